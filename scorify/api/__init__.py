@@ -1,0 +1,1 @@
+"""The functions that `scorify` exports. Import them from there."""

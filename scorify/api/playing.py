@@ -1,0 +1,42 @@
+"""`play`."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from scorify.api.inputs import AnyPath, Source, passage
+from scorify.core.audio import Audio, mono, playing_level
+from scorify.core.errors import ScorifyWarning
+from scorify.core.settings import Settings
+from scorify.core.spectra import excerpt
+from scorify.core.synthesis import PEAK, synthesise
+from scorify.formats.table import SCORE_EXTENSIONS, read_performance
+from scorify.pipeline import audible
+from scorify.pitch.tuning import estimate_tuning
+
+RATE_HZ = 32000
+
+
+def play(notes: AnyPath, *, recording: Source | None = None) -> Audio:
+    """A file of notes or a score as sound.
+
+    With `recording`: that in the left ear, the notes in the right.
+    """
+    performance = read_performance(Path(notes))
+    if recording is None:
+        return synthesise(performance, RATE_HZ)
+    if Path(notes).suffix.lower() in SCORE_EXTENSIONS:
+        message = (
+            "A score has one steady tempo and will drift from the recording; use its .csv or .mid."
+        )
+        warnings.warn(message, ScorifyWarning, stacklevel=2)
+    original = mono(audible(passage(recording, Settings(), RATE_HZ)))
+    ears = (
+        original,
+        synthesise(replace(performance, tuning_hz=estimate_tuning([original])), RATE_HZ),
+    )
+    size = max(len(ear.samples) for ear in ears)
+    both = np.hstack([excerpt(ear.samples, 0, size) / (playing_level(ear) or 1) for ear in ears])
+    return Audio(both * (PEAK / abs(both).max()), RATE_HZ)

@@ -1,0 +1,40 @@
+"""`separate`."""
+
+from scorify.api.inputs import AnyPath, Source, passage, settings_from
+from scorify.core.audio import Audio
+from scorify.core.blocks import Progress, reporting
+from scorify.core.errors import ScorifyError
+from scorify.core.settings import Settings
+from scorify.pipeline import audible
+from scorify.separation.harmonic import split_percussive
+from scorify.separation.sources import find_sources
+
+
+def separate(
+    source: Source,
+    *,
+    method: str = "infomax",
+    config: AnyPath | None = None,
+    progress: Progress | None = None,
+    **settings: object,
+) -> dict[str, Audio]:
+    """A recording's stems by name, at its own rate.
+
+    "infomax" gives "source-1" (left) and, if there are two, "source-2". "hpss" gives "harmonic",
+    "percussive" and "residual", which add up to the input. Of the settings, `sources`, `start`,
+    `end` and `hpss` apply.
+    """
+    chosen = settings_from(config, settings)
+    with reporting(progress):
+        return separate_with(passage(source, chosen), method, chosen)
+
+
+def separate_with(audio: Audio, method: str, settings: Settings) -> dict[str, Audio]:
+    live = audible(audio)
+    if method == "hpss":
+        return split_percussive(audio, settings.hpss)
+    if method == "infomax":
+        return {
+            f"source-{n}": stem for n, stem in enumerate(find_sources(live, settings.sources), 1)
+        }
+    raise ScorifyError(f"Bad method: '{method}' is not one of infomax, hpss.")

@@ -1,0 +1,110 @@
+"""Run jobs in processes of this machine, or on a Dask cluster. A dead worker loses no file."""
+
+import multiprocessing
+import signal
+import warnings
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+
+from scorify.api.transcription import transcribe_with
+from scorify.batch.plan import Job
+from scorify.core.errors import ScorifyError, ScorifyWarning
+from scorify.core.settings import Settings
+
+TRIES = 2
+CONNECTING_S = 10
+DIED = "Its worker died on every try, perhaps for lack of memory; run it alone."
+
+
+@dataclass(frozen=True)
+class Outcome:
+    job: Job
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def work(job: Job, settings: Settings) -> Outcome:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ScorifyWarning)
+        try:
+            transcribe_with(job.source, settings).save(*job.outputs)
+        except ScorifyError as error:
+            return Outcome(job, str(error))
+        except Exception as error:  # a fault of ours must not stop the other files
+            return Outcome(job, f"Unexpected {type(error).__name__}: {error}")
+    return Outcome(job, None, tuple(str(w.message) for w in caught if w.category is ScorifyWarning))
+
+
+def run_here(jobs: Sequence[Job], settings: Settings, workers: int) -> Iterator[Outcome]:
+    """Each worker is a pool of its own, so that a death costs only the file that it was on."""
+    waiting = deque((job, 1) for job in jobs)
+    idle = [_new_worker() for _ in range(min(workers, len(jobs)))]
+    running: dict[Future[Outcome], tuple[ProcessPoolExecutor, Job, int]] = {}
+    try:
+        while waiting or running:
+            while waiting and idle:
+                worker, (job, attempt) = idle.pop(), waiting.popleft()
+                running[_submit(worker, job, settings)] = worker, job, attempt
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                worker, job, attempt = running.pop(future)
+                died = future.exception() is not None
+                idle.append(_new_worker() if died else worker)
+                if died and attempt < TRIES:
+                    waiting.append((job, attempt + 1))
+                else:
+                    yield Outcome(job, DIED) if died else future.result()
+    finally:
+        for child in multiprocessing.active_children() if running else ():
+            child.terminate()
+        for worker in [*idle, *(entry[0] for entry in running.values())]:
+            worker.shutdown(cancel_futures=True)
+
+
+def _submit(worker: ProcessPoolExecutor, job: Job, settings: Settings) -> Future[Outcome]:
+    try:
+        return worker.submit(work, job, settings)
+    except BrokenProcessPool as error:  # it died while idle
+        failed: Future[Outcome] = Future()
+        failed.set_exception(error)
+        return failed
+
+
+def _new_worker() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _leave_signals_to_parent)
+
+
+def _leave_signals_to_parent() -> None:
+    """Ctrl-C reaches the parent, which ends the workers so that they remove their drafts."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
+def run_on_cluster(jobs: Sequence[Job], settings: Settings, address: str) -> Iterator[Outcome]:
+    """The workers need Scorify, and the same paths to the inputs and the output folder."""
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise ScorifyError("--scheduler needs Dask; run `pip install distributed`.") from None
+    try:
+        client = Client(address, timeout=CONNECTING_S)
+    except (OSError, ValueError):
+        raise ScorifyError(f"No Dask scheduler answers at {address}; check the address.") from None
+    with client:
+        if not client.nthreads():
+            warnings.warn(
+                "The cluster has no workers yet; waiting for one.", ScorifyWarning, stacklevel=2
+            )
+        futures = dict(
+            zip(client.map(work, jobs, settings=settings, pure=False), jobs, strict=True)
+        )
+        for future in as_completed(futures):
+            try:
+                yield future.result()
+            except Exception as error:  # Dask has already tried it on other workers
+                yield Outcome(
+                    futures[future],
+                    f"The cluster could not finish it ({type(error).__name__}); run it again.",
+                )

@@ -1,0 +1,74 @@
+"""The command line: one file a command. Each parses, calls the API and prints."""
+
+import signal
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+import scorify
+from scorify.cli import evaluate, live, mix, play, separate, tempo, train, transcribe
+from scorify.cli.terminal import complain
+from scorify.core.errors import ScorifyError, ScorifyWarning
+
+FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    transcribe.transcribe,
+    play.play,
+    tempo.tempo,
+    separate.separate,
+    mix.mix,
+    evaluate.evaluate,
+    live.live,
+    train.train,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Turn a recording into sheet music. Start with: scorify transcribe take.m4a"""
+    if version:
+        print(f"scorify {scorify.__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def run(arguments: list[str]) -> int:
+    """The exit status. An expected failure prints one sentence."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", ScorifyWarning)
+        warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}")
+        try:
+            return int(app(arguments, prog_name="scorify", standalone_mode=False) or 0)
+        except ScorifyError as error:
+            complain(f"Error: {error}")
+        except MemoryError:
+            complain("Error: Out of memory; pick a shorter passage with --start and --end.")
+        except (KeyboardInterrupt, typer.Abort):
+            return INTERRUPTED
+        except Exception as error:
+            if not hasattr(error, "format_message"):  # typer does not export its usage error
+                raise
+            complain(f"Error: {error.format_message()}")
+            return BAD_USAGE
+    return FAILED
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are cleaned up
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    sys.exit(run(sys.argv[1:]))

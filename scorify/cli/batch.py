@@ -1,0 +1,64 @@
+"""scorify transcribe with --out-dir"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import typer
+
+from scorify.batch.ledger import Ledger
+from scorify.batch.plan import plan
+from scorify.batch.workers import run_here, run_on_cluster
+from scorify.cli.terminal import complain, progress_bar
+from scorify.core.errors import ScorifyError
+from scorify.core.settings import Settings
+from scorify.formats.files import check_outputs
+from scorify.formats.table import check_format
+
+
+def transcribe_many(
+    inputs: Sequence[Path],
+    out_dir: Path,
+    formats: Sequence[str],
+    settings: Settings,
+    workers: int,
+    scheduler: str | None,
+) -> None:
+    extensions = ["." + name.lower().lstrip(".") for name in formats]
+    for extension in extensions:
+        check_format(Path(f"score{extension}"))
+    if workers < 1:
+        raise ScorifyError(f"Bad jobs: {workers} is not a number of 1 or more.")
+    check_outputs([out_dir / ".score"], ())
+    settings = replace(settings, model=settings.model and settings.model.resolve())
+    ledger = Ledger(out_dir.resolve(), settings)
+    planned = plan(inputs, out_dir.resolve(), extensions, ledger)
+    sources = {job.source for job in planned}
+    if clash := next((path for job in planned for path in job.outputs if path in sources), None):
+        raise ScorifyError(f"{clash} is an input; choose another --out-dir.")
+    jobs = [
+        replace(j, outputs=tuple(o for o in j.outputs if not ledger.is_finished(j.source, o)))
+        for j in planned
+    ]
+    jobs, failed = [job for job in jobs if job.outputs], 0
+    outcomes = (
+        run_on_cluster(jobs, settings, scheduler)
+        if scheduler
+        else run_here(jobs, settings, workers)
+    )
+    with progress_bar() as progress:
+        for done, outcome in enumerate(outcomes, 1):
+            for warning in outcome.warnings:
+                complain(f"Warning: {warning}")
+            if outcome.error:
+                failed += 1
+                complain(f"Failed: {outcome.job.source}: {outcome.error}")
+            else:
+                ledger.record(outcome.job.source, outcome.job.outputs)
+            progress(f"{done} of {len(jobs)} files", done / len(jobs))
+    print(
+        f"{len(jobs) - failed} transcribed, {len(planned) - len(jobs)} already finished, "
+        f"{failed} failed; results are in {out_dir}"
+    )
+    if failed:
+        raise typer.Exit(1)

@@ -1,0 +1,192 @@
+"""scorify transcribe"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import scorify
+from scorify.cli.options import Config, End, Sources, Start, Text, argument, option, switch
+from scorify.cli.terminal import announce, progress_bar
+from scorify.core.errors import ScorifyError
+
+
+def transcribe(
+    context: typer.Context,
+    inputs: Annotated[
+        list[Path],
+        argument(
+            "INPUT...",
+            "A recording, a MIDI file or a notes CSV; - is standard input. With --out-dir, "
+            "many files or folders.",
+        ),
+    ],
+    output: Annotated[
+        list[Path] | None,
+        option(
+            "FILE",
+            "Where to write; repeat it for more. The extension picks the format: .musicxml "
+            ".mxl .pdf .svg .png .html .mid .csv .txt. Default: the input's name with "
+            ".musicxml.",
+            "-o",
+            "--output",
+        ),
+    ] = None,
+    stems: Annotated[
+        Path | None, option("FOLDER", "Also write each part's sound as a WAV.")
+    ] = None,
+    plot: Annotated[
+        Path | None, option("FILE", "Also draw the notes over the spectrogram.")
+    ] = None,
+    show: Annotated[
+        bool, switch("--open", "Open the score in MuseScore, or else in the system's viewer.")
+    ] = False,
+    note_names: Annotated[
+        Text, option("letters|solfege", "Print C D E or do re mi under the notes.")
+    ] = None,
+    title: Annotated[Text, option("TEXT", "Default: the input's name.")] = None,
+    instrument: Annotated[
+        list[str] | None,
+        option(
+            "NAME",
+            "Write for this instrument, transposed if it needs that. Repeat it for each part, "
+            "from the top; auto skips one.",
+        ),
+    ] = None,
+    tempo: Annotated[
+        Text, option("BPM", "Beats a minute; in 6/8 the beat is a dotted quarter.")
+    ] = None,
+    time: Annotated[Text, option("METRE", "The time signature, such as 3/4 or 6/8.")] = None,
+    pickup: Annotated[
+        Text, option("BEATS", "Beats before the first bar line, such as 0, 1 or 1/2.")
+    ] = None,
+    key: Annotated[Text, option("NAME", "As it sounds, such as G, Bb or F#m.")] = None,
+    shortest: Annotated[Text, option("4|8|16|32", "The shortest note value to write.")] = None,
+    triplets: Annotated[
+        bool | None, switch("--triplets/--no-triplets", "Allow triplets (the default) or not.")
+    ] = None,
+    start: Start = None,
+    end: End = None,
+    sources: Sources = None,
+    texture: Annotated[Text, option("melody|chords", "One note at a time, or several.")] = None,
+    tuning: Annotated[Text, option("HZ", "The pitch of A4.")] = None,
+    sensitivity: Annotated[
+        Text, option("0..1", "Higher finds more notes, and more false ones. Default: 0.5.")
+    ] = None,
+    lowest: Annotated[Text, option("NOTE", "Ignore notes below this, such as E2.")] = None,
+    highest: Annotated[Text, option("NOTE", "Ignore notes above this, such as C7.")] = None,
+    remove_drums: Annotated[
+        bool | None, switch("--remove-drums/--no-remove-drums", "Take out drums first.")
+    ] = None,
+    denoise: Annotated[
+        bool | None, switch("--denoise/--no-denoise", "Reduce steady noise first.")
+    ] = None,
+    method: Annotated[
+        Text,
+        option(
+            "NAME",
+            "auto (the default) or klapuri; for one line also yin, acf, hps, saa or wavelet-svm.",
+        ),
+    ] = None,
+    onsets: Annotated[
+        Text,
+        option(
+            "NAME",
+            "How the one-line methods find onsets: difference (the default), hfc or complex.",
+        ),
+    ] = None,
+    model: Annotated[
+        Path | None, option("FILE", "For wavelet-svm: a model from `scorify train`.")
+    ] = None,
+    config: Config = None,
+    out_dir: Annotated[
+        Path | None,
+        option(
+            "FOLDER", "Transcribe many inputs into this folder, skipping those already finished."
+        ),
+    ] = None,
+    formats: Annotated[
+        list[str] | None,
+        option(
+            "EXT",
+            "With --out-dir: what to write; repeat it for more. Default: musicxml.",
+            "--format",
+        ),
+    ] = None,
+    jobs: Annotated[
+        int | None, option("N", "With --out-dir: how many files at once. Default: 1.")
+    ] = None,
+    scheduler: Annotated[
+        Text, option("ADDRESS", "With --out-dir: run on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Write the score of a recording.
+
+    With no options it decides everything, and prints each decision with the flag that overrides it.
+    """
+    from scorify.api.inputs import settings_from
+    from scorify.core.settings import SETTING_NAMES
+
+    settings = {
+        name: value
+        for name, value in context.params.items()
+        if name in SETTING_NAMES and value != ()
+    }
+    if out_dir:
+        if output or stems or plot or show:
+            raise ScorifyError(
+                "-o, --stems, --plot and --open are for one input; with --out-dir use --format."
+            )
+        from scorify.cli.batch import transcribe_many
+
+        workers = 1 if jobs is None else jobs
+        transcribe_many(
+            inputs,
+            out_dir,
+            formats or ["musicxml"],
+            settings_from(config, settings),
+            workers,
+            scheduler,
+        )
+        return
+    if len(inputs) > 1 or inputs[0].is_dir() or formats or jobs is not None or scheduler:
+        raise ScorifyError(
+            "Several inputs, a folder, --format, --jobs and --scheduler need --out-dir; add it."
+        )
+    outputs = _outputs(inputs[0], output, show)
+    _check(inputs[0], outputs, stems, plot)
+    with progress_bar() as progress:
+        result = scorify.transcribe(inputs[0], config=config, progress=progress, **settings)
+        written = result.save(*outputs, stems=stems, plot=plot)
+    print(result)
+    announce(written)
+    if show:
+        from scorify.cli import viewer
+
+        viewer.show(outputs)
+
+
+def _outputs(source: Path, given: list[Path] | None, show: bool) -> list[Path]:
+    from scorify.cli import viewer
+
+    outputs = given or [
+        Path("score.musicxml") if str(source) == "-" else source.with_suffix(".musicxml")
+    ]
+    return (
+        [*outputs, outputs[0].with_suffix(".pdf")]
+        if show and viewer.needs_pages(outputs)
+        else outputs
+    )
+
+
+def _check(source: Path, outputs: list[Path], stems: Path | None, plot: Path | None) -> None:
+    from scorify.formats.files import check_outputs
+    from scorify.formats.table import check_format
+    from scorify.plots import check_picture_name
+
+    for path in outputs:
+        check_format(path)
+    check_picture_name(plot)
+    if plot in outputs:
+        raise ScorifyError(f"{plot} is named for both the score and the plot; choose two names.")
+    check_outputs([*outputs, *filter(None, (plot, stems and stems / "source-1.wav"))], [source])

@@ -1,0 +1,26 @@
+"""Array aliases and small array helpers."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Complexes = NDArray[np.complexfloating[Any, Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+TINY = 1e-12  # keeps a division or a logarithm finite
+
+
+def runs(mask: Bools) -> list[tuple[int, int]]:
+    """The (start, stop) of each unbroken run of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def peak_offset(before: Floats, at: Floats, after: Floats) -> Floats:
+    """Where the parabola through three equally spaced values peaks, in steps from the middle."""
+    bend = np.minimum(before - 2 * at + after, -TINY)
+    offset: Floats = np.clip(0.5 * (before - after) / bend, -0.5, 0.5)
+    return offset

@@ -1,0 +1,51 @@
+"""Long work in blocks, on every core, with the same result on any number of cores."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+MOST_THREADS = 4  # more gain little, and each holds a block in memory
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Progress = Callable[[str, float], None]  # the stage's name, and the share of it that is done
+
+_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def reporting(progress: Progress | None) -> Iterator[None]:
+    """Send whatever the stages `report` to `progress`."""
+    token = _progress.set(progress)
+    try:
+        yield
+    finally:
+        _progress.reset(token)
+
+
+def report(stage: str, share: float) -> None:
+    if progress := _progress.get():
+        progress(stage, share)
+
+
+def spans(count: int, size: int) -> list[range]:
+    return [range(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def map_blocks(
+    work: Callable[[Item], Result], items: Sequence[Item], stage: str
+) -> Iterator[Result]:
+    """`map`, in threads, with only a few results waiting at a time."""
+    from threadpoolctl import threadpool_limits
+
+    threads = min(MOST_THREADS, os.cpu_count() or 1)
+    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
+        waiting: deque[Future[Result]] = deque(pool.submit(work, item) for item in items[:threads])
+        for done in range(len(items)):
+            report(stage, done / len(items))
+            if done + threads < len(items):
+                waiting.append(pool.submit(work, items[done + threads]))
+            yield waiting.popleft().result()

@@ -1,0 +1,62 @@
+"""The instruments that a part can be written for."""
+
+from dataclasses import dataclass
+
+from scorify.core.errors import ScorifyError
+
+
+@dataclass(frozen=True)
+class Instrument:
+    program: int  # General MIDI, from 0
+    clefs: tuple[str, ...] = ("treble",)  # the usual one first
+    transposition: int = 0  # semitones from written to sounding
+    decays: bool = False
+    grand_staff: bool = False
+
+
+INSTRUMENTS = {
+    "piano": Instrument(0, ("treble", "bass"), decays=True, grand_staff=True),
+    "guitar": Instrument(24, ("treble_8",), decays=True),
+    "bass": Instrument(33, ("bass_8",), decays=True),
+    "violin": Instrument(40),
+    "viola": Instrument(41, ("alto", "treble")),
+    "cello": Instrument(42, ("bass", "tenor", "treble")),
+    "double bass": Instrument(43, ("bass_8",)),
+    "flute": Instrument(73),
+    "piccolo": Instrument(72, transposition=12),
+    "recorder": Instrument(74),
+    "oboe": Instrument(68),
+    "clarinet": Instrument(71, transposition=-2),
+    "bassoon": Instrument(70, ("bass", "tenor")),
+    "saxophone": Instrument(65, ("treble", "treble_8", "bass")),
+    "soprano saxophone": Instrument(64, transposition=-2),
+    "alto saxophone": Instrument(65, transposition=-9),
+    "tenor saxophone": Instrument(66, transposition=-14),
+    "baritone saxophone": Instrument(67, transposition=-21),
+    "trumpet": Instrument(56, transposition=-2),
+    "horn": Instrument(60, ("treble", "bass"), transposition=-7),
+    "trombone": Instrument(57, ("bass", "tenor")),
+    "tuba": Instrument(58, ("bass",)),
+    "voice": Instrument(53, ("treble", "treble_8", "bass")),
+}
+UNKNOWN = Instrument(0, ("treble", "bass"), grand_staff=True)
+AUTOMATIC = "auto"
+
+
+def instrument_named(name: str | None) -> Instrument:
+    return INSTRUMENTS.get(name or "", UNKNOWN)
+
+
+def parse_instrument(text: str) -> str:
+    """The name as INSTRUMENTS has it, from 'Alto-Sax' and the like."""
+    words = text.lower().replace("-", " ").replace("_", " ").split()
+    name = " ".join("saxophone" if word == "sax" else word for word in words)
+    if name != AUTOMATIC and name not in INSTRUMENTS:
+        raise ScorifyError(f"'{text}' is not a known instrument; use {', '.join(INSTRUMENTS)}.")
+    return name
+
+
+def instrument_of_program(program: int) -> str | None:
+    families = {0: "piano", 3: "guitar", 4: "bass"}  # General MIDI has eight programs a family
+    exact = (name for name, instrument in INSTRUMENTS.items() if instrument.program == program)
+    return next(exact, families.get(program // 8))

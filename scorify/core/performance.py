@@ -1,0 +1,31 @@
+"""What was played, in the seconds of the recording."""
+
+from dataclasses import dataclass
+
+from scorify.core.pitches import STANDARD_TUNING_HZ
+
+
+@dataclass(frozen=True, order=True)
+class Note:
+    """One played note. `sustain_s` is how long a pedal holds it after `offset_s`."""
+
+    onset_s: float
+    offset_s: float
+    midi: int
+    velocity: int = 80  # 1 to 127
+    confidence: float = 1.0  # 0 to 1
+    sustain_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Part:
+    """One player's notes, in order of onset. `instrument` is None when it is not known."""
+
+    notes: tuple[Note, ...]
+    instrument: str | None = None
+
+
+@dataclass(frozen=True)
+class Performance:
+    parts: tuple[Part, ...]
+    tuning_hz: float = STANDARD_TUNING_HZ  # of A4

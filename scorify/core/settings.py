@@ -1,0 +1,186 @@
+"""Every setting, with its default and its range. None means: decide from the recording."""
+
+import difflib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, TypeVar
+
+from scorify.core.errors import ScorifyError
+from scorify.core.grid import Metre
+from scorify.core.instruments import parse_instrument
+from scorify.core.keys import Key
+from scorify.core.pitches import parse_note
+
+METHODS = ("auto", "klapuri", "yin", "acf", "hps", "saa", "wavelet-svm")
+Parser = Callable[[Any], Any]
+Group = TypeVar("Group")
+
+
+def _setting(default: Any, parse: Parser) -> Any:
+    return field(default=default, metadata={"parse": parse})
+
+
+def _number(low: float, high: float, *, whole: bool = False) -> Parser:
+    def parse(value: object) -> float:
+        try:
+            number = float(str(value).replace(",", "."))
+        except ValueError:
+            number = float("nan")
+        if not low <= number <= high or (whole and number % 1):
+            kind = "a whole number" if whole else "a number"
+            raise ScorifyError(f"'{value}' is not {kind} from {low:g} to {high:g}.")
+        return int(number) if whole else number
+
+    return parse
+
+
+def _one_of(*choices: object) -> Parser:
+    by_text = {str(choice).lower(): choice for choice in choices}
+
+    def parse(value: object) -> object:
+        if str(value).strip().lower() not in by_text:
+            raise ScorifyError(f"'{value}' is not one of {', '.join(by_text)}.")
+        return by_text[str(value).strip().lower()]
+
+    return parse
+
+
+def _switch(value: object) -> bool:
+    return _one_of("true", "false", "yes", "no", "on", "off")(value) in ("true", "yes", "on")
+
+
+def _note(value: object) -> int:
+    if not 0 <= (midi := parse_note(str(value))) <= 127:
+        raise ScorifyError(f"'{value}' is not between C-1 and G9.")
+    return midi
+
+
+def _seconds(value: object) -> float:
+    """From 95.5, 1:35.5 or 0:01:35.5."""
+    pieces = map(_number(0, 1e6), reversed(str(value).split(":")))
+    return float(sum(piece * 60**place for place, piece in enumerate(pieces)))
+
+
+def _beats(value: object) -> Fraction:
+    try:
+        beats = Fraction(str(value).replace(",", ".")).limit_denominator(24)
+    except (ValueError, ZeroDivisionError):
+        beats = Fraction(-1)
+    if beats < 0:
+        raise ScorifyError(f"'{value}' is not a number of beats; write it like 0, 1, 0.5 or 1/3.")
+    return beats
+
+
+def _instruments(value: object) -> tuple[str, ...]:
+    listed = value if isinstance(value, list | tuple) else [value]
+    return tuple(parse_instrument(name) for item in listed for name in str(item).split(","))
+
+
+@dataclass(frozen=True)
+class KlapuriSettings:
+    window_s: float = _setting(0.093, _number(0.02, 0.5))
+    hop_s: float = _setting(0.01, _number(0.005, 0.5))
+    bands: int = _setting(30, _number(10, 120, whole=True))
+    whitening: float = _setting(0.33, _number(0.05, 1))
+    harmonics: int = _setting(20, _number(1, 40, whole=True))
+    alpha_hz: float = _setting(52.0, _number(0, 1000))
+    beta_hz: float = _setting(320.0, _number(0, 5000))
+    cancellation: float = _setting(0.89, _number(0.1, 2))
+    polyphony_exponent: float = _setting(0.7, _number(0.1, 1))
+    most_notes: int = _setting(6, _number(1, 12, whole=True))
+
+
+@dataclass(frozen=True)
+class HpssSettings:
+    window_s: float = _setting(0.093, _number(0.01, 0.5))
+    harmonic_s: float = _setting(0.2, _number(0.02, 2))
+    percussive_hz: float = _setting(500.0, _number(20, 4000))
+    beta: float = _setting(2.0, _number(1, 10))
+
+
+@dataclass(frozen=True)
+class AcfSettings:
+    clipping: float = _setting(0.68, _number(0, 0.95))  # 0 is plain autocorrelation
+
+
+@dataclass(frozen=True)
+class Settings:
+    # What to listen to
+    start: float | None = _setting(None, _seconds)
+    end: float | None = _setting(None, _seconds)
+    sources: int | None = _setting(None, _one_of(1, 2))
+    remove_drums: bool = _setting(False, _switch)
+    denoise: bool = _setting(False, _switch)
+    # Finding notes
+    method: str = _setting("auto", _one_of(*METHODS))
+    model: Path | None = _setting(None, lambda value: Path(str(value)))
+    onsets: str = _setting("difference", _one_of("hfc", "difference", "complex"))
+    texture: str | None = _setting(None, _one_of("melody", "chords"))
+    tuning: float | None = _setting(None, _number(390, 495))
+    sensitivity: float = _setting(0.5, _number(0, 1))
+    lowest: int = _setting(0, _note)
+    highest: int = _setting(127, _note)
+    # Writing them
+    tempo: float | None = _setting(None, _number(15, 400))
+    time: Metre | None = _setting(None, lambda value: Metre.parse(str(value)))
+    pickup: Fraction | None = _setting(None, _beats)
+    shortest: int = _setting(32, _one_of(4, 8, 16, 32))
+    triplets: bool = _setting(True, _switch)
+    key: Key | None = _setting(None, lambda value: Key.parse(str(value)))
+    instrument: tuple[str, ...] = _setting((), _instruments)
+    title: str | None = _setting(None, str)
+    note_names: str | None = _setting(None, _one_of("letters", "solfege"))
+    # The methods' own parameters
+    klapuri: KlapuriSettings = KlapuriSettings()
+    hpss: HpssSettings = HpssSettings()
+    acf: AcfSettings = AcfSettings()
+
+    def check(self) -> None:
+        """Refuse settings that contradict each other."""
+        if self.lowest > self.highest:
+            raise ScorifyError("The setting lowest is above highest; swap them.")
+        if self.end is not None and self.end <= (self.start or 0):
+            raise ScorifyError("The setting end must be later than start.")
+        if self.texture == "chords" and self.method not in ("auto", "klapuri"):
+            raise ScorifyError(
+                f"The method {self.method} hears one note at a time; use auto for chords."
+            )
+        if (self.method == "wavelet-svm") != (self.model is not None):
+            raise ScorifyError(
+                "The method wavelet-svm and a model from `scorify train` go together; give both."
+            )
+
+
+SETTING_NAMES = frozenset(item.name for item in fields(Settings))
+
+
+def updated(group: Group, values: Mapping[str, object], *, prefix: str = "") -> Group:
+    """A copy of a settings dataclass with checked new values. None leaves a value as it is."""
+    assert is_dataclass(group) and not isinstance(group, type)
+    known, changes = {item.name: item for item in fields(group)}, {}
+    for key, value in values.items():
+        name = str(key).strip().lower().replace("-", "_")
+        if name not in known:
+            close = difflib.get_close_matches(name, known, 1)
+            hint = f"did you mean {close[0]}?" if close else f"use one of {', '.join(known)}."
+            raise ScorifyError(f"There is no setting '{prefix}{key}'; {hint}")
+        if value is None:
+            continue
+        if "parse" in known[name].metadata:
+            changes[name] = _parsed(known[name].metadata["parse"], value, prefix + name)
+        elif isinstance(value, Mapping):
+            changes[name] = updated(getattr(group, name), value, prefix=f"{name}.")
+        else:
+            raise ScorifyError(f"The setting {name} is a group; put its own settings under it.")
+    return replace(group, **changes)
+
+
+def _parsed(parse: Parser, value: object, name: str) -> Any:
+    try:
+        if isinstance(value, Mapping | list) and parse is not _instruments:
+            raise ScorifyError("it takes one value, not several.")
+        return parse(value)
+    except ScorifyError as error:
+        raise ScorifyError(f"Bad {name}: {error}") from None

@@ -1,0 +1,111 @@
+"""Short-time spectra.
+
+Frame `i` is centred on the time `i * hop_s`; outside the sound is silence.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+from scorify.core.arrays import Complexes, Floats
+from scorify.core.audio import Audio
+from scorify.core.blocks import map_blocks, spans
+
+OVERLAP = 4
+BLOCK_SAMPLES = 1 << 17
+
+
+@dataclass(frozen=True)
+class Framing:
+    window_s: float
+    hop_s: float
+    padding: float = 1.4  # the FFT is the next power of two at least this many windows long
+
+    def count(self, audio: Audio) -> int:
+        return len(audio.samples) // round(self.hop_s * audio.rate_hz) + 1
+
+
+@dataclass(frozen=True)
+class Spectrogram:
+    magnitudes: Floats  # (frames, bins); a sine of amplitude 1 peaks at 1
+    bin_hz: float
+
+    @property
+    def frequencies_hz(self) -> Floats:
+        return np.arange(self.magnitudes.shape[1]) * self.bin_hz
+
+
+def excerpt(samples: Floats, start: int, stop: int) -> Floats:
+    """samples[start:stop], with zeros for whatever lies outside."""
+    if start >= 0 and stop <= len(samples):
+        return samples[start:stop]
+    padded = np.zeros((stop - start, *samples.shape[1:]), samples.dtype)
+    inside = samples[max(start, 0) : max(stop, 0)]
+    padded[max(-start, 0) :][: len(inside)] = inside
+    return padded
+
+
+def frames(samples: Floats, span: range, size: int, hop: int) -> Floats:
+    """A view of shape (frames, ..., size) for the frame numbers in `span`."""
+    start = span[0] * hop - size // 2
+    piece = excerpt(samples, start, span[-1] * hop - size // 2 + size)
+    return sliding_window_view(piece, size, axis=0)[:: hop * span.step]
+
+
+def hann(size: int) -> Floats:
+    return np.hanning(size + 1)[:-1].astype(np.float32)
+
+
+def spectrogram(audio: Audio, span: range, framing: Framing, *, gain: float = 1.0) -> Spectrogram:
+    """Magnitudes of the first channel for the frame numbers in `span`."""
+    size, hop = round(framing.window_s * audio.rate_hz), round(framing.hop_s * audio.rate_hz)
+    fft_size = 1 << (round(size * framing.padding) - 1).bit_length()
+    window = hann(size) * np.float32(4 * gain / size)
+    spectra = fft.rfft(frames(audio.samples[:, 0], span, size, hop) * window, fft_size)
+    return Spectrogram(np.abs(spectra), audio.rate_hz / fft_size)
+
+
+def stft(samples: Floats, span: range, size: int) -> Complexes:
+    """(frames, ..., bins), a quarter of a frame apart, as `filtered` uses them."""
+    spectra: Complexes = fft.rfft(frames(samples, span, size, size // OVERLAP) * hann(size))
+    return spectra
+
+
+def filtered(
+    samples: Floats,
+    change: Callable[[Complexes], Complexes],
+    *,
+    size: int,
+    context: int = 0,
+    stage: str,
+) -> Floats:
+    """Change the spectra of (samples, channels) block by block, and turn them back into sound.
+
+    `change` maps (frames, channels, bins) to (frames, outputs, bins), and may look `context`
+    frames to each side. `size` is a multiple of four. The result is (samples, outputs).
+    """
+    hop, margin = size // OVERLAP, context + OVERLAP // 2
+    window = hann(size) / np.float32(np.sum(hann(size) ** 2) / hop)
+
+    def block(span: range) -> Floats:
+        spectra = change(stft(samples, range(span.start - margin, span.stop + margin), size))
+        pieces = (fft.irfft(spectra) * window).reshape(*spectra.shape[:2], OVERLAP, hop)
+        first = margin + OVERLAP // 2
+        hops = sum(pieces[first - k :][: len(span), :, k] for k in range(OVERLAP))
+        return np.swapaxes(hops, 1, 2).reshape(len(span) * hop, -1)
+
+    blocks = spans(len(samples) // hop + 1, max(4 * margin, BLOCK_SAMPLES // hop))
+    result = np.empty((0, 0), np.float32)
+    for span, sound in zip(blocks, map_blocks(block, blocks, stage), strict=True):
+        if not span.start:
+            result = np.empty((blocks[-1].stop * hop, sound.shape[1]), np.float32, order="F")
+        result[span.start * hop : span.stop * hop] = sound
+    return result[: len(samples)]
+
+
+def frame_size(window_s: float, rate_hz: int) -> int:
+    """A size for `stft` and `filtered` that is quick to transform."""
+    return OVERLAP * int(fft.next_fast_len(max(1, round(window_s * rate_hz / OVERLAP)), real=True))

@@ -1,0 +1,153 @@
+"""Compare the parts of an estimate with those of a reference."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from scorify.core.arrays import Bools, Ints
+from scorify.core.pitches import midi_to_hz, note_name
+from scorify.evaluation.alignment import UNPAIRED, align
+from scorify.evaluation.notes import NO_BAR, Line
+from scorify.evaluation.report import Mistake, PartReport, Report
+
+WRITTEN_TOLERANCE, PLAYED_TOLERANCE = 0.001, 0.2  # of a length
+BEAT_UNITS = np.array([1, 2, 1 / 2, 4, 1 / 4, 3 / 2, 2 / 3, 3, 1 / 3])
+
+
+@dataclass(frozen=True)
+class Comparison:
+    reference: Line
+    estimate: Line
+    pairs: Ints  # as `align` gives them
+    right_pitch: Bools  # one a pair
+    right_length: Bools
+    scale: float  # turns the estimate's lengths into the reference's
+    file: str = ""
+    part: int = 1
+
+
+def compare_parts(references: list[Line], estimates: list[Line]) -> list[Comparison]:
+    """Each part against the one that it resembles most. A part that one side lacks scores 0."""
+    count = max(len(references), len(estimates))
+    table = [
+        [_compare(r, e) for e in _padded(estimates, count)] for r in _padded(references, count)
+    ]
+    rows, columns = linear_sum_assignment([[-c.right_pitch.sum() for c in row] for row in table])
+    return [table[row][column] for row, column in zip(rows, columns, strict=True)]
+
+
+def _padded(lines: list[Line], count: int) -> list[Line]:
+    times_s = None if lines and lines[0].times_s is None else np.empty((0, 2))
+    return lines + [Line(np.empty(0, int), np.empty(0), np.empty(0), np.empty(0, int), times_s)] * (
+        count - len(lines)
+    )
+
+
+def _compare(reference: Line, estimate: Line) -> Comparison:
+    written = reference.times_s is None and estimate.times_s is None
+    tolerance = WRITTEN_TOLERANCE if written else PLAYED_TOLERANCE
+    scale = _scale(reference, estimate, align(reference, estimate, 1, 0))
+    pairs = align(reference, estimate, scale, tolerance)
+    both = (pairs != UNPAIRED).all(axis=1)
+    wanted, got = pairs[both].T
+    right_pitch, right_length = both.copy(), both.copy()
+    right_pitch[both] = reference.midi[wanted] == estimate.midi[got]
+    right_length[both] = (
+        abs(estimate.lengths[got] * scale / reference.lengths[wanted] - 1) <= tolerance
+    )
+    return Comparison(reference, estimate, pairs, right_pitch, right_length, scale)
+
+
+def _scale(reference: Line, estimate: Line, pairs: Ints) -> float:
+    """A tune in halves is as right as in quarters; and a score has no seconds of its own."""
+    wanted, got = pairs[(pairs != UNPAIRED).all(axis=1)].T
+    if not len(wanted) or (reference.times_s is not None and estimate.times_s is not None):
+        return 1.0
+    ratios = reference.lengths[wanted] / estimate.lengths[got]
+    if reference.times_s is None and estimate.times_s is None:
+        return float(BEAT_UNITS[np.isclose(ratios, BEAT_UNITS[:, None]).sum(axis=1).argmax()])
+    return float(np.median(ratios))
+
+
+def report_of(comparisons: list[Comparison]) -> Report:
+    return Report(tuple(map(_part_report, comparisons)))
+
+
+def _part_report(comparison: Comparison) -> PartReport:
+    shares = (
+        comparison.right_pitch,
+        comparison.right_length,
+        comparison.right_pitch & comparison.right_length,
+    )
+    notes, timing, both = (float(share.mean()) for share in shares)
+    return PartReport(
+        comparison.file,
+        comparison.part,
+        notes,
+        timing,
+        both,
+        _note_scores(comparison),
+        tuple(_mistakes(comparison)),
+    )
+
+
+def _note_scores(comparison: Comparison) -> dict[str, float] | None:
+    lines = comparison.reference, comparison.estimate
+    if any(line.times_s is None for line in lines):
+        return None
+    from mir_eval.transcription import precision_recall_f1_overlap as scores
+
+    arguments = [column for line in lines for column in (line.times_s, midi_to_hz(line.midi * 1.0))]
+    figures = [0.0] * 4
+    if all(len(line.midi) for line in lines):
+        figures = [*scores(*arguments, offset_ratio=None)[:3], scores(*arguments)[2]]
+    return dict(
+        zip(("precision", "recall", "onset_f", "offset_f"), map(float, figures), strict=True)
+    )
+
+
+def _mistakes(comparison: Comparison) -> Iterator[Mistake]:
+    reference, estimate, last = comparison.reference, comparison.estimate, 0
+    for (wanted, got), pitch, length in zip(
+        comparison.pairs.tolist(), comparison.right_pitch, comparison.right_length, strict=True
+    ):
+        last = max(last, wanted)  # an extra note lies in the bar of the true note before it
+        if pitch and length:
+            continue
+        kind = (
+            "extra"
+            if wanted == UNPAIRED
+            else "missed"
+            if got == UNPAIRED
+            else "length"
+            if pitch
+            else "pitch"
+        )
+        bars = [*reference.bars[last : last + 1], *estimate.bars[got : got + 1]]
+        times = [
+            line.times_s[i, 0]
+            for line, i in ((reference, wanted), (estimate, got))
+            if line.times_s is not None and i != UNPAIRED
+        ]
+        yield Mistake(
+            kind,
+            next((int(bar) for bar in bars if bar != NO_BAR), None),
+            round(float(times[0]), 3) if times else None,
+            _described(reference, wanted, 1, reference),
+            _described(estimate, got, comparison.scale, reference),
+        )
+
+
+def _described(line: Line, index: int, scale: float, units: Line) -> str | None:
+    if index == UNPAIRED:
+        return None
+    length = float(line.lengths[index] * scale)
+    value = (
+        f"{Fraction(length).limit_denominator(24)} q"
+        if units.times_s is None
+        else f"{length:.2f} s"
+    )
+    return f"{note_name(int(line.midi[index]))} ({value})"

@@ -1,0 +1,74 @@
+"""Any file of notes, in the one shape that is compared."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from scorify.core.arrays import Floats, Ints
+from scorify.core.performance import Note
+from scorify.formats.midi_reader import read_bar_lines
+from scorify.formats.notes_csv import read_note_rows
+from scorify.formats.table import SCORE_EXTENSIONS, read_performance
+from scorify.rhythm.moments import group_moments, note_table
+
+FILLED_SHARE = 0.6  # a note that sounds for this much of the time to the next is worth all of it
+BAR_LINE_SLACK_S = 0.03
+NO_BAR = -1
+
+
+@dataclass(frozen=True)
+class Line:
+    """One part, chord by chord and from the bass up."""
+
+    midi: Ints
+    starts: Floats  # in quarter notes, or in seconds if there are times
+    lengths: Floats  # likewise
+    bars: Ints
+    times_s: Floats | None = None  # rows of (onset, offset)
+
+
+def read_lines(path: Path) -> list[Line]:
+    if path.suffix.lower() in SCORE_EXTENSIONS:
+        from scorify.formats.musicxml_reader import read_musicxml
+
+        tables = (
+            np.array([(n.midi, n.start, n.length, n.bar) for n in part], float)
+            for part in read_musicxml(path).parts
+        )
+        return [Line(t[:, 0].astype(int), t[:, 1], t[:, 2], t[:, 3].astype(int)) for t in tables]
+    parts, bars = read_performance(path).parts, defaultdict[Note, int](lambda: NO_BAR)
+    if path.suffix.lower() == ".csv":
+        bars |= {
+            note: int(row["bar"])
+            for note, row in read_note_rows(path)
+            if row.get("bar", "").isdecimal()
+        }
+    else:
+        lines_s = read_bar_lines(path)
+        bars |= {
+            n: bisect_right(lines_s, n.onset_s + BAR_LINE_SLACK_S)
+            for part in parts
+            for n in part.notes
+        }
+    return [_timed(part.notes, [bars[note] for note in part.notes]) for part in parts]
+
+
+def _timed(notes: tuple[Note, ...], bars: list[int]) -> Line:
+    table = note_table(notes)
+    moments = group_moments(table)
+    room_s = np.diff(moments.times_s, append=np.inf)[moments.of_note]
+    held_s = table[:, 1] - table[:, 0]
+    lengths = np.where(
+        (held_s > FILLED_SHARE * room_s) & (held_s < room_s / FILLED_SHARE), room_s, held_s
+    )
+    order = np.lexsort((table[:, 2], moments.of_note))
+    return Line(
+        table[order, 2].astype(int),
+        table[order, 0],
+        lengths[order],
+        np.array(bars)[order],
+        table[order, :2],
+    )

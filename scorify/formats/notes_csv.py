@@ -1,0 +1,146 @@
+"""The notes CSV: one row a note. docs/formats.md describes the columns."""
+
+import csv
+import io
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from scorify.core.errors import ScorifyError
+from scorify.core.instruments import AUTOMATIC, parse_instrument
+from scorify.core.performance import Note, Part, Performance
+from scorify.core.piece import Piece
+from scorify.core.pitches import parse_note
+from scorify.formats.text import read_text
+
+REQUIRED = ("onset_s", "offset_s", "midi")
+COLUMNS = (*REQUIRED, "part", "velocity", "confidence", "sustain_s", "instrument", "bar")
+DELIMITERS = ",;\t|"
+LATEST_S = 24 * 3600.0
+Row = dict[str, str]
+
+
+def notes_csv(piece: Piece) -> bytes:
+    """No cell holds a user's text or starts with a sign, so none can be a spreadsheet formula."""
+    rows = [
+        (
+            f"{n.onset_s:.4f}",
+            f"{n.offset_s:.4f}",
+            n.midi,
+            index + 1,
+            n.velocity,
+            f"{n.confidence:.2f}",
+            f"{n.sustain_s:.4g}",
+            piece.performance.parts[index].instrument or "",
+            bar,
+        )
+        for n, index, bar in sorted(piece.notes_with_bars())
+    ]
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([COLUMNS, *rows])
+    return text.getvalue().encode()
+
+
+def read_notes_csv(path: Path) -> Performance:
+    notes: dict[int, list[Note]] = defaultdict(list)
+    instruments: dict[int, str] = {}
+    for note, row in read_note_rows(path):
+        part = int(_number(row, "part", 1))
+        notes[part].append(note)
+        if row["instrument"] != AUTOMATIC:
+            instruments.setdefault(part, row["instrument"])
+    return Performance(
+        tuple(Part(tuple(sorted(notes[n])), instruments.get(n)) for n in sorted(notes))
+    )
+
+
+def read_note_rows(path: Path) -> list[tuple[Note, Row]]:
+    """Each note, with the checked cells that it came from."""
+    notes = []
+    for line, row in _rows(path):
+        try:
+            _within(row, "part", 1, 0, 999)
+            row["instrument"] = parse_instrument(row.get("instrument") or AUTOMATIC)
+            notes.append((note_of_row(row), row))
+        except ScorifyError as error:
+            raise ScorifyError(f"Line {line} of {path}: {error}") from None
+    if not notes:
+        raise ScorifyError(f"{path} holds no notes; add a row under the header.")
+    return notes
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return [
+            cell.strip()
+            for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        ]
+    except csv.Error:
+        return [line]
+
+
+def _names(line: str, delimiter: str) -> list[str]:
+    return ["_".join(cell.lower().replace("-", " ").split()) for cell in _cells(line, delimiter)]
+
+
+def _rows(path: Path) -> Iterator[tuple[int, Row]]:
+    """The rows under the header, wherever the header is."""
+    lines = read_text(path, only_ascii_matters=True).split("\n")
+    headers = (
+        (n, d)
+        for n, line in enumerate(lines)
+        for d in DELIMITERS
+        if {*REQUIRED} <= {*_names(line, d)}
+    )
+    if (header := next(headers, None)) is None:
+        raise ScorifyError(f"{path} has no header row with {', '.join(REQUIRED)}; add one.")
+    first, delimiter = header
+    names = _names(lines[first], delimiter)
+    if twice := next((name for name in COLUMNS if names.count(name) > 1), None):
+        raise ScorifyError(f"{path} has two columns named {twice}; keep one.")
+    for number, line in enumerate(lines[first + 1 :], first + 2):
+        cells = _cells(line, delimiter)
+        if any(cells[len(names) :]):
+            raise ScorifyError(
+                f"Line {number} of {path} has more cells than the header; check its separators."
+            )
+        if any(cells) and not line.startswith("#") and line != lines[first]:
+            yield number, dict(zip(names, cells, strict=False))
+
+
+def _number(row: Row, name: str, default: float | None) -> float:
+    if not row.get(name) and default is not None:
+        return default
+    try:
+        return float(row.get(name, "").replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def _within(row: Row, name: str, default: float | None, low: float, high: float) -> float:
+    if not low <= (number := _number(row, name, default)) <= high:
+        raise ScorifyError(
+            f"{name} is '{row.get(name, '')}'; it must be a number from {low:g} to {high:g}."
+        )
+    return number
+
+
+def note_of_row(row: Row) -> Note:
+    onset_s, offset_s = (_within(row, name, None, 0, LATEST_S) for name in REQUIRED[:2])
+    if offset_s <= onset_s:
+        raise ScorifyError("offset_s must be later than onset_s.")
+    if row.get("midi", "")[:1].isalpha():
+        row["midi"] = str(parse_note(row["midi"]))
+    midi, velocity = (
+        round(_within(row, "midi", None, 0, 127)),
+        round(_within(row, "velocity", 80, 1, 127)),
+    )
+    return Note(
+        onset_s,
+        offset_s,
+        midi,
+        velocity,
+        _within(row, "confidence", 1, 0, 1),
+        _within(row, "sustain_s", 0, 0, LATEST_S),
+    )

@@ -1,0 +1,1 @@
+"""Notes from sound as it arrives."""

@@ -1,0 +1,89 @@
+"""Where live samples come from. Each input gives its rate and its blocks of one channel."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scorify.core.arrays import Floats
+from scorify.core.audio import mono
+from scorify.core.errors import ScorifyError
+from scorify.formats.audio_reader import read_audio
+
+BLOCK_S = 0.005
+PIPE_BYTES = 4096
+FULL_SCALE = 32768
+INSTEAD = "or give a file, or - for raw samples on standard input."
+
+
+class Stream(NamedTuple):
+    rate_hz: int
+    blocks: Iterator[Floats]
+
+
+def from_file(path: Path) -> Stream:
+    """At playing speed."""
+    audio = mono(read_audio(path))
+
+    def blocks() -> Iterator[Floats]:
+        size, began = round(BLOCK_S * audio.rate_hz), time.monotonic()
+        for start in range(0, len(audio.samples), size):
+            time.sleep(max(0.0, began + (start + size) / audio.rate_hz - time.monotonic()))
+            yield audio.samples[start : start + size, 0]
+
+    return Stream(audio.rate_hz, blocks())
+
+
+def from_standard_input(rate_hz: int) -> Stream:
+    """One channel of signed 16-bit little-endian samples."""
+
+    def blocks() -> Iterator[Floats]:
+        waiting = b""
+        while arrived := os.read(sys.stdin.fileno(), PIPE_BYTES):
+            waiting += arrived
+            whole = len(waiting) // 2
+            yield np.frombuffer(waiting, "<i2", whole) / np.float32(FULL_SCALE)
+            waiting = waiting[2 * whole :]
+
+    return Stream(rate_hz, blocks())
+
+
+def from_microphone(device: str | None) -> Stream:
+    sounddevice = _sounddevice()
+    try:
+        chosen = int(device) if device and device.isdecimal() else device
+        microphone = sounddevice.InputStream(
+            device=chosen, channels=1, dtype="float32", latency="low"
+        )
+    except (sounddevice.PortAudioError, ValueError):
+        names = ", ".join(d["name"] for d in sounddevice.query_devices() if d["max_input_channels"])
+        remedy = f"choose one of {names} with --device" if names else "plug one in"
+        raise ScorifyError(f"No microphone could be opened; {remedy}, {INSTEAD}") from None
+
+    def blocks() -> Iterator[Floats]:
+        try:
+            with microphone:
+                while True:
+                    yield microphone.read(round(BLOCK_S * microphone.samplerate))[0][:, 0]
+        except sounddevice.PortAudioError as error:
+            raise ScorifyError(f"The microphone stopped ({error}); check its cable.") from None
+
+    return Stream(round(microphone.samplerate), blocks())
+
+
+def _sounddevice() -> Any:
+    try:
+        import sounddevice
+    except ImportError:
+        raise ScorifyError(
+            f"A microphone needs sounddevice; run `pip install sounddevice`, {INSTEAD}"
+        ) from None
+    except OSError:
+        raise ScorifyError(
+            f"A microphone needs PortAudio; install it (on Debian, libportaudio2), {INSTEAD}"
+        ) from None
+    return sounddevice

@@ -1,0 +1,135 @@
+"""Turn a stream of samples into note events. The events do not depend on the size of the blocks."""
+
+from collections import deque
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from scorify.core.arrays import TINY, Floats
+from scorify.core.audio import without_damage
+from scorify.core.performance import Note
+from scorify.core.pitches import STANDARD_TUNING_HZ, hz_to_midi
+from scorify.notes.spans import velocity
+from scorify.pitch.saa import SAA, saa
+from scorify.pitch.yin import oversampled_yin
+
+METHODS = {
+    "yin": (oversampled_yin, 0.03),
+    "saa": (saa, SAA.window_s),
+}  # estimator, window in seconds
+HOP_S = 0.005
+GATE_DB = -60.0  # under full scale
+USUAL_LEVEL_DB = -20.0
+CLEAR, STILL_CLEAR = 0.8, 0.6  # to start a note, and to hold one
+STARTING_HOPS = 3
+GHOST_HOPS = 12  # an octave or a fifth from the sounding note is often a passing error
+GHOST_INTERVALS = (0, 5, 7)
+STEADY_SEMITONES = 0.4
+LEAVING_SEMITONES = 0.7  # vibrato stays within this
+ENDING_HOPS = 8
+FADED_DB = 35.0
+FORGETTING_DB = 0.1  # each hop of a rest
+DIP_DB, RISE_DB = 3.0, 6.0  # a repeated note falls and then rises by these
+RISE_HOPS = 14
+YOUNGEST_HOPS = 16  # a note is still being attacked for this long
+
+
+@dataclass(frozen=True)
+class Event:
+    kind: str  # "on" or "off"
+    time_s: float  # of the last sample that was needed to decide it
+    midi: int
+    velocity: int
+    cents: float
+
+
+class Tracker:
+    """`notes` holds the finished notes; `pitch` is the sounding one, as fractional MIDI."""
+
+    def __init__(
+        self, rate_hz: int, *, method: str = "yin", tuning_hz: float = STANDARD_TUNING_HZ
+    ) -> None:
+        self._estimate, window_s = METHODS[method]
+        self._rate_hz, self._tuning_hz = rate_hz, tuning_hz
+        self._size, self._hop = round(window_s * rate_hz), round(HOP_S * rate_hz)
+        self._waiting: Floats = np.zeros(self._size - self._hop, np.float32)
+        self._hops = self._age = self._unclear = 0
+        self._peak_db = GATE_DB
+        self._dips_db: deque[float] = deque(maxlen=RISE_HOPS)  # recent levels well under the peak
+        self._steady: deque[float] = deque(maxlen=GHOST_HOPS)  # the latest pitches that agree
+        self._sounding: Event | None = None
+        self.notes: list[Note] = []
+        self.pitch: float | None = None
+
+    def feed(self, samples: Floats) -> list[Event]:
+        waiting = np.concatenate([self._waiting, without_damage(samples)], dtype=np.float32)
+        starts = range(0, len(waiting) - self._size + 1, self._hop)
+        self._waiting = waiting[len(starts) * self._hop :]
+        return [
+            event for start in starts for event in self._step(waiting[start : start + self._size])
+        ]
+
+    def finish(self) -> list[Event]:
+        """End the sounding note, if there is one."""
+        if (started := self._sounding) is None:
+            return []
+        lag_s = self._size / self._rate_hz
+        onset_s = max(0.0, started.time_s - lag_s)
+        offset_s = max(onset_s + HOP_S, self._now_s - lag_s)
+        self.notes.append(
+            Note(onset_s, offset_s, started.midi, velocity(self._peak_db - USUAL_LEVEL_DB))
+        )
+        self._sounding = self.pitch = None
+        return [Event("off", self._now_s, started.midi, 0, 0.0)]
+
+    @property
+    def _now_s(self) -> float:
+        return self._hops * self._hop / self._rate_hz
+
+    def _step(self, frame: Floats) -> list[Event]:
+        self._hops, self._age = self._hops + 1, self._age + 1
+        frame = frame - frame.mean()
+        level_db = float(10 * np.log10(frame @ frame / len(frame) + TINY))
+        audible = level_db > max(GATE_DB, self._peak_db - FADED_DB)
+        self._dips_db.append(level_db if level_db < self._peak_db - DIP_DB else np.inf)
+        self._peak_db = max(level_db, self._peak_db - (0 if self._sounding else FORGETTING_DB))
+        midi, clarity = self._listen(frame) if audible else (0.0, 0.0)
+        if clarity < CLEAR or (self._steady and abs(midi - self._steady[-1]) > STEADY_SEMITONES):
+            self._steady.clear()
+        if clarity >= CLEAR:
+            self._steady.append(midi)
+        self._unclear = 0 if clarity >= STILL_CLEAR else self._unclear + 1
+        if self._begins(level_db):
+            return self.finish() + self._begin(level_db)
+        if self._sounding and self._steady and abs(midi - self._sounding.midi) < 1:
+            self.pitch = median(self._steady)
+        return self.finish() if self._unclear >= ENDING_HOPS else []
+
+    def _listen(self, frame: Floats) -> tuple[float, float]:
+        hz, clarity = self._estimate(frame[None], self._rate_hz)
+        midi = float(hz_to_midi(hz[0], self._tuning_hz))
+        return midi, float(clarity[0]) if 0 <= midi <= 127 else 0.0
+
+    def _begins(self, level_db: float) -> bool:
+        if len(self._steady) < STARTING_HOPS:
+            return False
+        if self._sounding is None:
+            return True
+        if self._age > YOUNGEST_HOPS and level_db > min(self._dips_db) + RISE_DB:
+            return True
+        recent = list(self._steady)[-STARTING_HOPS:]
+        if min(abs(midi - self._sounding.midi) for midi in recent) < LEAVING_SEMITONES:
+            return False
+        return (
+            round(recent[-1] - self._sounding.midi) % 12 not in GHOST_INTERVALS
+            or len(self._steady) == GHOST_HOPS
+        )
+
+    def _begin(self, level_db: float) -> list[Event]:
+        self.pitch = median(list(self._steady)[-STARTING_HOPS:])
+        midi, self._age, self._peak_db = round(self.pitch), 0, level_db
+        self._sounding = Event(
+            "on", self._now_s, midi, velocity(level_db - USUAL_LEVEL_DB), 100 * (self.pitch - midi)
+        )
+        return [self._sounding]

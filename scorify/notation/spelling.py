@@ -1,0 +1,45 @@
+"""Which name a pitch takes: F sharp or G flat."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scorify.core.keys import Key, Pitch
+
+NEARBY_NOTES = 12  # to each side
+KEY_SHARE = 0.5  # against the notes nearby, which follow a change of key
+MAJOR_CENTRE, MINOR_CENTRE = 2.4, 3.2  # fifths above the signature's major tonic
+LEADING_PULL = 2.0  # a note that rises a semitone is rather a sharp; one that falls, a flat
+SINGLE_ACCIDENTALS = (-8, 12)  # F flat to B sharp
+LOOK_AHEAD_NOTES = 6
+STEP = 2
+
+
+def spell(midis: Sequence[int], key: Key) -> list[Pitch]:
+    """Each pitch of a line, or of chords in order, as near on the line of fifths as it can be."""
+    midi = np.array(midis)
+    centre = key.fifths + (MINOR_CENTRE if key.minor else MAJOR_CENTRE)
+    plain = _nearest(midi, np.full(len(midi), centre))
+    window = np.ones(2 * NEARBY_NOTES + 1)
+    nearby = np.convolve(plain - plain.mean(), window)[NEARBY_NOTES:-NEARBY_NOTES] / len(window)
+    pull = LEADING_PULL * np.array([_resolution(midis, index) for index in range(len(midi))])
+    fifths = _nearest(midi, centre + (1 - KEY_SHARE) * nearby + pull)
+    above = plain - key.fifths
+    in_key = ((above >= -1) & (above <= 5)) | (key.minor & (above == 8))  # with the leading note
+    awkward = (fifths < SINGLE_ACCIDENTALS[0]) | (fifths > SINGLE_ACCIDENTALS[1])
+    fifths = np.where(awkward, _nearest(midi, np.full(len(midi), 2.0)), fifths)
+    return [
+        Pitch(*pair) for pair in zip(midis, np.where(in_key, plain, fifths).tolist(), strict=True)
+    ]
+
+
+def _nearest(midi: np.ndarray, centre: np.ndarray) -> np.ndarray:
+    fifths = 7 * midi % 12
+    return np.asarray(fifths + 12 * np.round((centre - fifths) / 12).astype(int))
+
+
+def _resolution(midis: Sequence[int], index: int) -> int:
+    """1 if the note next moves up a semitone, -1 if down, else 0."""
+    moves = (midi - midis[index] for midi in midis[index + 1 : index + 1 + LOOK_AHEAD_NOTES])
+    move = next((move for move in moves if 0 < abs(move) <= STEP), 0)
+    return move if abs(move) == 1 else 0

@@ -1,0 +1,61 @@
+"""Notes from a pitch roll in which any number may sound together."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from scorify.core.arrays import Floats, runs
+from scorify.core.performance import Note
+from scorify.notes.spans import adjusted, note_of, peaks
+from scorify.pitch.roll import PitchRoll
+
+ONSET = 0.45
+REPEAT = 0.55  # a pitch that already sounds needs a clearer onset
+SOUNDING = 0.3
+CLEARLY_SOUNDING = 0.65  # enough for a note whose onset went unheard
+SHORTEST_S = 0.05
+SHORTEST_UNANNOUNCED_S = 0.2
+LONGEST_GAP_S = 0.06
+LEAD_S = 0.06  # an onset may come this long before its sound
+
+
+def chord_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
+    notes = []
+    for pitch in range(roll.onset.shape[1]):
+        onset, sustain = roll.onset[:, pitch].copy(), roll.sustain[:, pitch].copy()
+        notes += [
+            note_of(roll, pitch, *span) for span in _spans(onset, sustain, roll.hop_s, sensitivity)
+        ]
+    return sorted(notes)
+
+
+def _spans(
+    onset: Floats, sustain: Floats, hop_s: float, sensitivity: float
+) -> Iterator[tuple[int, int]]:
+    struck = peaks(onset, adjusted(ONSET, sensitivity), hop_s)
+    lead = round(LEAD_S / hop_s) + 1
+    for first, stop in _bridged(runs((sustain > adjusted(SOUNDING, sensitivity)) | struck), hop_s):
+        starts = [
+            int(frame)
+            for frame in first + np.flatnonzero(struck[first:stop])
+            if frame < first + lead or onset[frame] > adjusted(REPEAT, sensitivity)
+        ]
+        unannounced = sustain[first : starts[0] if starts else stop] > adjusted(
+            CLEARLY_SOUNDING, sensitivity
+        )
+        if unannounced.sum() * hop_s >= SHORTEST_UNANNOUNCED_S:
+            starts.insert(0, first + int(onset[first : first + 2 * lead].argmax()))
+        for start, end in pairwise([*starts, stop]):
+            if (end - start) * hop_s >= SHORTEST_S:
+                yield start, end
+
+
+def _bridged(spans: list[tuple[int, int]], hop_s: float) -> list[tuple[int, int]]:
+    joined = spans[:1]
+    for start, stop in spans[1:]:
+        if (start - joined[-1][1]) * hop_s <= LONGEST_GAP_S:
+            joined[-1] = joined[-1][0], stop
+        else:
+            joined.append((start, stop))
+    return joined

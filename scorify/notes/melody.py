@@ -1,0 +1,138 @@
+"""Notes from a pitch roll of one line: never two at once, and cut where a listener would."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from scorify.core.arrays import Floats, Ints
+from scorify.core.performance import Note
+from scorify.notes.fragments import without_fragments
+from scorify.notes.spans import adjusted, note_of, peaks
+from scorify.pitch.roll import PitchRoll
+
+REST = -1
+SOUNDING = 0.3
+ONSET = 0.45
+CHANGE_S = 0.05  # a change of pitch must be borne out by this much clear sound
+SNAP_S = 0.09  # a change of pitch and an onset this close are one event
+SHORTEST_S = 0.05
+SHORTEST_UNANNOUNCED_S = 0.13  # a shorter pitch without an onset is a scoop or a fall
+SHORTEST_DRIFT_S = 0.3  # likewise for a neighbouring semitone
+FAINT_ONSET = 0.12
+SURE = 0.5  # pitches above this count when deciding between melody and chords
+OVERTONES = (12, 19, 24, 28, 31, 34, 36)  # semitones
+CHORD_SHARE = 0.3
+OVERLAP_S = 0.12  # one note may ring into the next for this long
+
+
+class _Stretch(NamedTuple):
+    start: int
+    stop: int
+    pitch: int
+    struck: bool  # it begins at a clear onset
+    onset: float  # the greatest onset probability near its start
+
+
+def is_melody(roll: PitchRoll) -> bool:
+    """Whether, most of the time that anything sounds, one pitch sounds alone."""
+    sure = roll.sustain > SURE
+    for interval in OVERTONES if roll.has_overtones else ():
+        sure[:, interval:] &= roll.sustain[:, :-interval] <= SURE
+    lag = max(1, round(OVERLAP_S / roll.hop_s))
+    lasting = sure[lag:] & sure[:-lag]
+    lasting[:, 1:] &= ~lasting[:, :-1]  # a pitch between two semitones is one pitch
+    counts = lasting.sum(axis=1)
+    return bool((counts > 1).sum() <= CHORD_SHARE * (counts > 0).sum())
+
+
+def melody_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
+    path = _likeliest_path(roll, adjusted(SOUNDING, sensitivity))
+    onset = _onset_along(roll, path)
+    struck = np.flatnonzero(peaks(onset, adjusted(ONSET, sensitivity), roll.hop_s))
+    notes: list[_Stretch] = []
+    for stretch in _stretches(path, onset, struck, roll.hop_s):
+        if notes and _continues(notes[-1], stretch, roll.hop_s):
+            pitch = _main_pitch(path[notes[-1].start : stretch.stop])
+            notes[-1] = notes[-1]._replace(stop=stretch.stop, pitch=pitch)
+        else:
+            notes.append(stretch)
+    heard = [
+        note_of(roll, note.pitch, note.start, note.stop)
+        for note in notes
+        if (note.stop - note.start) * roll.hop_s
+        >= (SHORTEST_S if note.struck else SHORTEST_UNANNOUNCED_S)
+    ]
+    return without_fragments(heard, roll, sensitivity)
+
+
+def _with_neighbours(values: Floats) -> Floats:
+    """A singer between two semitones shares the probability between them."""
+    padded = np.pad(values, ((0, 0), (1, 1)))
+    return np.asarray(values + 0.6 * np.maximum(padded[:, :-2], padded[:, 2:]))
+
+
+def _likeliest_path(roll: PitchRoll, sounding: float) -> Ints:
+    """The pitch of each frame, or REST (Viterbi). Entering a pitch is cheap at its onset."""
+    gains = np.c_[
+        np.minimum(_with_neighbours(roll.sustain), roll.sustain / 10 + 0.9),
+        np.full(len(roll.sustain), sounding, np.float32),
+    ]
+    costs = (
+        CHANGE_S
+        / roll.hop_s
+        * np.c_[1 - 2 * roll.onset, np.full(len(gains), 0.3, np.float32)].clip(0.1)
+    )
+    totals, stayed = np.zeros(gains.shape[1]), np.empty(gains.shape, bool)
+    leaders = np.empty(len(gains), int)
+    for frame, (gain, cost) in enumerate(zip(gains, costs, strict=True)):
+        leaders[frame] = leader = totals.argmax()
+        entering = totals[leader] - cost
+        stayed[frame] = totals >= entering
+        totals = np.maximum(totals, entering) + gain
+    path, state = np.empty(len(gains), int), int(totals.argmax())
+    for frame in reversed(range(len(gains))):
+        path[frame] = state
+        state = state if stayed[frame, state] else leaders[frame]
+    return np.where(path == gains.shape[1] - 1, REST, path)
+
+
+def _onset_along(roll: PitchRoll, path: Ints) -> Floats:
+    """For each frame, the onset probability of the pitches that the line is about to take."""
+    onset, frames = _with_neighbours(roll.onset), np.arange(len(path))
+    ahead = [
+        path[np.minimum(frames + step, len(path) - 1)]
+        for step in range(1, round(SNAP_S / roll.hop_s) + 2)
+    ]
+    return np.asarray(np.max([onset[frames, pitch] * (pitch != REST) for pitch in ahead], axis=0))
+
+
+def _stretches(path: Ints, onset: Floats, struck: Ints, hop_s: float) -> Iterator[_Stretch]:
+    """The line cut at each onset and each change of pitch that has no onset near it."""
+    snap = round(SNAP_S / hop_s)
+    changes = np.flatnonzero(np.diff(path, prepend=REST))
+    near_onset = np.zeros(len(path), bool)
+    near_onset[struck] = True
+    near_onset = maximum_filter1d(near_onset, 2 * snap + 1)
+    cuts = np.union1d(struck, changes[~near_onset[changes] | (path[changes] == REST)])
+    for start, stop in pairwise([*cuts.tolist(), len(path)]):
+        if (path[start:stop] != REST).any():
+            strength = float(onset[max(0, start - snap) : start + snap + 1].max())
+            yield _Stretch(start, stop, _main_pitch(path[start:stop]), start in struck, strength)
+
+
+def _main_pitch(path: Ints) -> int:
+    return int(np.bincount(path[path != REST]).argmax())
+
+
+def _continues(note: _Stretch, following: _Stretch, hop_s: float) -> bool:
+    """Whether a stretch is the rest of a note: after a scoop or a gap, or a fall or a drift."""
+    if following.struck or (following.start - note.stop) * hop_s > SNAP_S:
+        return False
+    shorter_s = min(note.stop - note.start, following.stop - following.start) * hop_s
+    drifts = abs(note.pitch - following.pitch) == 1 and following.onset < FAINT_ONSET
+    return note.pitch == following.pitch or shorter_s < (
+        SHORTEST_DRIFT_S if drifts else SHORTEST_UNANNOUNCED_S
+    )

@@ -1,0 +1,76 @@
+"""Onsets by a detection function and an adaptive threshold (Bello et al. 2005)."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
+
+from scorify.core.arrays import TINY, Bools, Complexes, Floats
+from scorify.core.audio import Audio, playing_level
+from scorify.core.blocks import map_blocks, spans
+from scorify.core.spectra import OVERLAP, frame_size, stft
+
+WINDOW_S = 0.032
+BLOCK_FRAMES = 2000
+HISTORY = 3  # frames that a function may look back
+QUIET = 0.01  # of the playing level: changes under this are noise
+MEDIAN_S = 0.3
+MEDIAN_FACTOR = 1.3
+SPACING_S = 0.06
+Function = Callable[[Complexes], Floats]  # gives HISTORY fewer values than it gets frames
+
+
+class Onsets(NamedTuple):
+    times_s: Floats
+    sharp: Bools  # as of a pluck or a hammer
+
+
+def high_frequency_content(spectra: Complexes) -> Floats:
+    """The rise of the spectrum's sum, weighted by frequency."""
+    weights = np.arange(spectra.shape[1]) / spectra.shape[1]
+    content = np.log(abs(spectra) @ weights + QUIET)
+    return np.asarray(np.maximum(content[HISTORY:] - content[:-HISTORY], 0))
+
+
+def spectral_difference(spectra: Complexes) -> Floats:
+    """How much the magnitudes rose, beyond what vibrato moves between neighbouring bins."""
+    magnitudes = np.sqrt(abs(spectra))
+    rise = np.maximum(magnitudes[HISTORY:] - maximum_filter1d(magnitudes[:-HISTORY], 3, axis=1), 0)
+    return np.asarray(2 * rise.sum(axis=1) / (magnitudes[HISTORY:].sum(axis=1) + 100 * QUIET))
+
+
+def complex_domain(spectra: Complexes) -> Floats:
+    """The distance from what the two frames before predict, in the bins that grew (Dixon 2006)."""
+    now, last, before = (spectra[HISTORY - n : len(spectra) - n] for n in range(3))
+    turn = last * before.conj()
+    errors = abs(now - last * turn / (abs(turn) + TINY)) * (abs(now) > abs(last))
+    return np.asarray(1.5 * errors.sum(axis=1) / (abs(now).sum(axis=1) + 10 * QUIET))
+
+
+FUNCTIONS: dict[str, Function] = {
+    "hfc": high_frequency_content,
+    "difference": spectral_difference,
+    "complex": complex_domain,
+}
+SHARP = 0.55
+MARGIN = 0.07  # over the median; the functions are scaled so that one margin serves them all
+
+
+def find_onsets(audio: Audio, function: str, sensitivity: float) -> Onsets:
+    size = frame_size(WINDOW_S, audio.rate_hz)
+    hop_s, gain = size / OVERLAP / audio.rate_hz, np.float32(4 / size / playing_level(audio))
+
+    def block(span: range) -> Floats:
+        return FUNCTIONS[function](
+            gain * stft(audio.samples[:, 0], range(span.start - HISTORY, span.stop), size)
+        )
+
+    blocks = spans(int(audio.duration_s / hop_s) + 1, BLOCK_FRAMES)
+    novelty = gaussian_filter1d(np.concatenate(list(map_blocks(block, blocks, "Finding notes"))), 1)
+    threshold = MEDIAN_FACTOR * median_filter(novelty, round(MEDIAN_S / hop_s) | 1, mode="constant")
+    greatest = maximum_filter1d(novelty, 2 * round(SPACING_S / hop_s) + 1)
+    found = np.flatnonzero(
+        (novelty == greatest) & (novelty > threshold + MARGIN * 8 ** (0.5 - sensitivity))
+    )
+    return Onsets(found * hop_s, (novelty - threshold)[found] > SHARP)

@@ -1,0 +1,77 @@
+"""The monophonic way: cut at onsets, then give each sound one pitch."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scorify.core.audio import Audio, resample
+from scorify.core.performance import Note
+from scorify.core.pitches import HIGHEST_MIDI, LOWEST_MIDI, hz_to_midi
+from scorify.notes.segments import Segment, segment_frames
+from scorify.notes.spans import velocity
+from scorify.pitch.frames import FrameMethod
+
+LEAST_CLARITY = 0.7
+LEAST_CONFIDENCE = 0.25
+REPEAT_RISE_DB = 8.0  # the same pitch is a new note only if it is attacked again
+TAIL_DB = 9.0
+JOINED_S = 0.15
+ATTACK_S = 0.13  # a shorter sound, just before a much longer and louder one, is only its attack
+ATTACK_DB = 3.0
+
+
+def single_notes(
+    audio: Audio, segments: list[Segment], method: FrameMethod, tuning_hz: float
+) -> list[Note]:
+    audio, notes, last = resample(audio, method.rate_hz), list[Note](), None
+    for segment in segments:
+        if (note := _named(audio, segment, method, tuning_hz)) is None:
+            continue
+        if last is None or note.onset_s - notes[-1].offset_s > JOINED_S:
+            notes.append(note)
+        elif (
+            notes[-1].offset_s - notes[-1].onset_s < ATTACK_S
+            and segment.level_db > last.level_db + ATTACK_DB
+        ):
+            notes[-1] = replace(note, onset_s=notes[-1].onset_s)
+        elif _is_tail(segment, last) or (note.midi == notes[-1].midi and not _is_attacked(segment)):
+            notes[-1] = replace(notes[-1], offset_s=note.offset_s)
+            segment = replace(segment, level_db=max(segment.level_db, last.level_db))
+        else:
+            notes.append(note)
+        last = segment
+    return notes
+
+
+def _is_attacked(segment: Segment) -> bool:
+    return segment.sharp or segment.rise_db > REPEAT_RISE_DB
+
+
+def _is_tail(segment: Segment, note: Segment) -> bool:
+    """A dying note beats and buzzes, but stays far under its peak."""
+    return not segment.sharp and note.level_db - segment.level_db > TAIL_DB + max(
+        0, segment.rise_db - REPEAT_RISE_DB
+    )
+
+
+def _named(audio: Audio, segment: Segment, method: FrameMethod, tuning_hz: float) -> Note | None:
+    """By the vote of its frames; None if it has no clear pitch."""
+    hz, clarity = method.estimate(segment_frames(audio, segment, method.window_s), audio.rate_hz)
+    midi = hz_to_midi(hz, tuning_hz)
+    agreeing = abs(midi - midi[:, None]) < 0.7  # wide enough for a vibrato
+    voters = agreeing[(agreeing @ clarity).argmax()]
+    pitch, clear = round(float(np.median(midi[voters]))), float(clarity[voters].mean())
+    confidence = clear * float(voters.mean())
+    if (
+        clear < LEAST_CLARITY
+        or confidence < LEAST_CONFIDENCE
+        or not LOWEST_MIDI <= pitch <= HIGHEST_MIDI
+    ):
+        return None
+    return Note(
+        segment.start_s,
+        segment.stop_s,
+        pitch,
+        velocity(segment.level_db),
+        confidence,
+    )

@@ -1,0 +1,1 @@
+"""Which pitches sound in each frame."""

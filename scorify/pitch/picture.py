@@ -1,0 +1,41 @@
+"""A spectrogram to look at, on the pitch axis."""
+
+import numpy as np
+
+from scorify.core.arrays import TINY, Floats
+from scorify.core.audio import Audio, mono
+from scorify.core.blocks import spans
+from scorify.core.pitches import HIGHEST_MIDI, LOWEST_MIDI, STANDARD_TUNING_HZ
+from scorify.core.spectra import Framing, spectrogram
+from scorify.pitch.axis import PitchAxis
+
+WINDOW_S, FINEST_HOP_S = 0.093, 0.015
+CELLS_PER_SEMITONE = 3
+RANGE_DB = 55
+BLOCK_FRAMES = 500
+MARGIN_SEMITONES = 4
+
+
+def pitch_range(midi: list[int]) -> tuple[int, int]:
+    low, high = (
+        int(np.clip(m, LOWEST_MIDI, HIGHEST_MIDI))
+        for m in (min(midi) - MARGIN_SEMITONES, max(midi) + MARGIN_SEMITONES)
+    )
+    return min(low, min(midi)), max(high, max(midi))
+
+
+def spectrogram_image(
+    audio: Audio, low: int, high: int, *, columns: int, tuning_hz: float = STANDARD_TUNING_HZ
+) -> Floats:
+    """Darkness from 0 to 1, with the note `high` at the top and `low` at the bottom."""
+    audio, axis = mono(audio), PitchAxis(CELLS_PER_SEMITONE, tuning_hz)
+    framing = Framing(WINDOW_S, max(FINEST_HOP_S, audio.duration_s / columns))
+    rows = slice(
+        (low - LOWEST_MIDI) * CELLS_PER_SEMITONE, (high + 1 - LOWEST_MIDI) * CELLS_PER_SEMITONE
+    )
+    blocks = (
+        axis.project(spectrogram(audio, span, framing))[:, rows]
+        for span in spans(framing.count(audio), BLOCK_FRAMES)
+    )
+    level_db = 20 * np.log10(np.concatenate(list(blocks)).T[::-1] + TINY)
+    return np.asarray((1 + (level_db - level_db.max()) / RANGE_DB).clip(0) ** 1.5)

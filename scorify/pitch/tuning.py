@@ -1,0 +1,42 @@
+"""The frequency of A4 in a recording."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scorify.core.arrays import TINY, peak_offset
+from scorify.core.audio import Audio
+from scorify.core.pitches import STANDARD_TUNING_HZ, hz_to_midi
+from scorify.core.spectra import Framing, spectrogram
+
+FRAMING = Framing(window_s=0.128, hop_s=0.05)
+MOST_FRAMES = 1200
+LOWEST_HZ, HIGHEST_HZ = 150.0, 2000.0  # higher partials of strings are sharp
+PEAK_SHARE = 0.1  # of the frame's greatest
+LEAST_AGREEMENT = 0.3  # 1 if all partials lie on one grid of semitones, 0 if on none
+CLEAR_AGREEMENT = 0.5
+FLATTEST_SEMITONES = -0.52  # a little under a quarter tone: old pianos sink, few rise
+
+
+def estimate_tuning(sources: Sequence[Audio]) -> float:
+    """The circular mean of the partials' distances from equal temperament.
+
+    A singer who keeps to no grid has no tuning to correct, and gets 440 Hz.
+    """
+    mean = np.mean([_mean_deviation(source) for source in sources])
+    semitones = (np.angle(mean) / (2 * np.pi) - FLATTEST_SEMITONES) % 1 + FLATTEST_SEMITONES
+    trust = np.interp(abs(mean), (LEAST_AGREEMENT, CLEAR_AGREEMENT), (0, 1))
+    return round(float(STANDARD_TUNING_HZ * 2 ** (trust * semitones / 12)), 1)
+
+
+def _mean_deviation(audio: Audio) -> complex:
+    """A semitone is one turn of the unit circle."""
+    count = FRAMING.count(audio)
+    spectra = spectrogram(audio, range(0, count, -(-count // MOST_FRAMES)), FRAMING)
+    low, high = round(LOWEST_HZ / spectra.bin_hz), round(HIGHEST_HZ / spectra.bin_hz)
+    before, at, after = (spectra.magnitudes[:, low + step : high + step] for step in (-1, 0, 1))
+    loud = at > PEAK_SHARE * spectra.magnitudes.max(axis=1, keepdims=True)
+    peaks = (at > before) & (at >= after) & loud
+    offsets = peak_offset(*(np.log(side[peaks] + TINY) for side in (before, at, after)))
+    midi = hz_to_midi((low + np.nonzero(peaks)[1] + offsets) * spectra.bin_hz)
+    return complex(np.sum(at[peaks] * np.exp(2j * np.pi * midi)) / (at[peaks].sum() + TINY))

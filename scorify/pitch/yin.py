@@ -1,0 +1,46 @@
+"""YIN (de Cheveigné and Kawahara 2002), with its difference function by FFT."""
+
+import numpy as np
+from scipy import fft
+
+from scorify.core.arrays import TINY, Floats
+from scorify.pitch.frames import (
+    HIGHEST_HZ,
+    FrameMethod,
+    Pitches,
+    at_peaks,
+    autocorrelation,
+    refined,
+)
+
+FINE_RATE_HZ = 32000
+TOLERANCE = 0.015  # the shortest period that is this close to the best one wins
+RELATIVE_TOLERANCE = 1.0  # likewise, as a share of the best one's aperiodicity
+
+
+def yin(frames: Floats, rate_hz: int) -> Pitches:
+    size, lags = frames.shape[1], np.arange(frames.shape[1] // 2)
+    energy = np.cumsum(frames**2, axis=1, dtype=float)
+    overlapping = (
+        energy[:, size - 1 - lags] + energy[:, -1:] - energy[:, lags] + frames[:, lags] ** 2
+    )
+    difference = (overlapping - 2 * autocorrelation(frames)).clip(0) / (size - lags) + TINY**2
+    periodicity = 1 - difference * (lags + 1) / np.cumsum(difference, axis=1)
+    heights = at_peaks(periodicity)
+    heights[:, : int(rate_hz / HIGHEST_HZ)] = -np.inf
+    best = heights.max(axis=1, keepdims=True).clip(0, 1)
+    period = (heights >= best - TOLERANCE - RELATIVE_TOLERANCE * np.minimum(1 - best, 0.1)).argmax(
+        axis=1
+    )
+    return Pitches(rate_hz / refined(-difference, period), best[:, 0])
+
+
+def oversampled_yin(frames: Floats, rate_hz: int) -> Pitches:
+    """For frames at any rate: too few samples to a period would hide it."""
+    factor = -(-FINE_RATE_HZ // rate_hz)
+    if factor > 1:
+        frames = fft.irfft(fft.rfft(frames), factor * frames.shape[1])
+    return yin(frames, factor * rate_hz)
+
+
+YIN = FrameMethod(yin, window_s=0.064, rate_hz=FINE_RATE_HZ)

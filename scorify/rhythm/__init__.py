@@ -1,0 +1,1 @@
+"""Tempo, beats, metre and quantising."""

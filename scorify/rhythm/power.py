@@ -1,0 +1,29 @@
+"""Tempo from the spectrum of block power (Larroque, Fernández, Mollon, Orlando and Vijande)."""
+
+import numpy as np
+from scipy import fft
+
+from scorify.core.audio import Audio
+from scorify.core.spectra import frames, hann
+
+BLOCK_S = 375 / 44100
+WINDOW_BLOCKS = 2048  # 17 s
+PADDING = 8
+MEMORY = 0.85  # of the one-pole smoothing
+LOWEST_BPM, HIGHEST_BPM = 60, 180
+
+
+def power_bpm(audio: Audio) -> float:
+    """The strongest frequency in the rise and fall of power, summed over the whole recording."""
+    size = round(BLOCK_S * audio.rate_hz)
+    blocks = frames(audio.samples[:, 0], range(len(audio.samples) // size + 1), size, size)
+    power = np.einsum("ij,ij->i", blocks, blocks).astype(float)
+    power = np.convolve(power - power.mean(), MEMORY ** np.arange(40))
+    windows = frames(
+        power, range(2 * len(power) // WINDOW_BLOCKS + 1), WINDOW_BLOCKS, WINDOW_BLOCKS // 2
+    )
+    spectrum = (abs(fft.rfft(windows * hann(WINDOW_BLOCKS), PADDING * WINDOW_BLOCKS)) ** 2).sum(
+        axis=0
+    )
+    bpm = 60 * fft.rfftfreq(PADDING * WINDOW_BLOCKS, size / audio.rate_hz)
+    return float(bpm[(spectrum * ((bpm > LOWEST_BPM - 1) & (bpm < HIGHEST_BPM + 1))).argmax()])

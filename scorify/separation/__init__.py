@@ -1,0 +1,1 @@
+"""From channels to one recording per source."""

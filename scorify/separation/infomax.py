@@ -1,0 +1,91 @@
+"""Infomax (Bell and Sejnowski 1995): the unmixing under which two sparse sources are likeliest."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter
+
+from scorify.core.arrays import TINY, Complexes, Floats
+
+GRADIENT_STEPS = 150
+LEARNING_RATE = 0.5
+AUXILIARY_STEPS = 12
+NEIGHBOURHOOD = (3, 1, 3)  # bins, sources, frames: these cells share one variance
+QUIETEST_POWER = 1e-6  # of the bin's mean
+DIRECTION_PULL = 0.04  # decides a bin in which one of the sources never plays
+
+
+def unmix_once(mixed: Floats) -> Floats:
+    """The paper's form: one matrix (sources, channels) for `mixed` (channels, observations).
+
+    Decorrelates, then climbs the natural gradient of the entropy (Amari, Cichocki and Yang 1996).
+    """
+    values, vectors = np.linalg.eigh(mixed @ mixed.T / mixed.shape[1])
+    whitening = vectors / np.sqrt(abs(values) + TINY * values.max()) @ vectors.T
+    white, unmixing = whitening @ mixed, np.eye(2)
+    for _ in range(GRADIENT_STEPS):
+        outputs = unmixing @ white
+        squashed = np.tanh(outputs)
+        gradient = np.eye(2) - squashed @ outputs.T / white.shape[1]
+        # Sparse sources make the cross terms steep, so their steps shrink with the curvature.
+        curvature = np.outer((1 - squashed**2).mean(axis=1), (outputs**2).mean(axis=1))
+        np.fill_diagonal(curvature, 1)
+        unmixing += LEARNING_RATE * (gradient / np.maximum(curvature, 1)) @ unmixing
+    return np.asarray(unmixing @ whitening)
+
+
+def unmix_each_bin(spectra: Complexes, steering: Complexes) -> Complexes:
+    """(bins, sources, channels), for spectra (frames, channels, bins).
+
+    Starts from, and is sorted by, `steering` (bins, channels, sources). Each auxiliary-function
+    step (Ono 2011) decorrelates the outputs, weighting most the moments when one is quiet.
+    """
+    products = _channel_products(spectra)
+    unmixing = inverse(steering)
+    for _ in range(AUXILIARY_STEPS):
+        unmixing /= np.linalg.norm(unmixing, axis=2, keepdims=True) + TINY
+        variance = uniform_filter(_output_power(unmixing, products), NEIGHBOURHOOD)
+        weighted = (1 / (abs(variance) + QUIETEST_POWER)) @ products.transpose(0, 2, 1)
+        for source in range(2):
+            covariance = _covariance(weighted[:, source], steering[:, :, 1 - source])
+            unmixing[:, source] = inverse(unmixing @ covariance)[:, :, source].conj()
+    return sorted_like(unmixing, steering)
+
+
+def sorted_like(unmixing: Complexes, steering: Complexes) -> Complexes:
+    """Each bin's two outputs in the order of the directions that they resemble."""
+    mixing = inverse(unmixing)
+    mixing /= np.linalg.norm(mixing, axis=1, keepdims=True) + TINY
+    alike = abs(steering.conj().transpose(0, 2, 1) @ mixing) ** 2
+    swapped = alike[:, 0, 1] + alike[:, 1, 0] > alike[:, 0, 0] + alike[:, 1, 1]
+    return np.where(swapped[:, None, None], unmixing[:, ::-1], unmixing)
+
+
+def inverse(m: Complexes) -> Complexes:
+    """Of many 2x2 matrices. Unlike numpy's, it survives a singular one."""
+    adjugate = np.array([[m[:, 1, 1], -m[:, 0, 1]], [-m[:, 1, 0], m[:, 0, 0]]]).transpose(2, 0, 1)
+    determinant = m[:, 0, 0] * m[:, 1, 1] - m[:, 0, 1] * m[:, 1, 0]
+    return np.asarray(adjugate / np.where(determinant == 0, 1, determinant)[:, None, None])
+
+
+def _channel_products(spectra: Complexes) -> Floats:
+    """(bins, 4, frames): both powers and the cross term, which is all that the steps need."""
+    left, right = spectra.transpose(1, 2, 0)
+    cross = left * right.conj()
+    products = np.stack([abs(left) ** 2, abs(right) ** 2, cross.real, cross.imag], axis=1)
+    level = products[:, :2].mean(axis=(1, 2), keepdims=True)
+    return np.ascontiguousarray(products / (level + TINY * level.max()))
+
+
+def _output_power(unmixing: Complexes, products: Floats) -> Floats:
+    left, right = unmixing.transpose(2, 0, 1)
+    cross = 2 * left * right.conj()
+    terms = np.stack([abs(left) ** 2, abs(right) ** 2, cross.real, -cross.imag], axis=-1)
+    return np.asarray(terms.astype(np.float32) @ products)
+
+
+def _covariance(products: Floats, other_source: Complexes) -> Complexes:
+    """(bins, 2, 2), as if the other source were always faintly there."""
+    left, right, real, imaginary = products.T / (products[:, :2].sum(axis=1, dtype=float) + TINY)
+    cross = real + 1j * imaginary
+    measured = np.array([[left, cross], [cross.conj(), right]]).transpose(2, 0, 1)
+    assumed = other_source[:, :, None] * other_source[:, None].conj()
+    return np.asarray(measured + DIRECTION_PULL * assumed + QUIETEST_POWER * np.eye(2))

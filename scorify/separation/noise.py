@@ -1,0 +1,54 @@
+"""Reduce steady noise, such as hiss, a fan or hum, by a Wiener gain."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter
+
+from scorify.core.arrays import Complexes
+from scorify.core.audio import Audio
+from scorify.core.spectra import OVERLAP, filtered, frame_size, stft
+
+WINDOW_S = 0.064
+MOST_FRAMES = 2000
+NOISE_PERCENTILE = 20  # each frequency must be free of music for this share of the time
+MEAN_OVER_PERCENTILE = -1 / np.log(1 - NOISE_PERCENTILE / 100)  # noise power is exponential
+OVER_SUBTRACTION = 2.0
+SMOOTHING = (5, 3)  # frames, bins
+LEAST_GAIN = 0.1
+RUMBLE_HZ = 65.0
+
+
+def denoised(audio: Audio) -> Audio:
+    size = frame_size(WINDOW_S, audio.rate_hz)
+    count = len(audio.samples) * OVERLAP // size + 1
+    power = (abs(stft(audio.samples, range(0, count, 1 + count // MOST_FRAMES), size)) ** 2).mean(
+        axis=1
+    )
+    power = power[power.any(axis=1)] if power.any() else power  # digital silence is not the noise
+    noise = (np.percentile(power, NOISE_PERCENTILE, axis=0) * MEAN_OVER_PERCENTILE).astype(
+        np.float32
+    )
+
+    def change(spectra: Complexes) -> Complexes:
+        heard = abs(uniform_filter((abs(spectra) ** 2).mean(axis=1), SMOOTHING)) + np.float32(1e-30)
+        gain = np.maximum(
+            1 - np.minimum(np.float32(OVER_SUBTRACTION) * noise, heard) / heard, LEAST_GAIN
+        )
+        return np.asarray(spectra * gain[:, None])
+
+    return Audio(
+        filtered(
+            audio.samples, change, size=size, context=SMOOTHING[0] // 2, stage="Reducing noise"
+        ),
+        audio.rate_hz,
+    )
+
+
+def without_rumble(audio: Audio) -> Audio:
+    """Footsteps and traffic hide a period. A bass note keeps its period without its fundamental."""
+    size = frame_size(2 * WINDOW_S, audio.rate_hz)
+    ratio = (np.arange(size // 2 + 1, dtype=np.float32) * audio.rate_hz / size / RUMBLE_HZ) ** 4
+    gain = ratio / (1 + ratio)
+    return Audio(
+        filtered(audio.samples, lambda spectra: spectra * gain, size=size, stage="Reducing noise"),
+        audio.rate_hz,
+    )

@@ -1,0 +1,1 @@
+"""Head responses and mixing."""

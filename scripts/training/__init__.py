@@ -1,0 +1,1 @@
+"""Makes the arrays that ship in scorify/. Nothing here is needed at run time."""

@@ -1,0 +1,55 @@
+"""Sounds at the edges of what users bring: electronic tones, drums, and noise with no music."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.signal import lfilter
+
+from scorify.core.arrays import Floats
+from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
+from scorify.core.pitches import midi_to_hz
+from training.music import CLIP_S, log_uniform
+from training.sampler import CLIP_SAMPLES, add_sound, wander
+
+
+def electronic(rng: Generator, notes: Floats) -> tuple[Floats, Floats]:
+    """From a sine to a sawtooth or a square, steady or dying away."""
+    track, notes = np.zeros(CLIP_SAMPLES, np.float32), notes.copy()
+    numbers = np.arange(1, rng.choice((2, 4, 9, 20)), rng.choice((1, 1, 2)))
+    sizes, decay = numbers ** -rng.uniform(0.7, 2.2), rng.choice((0, 0, 1, 3))
+    edge_s, touch = log_uniform(rng, 0.003, 0.03), rng.uniform(0.6, 1)
+    notes[:, 1] = notes[:, 0] + np.maximum(0.05, touch * (notes[:, 1] - notes[:, 0]))
+    for onset_s, offset_s, midi, loudness_db in notes:
+        times, hz = np.arange(round((offset_s - onset_s) * RATE)) / RATE, midi_to_hz(midi)
+        phases = np.outer(numbers, 2 * np.pi * (hz * times % 1)).astype(np.float32)
+        tone = (sizes * (numbers * hz < 0.48 * RATE)) @ np.sin(phases)
+        shape = (np.minimum(times, times[::-1]) / edge_s).clip(0, 1) * np.exp(-decay * times)
+        add_sound(track, onset_s, tone * shape * 10 ** (loudness_db / 20))
+    return track, notes
+
+
+def drums(rng: Generator) -> Floats:
+    track, step_s, times = (
+        np.zeros(CLIP_SAMPLES),
+        log_uniform(rng, 0.12, 0.5),
+        np.arange(4000) / RATE,
+    )
+    sweep_hz = rng.uniform(40, 70) * (1 + rng.uniform(0.5, 2) * np.exp(-times * 40))
+    noise = rng.standard_normal(len(times))
+    kit = (
+        2 * np.sin(2 * np.pi * np.cumsum(sweep_hz) / RATE) * np.exp(-times * rng.uniform(20, 45)),
+        lfilter([0.6], [1, -rng.uniform(0, 0.8)], noise) * np.exp(-times * rng.uniform(18, 80)),
+        0.2 * np.diff(noise, prepend=0) * np.exp(-times * rng.uniform(15, 90)),
+    )
+    for onset_s in np.arange(rng.uniform(0, step_s), CLIP_S, step_s):
+        add_sound(track, onset_s, kit[rng.integers(3)] * rng.uniform(0.5, 1))
+    return track / track.std()
+
+
+def noise(rng: Generator) -> Floats:
+    """A hiss or a roar, steady or in gusts."""
+    sound = lfilter(
+        [1], [1, -rng.choice((-0.5, 0, 0, 0.8, 0.97))], rng.standard_normal(CLIP_SAMPLES)
+    )
+    sound *= np.exp(rng.choice((0, 0, 1)) * wander(rng, np.arange(CLIP_SAMPLES) / RATE, 3))
+    sound[: rng.choice((0, 2 * RATE))] = 0
+    return sound / sound.std()

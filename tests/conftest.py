@@ -1,0 +1,34 @@
+from typing import NamedTuple
+
+import pytest
+from helpers import BASS, TUNE, played, sound
+
+import scorify
+from scorify.cli import run
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs the command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *words: Ran(run(list(map(str, words))), *capsys.readouterr())
+
+
+@pytest.fixture(scope="session")
+def tune_wav(tmp_path_factory):
+    path = tmp_path_factory.mktemp("sounds") / "tune.wav"
+    scorify.write_audio(sound(played(TUNE)), path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def duet_wav(tmp_path_factory):
+    path = tmp_path_factory.mktemp("sounds") / "duet.wav"
+    scorify.write_audio(scorify.mix(sound(played(BASS), rate=22050), sound(played(TUNE))), path)
+    return path

@@ -1,0 +1,83 @@
+import json
+
+import pytest
+from helpers import SAMPLES, notated, played
+
+import scorify
+from scorify import ScorifyWarning
+from scorify.formats.files import write_files
+from scorify.formats.table import piece_writers
+
+TRUTH = "C4 D4 E4 F4 G4:2 A4 B4 C5 B4 A4:2"
+
+
+def save(path, *texts, tempo=100):
+    write_files(
+        piece_writers(
+            notated(*(played(t, touch=0.95) for t in texts), time="4/4", pickup=0, tempo=tempo),
+            path,
+        )
+    )
+    return path
+
+
+def test_each_kind_of_mistake_is_counted_and_placed(tmp_path):
+    estimate = save(tmp_path / "a.mxl", "C4 D#4 E4 F4 G4 r A4 B4 r B4 A4:2 G3:4")
+    (part,) = scorify.evaluate(estimate, save(tmp_path / "b.musicxml", TRUTH)).parts
+    assert [(m.kind, m.bar) for m in part.mistakes] == [
+        ("pitch", 1),
+        ("length", 2),
+        ("missed", 3),
+        ("extra", 3),
+    ]
+    assert (part.notes, part.timing, part.both) == pytest.approx((8 / 11, 8 / 11, 7 / 11))
+    assert part.note_scores is None
+
+
+@pytest.mark.parametrize("first", ["musicxml", "mid", "csv"])
+@pytest.mark.parametrize("second", ["musicxml", "mid", "csv"])
+def test_any_format_against_any_and_parts_in_any_order(tmp_path, first, second):
+    parts = TRUTH, "C3:4 G2:4 F2:4"
+    report = scorify.evaluate(
+        save(tmp_path / f"a.{first}", *parts), save(tmp_path / f"b.{second}", *parts[::-1])
+    )
+    assert set(report.mean.values()) == {1}
+    assert ("onset_f" in report.mean) == ("musicxml" not in (first, second))
+
+
+def test_another_beat_unit_is_no_mistake(tmp_path):
+    assert (
+        scorify.evaluate(
+            save(tmp_path / "a.xml", TRUTH, tempo=50), save(tmp_path / "b.xml", TRUTH)
+        ).mean["timing"]
+        >= 0.9
+    )
+
+
+def test_a_missing_part_scores_nothing(tmp_path):
+    report = scorify.evaluate(
+        save(tmp_path / "a.csv", TRUTH), save(tmp_path / "b.csv", TRUTH, "C3:4 G2:4")
+    )
+    assert [(part.both, part.note_scores["onset_f"]) for part in report.parts] == [(1, 1), (0, 0)]
+
+
+def test_folders(cli, tmp_path):
+    for name in "abc":
+        save(tmp_path / "truth" / f"{name}.musicxml", TRUTH)
+    save(tmp_path / "found" / "a.mxl", TRUTH)
+    save(tmp_path / "found" / "b.xml", TRUTH.replace("A4", "G#4"))
+    with pytest.warns(ScorifyWarning, match="no estimate.*: c"):
+        scorify.evaluate("found", "truth")
+    report = json.loads(cli("evaluate", "found", "truth", "--json").out)
+    assert (report["mean"]["notes"], report["deviation"]["notes"]) == pytest.approx(
+        (0.6, 0.529), abs=0.001
+    )
+    table = cli("evaluate", "found", "truth", "--plot", "p.png").out
+    assert "standard deviation" in table
+    assert "bar 2: wrong pitch, Ab4 (1 q) for A4 (1 q)" in table
+    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_grand_staff_is_one_part():
+    (part,) = scorify.evaluate(SAMPLES / "minuet.musicxml", SAMPLES / "minuet.musicxml").parts
+    assert part.both == 1

@@ -1,0 +1,191 @@
+import errno
+import re
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import mido
+import numpy as np
+import pypdf
+import pytest
+from helpers import BASS, TUNE, musescore_complaints, notated, pitches, played, sound
+from matplotlib.image import imread
+
+import scorify
+from scorify import ScorifyError
+from scorify.core.performance import Note
+from scorify.formats.files import write_files, writing
+from scorify.formats.midi_reader import read_bar_lines, read_midi
+from scorify.formats.table import piece_writers, read_performance
+
+AWKWARD = '=1+1 & <b>"Дуэт"</b> </script> 録音 $x$'
+
+
+def save(piece, path):
+    write_files(writers := piece_writers(piece, path))
+    return list(writers)
+
+
+def test_the_same_input_gives_the_same_bytes(duet_wav, tmp_path):
+    names = [f"score.{kind}" for kind in ("musicxml", "mxl", "mid", "csv", "txt", "svg", "pdf")]
+    scorify.transcribe(duet_wav).save(*(tmp_path / "a" / name for name in names))
+    outputs = [word for name in names for word in ("-o", tmp_path / "b" / name)]
+    subprocess.run(
+        [sys.executable, "-m", "scorify", "transcribe", duet_wav, *outputs],
+        check=True,
+        capture_output=True,
+    )
+    for name in names:
+        assert (tmp_path / "a" / name).read_bytes() == (tmp_path / "b" / name).read_bytes(), name
+    assert b"encoding-date" not in (tmp_path / "a" / names[0]).read_bytes()
+
+
+def test_our_notes_give_the_same_score_again(duet_wav, tmp_path):
+    scorify.transcribe(duet_wav, title="T").save(tmp_path / "a.musicxml", tmp_path / "a.csv")
+    scorify.transcribe(tmp_path / "a.csv", title="T").save(tmp_path / "b.musicxml")
+    assert (tmp_path / "a.musicxml").read_bytes() == (tmp_path / "b.musicxml").read_bytes()
+
+
+@pytest.mark.parametrize("extension", ["csv", "txt", "mid"])
+def test_notes_come_back(tmp_path, extension):
+    piece = notated(played(TUNE, jitter_s=0.01), played(BASS))
+    (path,) = save(piece, tmp_path / f"notes.{extension}")
+    for found, true in zip(read_performance(path).parts, piece.performance.parts, strict=True):
+        rows = [[(n.onset_s, n.offset_s, n.midi) for n in part.notes] for part in (found, true)]
+        np.testing.assert_allclose(*rows, atol=0.001)
+
+
+def test_the_table_lists_rests(tmp_path):
+    (path,) = save(notated([Note(0.5, 1, 60), Note(1, 2, 61), Note(3, 4, 62)]), tmp_path / "n.txt")
+    assert [line.split()[1:] for line in path.read_text().splitlines()[1:]] == [
+        ["-1", "0.000", "0.500", "rest"],
+        ["60", "0.500", "1.000", "C4"],
+        ["61", "1.000", "2.000", "C#4"],
+        ["-1", "2.000", "3.000", "rest"],
+        ["62", "3.000", "4.000", "D4"],
+    ]
+
+
+@pytest.mark.parametrize(("start_s", "pickup"), [(0, 0), (0.3, 0), (0.05, 1), (0.4, 2), (47.3, 1)])
+def test_midi_bars_line_up_with_the_playing(tmp_path, start_s, pickup):
+    notes = played("C4 D4 E4 " * 8, start_s=start_s, warp=lambda t: t + 0.01 * t**2)
+    (path,) = save(notated(notes, time="3/4", pickup=pickup, tempo=90), tmp_path / "take.mid")
+    downbeats_s = [note.onset_s for note in notes[pickup::3]]
+    np.testing.assert_allclose(
+        [t for t in read_bar_lines(path) if downbeats_s[0] - 0.01 < t < notes[-1].onset_s + 0.01],
+        downbeats_s,
+        atol=0.002,
+    )
+    np.testing.assert_allclose(
+        [n.onset_s for n in read_midi(path).parts[0].notes], [n.onset_s for n in notes], atol=0.002
+    )
+
+
+def test_a_midi_performance_with_pedal_and_drums(tmp_path):
+    song = mido.MidiFile(ticks_per_beat=500)
+    song.add_track().extend(
+        [
+            mido.Message("note_on", note=60, velocity=70),
+            mido.Message("note_on", note=36, channel=9),
+            mido.Message("control_change", control=64, value=100, time=100),
+            mido.Message("note_on", note=60, velocity=0, time=100),
+            mido.MetaMessage("set_tempo", tempo=1_000_000),
+            mido.Message("control_change", control=64, value=0, time=400),
+        ]
+    )
+    song.save(path := tmp_path / "unnamed")
+    scorify.transcribe(path).save(tmp_path / "again.mid", tmp_path / "again.csv")
+    for name in ("again.mid", "again.csv"):
+        (part,) = read_performance(tmp_path / name).parts
+        ((onset_s, offset_s, midi, velocity, _, sustain_s),) = (
+            vars(note).values() for note in part.notes
+        )
+        assert (onset_s, offset_s, midi, velocity, sustain_s) == pytest.approx(
+            (0, 0.2, 60, 70, 0.8), abs=0.002
+        )
+        assert part.instrument == "piano"
+
+
+@pytest.mark.parametrize(
+    ("name", "fifths", "first"),
+    [
+        ("clarinet", 3, "A4"),
+        ("alto sax", 4, "E5"),
+        ("tenor sax", 3, "A5"),
+        ("horn", 2, "D5"),
+        ("guitar", 1, "G4"),
+    ],
+)
+def test_a_transposed_part_sounds_right_in_musescore(tmp_path, name, fifths, first):
+    (path,) = save(notated(played(TUNE), instrument=name), tmp_path / "part.musicxml")
+    root = ElementTree.parse(path)
+    assert (
+        int(root.findtext(".//fifths")),
+        root.findtext(".//step") + root.findtext(".//octave"),
+    ) == (fifths, first)
+    assert musescore_complaints("-o", tmp_path / "heard.mid", path) == []
+    for sounding in (path, tmp_path / "heard.mid"):
+        assert [n.midi for n in read_performance(sounding).parts[0].notes] == [
+            n.midi for n in played(TUNE)
+        ]
+
+
+def test_a_title_stays_text(tmp_path):
+    piece = notated(played(TUNE), title=AWKWARD + "\x07")
+    xml, svg, mid, pdf, table = (
+        save(piece, tmp_path / f"s.{e}")[0] for e in ("xml", "svg", "mid", "pdf", "csv")
+    )
+    assert ElementTree.parse(xml).findtext(".//work-title") == AWKWARD
+    assert AWKWARD in ElementTree.parse(svg).getroot().itertext()
+    assert mido.MidiFile(mid, charset="utf-8").tracks[0].name == AWKWARD
+    assert pypdf.PdfReader(pdf).metadata.title == AWKWARD
+    assert not re.search(r"(^|,)[=+@-]", table.read_text(), re.MULTILINE)
+
+
+def test_every_page_is_engraved(tmp_path):
+    piece = notated(
+        played(f"{TUNE} " * 14),
+        played(f"{BASS} " * 14),
+        title="Long",
+        note_names="solfege",
+        time="4/4",
+        tempo=100,
+    )
+    pages = save(piece, tmp_path / "s.svg")
+    assert [page.name for page in pages[:2]] == ["s.svg", "s-2.svg"]
+    assert sum(page.read_text().count('class="note"') for page in pages) >= 14 * 20
+    assert 'font-family="Leipzig"' not in pages[0].read_text()  # the tempo's note is a shape
+    document = pypdf.PdfReader(save(piece, tmp_path / "s.pdf")[0])
+    assert len(document.pages) == len(pages) == len(save(piece, tmp_path / "s.png"))
+    assert all(word in document.pages[0].extract_text() for word in ("Long", "100", "sol"))
+    assert 0.9 < imread(tmp_path / "s-2.png")[..., :3].mean() < 0.999
+
+
+def test_play_gives_the_notes_and_can_add_the_recording(cli):
+    scorify.write_audio(sound(played(BASS)), "take.wav")
+    save(notated(played(TUNE)), Path("take.csv"))
+    assert cli("play", "take.csv", "--with", "take.wav").status == 0
+    both = scorify.read_audio("take-played.wav")
+    for ear, text in enumerate((BASS, TUNE)):
+        assert pitches(scorify.transcribe(scorify.Audio(both.samples[:, ear], both.rate_hz))) == [
+            n.midi for n in played(text)
+        ]
+
+
+@pytest.mark.parametrize(
+    ("failure", "raised"),
+    [
+        (OSError(errno.ENOSPC, "No space left"), ScorifyError),
+        (KeyboardInterrupt(), KeyboardInterrupt),
+    ],
+)
+def test_a_full_disk_or_ctrl_c_leaves_the_old_files(tmp_path, failure, raised):
+    def failing(file):
+        file.write(b"half")
+        raise failure
+
+    (tmp_path / "a").write_text("old")
+    with pytest.raises(raised):
+        write_files({tmp_path / "a": writing(b"new"), tmp_path / "b": failing})
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a", "old")]

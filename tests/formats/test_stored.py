@@ -1,0 +1,43 @@
+"""What users stored with a release opens in every later one. Add files to stored/; change none."""
+
+from helpers import ROOT, pitches, played, sound
+
+import scorify
+from scorify.core.performance import Note, Part
+from scorify.formats.config import read_config
+from scorify.formats.table import read_performance
+
+STORED = ROOT / "tests" / "stored"
+
+
+def test_notes_csv_1():
+    assert read_performance(STORED / "notes-1.csv").parts == (
+        Part((Note(0.5, 1.0, 67, 90, 0.95), Note(1.1, 2.0, 69, 64, 0.5)), "alto saxophone"),
+        Part((Note(0.5, 1.25, 43, 70, 1.0, 0.75),)),
+    )
+
+
+def test_notes_table_1():
+    assert read_performance(STORED / "notes-1.txt").parts == (Part((Note(0.5, 1.0, 61),)),)
+
+
+def test_settings_1():
+    settings = read_config(STORED / "settings-1.yaml")
+    settings.check()
+    values = {
+        name: value
+        for name, value in vars(settings).items()
+        if name not in ("klapuri", "hpss", "acf")
+    }
+    assert " ".join(map(str, (values | {"model": settings.model.name}).values())) == (
+        "30.0 90.0 1 True True wavelet-svm model-1.npz hfc melody 442.0 0.6 40 96 "
+        "96.0 6/8 1/3 16 False F# minor ('clarinet', 'auto') Étude letters"
+    )
+    assert tuple(vars(settings.klapuri).values()) == (0.1, 0.02, 60, 0.4, 10, 27, 300, 1, 0.6, 4)
+    assert (*vars(settings.hpss).values(), settings.acf.clipping) == (0.05, 0.3, 400, 3, 0.5)
+
+
+def test_model_1():
+    take = sound(played("E4 C4 G4 G4 C4"), decay=3)
+    result = scorify.transcribe(take, method="wavelet-svm", model=STORED / "model-1.npz")
+    assert pitches(result) == [64, 60, 67, 67, 60]

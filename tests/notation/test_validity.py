@@ -1,0 +1,146 @@
+"""Every score is valid, whatever the notes."""
+
+import json
+from collections import Counter
+from fractions import Fraction
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from helpers import musescore_complaints, notated, played, score_rows, written
+
+from scorify.core.performance import Note
+from scorify.formats.musicxml_reader import read_musicxml
+from scorify.formats.musicxml_writer import musicxml
+
+METRES = ("2/4", "3/4", "4/4", "2/2", "3/8", "6/8", "9/8", "12/8", "5/4", "7/8", "3/2", "6/4")
+TYPES = {
+    "breve": 8,
+    "whole": 4,
+    "half": 2,
+    "quarter": 1,
+    "eighth": 0.5,
+    "16th": 0.25,
+    "32nd": 0.125,
+}
+STEADY = "C4 D4 E4 F4 "
+HARD_CASES = {
+    "triplet with a rest": STEADY
+    + "r:1/3 D4:1/3 E4:1/3 F4:1/3 G4:1/3 A4:1/3 r:4/3 A4:1/3 B4:1/3 " * 3
+    + STEADY,
+    "triplet of chords": STEADY + "C4+E4:1/3 D4+F4:1/3 E4+G4:1/3 F4+A4 " * 4 + STEADY,
+    "eighth tied to a triplet": STEADY + "C4:1/2 D4:5/6 E4:1/3 F4:1/3 " * 4 + STEADY,
+    "drone": "C3:80",
+    "single note": "A4",
+}
+
+
+def random_piece(seed):
+    rng = np.random.default_rng(seed)
+
+    def part():
+        steps = rng.choice([0, 0.02, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 2.5], rng.integers(1, 45))
+        lengths = rng.choice([0.03, 0.1, 0.25, 0.6, 1.5, 5], len(steps)) * rng.uniform(0.7, 1.3)
+        low = rng.integers(14, 100)
+        midis = rng.integers(low, min(128, low + rng.choice([3, 15, 60])), len(steps)).tolist()
+        return [
+            Note(t, t + d, m)
+            for t, d, m in zip(np.cumsum(steps).tolist(), lengths.tolist(), midis, strict=True)
+        ]
+
+    settings = {
+        "time": METRES[seed % len(METRES)] if seed % 5 else None,
+        "shortest": rng.choice([32, 32, 32, 16, 8, 4]),
+    }
+    parts = [part() for _ in range(rng.integers(1, 3))]
+    names = rng.choice(["auto", "piano", "guitar", "cello"], len(parts)).tolist()
+    return notated(*parts, instrument=names, triplets=bool(seed % 7), **settings)
+
+
+def hard_piece(name):
+    return notated(played(HARD_CASES[name], 80, touch=0.97), tempo=80, time="4/4", pickup=0)
+
+
+def check_document(document, score):
+    root = ElementTree.fromstring(document)
+    for part in root.iter("part"):
+        divisions, ties = int(part.findtext(".//divisions")), Counter()
+        for measure, time in zip(part.iter("measure"), score.times, strict=True):
+            filled, tuplets = Counter(), Counter()
+            for note in (n for n in measure.iter("note") if n.find("grace") is None):
+                voice, length = (
+                    note.findtext("voice"),
+                    Fraction(int(note.findtext("duration")), divisions),
+                )
+                for tie in note.iter("tie"):
+                    ties[voice, note.findtext("pitch/step"), note.findtext("pitch/octave")] += (
+                        1 if tie.get("type") == "start" else -1
+                    )
+                if note.find("chord") is not None:
+                    continue
+                filled[voice] += length
+                in_triplet = note.find("time-modification") is not None
+                marks = [tuplet.get("type") for tuplet in note.iter("tuplet")]
+                tuplets[voice] += marks.count("start")
+                assert tuplets[voice] == in_triplet
+                tuplets[voice] -= marks.count("stop")
+                if note.find("rest[@measure='yes']") is None:
+                    value = Fraction(TYPES[note.findtext("type")]) * Fraction(3, 2) ** len(
+                        note.findall("dot")
+                    )
+                    assert length == value * Fraction(2, 3) ** in_triplet
+            assert set(filled.values()) == {time.length}
+            assert not any(tuplets.values())
+        assert not any(ties.values())
+
+
+def check(piece, path):
+    path.write_bytes(document := musicxml(piece.score))
+    check_document(document, piece.score)
+    for index, part in enumerate(read_musicxml(path).parts):
+        assert sorted((n.start, n.length, n.midi) for n in part) == score_rows(piece.score, index)
+    for reading in piece.readings:
+        for index, placed in reading.parts.items():
+            events = [
+                e
+                for staff in piece.score.parts[index].staves
+                for bar in staff
+                for voice in bar.voices
+                for e in voice
+            ]
+            heads = Counter(p.midi for e in events if not e.tied_from for p in e.pitches + e.graces)
+            assert heads >= Counter(midi for _, midi in {(p.start, p.note.midi) for p in placed})
+            assert heads <= Counter(p.note.midi for p in placed)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_random_performances(seed, tmp_path):
+    check(random_piece(seed), tmp_path / "score.musicxml")
+
+
+@pytest.mark.parametrize("name", HARD_CASES)
+def test_cases_that_break_exporters(name, tmp_path):
+    piece = hard_piece(name)
+    check(piece, tmp_path / "score.musicxml")
+    assert [(row[0], row[2]) for row in score_rows(piece.score)] == [
+        (r[0], r[2]) for r in written(HARD_CASES[name])
+    ]
+
+
+def test_musescore_opens_them_and_reads_the_same_notes(tmp_path):
+    pieces, jobs = [*map(hard_piece, HARD_CASES), *map(random_piece, range(24))], []
+    for number, piece in enumerate(pieces):
+        (tmp_path / f"{number}.musicxml").write_bytes(musicxml(piece.score))
+        jobs.append(
+            {
+                "in": str(tmp_path / f"{number}.musicxml"),
+                "out": str(tmp_path / f"{number}-out.musicxml"),
+            }
+        )
+    (tmp_path / "jobs.json").write_text(json.dumps(jobs))
+    assert musescore_complaints("-j", tmp_path / "jobs.json") == []
+    for number, piece in enumerate(pieces):
+        for index, part in enumerate(read_musicxml(tmp_path / f"{number}-out.musicxml").parts):
+            assert sorted((n.start, n.length, n.midi) for n in part) == score_rows(
+                piece.score, index
+            )

@@ -1,0 +1,51 @@
+import json
+
+import numpy as np
+import pytest
+from helpers import RATE, TUNE, played, sound
+
+import scorify
+from scorify import Audio, ScorifyError
+
+
+def drum_beat(bpm, seconds):
+    """Kick and snare on the beats, and a hi-hat between them."""
+    samples, rng, t = (
+        np.zeros(round(seconds * RATE)),
+        np.random.default_rng(0),
+        np.arange(2400) / RATE,
+    )
+    kick, noise = (
+        np.sin(2 * np.pi * 70 * t) * np.exp(-25 * t),
+        rng.normal(size=len(t)) * np.exp(-40 * t),
+    )
+    for n, start_s in enumerate(np.arange(0.2, seconds - 0.2, 30 / bpm)):
+        hit = 0.04 * np.diff(noise, prepend=0) if n % 2 else kick if n % 4 == 0 else 0.6 * noise
+        samples[round(start_s * RATE) :][: len(t)] += hit
+    return Audio(samples, RATE)
+
+
+@pytest.mark.parametrize(("bpm", "seconds"), [(84, 20), (104, 4), (127, 20), (152, 12)])
+def test_tempo_and_beats_of_drums(bpm, seconds):
+    found = scorify.tempo(drum_beat(bpm, seconds))
+    assert found.bpm == pytest.approx(bpm, abs=1)
+    np.testing.assert_allclose(
+        found.beats_s, 0.2 + np.arange(len(found.beats_s)) * 60 / bpm, atol=0.04
+    )
+
+
+@pytest.mark.parametrize("bpm", [62, 100, 141, 178])
+def test_the_block_power_method(bpm):
+    audio = sound(played("C4 E4 G4 E4 " * 8, bpm), decay=5)
+    assert scorify.tempo(audio, method="power").bpm == pytest.approx(bpm, abs=4)
+
+
+def test_json_for_a_melody(cli, tune_wav):
+    found = json.loads(cli("tempo", tune_wav, "--json").out)
+    assert found["bpm"] == pytest.approx(100, abs=1)
+    assert found["beats_s"][0] == pytest.approx(played(TUNE)[0].onset_s, abs=0.04)
+
+
+def test_a_steady_tone_has_no_tempo():
+    with pytest.raises(ScorifyError, match="No beat"):
+        scorify.tempo(Audio(np.sin(np.arange(4 * RATE) * 0.2), RATE))
