@@ -18,6 +18,7 @@ from scorify.notes.instrument import recognise
 from scorify.pitch.tuning import estimate_tuning
 from scorify.rhythm.reading import read_rhythm
 from scorify.separation.harmonic import without_drums
+from scorify.separation.leakage import without_leakage
 from scorify.separation.noise import denoised
 from scorify.separation.sources import find_sources
 
@@ -39,7 +40,7 @@ def cleaned(audio: Audio, settings: Settings) -> Audio:
 
 def listen(recording: Audio, settings: Settings) -> tuple[Performance, Heard]:
     """`recording` is audible, and at the analysis rate. Parts come highest first."""
-    sources = find_sources(cleaned(recording, settings), settings.sources)
+    sources = without_leakage(find_sources(cleaned(recording, settings), settings.sources))
     tuning_hz = settings.tuning or estimate_tuning(sources)
     results = [(source, find_notes(source, tuning_hz, settings)) for source in sources]
     results = [(source, found) for source, found in results if found.notes]

@@ -1,5 +1,6 @@
 """Notes from a pitch roll in which any number may sound together."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from scorify.core.arrays import Floats, runs
 from scorify.core.performance import Note
+from scorify.core.pitches import OVERTONES
 from scorify.notes.spans import adjusted, note_of, peaks
 from scorify.pitch.roll import PitchRoll
 
@@ -14,6 +16,7 @@ ONSET = 0.45
 REPEAT = 0.55  # a pitch that already sounds needs a clearer onset
 SOUNDING = 0.3
 CLEARLY_SOUNDING = 0.65  # enough for a note whose onset went unheard
+OVERTONE_CONFIDENCE = 0.75
 SHORTEST_S = 0.05
 SHORTEST_UNANNOUNCED_S = 0.2
 LONGEST_GAP_S = 0.06
@@ -27,7 +30,18 @@ def chord_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
         notes += [
             note_of(roll, pitch, *span) for span in _spans(onset, sustain, roll.hop_s, sensitivity)
         ]
-    return sorted(notes)
+    return _without_overtones(sorted(notes), adjusted(OVERTONE_CONFIDENCE, sensitivity))
+
+
+def _without_overtones(notes: list[Note], least_confidence: float) -> list[Note]:
+    """A doubtful note that starts with a lower one, on one of its partials, is that partial."""
+    onsets_s = [note.onset_s for note in notes]
+
+    def is_overtone(note: Note) -> bool:
+        first, stop = (bisect(onsets_s, note.onset_s + side * LEAD_S) for side in (-1, 1))
+        return any(note.midi - other.midi in OVERTONES for other in notes[first:stop])
+
+    return [note for note in notes if note.confidence >= least_confidence or not is_overtone(note)]
 
 
 def _spans(

@@ -9,54 +9,97 @@ from scorify.core.pitches import LOWEST_MIDI
 from scorify.notes.spans import adjusted
 from scorify.pitch.roll import PitchRoll
 
-FRAGMENT_S = 0.2  # anything longer is a note
+FRAGMENT_S = 0.22  # anything longer is a note
 FRAGMENT_SHARE = 0.4  # and so is anything this long against the usual note
-STEADY = 0.75  # a short note must hold its own pitch this surely
-CLEAR_REPEAT = 0.8  # or, before the same pitch, be followed by an onset this clear
+STEADY = 0.8  # a short or faint note must hold its own pitch this surely
 NEAR = 3  # semitones
 TOUCHING_S = 0.05
-FAINT = 0.45  # the velocity of an echo, a breath or another player, against the usual one
+FAINT, INAUDIBLE = 0.45, 0.22  # velocities against the usual one: echo, breath, another player
+REPEAT = 0.72  # the evidence that the same pitch was played again
+DIP_DB = 25.0  # a dip this deep counts like a certain onset
+RIM_S, BOTTOM_S = 0.2, 0.06
+SWELL_S, SWELL_DB = 0.3, 12.0  # a note that swells in is heard to start this near its peak
+LATEST_START_S = 0.08
 
 
-def without_fragments(notes: list[Note], roll: PitchRoll, sensitivity: float) -> list[Note]:
+def tidied(notes: list[Note], roll: PitchRoll, sensitivity: float) -> list[Note]:
     if not notes:
         return notes
-    lengths = np.array([note.offset_s - note.onset_s for note in notes])
-    longest_s = min(FRAGMENT_S, FRAGMENT_SHARE * float(np.percentile(lengths, 65)))
-    faint = adjusted(FAINT, sensitivity) * float(np.median([note.velocity for note in notes]))
-    kept: list[Note] = []
-    for index, note in enumerate(notes := list(notes)):
+    notes = _without_false_repeats(_without_fragments(notes, roll, sensitivity), roll, sensitivity)
+    return [_as_heard(note, roll) for note in notes]
+
+
+def _without_fragments(notes: list[Note], roll: PitchRoll, sensitivity: float) -> list[Note]:
+    notes, kept = list(notes), list[Note]()
+    usual_s = float(np.percentile([note.offset_s - note.onset_s for note in notes], 65))
+    usual_velocity = float(np.median([note.velocity for note in notes]))
+    for index, note in enumerate(notes):
         following = notes[index + 1] if index + 1 < len(notes) else None
-        short = note.offset_s - note.onset_s < longest_s
+        short = note.offset_s - note.onset_s < min(FRAGMENT_S, FRAGMENT_SHARE * usual_s)
         unsteady = _steadiness(note, roll) < adjusted(STEADY, sensitivity)
-        if (
-            short
-            and following
-            and _touch(note, following)
-            and (unsteady or _stutters(note, following, roll))
-        ):
+        least_velocity = usual_velocity * adjusted(FAINT if unsteady else INAUDIBLE, sensitivity)
+        if short and unsteady and following and _touch(note, following):
             if _onset(note, roll) > _onset(following, roll):
                 notes[index + 1] = replace(following, onset_s=note.onset_s)
-        elif short and kept and _touch(kept[-1], note) and unsteady:
+        elif short and unsteady and kept and _touch(kept[-1], note):
             kept[-1] = replace(kept[-1], offset_s=note.offset_s)
-        elif note.velocity > faint / 2 and not ((short or note.velocity < faint) and unsteady):
+        elif not (short and unsteady) and note.velocity >= least_velocity:
             kept.append(note)
     return kept
+
+
+def _without_false_repeats(notes: list[Note], roll: PitchRoll, sensitivity: float) -> list[Note]:
+    """A change of vowel or of bow pressure can look like an onset, but the sound does not dip."""
+    kept = notes[:1]
+    for note in notes[1:]:
+        same = note.midi == kept[-1].midi and _touch(kept[-1], note)
+        if same and not _is_repeat(kept[-1], note, roll, adjusted(REPEAT, sensitivity)):
+            kept[-1] = replace(kept[-1], offset_s=note.offset_s)
+        else:
+            kept.append(note)
+    return kept
+
+
+def _is_repeat(first: Note, second: Note, roll: PitchRoll, needed: float) -> bool:
+    at_s = second.onset_s
+    before, bottom, after = (
+        roll.level_db[_frames(*span, roll), second.midi - LOWEST_MIDI]
+        for span in (
+            (max(first.onset_s, at_s - RIM_S), at_s),
+            (at_s - BOTTOM_S, at_s + BOTTOM_S),
+            (at_s, at_s + RIM_S),
+        )
+    )
+    only_swells = at_s - first.onset_s < FRAGMENT_S and after.max() > before.max() + SWELL_DB / 2
+    dip_db = min(before.max(), after.max()) - bottom.min()
+    return bool(not only_swells and _onset(second, roll) + dip_db / DIP_DB >= needed)
+
+
+def _as_heard(note: Note, roll: PitchRoll) -> Note:
+    span = _frames(note.onset_s, min(note.offset_s, note.onset_s + SWELL_S), roll)
+    levels = roll.level_db[span, note.midi - LOWEST_MIDI]
+    rising_s = (int(np.argmax(levels > levels.max() - SWELL_DB)) - 1) * roll.hop_s
+    return replace(note, onset_s=note.onset_s + min(max(0, rising_s), LATEST_START_S))
+
+
+def _frames(start_s: float, stop_s: float, roll: PitchRoll) -> slice:
+    """Never empty."""
+    first = int(np.clip(round(start_s / roll.hop_s), 0, len(roll.onset) - 1))
+    return slice(first, max(first, round(stop_s / roll.hop_s)) + 1)
 
 
 def _touch(first: Note, second: Note) -> bool:
     return second.onset_s - first.offset_s < TOUCHING_S and abs(first.midi - second.midi) <= NEAR
 
 
-def _stutters(note: Note, following: Note, roll: PitchRoll) -> bool:
-    return note.midi == following.midi and _onset(following, roll) < CLEAR_REPEAT
-
-
 def _onset(note: Note, roll: PitchRoll) -> float:
-    frame, pitch = round(note.onset_s / roll.hop_s), note.midi - LOWEST_MIDI
-    return float(roll.onset[max(0, frame - 1) : frame + 2, max(0, pitch - 1) : pitch + 2].max())
+    span, pitch = (
+        _frames(note.onset_s - roll.hop_s, note.onset_s + roll.hop_s, roll),
+        note.midi - LOWEST_MIDI,
+    )
+    return float(roll.onset[span, max(0, pitch - 1) : pitch + 2].max())
 
 
 def _steadiness(note: Note, roll: PitchRoll) -> float:
-    first, stop = round(note.onset_s / roll.hop_s), round(note.offset_s / roll.hop_s)
-    return float(np.percentile(roll.sustain[first : stop + 1, note.midi - LOWEST_MIDI], 65))
+    sustain = roll.sustain[_frames(note.onset_s, note.offset_s, roll), note.midi - LOWEST_MIDI]
+    return float(np.percentile(sustain, 65))

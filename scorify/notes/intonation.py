@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from scorify.core.arrays import runs
 from scorify.core.audio import Audio
@@ -14,7 +14,9 @@ from scorify.pitch.yin import yin
 
 WINDOW_S, HOP_S = 0.05, 0.02
 SETTLED = (0.25, 0.9)  # the part of a note that is past the scoop and before the fall
-MOST_FRAMES = 24
+MOST_FRAMES = 50
+VIBRATO_S = 0.18  # one cycle
+HELD_PERCENTILE = 85
 REACH = 1.3  # semitones from the note's first name
 LEAST_CLARITY = 0.8
 DRIFT_NOTES = 5.0  # how many neighbours set the pitch that a note is heard against
@@ -48,4 +50,8 @@ def _fine_pitch(note: Note, audio: Audio, tuning_hz: float) -> float:
     )
     away = (hz_to_midi(hz, tuning_hz) - note.midi + 6) % 12 - 6  # the octave is already settled
     usable = (abs(away) < REACH) & (clarity > LEAST_CLARITY)
-    return note.midi + (float(np.median(away[usable])) if usable.mean() > 0.5 else 0.0)
+    if usable.mean() <= 0.5:
+        return note.midi
+    # Singers come at a note from below and sag from it: it is the height that they hold it at.
+    steady = uniform_filter1d(away[usable], max(1, round(VIBRATO_S / HOP_S / span.step)))
+    return note.midi + float(np.percentile(steady, HELD_PERCENTILE))

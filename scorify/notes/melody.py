@@ -9,7 +9,8 @@ from scipy.ndimage import maximum_filter1d
 
 from scorify.core.arrays import Floats, Ints
 from scorify.core.performance import Note
-from scorify.notes.fragments import without_fragments
+from scorify.core.pitches import OVERTONES
+from scorify.notes.fragments import tidied
 from scorify.notes.spans import adjusted, note_of, peaks
 from scorify.pitch.roll import PitchRoll
 
@@ -23,7 +24,8 @@ SHORTEST_UNANNOUNCED_S = 0.13  # a shorter pitch without an onset is a scoop or 
 SHORTEST_DRIFT_S = 0.3  # likewise for a neighbouring semitone
 FAINT_ONSET = 0.12
 SURE = 0.5  # pitches above this count when deciding between melody and chords
-OVERTONES = (12, 19, 24, 28, 31, 34, 36)  # semitones
+BACKGROUND_DB = 12.0  # this far under the loudest pitch is an echo or another room
+LOUDNESS_PULL = 0.02  # for each dB, of two pitches that both sound
 CHORD_SHARE = 0.3
 OVERLAP_S = 0.12  # one note may ring into the next for this long
 
@@ -38,7 +40,7 @@ class _Stretch(NamedTuple):
 
 def is_melody(roll: PitchRoll) -> bool:
     """Whether, most of the time that anything sounds, one pitch sounds alone."""
-    sure = roll.sustain > SURE
+    sure = (roll.sustain > SURE) & (_under_loudest_db(roll) < BACKGROUND_DB)
     for interval in OVERTONES if roll.has_overtones else ():
         sure[:, interval:] &= roll.sustain[:, :-interval] <= SURE
     lag = max(1, round(OVERLAP_S / roll.hop_s))
@@ -65,7 +67,13 @@ def melody_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
         if (note.stop - note.start) * roll.hop_s
         >= (SHORTEST_S if note.struck else SHORTEST_UNANNOUNCED_S)
     ]
-    return without_fragments(heard, roll, sensitivity)
+    return tidied(heard, roll, sensitivity)
+
+
+def _under_loudest_db(roll: PitchRoll) -> Floats:
+    """How far each pitch lies under the loudest that sounds in its frame."""
+    loudest_db = roll.level_db.max(axis=1, where=roll.sustain > SURE, initial=-200, keepdims=True)
+    return np.maximum(loudest_db - roll.level_db, 0)
 
 
 def _with_neighbours(values: Floats) -> Floats:
@@ -77,7 +85,8 @@ def _with_neighbours(values: Floats) -> Floats:
 def _likeliest_path(roll: PitchRoll, sounding: float) -> Ints:
     """The pitch of each frame, or REST (Viterbi). Entering a pitch is cheap at its onset."""
     gains = np.c_[
-        np.minimum(_with_neighbours(roll.sustain), roll.sustain / 10 + 0.9),
+        np.minimum(_with_neighbours(roll.sustain), roll.sustain / 10 + 0.9)
+        - LOUDNESS_PULL * _under_loudest_db(roll),
         np.full(len(roll.sustain), sounding, np.float32),
     ]
     costs = (

@@ -24,10 +24,17 @@ def accent_evidence(moments: Moments, metres: tuple[Metre, ...]) -> Floats:
     belief = np.exp(logits - logits.max(axis=1, keepdims=True))
     belief /= belief.sum(axis=1, keepdims=True)
     pooling = np.hstack([_pooling(metre) for metre in metres])
-    ratio = (belief @ pooling) / (rhythm_model()["class_prior"] @ pooling)
+    ratio = (belief @ pooling) / (_prior() @ pooling)
     if len(metres) == 1:  # the metre is given, so the network's doubt of it must not mute it
         ratio /= ratio.mean(axis=1, keepdims=True)
     return np.asarray(np.log((1 - DOUBT) * ratio + DOUBT))
+
+
+def _prior() -> Floats:
+    """How common each class is within its metre. How common the metre is stays in the evidence."""
+    counted = rhythm_model()["class_prior"]
+    of_metre = np.add.reduceat(counted, FIRST_CLASS[:-1]) * len(METRES)
+    return counted / np.repeat(of_metre, np.diff(FIRST_CLASS))
 
 
 @cache

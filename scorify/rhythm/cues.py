@@ -8,6 +8,7 @@ from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from scorify.core.arrays import TINY, Floats
 from scorify.rhythm.moments import Moments
+from scorify.rhythm.recurrence import recurrence
 
 NEARBY = 13  # moments
 HARMONY_WINDOWS_S = (0.5, 1.0, 2.0)
@@ -23,18 +24,28 @@ def cues(moments: Moments) -> Floats:
     steps_s = np.diff(moments.times_s)
     steps_s = np.r_[steps_s, 3 * np.median(steps_s) if len(steps_s) else 1].clip(0.03, 4)
     top, bottom = (moments.each(pick, moments.notes[:, 2]) for pick in (np.maximum, np.minimum))
-    order = np.arange(len(top))
+    order, lengths, harmony = (
+        np.arange(len(top)),
+        _lengths(moments, steps_s),
+        _harmony(moments, top, bottom),
+    )
+    rises = [(bottom - minimum_filter1d(bottom, 5, origin=side)).clip(0, 6) / 3 for side in (-2, 2)]
+    loudness = _against_nearby(moments.each(np.maximum, moments.notes[:, 3])).clip(-20, 20) / 10
+    fullness = _against_nearby(np.log(moments.sizes))
+    accents = np.array(
+        [lengths[2], lengths[-1] + fullness, harmony[1] + harmony[2], rises[0] - 1, loudness]
+    )
     columns = [
-        *_lengths(moments, steps_s),
+        *lengths,
         *_contour(top),
         *_contour(bottom),
-        *_harmony(moments, top, bottom),
+        *harmony,
         *_repetition(top, np.log(steps_s)),
-        (bottom - minimum_filter1d(bottom, 5, origin=-2)).clip(0, 6) / 3,
-        (bottom - minimum_filter1d(bottom, 5, origin=2)).clip(0, 6) / 3,
-        _against_nearby(moments.each(np.maximum, moments.notes[:, 3])).clip(-20, 20) / 10,
+        *recurrence(steps_s, accents, np.diff(top, prepend=top[0]).clip(-3, 3)),
+        *rises,
+        loudness,
         np.log(moments.sizes),
-        _against_nearby(np.log(moments.sizes)),
+        fullness,
         order == 0,
         order == order[-1],
     ]

@@ -9,7 +9,7 @@ from scorify.core.errors import ScorifyError
 from scorify.core.grid import BeatGrid, PlacedNote, Reading
 from scorify.core.performance import Note, Performance
 from scorify.core.settings import Settings
-from scorify.rhythm.moments import group_moments, note_table
+from scorify.rhythm.moments import group_moments, nearest_of, note_table, synchronised
 from scorify.rhythm.positions import METRES, QUARTER, beat_ticks
 from scorify.rhythm.search import Constraints, Path, best_path
 
@@ -18,9 +18,9 @@ LONE_NOTE_BPM = 100.0
 TEMPO_SPAN = 16  # moments over which the tempo is measured
 COINCIDENT_S = 0.1
 COINCIDENT_STEPS = 0.25  # or this share of the usual step, if that is less
-SAME_BEAT_SHARE = 0.2
-TOGETHER_SHARE = 0.6  # of one part's onsets, beyond chance, on the other's onsets or beats
-SAME_TEMPO = 0.04
+IN_STEP = 0.5  # 1 if one part's beats always fall at one place in the other's
+TOGETHER_SHARE = 0.6  # of one part's onsets, beyond chance, on the other's
+SAME_TEMPO = 0.06
 FEWEST_SHARED_ONSETS = 6
 
 
@@ -32,7 +32,7 @@ def read_rhythm(performance: Performance, settings: Settings) -> tuple[Reading, 
         onsets = [group_moments(note_table(notes)).times_s for notes in parts.values()]
         if _coincidence(*sorted(onsets, key=len)) < TOGETHER_SHARE:
             apart = tuple(_read({index: notes}, constraints) for index, notes in parts.items())
-            if not _share_a_beat([reading.grid for reading in apart], onsets):
+            if not _share_a_beat(apart[0].grid, apart[1].grid, onsets):
                 return apart
     return (_read(parts, constraints),)
 
@@ -55,8 +55,10 @@ def _constraints(settings: Settings) -> Constraints:
 
 
 def _read(parts: dict[int, tuple[Note, ...]], constraints: Constraints) -> Reading:
-    notes = sorted((note, index) for index, part in parts.items() for note in part)
-    moments = group_moments(note_table([note for note, _ in notes]))
+    tables = synchronised([note_table(part) for part in parts.values()])
+    order = np.argsort(tables[:, 0], kind="stable")
+    listed = [(note, index) for index, part in parts.items() for note in part]
+    notes, moments = [listed[row] for row in order], group_moments(tables[order])
     path = best_path(moments, constraints)
     steps_s, steps = np.diff(moments.times_s), np.diff(path.ticks)
     tick_s = _tick_seconds(steps_s, path, constraints)
@@ -103,25 +105,24 @@ def _coincidence(times_s: Floats, marks_s: Floats) -> float:
     if len(times_s) < FEWEST_SHARED_ONSETS or len(marks_s) < 2:
         return 1.0  # too few to tell, and players in one recording usually play together
     tolerance_s = min(COINCIDENT_S, COINCIDENT_STEPS * float(np.median(np.diff(marks_s))))
-    after = np.searchsorted(marks_s, times_s).clip(1, len(marks_s) - 1)
-    hits = (
-        np.minimum(abs(times_s - marks_s[after]), abs(times_s - marks_s[after - 1])) < tolerance_s
-    )
+    hits = abs(times_s - marks_s[nearest_of(marks_s, times_s)]) < tolerance_s
     chance = np.minimum(np.diff(marks_s), 2 * tolerance_s).sum() / (marks_s[-1] - marks_s[0])
     return float((hits.mean() - chance) / max(1 - chance, 0.1))
 
 
-def _share_a_beat(grids: list[BeatGrid], onsets: list[Floats]) -> bool:
-    """Whether the tempi agree, up to doubling, and one's beats fall on the other's half beats."""
-    quarter_s = [60 / grid.bpm / float(grid.metre.beat_quarters) for grid in grids]
-    for grid, other in (grids, grids[::-1]):
-        ratios = np.array([quarter_s[0] / quarter_s[1], grid.bpm / other.bpm])
-        if abs((np.log2(ratios) + 0.5) % 1 - 0.5).min() > np.log2(1 + SAME_TEMPO):
-            return min(map(len, onsets)) < FEWEST_SHARED_ONSETS
-        division = 3 if grid.metre.compound else 2
-        marks_s = grid.seconds(
-            np.arange(division * len(grid.beats_s)) * float(grid.metre.beat_quarters) / division
-        )
-        if _coincidence(np.array(other.beats_s), marks_s) > SAME_BEAT_SHARE:
-            return True
-    return False
+def _share_a_beat(first: BeatGrid, second: BeatGrid, onsets: list[Floats]) -> bool:
+    """Whether the tempi agree, up to doubling, and the beats stay in step while both parts play."""
+    ratios = (
+        first.bpm
+        / second.bpm
+        * np.array([1, float(first.metre.beat_quarters / second.metre.beat_quarters)])
+    )
+    if abs((np.log2(ratios) + 0.5) % 1 - 0.5).min() > np.log2(1 + SAME_TEMPO):
+        return False
+    beats_s = np.array(second.beats_s)
+    beats_s = beats_s[
+        (beats_s >= max(t[0] for t in onsets)) & (beats_s <= min(t[-1] for t in onsets))
+    ]
+    turns = first.quarters(beats_s) / float(first.metre.beat_quarters)
+    in_step = abs(np.exp(2j * np.pi * np.outer((1, 2, 3), turns)).sum(axis=1)).max()
+    return bool(in_step >= IN_STEP * len(turns))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scorify.core.arrays import Bools, Floats, Ints
+from scorify.core.arrays import TINY, Bools, Floats, Ints
 from scorify.core.blocks import report
 from scorify.core.grid import Metre
 from scorify.rhythm import clock
@@ -17,6 +17,7 @@ from scorify.rhythm.accents import accent_evidence, rhythm_model
 from scorify.rhythm.clock import Clocks
 from scorify.rhythm.moments import Moments
 from scorify.rhythm.positions import (
+    DOTTED_QUARTER,
     EIGHTH,
     LONGEST_CONTEXT,
     LONGEST_STEP,
@@ -40,12 +41,15 @@ GIVEN_TEMPO_LEEWAY = 1.25
 ACCENT_WEIGHT = 0.45  # neighbouring moments repeat each other's evidence
 GIVEN_BARS_SHARE = 0.25
 RHYTHM_WEIGHT = 0.85
-PICKUP_COST = 1.0
+PICKUP_COST = 0.5
+PRIOR_MOMENTS, MOST_PRIOR_WEIGHT = 30, 6
 WEAK_START_COST = 1.0
 WEAK_END_COST = 1.0
 EMPTY_DOWNBEAT_COST = 1.0
 SPREAD_CHORD_COST, GRACE_NOTE_COST = 3.0, 6.0
+SYNCOPATION_COSTS = {3: 4.0, 4: 3.0, 6: 1.0, 8: 0.5}  # by the ticks of the place's own level
 PAUSE_COST = 4.0
+EVEN_MEMORY, EVEN_POWER = 0.9, 3
 PAUSE_MEMORY = 0.6  # a phrase has several notes, so a pause soon after another costs more
 SHORTEST_PAUSE_S = 0.5
 LEAST_STRETCH = 1.2
@@ -75,6 +79,7 @@ class _Beam(NamedTuple):
     tick: Ints
     last_step: Ints
     recent_pauses: Floats
+    evenness: Floats  # the share of recent steps that were like the one before
     score: Floats
     clocks: Clocks
 
@@ -117,6 +122,16 @@ def grids(metre: Metre, constraints: Constraints) -> list[int]:
     return [*plain, *triplets, beat]
 
 
+def _syncopation_costs() -> Floats:
+    """(phases, 1, steps): for a long note on a very weak place, which the table has seldom seen."""
+    phase, step = np.ogrid[:DOTTED_QUARTER, : LONGEST_STEP + 1]
+    costs = sum(
+        cost * ((np.gcd(phase, QUARTER) == size) & (step > size))
+        for size, cost in SYNCOPATION_COSTS.items()
+    )
+    return np.asarray(costs, np.float32)[:, None]
+
+
 class _Search:
     """The tables of one search. Each array here has one entry a metre."""
 
@@ -127,12 +142,16 @@ class _Search:
         )
         self.family = (self.cycle != QUARTER).astype(int)
         self.grids = np.array([grids(metre, constraints) for metre in metres])
+        # Accent evidence adds up over the moments, so what is known of the ends must keep pace.
+        self.prior_weight = min(len(moments.firsts) / PRIOR_MOMENTS, MOST_PRIOR_WEIGHT)
         self.first_column = np.cumsum(self.bar) - self.bar
         # A given pickup fixes the bars, and the accents must not bend the rhythm to move them.
         self.accents = ACCENT_WEIGHT * accent_evidence(moments, metres)
         if constraints.pickup_beats is not None:
             self.accents *= GIVEN_BARS_SHARE
-        self.steps = RHYTHM_WEIGHT * rhythm_model()["steps"].astype(np.float32)
+        self.steps = (
+            RHYTHM_WEIGHT * rhythm_model()["steps"].astype(np.float32) - _syncopation_costs()
+        )
         self.pace_range = np.tile(PACE_RANGE_S, (len(metres), 1))
         if len(metres) > 1:
             long_beat = self.beat > QUARTER
@@ -153,10 +172,18 @@ class _Search:
         metre, tick, log_pace = map(np.array, zip(*rows, strict=True))
         unusual = 0.5 * ((log_pace - np.log(USUAL_PACE_S)) / PACE_SPREAD) ** 2
         weakness = sum(tick % size != 0 for size in (self.beat[metre], EIGHTH))
-        score = self._accent(0, metre, tick) - unusual - WEAK_START_COST * weakness
-        score -= PICKUP_COST * (tick > 0)
+        score = (
+            self._accent(0, metre, tick) - unusual - self.prior_weight * WEAK_START_COST * weakness
+        )
+        score -= self.prior_weight * PICKUP_COST * (tick > 0)
         return _Beam(
-            metre, tick, 0 * tick, 0.0 * tick, score, Clocks.started(onset_s, np.exp(log_pace))
+            metre,
+            tick,
+            0 * tick,
+            0.0 * tick,
+            0.0 * tick,
+            score,
+            Clocks.started(onset_s, np.exp(log_pace)),
         )
 
     def _first_ticks(self, metre: int) -> list[int]:
@@ -183,6 +210,10 @@ class _Search:
             self.family[metre], phase, beam.last_step[parent], np.minimum(step, LONGEST_STEP)
         ]
         together = -SPREAD_CHORD_COST if overlaps else -GRACE_NOTE_COST
+        habit = 0.99 * beam.evenness[parent] ** EVEN_POWER  # running notes tend to run on
+        usual = np.logaddexp(
+            usual + np.log1p(-habit), np.log(habit * (step == beam.last_step[parent]) + TINY)
+        )
         usual -= EMPTY_DOWNBEAT_COST * ((tick - 1) // self.bar[metre] > last // self.bar[metre])
         written = np.where(step > 0, usual + self._accent(index, metre, tick), together)
         clocks = beam.clocks.take(parent).advanced(step / QUARTER)
@@ -237,7 +268,10 @@ class _Search:
             step > 0, np.minimum(step, LONGEST_CONTEXT), beam.last_step[moves.parent]
         )
         pauses = PAUSE_MEMORY * beam.recent_pauses[moves.parent] + moves.paused
-        return _Beam(metre, moves.tick, last_step, pauses, moves.score, clocks), moves
+        evenness = EVEN_MEMORY * beam.evenness[moves.parent] + (1 - EVEN_MEMORY) * (
+            step == beam.last_step[moves.parent]
+        )
+        return _Beam(metre, moves.tick, last_step, pauses, evenness, moves.score, clocks), moves
 
     def _survivors(self, beam: _Beam, moves: _Moves, width: int) -> Ints:
         """The best moves, only one of any that reach the same state."""

@@ -35,8 +35,9 @@ def unmix_once(mixed: Floats) -> Floats:
 def unmix_each_bin(spectra: Complexes, steering: Complexes) -> Complexes:
     """(bins, sources, channels), for spectra (frames, channels, bins).
 
-    Starts from, and is sorted by, `steering` (bins, channels, sources). Each auxiliary-function
-    step (Ono 2011) decorrelates the outputs, weighting most the moments when one is quiet.
+    Starts from `steering` (bins, channels, sources), but a bin may end up swapped. Each
+    auxiliary-function step (Ono 2011) decorrelates the outputs, weighting most the moments when
+    one is quiet.
     """
     products = _channel_products(spectra)
     unmixing = inverse(steering)
@@ -47,16 +48,7 @@ def unmix_each_bin(spectra: Complexes, steering: Complexes) -> Complexes:
         for source in range(2):
             covariance = _covariance(weighted[:, source], steering[:, :, 1 - source])
             unmixing[:, source] = inverse(unmixing @ covariance)[:, :, source].conj()
-    return sorted_like(unmixing, steering)
-
-
-def sorted_like(unmixing: Complexes, steering: Complexes) -> Complexes:
-    """Each bin's two outputs in the order of the directions that they resemble."""
-    mixing = inverse(unmixing)
-    mixing /= np.linalg.norm(mixing, axis=1, keepdims=True) + TINY
-    alike = abs(steering.conj().transpose(0, 2, 1) @ mixing) ** 2
-    swapped = alike[:, 0, 1] + alike[:, 1, 0] > alike[:, 0, 0] + alike[:, 1, 1]
-    return np.where(swapped[:, None, None], unmixing[:, ::-1], unmixing)
+    return unmixing
 
 
 def inverse(m: Complexes) -> Complexes:

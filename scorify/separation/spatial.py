@@ -10,7 +10,8 @@ from scorify.core.audio import Audio, playing_level
 from scorify.core.blocks import report
 from scorify.core.spectra import OVERLAP, filtered, frame_size, stft
 from scorify.separation.directions import HIGHEST_HZ, Direction, locate, steering
-from scorify.separation.infomax import inverse, sorted_like, unmix_each_bin, unmix_once
+from scorify.separation.infomax import inverse, unmix_each_bin, unmix_once
+from scorify.separation.ordering import by_direction, by_direction_and_company
 
 LOCATING_WINDOW_S = 0.064
 WINDOW_S = 0.384  # a frame must outlast the room's strong echoes
@@ -59,11 +60,12 @@ def learn_separator(audio: Audio) -> Separator:
     directions = locate(spectra, hz)
     if _is_panned(spectra):
         matrix = _one_matrix(spectra[..., hz < HIGHEST_HZ])[None]
-        unmixing = sorted_like(matrix, steering(directions, hz[:1])).repeat(len(hz), axis=0)
+        unmixing = by_direction(matrix, steering(directions, hz[:1])).repeat(len(hz), axis=0)
     else:
         size = frame_size(WINDOW_S, audio.rate_hz)
         hz = fft.rfftfreq(size, 1 / audio.rate_hz)
-        unmixing = unmix_each_bin(sample_spectra(audio, size), steering(directions, hz))
+        spectra, vectors = sample_spectra(audio, size), steering(directions, hz)
+        unmixing = by_direction_and_company(unmix_each_bin(spectra, vectors), vectors, spectra)
     nearer = [int(direction.leftness < 0) for direction in directions]
     gains = inverse(unmixing)[:, nearer, [0, 1]]
     return Separator(

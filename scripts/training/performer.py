@@ -15,7 +15,8 @@ HALVED = {"4/2": "4/4", "3/2": "3/4", "6/4": "6/8", "9/4": "9/8", "4/8": "2/4", 
 USUAL_QUARTER_S = {"2/2": 0.4, "3/4": 0.54, "3/8": 0.62, "6/8": 0.52, "9/8": 0.52, "12/8": 0.52}
 QUARTER_S = 0.58
 TUNES = ("song", "dance", "lesson")  # in other music, quick notes mean a slower beat
-FROM_A_BAR_LINE = 0.35  # the corpus is mostly German song, which has more pickups than most music
+# Recordings start where pieces do, and German song, most of the corpus, is rich in pickups.
+FROM_A_BAR_LINE = {"song": 0.25, "dance": 0.3, "chamber": 0.7, "counterpoint": 0.5}
 
 
 def in_known_metre(piece: Piece) -> Piece | None:
@@ -39,10 +40,10 @@ def _passage(rng: Generator, piece: Piece, moments: int) -> Floats:
     onsets = np.unique(notes[:, 0])
     first = (
         0
-        if rng.random() < (0.1 if piece.kind == "chamber" else 0.75)
+        if rng.random() < (0.1 if piece.kind == "chamber" else 0.85)
         else rng.integers(max(1, len(onsets) - moments))
     )
-    if piece.kind != "chorale" and rng.random() < FROM_A_BAR_LINE:
+    if rng.random() < FROM_A_BAR_LINE.get(piece.kind, 0):
         bar = float(Metre.parse(piece.metre).bar_quarters)
         first = np.searchsorted(onsets, np.ceil(onsets[first] / bar) * bar)
     return notes[np.isin(notes[:, 0], onsets[first : first + moments])]
@@ -61,6 +62,13 @@ def _clock(rng: Generator, piece: Piece, notes: Floats) -> tuple[Floats, Floats]
     sway = rng.uniform(0, 0.1) * np.sin(quarters * rng.uniform(0.3, 1.2) + rng.uniform(0, 7))
     pace = quarter_s * np.exp((drift - drift.mean()).clip(-0.3, 0.3) + sway)
     pace *= 1 + rng.choice((0, 0.3)) * np.clip((quarters - onsets[-1]) / 4 + 1, 0, 1)
+    # Players linger on the first note of a bar, and just before it.
+    near_bar_line = (quarters + typical) % float(
+        Metre.parse(piece.metre).bar_quarters
+    ) < 2 * typical
+    pace *= 1 + near_bar_line * rng.choice((0, 0, 0.1, 0.25)) * min(1, 0.5 / typical) * rng.random(
+        len(pace)
+    )
     held = rng.choice((0, 1), p=(0.25, 0.75)) * rng.uniform(0.5, 2.3)
     for quarter in piece.fermatas:
         following = onsets[onsets > quarter][:1].sum()
@@ -90,6 +98,7 @@ def perform(rng: Generator, piece: Piece, moments: int) -> tuple[Floats, Floats]
     velocity = (
         70 + rng.choice((0, 0, 2, 5)) * accent + rng.normal(0, rng.uniform(2, 10), len(notes))
     )
+    velocity += rng.choice((0, 0.6)) * (notes[:, 2] - notes[:, 2].mean())  # the tune is brought out
     played = np.c_[
         onset_s, onset_s + np.maximum(0.04, (end_s - onset_s) * touch), notes[:, 2], velocity
     ]

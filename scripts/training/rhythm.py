@@ -15,26 +15,27 @@ from scorify.rhythm.cues import cues
 from scorify.rhythm.moments import group_moments
 from scorify.rhythm.positions import FIRST_CLASS, LONGEST_CONTEXT, LONGEST_STEP, METRES, QUARTER
 from training import scores
-from training.composer import figuration, lesson
+from training.composer import figuration, lesson, study
 from training.performer import in_known_metre, perform
 from training.scores import Piece
 from training.variations import embellished, syncopated
 
 KINDS = {
-    "song": 0.27,
-    "dance": 0.05,
+    "song": 0.32,
+    "dance": 0.03,
     "chorale": 0.11,
-    "chamber": 0.24,
-    "figuration": 0.08,
-    "lesson": 0.11,
-    "syncopated": 0.06,
-    "counterpoint": 0.08,
+    "chamber": 0.19,
+    "figuration": 0.06,
+    "study": 0.1,
+    "lesson": 0.09,
+    "syncopated": 0.04,
+    "counterpoint": 0.06,
 }
-COMPOSED = {"figuration": figuration, "lesson": lesson}
+COMPOSED = {"figuration": figuration, "lesson": lesson, "study": study}
 VARIED = {"syncopated": ("song", syncopated), "counterpoint": ("chorale", embellished)}
-LENGTHS = (28, 44, 72)  # moments in a passage
+LENGTHS = (28, 44, 72, 120)  # moments in a passage
 WIDTH, LAYERS, DROPOUT = 128, 2, 0.2
-BATCH, LEARNING_RATE = 32, 3e-3
+BATCH, LEARNING_RATE = 48, 3e-3
 HELD_OUT_ONE_IN = 12
 BACK_OFF = 0.2  # the share that each level of the step table leaves to the plainer one below it
 Example = tuple[Floats, Ints]
@@ -100,7 +101,7 @@ def _passages(rng: Generator, pieces: list[Piece], count: int) -> tuple[list[Exa
             classes = positions.bar_classes(metre)[ticks % positions.bar_ticks(metre)]
             examples.append(
                 (
-                    cues(moments)[: max(LENGTHS)],
+                    cues(moments)[: max(LENGTHS)].astype(np.float16),
                     FIRST_CLASS[METRES.index(metre)] + classes[: max(LENGTHS)],
                 )
             )
@@ -153,7 +154,7 @@ def _batches(rng: Generator, examples: list[Example]) -> list[tuple[Tensor, Tens
 
 def _loss(network: Network, inputs: Tensor, classes: Tensor) -> Tensor:
     return nn.functional.cross_entropy(
-        network(inputs).flatten(0, 1), classes.flatten(), reduction="sum"
+        network(inputs.float()).flatten(0, 1), classes.flatten(), reduction="sum"
     )
 
 
@@ -161,7 +162,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scores", type=Path)
     parser.add_argument("output", type=Path)
-    parser.add_argument("--passages", type=int, default=70000)
+    parser.add_argument("--passages", type=int, default=110000)
     parser.add_argument("--epochs", type=int, default=3)
     args = parser.parse_args()
     torch.manual_seed(0)
