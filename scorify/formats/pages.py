@@ -56,6 +56,9 @@ def _portable(svg: str) -> str:
             x += round(size * GLYPH_WIDTH)
         return f'{shapes}<text x="{x}" y="{y}"{mark["opening"]}'
 
+    # Some renderers give a heading's position to the white space before it.
+    svg = re.sub(r"<title.*?</title>", "", svg)
+    svg = re.sub(r"(?<=>)\s*\n\s*(?=</?tspan|</text)", "", svg)
     return TEMPO_MARK.sub(drawn, svg).replace(
         'font-family="Times, serif"', f'font-family="{TEXT_FONTS}"'
     )

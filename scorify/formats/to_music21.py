@@ -147,8 +147,8 @@ def _silent_bar(time: BarTime) -> note.Rest:
 
 
 def _name(spelled: Pitch, names: str) -> str:
-    sign = "♯" * spelled.alter + "♭" * -spelled.alter
-    return (SOLFEGE[spelled.letter] if names == "solfege" else spelled.letter) + sign
+    """With # and b, which every font has."""
+    return SOLFEGE[spelled.letter] + spelled.name[1:] if names == "solfege" else spelled.name
 
 
 def _pitch(spelled: Pitch, signature: Key, signs: Signs, *, tied: bool = False) -> pitch.Pitch:

@@ -12,9 +12,10 @@ HOMES = (52.0, 70.0)  # where the left and the right hand rest
 LIMITS = (62, 59)  # past these, a hand is in the other staff's range
 REACH = 13  # semitones
 STRETCH_COST = 1.0  # for each semitone beyond the reach
+HELD_STRETCH = 1.0
 MOVE_COST = 0.012  # for each squared semitone
 AWAY_COST = 0.06  # for each semitone past the limit
-CROWD_COST = 0.5  # for each further note in one hand
+CROWD_COST = 0.8  # for each further note in one hand
 CROSSING_COST = 2.0
 FOLLOWING = 0.4  # how far a hand's centre moves towards each note
 RELEASE_S = 0.1  # a key let go this soon does not bind the hand
@@ -69,8 +70,10 @@ def _played(hand: _Hand, struck: tuple[PlacedNote, ...], now_s: float) -> tuple[
     if not struck:
         return 0.0, _Hand(hand.centre, held)
     keys = [placed.note.midi for placed in held]
+    # An earlier note may be in the pedal rather than in the hand, so it binds only a little.
+    chord_stretch = max(0, struck[-1].note.midi - struck[0].note.midi - REACH)
     move = (struck[0].note.midi + struck[-1].note.midi) / 2 - hand.centre
-    stretch = max(0, max(keys) - min(keys) - REACH)
+    stretch = min(max(0, max(keys) - min(keys) - REACH), chord_stretch + HELD_STRETCH)
     cost = (
         MOVE_COST * min(move**2, REACH * abs(move))
         + STRETCH_COST * stretch

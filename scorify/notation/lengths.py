@@ -17,6 +17,8 @@ OFF_BEAT_COST = 1.0
 SHORTEST_REST_S = 0.25
 HELD_OVER = 0.7  # of the next note's value: less is only legato
 HELD_OVER_S = 0.15
+SHORTEST_HELD = 0.85  # quarters: a shorter note is not worth a voice of its own
+NEW_BAR_SHARE = 0.6  # a last note that is held on a little does not open another bar
 FADED_S = 1.2  # a plucked or struck note heard this long has faded, and was not stopped
 EIGHTH = Fraction(1, 2)
 
@@ -62,7 +64,7 @@ def written_tones(
             onsets[after : bisect_left(onsets, placed.start + played[row]) + 2]
             or onsets[after : after + 1]
         )
-        if _held_over(placed.start + played[row], later, quarter_s):
+        if played[row] > SHORTEST_HELD and _held_over(placed.start + played[row], later, quarter_s):
             end = _held_end(placed.start, played[row], later, grid)
         else:
             faded = decays and steady[row] * quarter_s > FADED_S
@@ -105,7 +107,7 @@ def _released_end(
     shortest: Fraction,
 ) -> Fraction:
     start, metre = placed.start, grid.metre
-    bar_end = _multiples(metre.bar_quarters, start, start + meant * (1 - LENGTH_SPREAD))[-1]
+    bar_end = _multiples(metre.bar_quarters, start, start + meant * NEW_BAR_SHARE)[-1]
     full = bar_end if following is None else following
     if faded or placed.fermata:
         meant = max(meant, float(min(full, bar_end) - start))

@@ -7,13 +7,14 @@ import numpy as np
 
 from scorify.core.grid import PlacedNote
 from scorify.core.instruments import instrument_named
-from scorify.core.performance import Part
+from scorify.core.performance import Note, Part
 
 LOW_MIDI, HIGH_MIDI = 55, 64  # G3 and E4: past these, the other clef needs ledger lines
 SHARE = 0.04
 POLYPHONIC_SHARE = 0.2
 OVERLAP_S = 0.1
 GRACE_OVERLAP_S = 0.02
+LEAP_LEAD_S = 0.08
 
 
 def needs_grand_staff(part: Part, *, named: bool) -> bool:
@@ -28,16 +29,24 @@ def needs_grand_staff(part: Part, *, named: bool) -> bool:
 
 
 def split_graces(notes: Sequence[PlacedNote]) -> dict[PlacedNote, list[PlacedNote]]:
-    """Each main note, with the notes at its position that were over before it began."""
+    """Each main note, with the notes at its position that lead into it."""
     result: dict[PlacedNote, list[PlacedNote]] = {}
-    for _, group in groupby(notes, key=lambda placed: placed.start):
-        together = list(group)
-        last_s = together[-1].note.onset_s
-        graces = [
-            p
-            for p in together
-            if p.note.onset_s + GRACE_OVERLAP_S < last_s > p.note.offset_s - GRACE_OVERLAP_S
-        ]
-        mains = {p.note.midi: p for p in together if p not in graces}  # a pitch is written once
-        result |= {main: graces if main is together[-1] else [] for main in mains.values()}
-    return result
+    for _, group in groupby(sorted(notes, key=lambda p: (p.start, p.note)), key=lambda p: p.start):
+        mains: dict[int, PlacedNote] = {}  # a pitch is written once
+        for placed in reversed(list(group)):
+            if later := [main for main in mains.values() if _leads_into(placed.note, main.note)]:
+                result[min(later, key=lambda m: abs(m.note.midi - placed.note.midi))].insert(
+                    0, placed
+                )
+            elif placed.note.midi not in mains:
+                mains[placed.note.midi], result[placed] = placed, []
+    return dict(sorted(result.items(), key=lambda item: (item[0].start, item[0].note)))
+
+
+def _leads_into(first: Note, second: Note) -> bool:
+    """As opposed to a short note of a spread chord."""
+    lead_s = second.onset_s - first.onset_s
+    by_step = abs(first.midi - second.midi) <= 2
+    return first.offset_s < second.onset_s + GRACE_OVERLAP_S and lead_s > (
+        GRACE_OVERLAP_S if by_step else LEAP_LEAD_S
+    )

@@ -100,7 +100,7 @@ def _by_length(struck: list[Tone]) -> Iterator[Chord]:
         if min(c.end for c in pair) - pair[0].start
         <= (max(c.end for c in pair) - pair[0].start) * 2 / 3
     ]
-    if unlike:
+    if unlike and max(tone.end - tone.start for tone in struck) >= 1:
         yield from min(
             unlike, key=lambda pair: sum(tone.end != c.end for c in pair for tone in c.tones)
         )

@@ -12,8 +12,8 @@ from scorify.core.pitches import OVERTONES
 from scorify.notes.spans import adjusted, note_of, peaks
 from scorify.pitch.roll import PitchRoll
 
-ONSET = 0.45
-REPEAT = 0.55  # a pitch that already sounds needs a clearer onset
+ONSET = 0.55
+REPEAT = 0.65  # a pitch that already sounds needs a clearer onset
 SOUNDING = 0.3
 CLEARLY_SOUNDING = 0.65  # enough for a note whose onset went unheard
 OVERTONE_CONFIDENCE = 0.75

@@ -10,7 +10,8 @@ from scorify.core.performance import Note
 
 TOGETHER_S = 0.035  # from one note of a chord to the next
 WIDEST_SPREAD_S = 0.08  # wider chords are left to the search
-APART_S, APART_STEPS = 0.15, 0.35  # how far apart two players can be, and still mean one moment
+APART_S, APART_STEPS = 0.2, 0.42  # how far apart two players can be, and still mean one moment
+USUAL_LAG_S = 0.05  # one instrument may always speak this much later
 OVERLAP_S = 0.04
 
 
@@ -70,10 +71,14 @@ def synchronised(parts: list[Floats]) -> Floats:
     for own, other in ((0, 1), (1, 0)):
         gap_s = times_s[other][nearest[own]] - times_s[own]
         mutual = nearest[other][nearest[own]] == np.arange(len(gap_s))
+        close = gap_s[mutual & (abs(gap_s) < APART_S)]
+        lag_s = np.clip(np.median(close), -USUAL_LAG_S, USUAL_LAG_S) if len(close) else 0
         limit_s = np.minimum(
             APART_S, APART_STEPS * np.minimum(room_s[own], room_s[other][nearest[own]])
         )
-        tables[own][:, 0] += (gap_s / 2 * (mutual & (abs(gap_s) < limit_s)))[moments[own].of_note]
+        tables[own][:, 0] += (
+            gap_s / 2 * (mutual & (np.minimum(abs(gap_s), abs(gap_s - lag_s)) < limit_s))
+        )[moments[own].of_note]
     return np.vstack(tables)
 
 

@@ -14,6 +14,7 @@ from scorify.rhythm.positions import METRES, QUARTER, beat_ticks
 from scorify.rhythm.search import Constraints, Path, best_path
 
 FERMATA_STRETCH = 1.6  # a shorter wait is a breath, and is not written
+HELD_ON_S = 0.6  # an earlier note that sounds this far into a fermata shares it
 LONE_NOTE_BPM = 100.0
 TEMPO_SPAN = 16  # moments over which the tempo is measured
 COINCIDENT_S = 0.1
@@ -62,12 +63,15 @@ def _read(parts: dict[int, tuple[Note, ...]], constraints: Constraints) -> Readi
     path = best_path(moments, constraints)
     steps_s, steps = np.diff(moments.times_s), np.diff(path.ticks)
     tick_s = _tick_seconds(steps_s, path, constraints)
-    held = set(
-        path.ticks[:-1][path.paused[1:] & (steps_s > FERMATA_STRETCH * tick_s * steps)].tolist()
-    )
+    held = np.flatnonzero(path.paused[1:] & (steps_s > FERMATA_STRETCH * tick_s * steps))
+    held_ticks, held_s = path.ticks[held], moments.times_s[held]
     placed: dict[int, list[PlacedNote]] = {index: [] for index in parts}
     for (note, index), tick in zip(notes, path.ticks[moments.of_note].tolist(), strict=True):
-        placed[index].append(PlacedNote(Fraction(tick, QUARTER), note, tick in held))
+        after = int(np.searchsorted(held_ticks, tick))
+        fermata = after < len(held_s) and (
+            held_ticks[after] == tick or note.offset_s > held_s[after] + HELD_ON_S
+        )
+        placed[index].append(PlacedNote(Fraction(tick, QUARTER), note, bool(fermata)))
     bpm = constraints.bpm or 60 / (tick_s * beat_ticks(path.metre))
     beats_s = _beats(moments.times_s, path, tick_s, max(note.offset_s for note, _ in notes))
     return Reading(

@@ -15,6 +15,7 @@ from training.scores import Piece
 KINDS = {"piano": 0.29, "guitar": 0.1, "ensemble": 0.25, "solo": 0.15, "voice": 0.15, "band": 0.06}
 LOOSE_KINDS = {"voice": 0.45, "solo": 0.35, "ensemble": 0.08, "piano": 0.12}
 ODD_KINDS = {"electronic": 0.3, "high": 0.15, "disturbed": 0.35, "noise": 0.2}
+REPEAT_KINDS = {"repeated": 0.75, "voice": 0.25}
 RECORDED_WEIGHT = 3  # real notes are drawn this much more often than a soundfont's
 Played = tuple[Floats, Floats]  # sound, notes
 
@@ -164,3 +165,11 @@ class Studio:
     def noise(self, level: float = 1.0) -> list[Played]:
         make = oddities.drums if self.rng.random() < 0.5 else oddities.noise
         return [(level * make(self.rng).astype(np.float32), np.empty((0, 4)))]
+
+    def repeated(self) -> list[Played]:
+        patch = self.patch("violin", "viola", "cello") if self.rng.random() < 0.6 else self.patch()
+        notes = self.tune(patch.midi.min(), patch.midi.max(), log_uniform(self.rng, 0.2, 0.6))
+        for row in 1 + np.flatnonzero(self.rng.random(len(notes) - 1) < 0.45):
+            notes[row, 2] = notes[row - 1, 2]
+        notes = music.humanised(self.rng, notes, timing_s=0.005, loudness_db=1)
+        return [sampler.play_ringing(self.rng, patch, notes)]

@@ -10,13 +10,18 @@ from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, playing_level
 from scorify.core.pitches import LOWEST_MIDI, PITCH_COUNT, STANDARD_TUNING_HZ
 from scorify.pitch.features import HOP_S, frame_features
 from training import banks, scores
-from training.clips import KINDS, LOOSE_KINDS, ODD_KINDS, Studio
+from training.clips import KINDS, LOOSE_KINDS, ODD_KINDS, REPEAT_KINDS, Studio
 from training.music import CLIP_S
 
 CLIPS_PER_SHARD = 100
-SHARDS = 75
-LOOSE_SHARDS = range(50, 68)
-ODD_SHARDS = range(68, SHARDS)
+SHARDS = 83
+# The first shard of each run of shards -> its kinds of clip, and whether they are played loosely.
+RECIPES = {
+    0: (KINDS, False),
+    50: (LOOSE_KINDS, True),
+    68: (ODD_KINDS, False),
+    75: (REPEAT_KINDS, True),
+}
 CLIP_FRAMES = round(CLIP_S / HOP_S)
 FEATURE_STEPS = 160  # features are stored as bytes, in steps of this fraction
 ONSET_WIDTH_S = 0.02
@@ -58,8 +63,8 @@ def main() -> None:
     patches, pieces = banks.load(args.bank), scores.load(args.scores)
     args.output.mkdir(parents=True, exist_ok=True)
     for shard in range(*args.shards):
-        studio = Studio(np.random.default_rng(shard), patches, pieces, shard in LOOSE_SHARDS)
-        odds = LOOSE_KINDS if studio.loose else ODD_KINDS if shard in ODD_SHARDS else KINDS
+        odds, loose = RECIPES[max(first for first in RECIPES if first <= shard)]
+        studio = Studio(np.random.default_rng(shard), patches, pieces, loose)
         kinds = studio.rng.choice(list(odds), CLIPS_PER_SHARD, p=list(odds.values()))
         features, targets = zip(*(_example(studio, kind) for kind in kinds), strict=True)
         unfinished = args.output / "unfinished"

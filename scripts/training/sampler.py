@@ -117,3 +117,18 @@ def play_sustained(
         add_sound(track, row[0] - attack_s / 4, _read(note, places) * shape)
     notes[:-1, 1] = np.minimum(notes[:-1, 1], notes[1:, 0])
     return track, notes
+
+
+def play_ringing(rng: Generator, patch: Patch, notes: Floats) -> tuple[Floats, Floats]:
+    """Each note with its own attack while the last still rings, so that a repeat hardly dips."""
+    track, notes = np.zeros(CLIP_SAMPLES, np.float32), notes.copy()
+    gap_s, release_s, bias = rng.uniform(0, 0.05), log_uniform(rng, 0.04, 0.2), rng.integers(-3, 4)
+    for row in notes:
+        note, shift = _pick(rng, patch, row[2], bias)
+        speed, held_s = 2 ** (shift / 12) * BANK_RATE_HZ / RATE, row[1] - row[0] - gap_s
+        size = int(min((len(note) - 2) / speed, (held_s + 5 * release_s) * RATE))
+        held_s = min(held_s, size / RATE - 3 * release_s)
+        shape = np.exp(row[3] / 8.686 - np.maximum(np.arange(size) / RATE - held_s, 0) / release_s)
+        add_sound(track, row[0], _read(note, np.arange(size) * speed) * shape)
+        row[1] = row[0] + max(0.05, held_s + gap_s)
+    return track, notes
