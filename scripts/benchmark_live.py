@@ -23,11 +23,9 @@ takes = [
 for method in METHODS:
     delays_s, wanted, busy_s = [], 0, 0.0
     for audio, truth in takes:
-        tracker, samples, began = (
-            Tracker(RATE_HZ, method=method),
-            audio.samples[:, 0],
-            time.process_time(),
-        )
+        tracker = Tracker(RATE_HZ, method=method)
+        samples = audio.samples[:, 0]
+        began = time.process_time()
         events = [
             e
             for at in range(0, len(samples), BLOCK)

@@ -131,10 +131,8 @@ def transcribe_with(
         return Transcription(
             pipeline.notate(pipeline.selected(notes, settings), None, settings), settings, inputs
         )
-    if path:
-        source = (
-            read_audio(path) if path == STANDARD_INPUT or path.is_fifo() else path
-        )  # a pipe is read once
+    if path and (path == STANDARD_INPUT or path.is_fifo()):  # a pipe can be read only once
+        source = read_audio(path)
     performance, heard = pipeline.listen(
         pipeline.audible(passage(source, settings, ANALYSIS_RATE_HZ)), settings
     )

@@ -57,6 +57,10 @@ class BeatGrid:
     metre: Metre
     bpm: float  # the prevailing tempo, in the metre's beats
 
+    @property
+    def quarter_s(self) -> float:
+        return 60 / self.bpm / float(self.metre.beat_quarters)
+
     def quarters(self, seconds: Floats) -> Floats:
         return _extended(seconds, np.array(self.beats_s), self._beat_positions())
 

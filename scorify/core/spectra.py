@@ -33,10 +33,6 @@ class Spectrogram:
     magnitudes: Floats  # (frames, bins); a sine of amplitude 1 peaks at 1
     bin_hz: float
 
-    @property
-    def frequencies_hz(self) -> Floats:
-        return np.arange(self.magnitudes.shape[1]) * self.bin_hz
-
 
 def excerpt(samples: Floats, start: int, stop: int) -> Floats:
     """samples[start:stop], with zeros for whatever lies outside."""

@@ -72,10 +72,8 @@ def read_musicxml(path: Path) -> Sheet:
 def read_as_played(path: Path) -> Performance:
     """The score at its own tempo marks. Repeats are not taken."""
     sheet = read_musicxml(path)
-    marks, quarter_s = (
-        np.array([at for at, _ in sheet.tempi]),
-        np.array([60 / bpm for _, bpm in sheet.tempi]),
-    )
+    marks = np.array([at for at, _ in sheet.tempi])
+    quarter_s = np.array([60 / bpm for _, bpm in sheet.tempi])
     marks_s = np.r_[0, np.cumsum(np.diff(marks) * quarter_s[:-1])]
 
     def seconds(quarter: Fraction) -> float:

@@ -40,9 +40,7 @@ def musicxml_file(piece: Piece) -> bytes:
 def mxl_file(piece: Piece) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr(
-            zipfile.ZipInfo("mimetype"), MIME_TYPE
-        )  # first and uncompressed, by the standard
+        archive.writestr(zipfile.ZipInfo("mimetype"), MIME_TYPE)  # first, and uncompressed
         archive.writestr(zipfile.ZipInfo("META-INF/container.xml"), CONTAINER, zipfile.ZIP_DEFLATED)
         archive.writestr(
             zipfile.ZipInfo("score.musicxml"), musicxml(piece.score), zipfile.ZIP_DEFLATED

@@ -70,18 +70,9 @@ def read_note_rows(path: Path) -> list[tuple[Note, Row]]:
     return notes
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        return [
-            cell.strip()
-            for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        ]
-    except csv.Error:
-        return [line]
-
-
 def _names(line: str, delimiter: str) -> list[str]:
-    return ["_".join(cell.lower().replace("-", " ").split()) for cell in _cells(line, delimiter)]
+    cells = (cell.strip().strip('"').lower().replace("-", " ") for cell in line.split(delimiter))
+    return ["_".join(cell.split()) for cell in cells]
 
 
 def _rows(path: Path) -> Iterator[tuple[int, Row]]:
@@ -99,14 +90,25 @@ def _rows(path: Path) -> Iterator[tuple[int, Row]]:
     names = _names(lines[first], delimiter)
     if twice := next((name for name in COLUMNS if names.count(name) > 1), None):
         raise ScorifyError(f"{path} has two columns named {twice}; keep one.")
-    for number, line in enumerate(lines[first + 1 :], first + 2):
-        cells = _cells(line, delimiter)
+    reader = csv.reader(
+        (line + "\n" for line in lines[first:]), delimiter=delimiter, skipinitialspace=True
+    )
+    try:
+        (_, header_cells), *rows = (
+            (first + reader.line_num, [c.strip() for c in row]) for row in reader
+        )
+    except csv.Error as error:
+        raise ScorifyError(f"{path} is not a table ({error}); save it again as CSV.") from None
+    for number, cells in rows:
+        if not any(cells) or cells == header_cells or cells[0].startswith("# "):
+            continue
         if any(cells[len(names) :]):
             raise ScorifyError(
                 f"Line {number} of {path} has more cells than the header; check its separators."
             )
-        if any(cells) and not line.startswith("#") and line != lines[first]:
-            yield number, dict(zip(names, cells, strict=False))
+        if any("\n" in cell and delimiter in cell for cell in cells):
+            raise ScorifyError(f"A quote before line {number} of {path} is not closed; close it.")
+        yield number, dict(zip(names, cells, strict=False))
 
 
 def _number(row: Row, name: str, default: float | None) -> float:
@@ -132,10 +134,8 @@ def note_of_row(row: Row) -> Note:
         raise ScorifyError("offset_s must be later than onset_s.")
     if row.get("midi", "")[:1].isalpha():
         row["midi"] = str(parse_note(row["midi"]))
-    midi, velocity = (
-        round(_within(row, "midi", None, 0, 127)),
-        round(_within(row, "velocity", 80, 1, 127)),
-    )
+    midi = round(_within(row, "midi", None, 0, 127))
+    velocity = round(_within(row, "velocity", 80, 1, 127))
     return Note(
         onset_s,
         offset_s,

@@ -53,6 +53,6 @@ def decisions(piece: Piece) -> Iterator[Decision]:
 
 
 def _pickup(reading: Reading) -> str:
-    metre, first = reading.grid.metre, min(part[0].start for part in reading.parts.values())
+    metre, first = reading.grid.metre, min(p.start for part in reading.parts.values() for p in part)
     beats: Fraction = -first % metre.bar_quarters / metre.beat_quarters
     return f"pickup of {beats} beat{'s' * (beats > 1)}" if beats else "no pickup"

@@ -153,10 +153,8 @@ def _name(spelled: Pitch, names: str) -> str:
 
 def _pitch(spelled: Pitch, signature: Key, signs: Signs, *, tied: bool = False) -> pitch.Pitch:
     """Shows its accidental if the key and the bar so far would give another."""
-    result, place = (
-        pitch.Pitch(f"{spelled.letter}4", octave=spelled.octave),
-        (spelled.letter, spelled.octave),
-    )
+    result = pitch.Pitch(f"{spelled.letter}4", octave=spelled.octave)
+    place = (spelled.letter, spelled.octave)
     in_key = -1 <= spelled.fifths - signature.fifths <= 5
     needed = signs[place] != spelled.alter if place in signs else not in_key
     if needed or spelled.alter:

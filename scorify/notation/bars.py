@@ -12,7 +12,7 @@ from scorify.notation.values import Span, symbols, triplet_spans
 from scorify.notation.voices import Chord
 
 Spelling = Mapping[PlacedNote, Pitch]
-Graces = Mapping[PlacedNote, tuple[Pitch, ...]]
+Graces = Mapping[PlacedNote, list[PlacedNote]]  # the small notes before each main note
 
 
 def staff_bars(
@@ -76,17 +76,15 @@ def _events(
 def _sounding(
     event: Event, start: Fraction, chord: Chord, spelling: Spelling, graces: Graces
 ) -> Event:
-    notes, first, last = (
-        [tone.placed for tone in chord.tones],
-        start == chord.start,
-        start + event.length == chord.end,
-    )
+    notes = [tone.placed for tone in chord.tones]
+    first = start == chord.start
+    last = start + event.length == chord.end
     return replace(
         event,
         pitches=tuple(spelling[note] for note in notes),
         notes=tuple(placed.note for placed in notes),
         tied_from=not first,
         tied_to=not last,
-        graces=tuple(pitch for note in notes for pitch in graces.get(note, ())) if first else (),
+        graces=tuple(spelling[small] for note in notes for small in graces[note]) if first else (),
         fermata=last and any(note.fermata for note in notes),
     )

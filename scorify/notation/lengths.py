@@ -4,7 +4,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from math import ceil, floor, log
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +22,7 @@ HELD_OVER_S = 0.15
 SHORTEST_HELD = 0.85  # quarters: a shorter note is not worth a voice of its own
 NEW_BAR_SHARE = 0.6  # a last note that is held on a little does not open another bar
 FADED_S = 1.2  # a plucked or struck note heard this long has faded, and was not stopped
+LEAST_LENGTH = 0.01  # quarters
 EIGHTH = Fraction(1, 2)
 
 
@@ -37,48 +40,58 @@ class Tone:
         return self.placed.note.midi
 
 
+class _Played(NamedTuple):
+    """One note's lengths, in quarter notes."""
+
+    on_grid: float
+    at_tempo: float  # differs where a breath stretches the grid, and not the note
+    with_pedal: float
+
+
 def written_tones(
     notes: Sequence[PlacedNote], grid: BeatGrid, *, decays: bool, shortest: Fraction
 ) -> list[Tone]:
     """For the notes of one staff. Each ends at an onset of the staff or on an eighth."""
     if not notes:
         return []
-    onsets = sorted({placed.start for placed in notes})
-    times_s = np.array(
-        [(p.note.onset_s, p.note.offset_s, p.note.offset_s + p.note.sustain_s) for p in notes]
-    )
-    quarter_s = 60 / grid.bpm / float(grid.metre.beat_quarters)
-    played, pedalled = (grid.quarters(times_s[:, 1:]) - grid.quarters(times_s[:, :1])).T
-    steady = (
-        times_s[:, 1] - times_s[:, 0]
-    ) / quarter_s  # a breath stretches the grid, not the note
-    following = [bisect_right(onsets, placed.start) for placed in notes]
-    room = [
-        float(onsets[i] - p.start) if i < len(onsets) else np.nan
-        for p, i in zip(notes, following, strict=True)
-    ]
-    touch = float(np.clip(np.nanmedian(played / room), *TOUCH_RANGE)) if len(onsets) > 2 else 1.0
-    tones = []
-    for row, (placed, after) in enumerate(zip(notes, following, strict=True)):
-        later = (
-            onsets[after : bisect_left(onsets, placed.start + played[row]) + 2]
-            or onsets[after : after + 1]
-        )
-        if played[row] > SHORTEST_HELD and _held_over(placed.start + played[row], later, quarter_s):
-            end = _held_end(placed.start, played[row], later, grid)
+    onsets, lengths = sorted({placed.start for placed in notes}), _played_lengths(notes, grid)
+    touch, tones = _usual_touch(notes, lengths, onsets), []
+    for placed, played in zip(notes, lengths, strict=True):
+        released = placed.start + played.on_grid
+        later = onsets[bisect_right(onsets, placed.start) : bisect_left(onsets, released) + 2]
+        if played.on_grid > SHORTEST_HELD and _held_over(released, later, grid):
+            end = _held_end(placed.start, played.on_grid, later, grid)
         else:
-            faded = decays and steady[row] * quarter_s > FADED_S
-            meant = max(max(played[row], steady[row]) / touch, pedalled[row], 0.01)
+            faded = decays and played.at_tempo * grid.quarter_s > FADED_S
+            meant = max(played.on_grid / touch, played.at_tempo / touch, played.with_pedal)
             end = _released_end(placed, meant, later[0] if later else None, grid, faded, shortest)
         tones.append(Tone(placed, end))
     return tones
 
 
-def _held_over(end: float, later: list[Fraction], quarter_s: float) -> bool:
+def _played_lengths(notes: Sequence[PlacedNote], grid: BeatGrid) -> list[_Played]:
+    onset_s, offset_s, sustain_s = np.array(
+        [(p.note.onset_s, p.note.offset_s, p.note.sustain_s) for p in notes]
+    ).T
+    start, end, damped = map(grid.quarters, (onset_s, offset_s, offset_s + sustain_s))
+    rows = np.c_[end - start, (offset_s - onset_s) / grid.quarter_s, damped - start]
+    return [_Played(*row) for row in rows.clip(LEAST_LENGTH).tolist()]
+
+
+def _usual_touch(
+    notes: Sequence[PlacedNote], lengths: list[_Played], onsets: list[Fraction]
+) -> float:
+    room = {start: following - start for start, following in pairwise(onsets)}
+    pairs = zip(notes, lengths, strict=True)
+    shares = [played.on_grid / room[p.start] for p, played in pairs if p.start in room]
+    return float(np.clip(np.median(shares), *TOUCH_RANGE)) if len(room) > 1 else 1.0
+
+
+def _held_over(end: float, later: list[Fraction], grid: BeatGrid) -> bool:
     if not later:
         return False
     value = min(1.0, float(later[1] - later[0])) if len(later) > 1 else 1
-    return end - later[0] > max(HELD_OVER * value, HELD_OVER_S / quarter_s)
+    return end - later[0] > max(HELD_OVER * value, HELD_OVER_S / grid.quarter_s)
 
 
 def _multiples(size: Fraction, after: Fraction, up_to: float) -> list[Fraction]:
@@ -112,7 +125,7 @@ def _released_end(
     if faded or placed.fermata:
         meant = max(meant, float(min(full, bar_end) - start))
     plain = (4 * start).denominator < 3 and (4 * full).denominator < 3 and shortest <= EIGHTH
-    last = full - SHORTEST_REST_S * grid.bpm / 60 * float(metre.beat_quarters)
+    last = full - SHORTEST_REST_S / grid.quarter_s
     ends = _multiples(EIGHTH if plain else metre.beat_quarters, start, min(last, start + 2 * meant))
     costs = {end: REST_COST + _misfit(start, end, meant, grid) for end in ends if end <= last}
     costs[full] = 0.5 * (min(0, log(meant / (full - start))) / LENGTH_SPREAD) ** 2

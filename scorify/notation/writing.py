@@ -48,40 +48,30 @@ def write_score(
         grid = reading.grid
         notes = [split_graces(reading.parts.get(index, ())) for index in range(len(players))]
         voiced = [_voices(p, list(n), grid, settings) for p, n in zip(players, notes, strict=True)]
-        bars = _bar_spans(
-            [c for part in voiced for staff in part for voice in staff for c in voice],
-            grid,
-            pickup=not times,
-        )
-        times += [
-            BarTime(grid.metre, end - start, None if n else grid.bpm)
-            for n, (start, end) in enumerate(bars)
-        ]
+        chords = [c for part in voiced for staff in part for voice in staff for c in voice]
+        bars = _bar_spans(chords, grid, pickup=not times)
+        for number, (start, end) in enumerate(bars):
+            times.append(BarTime(grid.metre, end - start, None if number else grid.bpm))
         for player, ornamented, voices, written in zip(players, notes, voiced, staves, strict=True):
             own_key = transposed(key, player.transposition)
             spelling = _spelling(ornamented, own_key, player.transposition)
-            graces = {
-                main: tuple(spelling[g] for g in small)
-                for main, small in ornamented.items()
-                if small
-            }
             for staff, pair in zip(written, voices, strict=True):
-                staff += [
-                    (bar, own_key) for bar in staff_bars(pair, bars, grid.metre, spelling, graces)
-                ]
-    names = part_names(performance)
-    parts = tuple(map(_written_part, players, names, staves))
+                filled = staff_bars(pair, bars, grid.metre, spelling, ornamented)
+                staff += [(bar, own_key) for bar in filled]
+    parts = tuple(map(_written_part, players, _part_names(performance), staves))
     return Score(printable(settings.title or ""), tuple(times), parts, settings.note_names)
 
 
-def part_names(performance: Performance) -> list[str]:
-    kinds = [(part.instrument or "part").capitalize() for part in performance.parts]
-    return [
-        kind
-        if kinds.count(kind) == 1 and kind != "Part"
-        else f"{kind} {index + 1 if kind == 'Part' else kinds[: index + 1].count(kind)}"
-        for index, kind in enumerate(kinds)
-    ]
+def _part_names(performance: Performance) -> list[str]:
+    instruments, names = [part.instrument for part in performance.parts], []
+    for count, instrument in enumerate(instruments, 1):
+        if instrument is None:
+            names.append(f"Part {count}")
+        elif instruments.count(instrument) > 1:
+            names.append(f"{instrument.capitalize()} {instruments[:count].count(instrument)}")
+        else:
+            names.append(instrument.capitalize())
+    return names
 
 
 def _player(part: Part, index: int, settings: Settings) -> _Player:
@@ -94,31 +84,22 @@ def _voices(
     player: _Player, notes: list[PlacedNote], grid: BeatGrid, settings: Settings
 ) -> list[tuple[list[Chord], list[Chord]]]:
     staves = split_hands(notes) if player.staves == 2 else (notes,)
-    decays, shortest = (
-        instrument_named(player.part.instrument).decays,
-        Fraction(4, settings.shortest),
-    )
-    return [
-        into_voices(
-            written_tones(staff, grid, decays=decays, shortest=shortest),
-            has_bass=staff is staves[-1],
-        )
-        for staff in staves
-    ]
+    decays = instrument_named(player.part.instrument).decays
+    shortest = Fraction(4, settings.shortest)
+    tones = [written_tones(staff, grid, decays=decays, shortest=shortest) for staff in staves]
+    return [into_voices(staff, has_bass=staff is tones[-1]) for staff in tones]
 
 
 def _bar_spans(chords: list[Chord], grid: BeatGrid, *, pickup: bool) -> list[Span]:
-    size, first = grid.metre.bar_quarters, min(chord.start for chord in chords)
-    count = ceil(max(chord.end for chord in chords) / size)
-    opening = [chord.start for chord in chords if floor(chord.start) == floor(first)]
-    if any(start.denominator % 3 == 0 for start in opening):  # a triplet is written whole
-        first = (
-            Fraction(floor(first)) if grid.metre.denominator < 8 else Fraction(floor(2 * first), 2)
-        )
-    return [
-        (first if pickup and bar == 0 and count > 1 else bar * size, (bar + 1) * size)
-        for bar in range(count)
-    ]
+    size = grid.metre.bar_quarters
+    bars = [(n * size, (n + 1) * size) for n in range(ceil(max(c.end for c in chords) / size))]
+    if pickup and len(bars) > 1:
+        first = min(chord.start for chord in chords)
+        opening = [chord.start for chord in chords if floor(chord.start) == floor(first)]
+        if any(start.denominator % 3 == 0 for start in opening):  # a triplet is written whole
+            first -= first % (1 if grid.metre.denominator < 8 else Fraction(1, 2))
+        bars[0] = first, size
+    return bars
 
 
 def _spelling(
@@ -143,15 +124,10 @@ def _writable(midi: int) -> int:
 
 def _written_part(player: _Player, name: str, staves: list[Staff]) -> WrittenPart:
     instrument, finished = instrument_named(player.part.instrument), []
-    for staff, usual in zip(
-        staves, GRAND_STAFF_CLEFS if len(staves) == 2 else [instrument.clefs], strict=True
-    ):
-        midis = [
-            [p.midi for voice in voices for event in voice for p in event.pitches]
-            for voices, _ in staff
-        ]
+    choices = GRAND_STAFF_CLEFS if len(staves) == 2 else [instrument.clefs]
+    for staff, usual in zip(staves, choices, strict=True):
+        voices, keys = zip(*staff, strict=True)
+        midis = [[p.midi for voice in bar for e in voice for p in e.pitches] for bar in voices]
         clefs = choose_clefs(midis, usual, equal=len(staves) == 1 and instrument.grand_staff)
-        finished.append(
-            tuple(Bar(voices, clef, key) for (voices, key), clef in zip(staff, clefs, strict=True))
-        )
+        finished.append(tuple(map(Bar, voices, clefs, keys)))
     return WrittenPart(name, tuple(finished), player.part.instrument, player.transposition)

@@ -93,10 +93,8 @@ def _touch(first: Note, second: Note) -> bool:
 
 
 def _onset(note: Note, roll: PitchRoll) -> float:
-    span, pitch = (
-        _frames(note.onset_s - roll.hop_s, note.onset_s + roll.hop_s, roll),
-        note.midi - LOWEST_MIDI,
-    )
+    span = _frames(note.onset_s - roll.hop_s, note.onset_s + roll.hop_s, roll)
+    pitch = note.midi - LOWEST_MIDI
     return float(roll.onset[span, max(0, pitch - 1) : pitch + 2].max())
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from scorify.core.arrays import Floats, Ints
+from scorify.core.arrays import Bools, Floats, Ints
 from scorify.core.performance import Note
 from scorify.core.pitches import OVERTONES
 from scorify.notes.fragments import tidied
@@ -18,6 +18,9 @@ REST = -1
 SOUNDING = 0.3
 ONSET = 0.45
 CHANGE_S = 0.05  # a change of pitch must be borne out by this much clear sound
+LEAST_COST, REST_COST = 0.1, 0.3  # shares of that: at a clear onset, and for falling silent
+NEIGHBOUR_SHARE = 0.6
+OWN_SHARE = 0.1  # however sure its neighbour, a pitch's own probability decides this much
 SNAP_S = 0.09  # a change of pitch and an onset this close are one event
 SHORTEST_S = 0.05
 SHORTEST_UNANNOUNCED_S = 0.13  # a shorter pitch without an onset is a scoop or a fall
@@ -26,6 +29,7 @@ FAINT_ONSET = 0.12
 SURE = 0.5  # pitches above this count when deciding between melody and chords
 BACKGROUND_DB = 12.0  # this far under the loudest pitch is an echo or another room
 LOUDNESS_PULL = 0.02  # for each dB, of two pitches that both sound
+OVERTONE_COST = 0.2
 CHORD_SHARE = 0.3
 OVERLAP_S = 0.12  # one note may ring into the next for this long
 
@@ -40,9 +44,7 @@ class _Stretch(NamedTuple):
 
 def is_melody(roll: PitchRoll) -> bool:
     """Whether, most of the time that anything sounds, one pitch sounds alone."""
-    sure = (roll.sustain > SURE) & (_under_loudest_db(roll) < BACKGROUND_DB)
-    for interval in OVERTONES if roll.has_overtones else ():
-        sure[:, interval:] &= roll.sustain[:, :-interval] <= SURE
+    sure = (roll.sustain > SURE) & (_under_loudest_db(roll) < BACKGROUND_DB) & ~_overtones(roll)
     lag = max(1, round(OVERLAP_S / roll.hop_s))
     lasting = sure[lag:] & sure[:-lag]
     lasting[:, 1:] &= ~lasting[:, :-1]  # a pitch between two semitones is one pitch
@@ -70,6 +72,14 @@ def melody_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
     return tidied(heard, roll, sensitivity)
 
 
+def _overtones(roll: PitchRoll) -> Bools:
+    """The pitches that may only be partials of a lower one."""
+    sure, found = roll.sustain > SURE, np.zeros(roll.sustain.shape, bool)
+    for interval in OVERTONES if roll.has_overtones else ():
+        found[:, interval:] |= sure[:, :-interval]
+    return found
+
+
 def _under_loudest_db(roll: PitchRoll) -> Floats:
     """How far each pitch lies under the loudest that sounds in its frame."""
     loudest_db = roll.level_db.max(axis=1, where=roll.sustain > SURE, initial=-200, keepdims=True)
@@ -79,21 +89,23 @@ def _under_loudest_db(roll: PitchRoll) -> Floats:
 def _with_neighbours(values: Floats) -> Floats:
     """A singer between two semitones shares the probability between them."""
     padded = np.pad(values, ((0, 0), (1, 1)))
-    return np.asarray(values + 0.6 * np.maximum(padded[:, :-2], padded[:, 2:]))
+    return values + NEIGHBOUR_SHARE * np.maximum(padded[:, :-2], padded[:, 2:])
+
+
+def _worth(roll: PitchRoll) -> Floats:
+    """What it gains the line to be on each pitch in each frame."""
+    worth = np.minimum(_with_neighbours(roll.sustain), 1 - OWN_SHARE * (1 - roll.sustain))
+    if roll.has_overtones:
+        return worth - np.float32(OVERTONE_COST) * _overtones(roll)
+    return worth - LOUDNESS_PULL * _under_loudest_db(roll)
 
 
 def _likeliest_path(roll: PitchRoll, sounding: float) -> Ints:
     """The pitch of each frame, or REST (Viterbi). Entering a pitch is cheap at its onset."""
-    gains = np.c_[
-        np.minimum(_with_neighbours(roll.sustain), roll.sustain / 10 + 0.9)
-        - LOUDNESS_PULL * _under_loudest_db(roll),
-        np.full(len(roll.sustain), sounding, np.float32),
-    ]
-    costs = (
-        CHANGE_S
-        / roll.hop_s
-        * np.c_[1 - 2 * roll.onset, np.full(len(gains), 0.3, np.float32)].clip(0.1)
-    )
+    rest_column = (0, 0), (0, 1)
+    gains = np.pad(_worth(roll), rest_column, constant_values=sounding)
+    costs = np.pad((1 - 2 * roll.onset).clip(LEAST_COST), rest_column, constant_values=REST_COST)
+    costs *= CHANGE_S / roll.hop_s
     totals, stayed = np.zeros(gains.shape[1]), np.empty(gains.shape, bool)
     leaders = np.empty(len(gains), int)
     for frame, (gain, cost) in enumerate(zip(gains, costs, strict=True)):
@@ -125,11 +137,12 @@ def _stretches(path: Ints, onset: Floats, struck: Ints, hop_s: float) -> Iterato
     near_onset = np.zeros(len(path), bool)
     near_onset[struck] = True
     near_onset = maximum_filter1d(near_onset, 2 * snap + 1)
+    clear = set(struck.tolist())
     cuts = np.union1d(struck, changes[~near_onset[changes] | (path[changes] == REST)])
     for start, stop in pairwise([*cuts.tolist(), len(path)]):
         if (path[start:stop] != REST).any():
             strength = float(onset[max(0, start - snap) : start + snap + 1].max())
-            yield _Stretch(start, stop, _main_pitch(path[start:stop]), start in struck, strength)
+            yield _Stretch(start, stop, _main_pitch(path[start:stop]), start in clear, strength)
 
 
 def _main_pitch(path: Ints) -> int:
@@ -142,6 +155,5 @@ def _continues(note: _Stretch, following: _Stretch, hop_s: float) -> bool:
         return False
     shorter_s = min(note.stop - note.start, following.stop - following.start) * hop_s
     drifts = abs(note.pitch - following.pitch) == 1 and following.onset < FAINT_ONSET
-    return note.pitch == following.pitch or shorter_s < (
-        SHORTEST_DRIFT_S if drifts else SHORTEST_UNANNOUNCED_S
-    )
+    needed_s = SHORTEST_DRIFT_S if drifts else SHORTEST_UNANNOUNCED_S
+    return note.pitch == following.pitch or shorter_s < needed_s

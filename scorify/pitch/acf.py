@@ -14,7 +14,7 @@ from scorify.pitch.frames import (
     refined,
 )
 
-NEAR_BEST = 0.9  # the first peak this near the highest is the period; the others are its multiples
+NEAR_BEST = 0.8  # the first peak this near the highest is the period; the others are its multiples
 
 
 def centre_clipped(frames: Floats, share: float) -> Floats:

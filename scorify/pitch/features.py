@@ -23,6 +23,7 @@ FLOOR = 5e-4  # of the playing level: 66 dB down
 LOG_RANGE = 8.0  # brings the logarithms to between 0 and about 1
 WHITENED_RANGE = 1.6
 SALIENCE_RANGE = 2.0
+CEILING = 255 / 160  # training stores features as bytes, and never sees more
 
 
 def frame_features(audio: Audio, span: range, *, level: float, tuning_hz: float) -> Floats:
@@ -39,7 +40,7 @@ def frame_features(audio: Audio, span: range, *, level: float, tuning_hz: float)
     salience = whitened @ harmonic_weights(PitchAxis(CELLS_PER_SEMITONE)).T
     rows = [np.log1p(axis.project(spectra) / FLOOR) / LOG_RANGE for spectra in (short, long)]
     rows += [whitened * WHITENED_RANGE, salience / SALIENCE_RANGE, np.zeros((len(span), 1))]
-    return np.concatenate([row.T for row in rows], dtype=np.float32)
+    return np.concatenate([row.T for row in rows], dtype=np.float32).clip(0, CEILING)
 
 
 @cache

@@ -21,10 +21,8 @@ def hps(frames: Floats, rate_hz: int) -> Pitches:
     size = PADDING * frames.shape[1]
     magnitudes = abs(fft.rfft(frames * hann(frames.shape[1]), size))
     magnitudes /= magnitudes.max(axis=1, keepdims=True) + TINY
-    lowest, count = (
-        round(LOWEST_HZ * size / rate_hz),
-        min(round(HIGHEST_HZ * size / rate_hz), size // 2),
-    )
+    lowest = round(LOWEST_HZ * size / rate_hz)
+    count = min(round(HIGHEST_HZ * size / rate_hz), size // 2)
     logs = np.log(np.pad(magnitudes, ((0, 0), (0, HARMONICS * count))) + FLOOR)
     squeezed = [
         maximum_filter1d(logs, n, axis=1)[:, ::n][:, :count] for n in range(1, HARMONICS + 1)

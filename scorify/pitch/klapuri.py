@@ -18,6 +18,7 @@ from scorify.pitch.salience import harmonic_weights
 from scorify.pitch.whitening import whitening_gains
 
 CELLS_PER_SEMITONE = 5
+HIGHEST_PARTIAL_HZ = 6400.0  # the whitening bands end here
 NOISE_FLOOR = 4e-3  # of the playing level
 ATTACK_WINDOW_S = 0.04
 CONTEXT_S = 0.7
@@ -43,7 +44,9 @@ def klapuri_roll(audio: Audio, *, tuning_hz: float, settings: KlapuriSettings) -
         gains = whitening_gains(
             spectra, cells_hz, strength=settings.whitening, bands=settings.bands, floor=NOISE_FLOOR
         )
-        salience = estimate_and_cancel(axis.project(spectra) * gains, axis, settings)
+        salience = estimate_and_cancel(
+            axis.project(spectra) * gains * (cells_hz < HIGHEST_PARTIAL_HZ), axis, settings
+        )
         sustain = _smoothed(salience, hop_s)
         tone_db, level_db = tone_and_level(
             axis.project(spectrogram(audio, wider, short, gain=gain)), axis

@@ -65,9 +65,7 @@ def fit(rows: Floats, midi: Ints) -> NoteModel:
     coefficients, intercepts = np.zeros((len(rows), len(notes))), np.zeros(len(notes))
     for column, note in enumerate(notes):
         machine = SVC(C=PENALTY, gamma=GAMMA).fit(standard, midi == note)
-        coefficients[machine.support_, column], intercepts[column] = (
-            machine.dual_coef_[0],
-            machine.intercept_[0],
-        )
+        coefficients[machine.support_, column] = machine.dual_coef_[0]
+        intercepts[column] = machine.intercept_[0]
     used = coefficients.any(axis=1)
     return NoteModel(notes, mean, scale, standard[used], coefficients[used], intercepts)

@@ -34,11 +34,9 @@ def mistakes_picture(comparisons: list[Comparison], path: Path) -> bytes:
 
 
 def _draw(axes: Axes, comparison: Comparison) -> None:
-    reference, estimate, (wanted, got) = (
-        comparison.reference,
-        comparison.estimate,
-        comparison.pairs.T,
-    )
+    reference = comparison.reference
+    estimate = comparison.estimate
+    (wanted, got) = comparison.pairs.T
     paired, wrong = (wanted != UNPAIRED) & (got != UNPAIRED), ~comparison.right_pitch
     starts = estimate.starts  # moved onto the reference's time, through the notes that both have
     if paired.any():

@@ -14,7 +14,8 @@ ONSET_ERROR_S = 0.02  # early or late, with no effect on later notes
 SLIP_S = 0.02  # time lost or gained for good, in one second
 PACE_DRIFT = 0.03  # relative change of tempo in one second
 FIRST_PACE_ERROR = 0.07
-PAUSE_PACE_ERROR = 0.05
+PAUSE_PACE_ERROR = 0.025  # for each second of a pause: after a long one comes a new piece
+PAUSE_ERROR_RANGE = (0.05, 0.3)
 DEGREES_OF_FREEDOM = 7  # of Student's t: how often an onset is far out
 LEARNING_RATE = 0.08
 PRIOR_ONSETS = 2  # how many onsets the first looseness is worth
@@ -82,5 +83,6 @@ class Clocks(NamedTuple):
     def resumed(self, onset_s: float) -> "Clocks":
         """After a breath or a fermata: a fresh start at about the old tempo."""
         fresh = Clocks.started(onset_s, self.pace_s)
-        pace_variance = self.pace_variance + (PAUSE_PACE_ERROR * self.pace_s) ** 2
+        error = np.clip(PAUSE_PACE_ERROR * (onset_s - self.time_s), *PAUSE_ERROR_RANGE)
+        pace_variance = self.pace_variance + (error * self.pace_s) ** 2
         return fresh._replace(pace_variance=pace_variance, looseness=self.looseness)

@@ -24,11 +24,9 @@ def cues(moments: Moments) -> Floats:
     steps_s = np.diff(moments.times_s)
     steps_s = np.r_[steps_s, 3 * np.median(steps_s) if len(steps_s) else 1].clip(0.03, 4)
     top, bottom = (moments.each(pick, moments.notes[:, 2]) for pick in (np.maximum, np.minimum))
-    order, lengths, harmony = (
-        np.arange(len(top)),
-        _lengths(moments, steps_s),
-        _harmony(moments, top, bottom),
-    )
+    order = np.arange(len(top))
+    lengths = _lengths(moments, steps_s)
+    harmony = _harmony(moments, top, bottom)
     rises = [(bottom - minimum_filter1d(bottom, 5, origin=side)).clip(0, 6) / 3 for side in (-2, 2)]
     loudness = _against_nearby(moments.each(np.maximum, moments.notes[:, 3])).clip(-20, 20) / 10
     fullness = _against_nearby(np.log(moments.sizes))

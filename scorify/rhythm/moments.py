@@ -10,8 +10,6 @@ from scorify.core.performance import Note
 
 TOGETHER_S = 0.035  # from one note of a chord to the next
 WIDEST_SPREAD_S = 0.08  # wider chords are left to the search
-APART_S, APART_STEPS = 0.2, 0.42  # how far apart two players can be, and still mean one moment
-USUAL_LAG_S = 0.05  # one instrument may always speak this much later
 OVERLAP_S = 0.04
 
 
@@ -56,32 +54,3 @@ def group_moments(notes: Floats) -> Moments:
         ):
             firsts.append(row)
     return Moments(notes, np.array(firsts))
-
-
-def synchronised(parts: list[Floats]) -> Floats:
-    """All parts' notes in one table, where two players' attempts at one moment share a time."""
-    if len(parts) != 2:
-        return np.vstack(parts)
-    moments = list(map(group_moments, parts))
-    times_s = [m.times_s for m in moments]
-    nearest = [nearest_of(times_s[1 - n], times_s[n]) for n in range(2)]
-    steps_s = [np.diff(t, prepend=-np.inf, append=np.inf) for t in times_s]
-    room_s = [np.minimum(s[:-1], s[1:]) for s in steps_s]
-    tables = [part.copy() for part in parts]
-    for own, other in ((0, 1), (1, 0)):
-        gap_s = times_s[other][nearest[own]] - times_s[own]
-        mutual = nearest[other][nearest[own]] == np.arange(len(gap_s))
-        close = gap_s[mutual & (abs(gap_s) < APART_S)]
-        lag_s = np.clip(np.median(close), -USUAL_LAG_S, USUAL_LAG_S) if len(close) else 0
-        limit_s = np.minimum(
-            APART_S, APART_STEPS * np.minimum(room_s[own], room_s[other][nearest[own]])
-        )
-        tables[own][:, 0] += (
-            gap_s / 2 * (mutual & (np.minimum(abs(gap_s), abs(gap_s - lag_s)) < limit_s))
-        )[moments[own].of_note]
-    return np.vstack(tables)
-
-
-def nearest_of(marks_s: Floats, times_s: Floats) -> Ints:
-    """For each time, the index of the nearest of the sorted marks."""
-    return np.searchsorted((marks_s[1:] + marks_s[:-1]) / 2, times_s)

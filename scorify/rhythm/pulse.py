@@ -85,13 +85,9 @@ def track_beats(curves: Floats, bpm: float) -> Floats:
     totals, earlier = np.zeros(len(strength) + steps[-1]), np.zeros(len(strength), int)
     for span in spans(len(strength), int(steps[0])):  # frames this close cannot follow each other
         frames = np.array(span)
-        options = (
-            totals[frames[:, None] - steps] - costs
-        )  # negative places read the zeros at the end
-        totals[frames], earlier[frames] = (
-            strength[frames] + options.max(axis=1),
-            frames - steps[options.argmax(axis=1)],
-        )
+        options = totals[frames[:, None] - steps] - costs  # a negative place reads a final zero
+        totals[frames] = strength[frames] + options.max(axis=1)
+        earlier[frames] = frames - steps[options.argmax(axis=1)]
     beats = [int(totals.argmax())]
     while earlier[beats[-1]] >= 0:
         beats.append(int(earlier[beats[-1]]))

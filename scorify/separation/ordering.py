@@ -24,7 +24,7 @@ def by_direction_and_company(
     other partials that come and go exactly when they do.
     """
     margin = _direction_margin(unmixing, steering)
-    weight = COMPANY_WEIGHT * _roughness(unmixing)
+    weight = COMPANY_WEIGHT * _roughness(unmixing, steering)
     votes = _likeness(unmixing[:COMPARED_BINS], spectra[..., :COMPARED_BINS])
     own = belief = margin[:COMPARED_BINS]
     for _ in range(ROUNDS):
@@ -32,13 +32,14 @@ def by_direction_and_company(
     return _swapped(unmixing, np.r_[belief, margin[COMPARED_BINS:]])
 
 
-def _roughness(unmixing: Complexes) -> float:
-    """How much the way from a source to the microphones changes within a few hertz."""
-    mixing = inverse(unmixing[:COMPARED_BINS])
+def _roughness(unmixing: Complexes, steering: Complexes) -> float:
+    """How much the way from a source to the microphones changes within a few hertz, delay aside."""
+    mixing = (inverse(by_direction(unmixing, steering)) * np.exp(-1j * np.angle(steering)))[
+        :COMPARED_BINS
+    ]
     mixing /= np.linalg.norm(mixing, axis=1, keepdims=True) + TINY
-    alike = abs(mixing[ROUGHNESS_BINS:].conj().transpose(0, 2, 1) @ mixing[:-ROUGHNESS_BINS]) ** 2
-    best = np.maximum(alike[:, 0, 0] + alike[:, 1, 1], alike[:, 0, 1] + alike[:, 1, 0]) / 2
-    return float(np.median(1 - best))
+    alike = abs((mixing[ROUGHNESS_BINS:].conj() * mixing[:-ROUGHNESS_BINS]).sum(axis=1)) ** 2
+    return float(np.median(1 - alike.mean(axis=1)))
 
 
 def _swapped(unmixing: Complexes, belief: Floats) -> Complexes:

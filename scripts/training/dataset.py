@@ -8,7 +8,7 @@ import numpy as np
 from scorify.core.arrays import Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, playing_level
 from scorify.core.pitches import LOWEST_MIDI, PITCH_COUNT, STANDARD_TUNING_HZ
-from scorify.pitch.features import HOP_S, frame_features
+from scorify.pitch.features import CEILING, HOP_S, frame_features
 from training import banks, scores
 from training.clips import KINDS, LOOSE_KINDS, ODD_KINDS, REPEAT_KINDS, Studio
 from training.music import CLIP_S
@@ -21,9 +21,10 @@ RECIPES = {
     50: (LOOSE_KINDS, True),
     68: (ODD_KINDS, False),
     75: (REPEAT_KINDS, True),
+    SHARDS: (KINDS, False),
 }
 CLIP_FRAMES = round(CLIP_S / HOP_S)
-FEATURE_STEPS = 160  # features are stored as bytes, in steps of this fraction
+FEATURE_STEPS = round(255 / CEILING)  # features are stored as bytes
 ONSET_WIDTH_S = 0.02
 
 

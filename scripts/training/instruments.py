@@ -31,7 +31,7 @@ RANGES = {
     "trumpet": (54, 84),
 }
 NAMES = (*RANGES, "voice", OTHER)
-SPAN = 17  # semitones in one tune
+SPANS = (9, 14, 19, 40)  # semitones in one tune
 HIDDEN_UNITS = 96
 
 
@@ -46,8 +46,11 @@ def _played(studio: Studio, name: str) -> list[Played]:
     patch = studio.patch("brass" if name == OTHER else name)
     low, high = RANGES.get(name, (36, 72))
     low, high = max(low, patch.midi.min() - 2), min(high, patch.midi.max() + 2)
-    start = rng.integers(low, max(low + 1, high - SPAN + 1))
-    notes = studio.tune(start, min(high, start + SPAN), music.log_uniform(rng, 0.15, 0.7))
+    span = rng.choice(SPANS)
+    start = rng.integers(low, max(low + 1, high - span + 1))
+    notes = studio.tune(start, min(high, start + span), music.log_uniform(rng, 0.15, 0.7))
+    if span == max(SPANS):  # wide leaps, as in a study or a test of single notes
+        notes[:, 2] = rng.integers(low, high + 1, len(notes))
     return [
         studio.strike(patch, notes) if patch.decays else studio.line(patch, notes, synthetic_odds=0)
     ]

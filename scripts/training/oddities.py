@@ -28,11 +28,9 @@ def electronic(rng: Generator, notes: Floats) -> tuple[Floats, Floats]:
 
 
 def drums(rng: Generator) -> Floats:
-    track, step_s, times = (
-        np.zeros(CLIP_SAMPLES),
-        log_uniform(rng, 0.12, 0.5),
-        np.arange(4000) / RATE,
-    )
+    track = np.zeros(CLIP_SAMPLES)
+    step_s = log_uniform(rng, 0.12, 0.5)
+    times = np.arange(4000) / RATE
     sweep_hz = rng.uniform(40, 70) * (1 + rng.uniform(0.5, 2) * np.exp(-times * 40))
     noise = rng.standard_normal(len(times))
     kit = (

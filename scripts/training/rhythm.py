@@ -89,10 +89,8 @@ def _passages(rng: Generator, pieces: list[Piece], count: int) -> tuple[list[Exa
     """Examples for the network, and counts of (family, phase, last step, step)."""
     sizes = np.array([len(p.notes) ** 0.5 if p.kind == "chamber" else 1 for p in pieces])
     odds = {kind: sizes * [p.kind == kind for p in pieces] for kind in KINDS}
-    examples, steps = (
-        [],
-        np.zeros((2, positions.DOTTED_QUARTER, LONGEST_CONTEXT + 1, LONGEST_STEP + 1)),
-    )
+    examples = []
+    steps = np.zeros((2, positions.DOTTED_QUARTER, LONGEST_CONTEXT + 1, LONGEST_STEP + 1))
     while len(examples) < count:
         piece = _piece(rng, pieces, odds)
         if played := perform(rng, piece, rng.choice(LENGTHS)):
@@ -167,10 +165,8 @@ def main() -> None:
     args = parser.parse_args()
     torch.manual_seed(0)
     torch.set_num_threads(1)
-    rng, pieces = (
-        np.random.default_rng(0),
-        list(filter(None, map(in_known_metre, scores.load(args.scores)))),
-    )
+    rng = np.random.default_rng(0)
+    pieces = list(filter(None, map(in_known_metre, scores.load(args.scores))))
     held_out, _ = _passages(rng, pieces[::HELD_OUT_ONE_IN], 1000)
     del pieces[::HELD_OUT_ONE_IN]
     examples, step_counts = _passages(rng, pieces, args.passages)

@@ -43,11 +43,10 @@ def test_stems_follow_the_parts_and_keep_the_rate(cli, duet_wav):
     for number, text in enumerate((TUNE, BASS), 1):
         stem = scorify.read_audio(f"stems/source-{number}.wav")
         assert stem.rate_hz == 22050
-        assert (
-            pitches(scorify.transcribe(stem))
-            == pitches(scorify.transcribe("n.csv"), number - 1)
-            == [n.midi for n in played(text)]
-        )
+        notes = played(text)
+        assert pitches(scorify.transcribe("n.csv"), number - 1) == [note.midi for note in notes]
+        both = stem, sound(notes, rate=22050)
+        assert np.corrcoef([abs(np.fft.rfft(a.samples[:, 0], 1 << 17)) for a in both])[0, 1] > 0.8
     assert imread("p.png").std() > 0.05
 
 

@@ -68,10 +68,8 @@ def check_document(document, score):
         for measure, time in zip(part.iter("measure"), score.times, strict=True):
             filled, tuplets = Counter(), Counter()
             for note in (n for n in measure.iter("note") if n.find("grace") is None):
-                voice, length = (
-                    note.findtext("voice"),
-                    Fraction(int(note.findtext("duration")), divisions),
-                )
+                voice = note.findtext("voice")
+                length = Fraction(int(note.findtext("duration")), divisions)
                 for tie in note.iter("tie"):
                     ties[voice, note.findtext("pitch/step"), note.findtext("pitch/octave")] += (
                         1 if tie.get("type") == "start" else -1

@@ -38,7 +38,7 @@ def test_a_tune_with_a_repeated_note(settings):
         ("auto", 28, 108),
         ("klapuri", 21, 108),
         ("yin", 28, 108),
-        ("acf", 28, 96),
+        ("acf", 28, 108),
         ("hps", 36, 108),
         ("saa", 52, 104),
     ],
@@ -58,6 +58,10 @@ def test_chords_with_accidentals(method):
     assert sorted((round(n.onset_s / 1.2), n.midi) for n in found) == [
         (round(n.onset_s / 1.2), n.midi) for n in notes
     ]
+
+
+def test_a_partial_above_the_whitening_bands_does_no_harm():
+    assert pitches(scorify.transcribe(sound(one_by_one([93, 98, 105])))) == [93, 98, 105]
 
 
 def test_the_papers_parameters_find_the_pitches():

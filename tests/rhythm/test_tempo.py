@@ -10,15 +10,11 @@ from scorify import Audio, ScorifyError
 
 def drum_beat(bpm, seconds):
     """Kick and snare on the beats, and a hi-hat between them."""
-    samples, rng, t = (
-        np.zeros(round(seconds * RATE)),
-        np.random.default_rng(0),
-        np.arange(2400) / RATE,
-    )
-    kick, noise = (
-        np.sin(2 * np.pi * 70 * t) * np.exp(-25 * t),
-        rng.normal(size=len(t)) * np.exp(-40 * t),
-    )
+    samples = np.zeros(round(seconds * RATE))
+    rng = np.random.default_rng(0)
+    t = np.arange(2400) / RATE
+    kick = np.sin(2 * np.pi * 70 * t) * np.exp(-25 * t)
+    noise = rng.normal(size=len(t)) * np.exp(-40 * t)
     for n, start_s in enumerate(np.arange(0.2, seconds - 0.2, 30 / bpm)):
         hit = 0.04 * np.diff(noise, prepend=0) if n % 2 else kick if n % 4 == 0 else 0.6 * noise
         samples[round(start_s * RATE) :][: len(t)] += hit

@@ -1,0 +1,76 @@
+"""Whether two players keep time together, and which of their notes mean the same moment."""
+
+import numpy as np
+
+from scorify.core.arrays import Floats, Ints
+from scorify.core.grid import BeatGrid
+from scorify.rhythm.moments import group_moments
+
+COINCIDENT_S, COINCIDENT_STEPS = 0.1, 0.25  # whichever is less; the second of the usual step
+TOGETHER_SHARE = 0.6  # of one part's onsets, beyond chance, on the other's
+FEWEST_SHARED_ONSETS = 6
+SAME_TEMPO = 0.06
+IN_STEP = 0.5  # 1 if one part's beats always fall at one place in the other's
+APART_S, APART_STEPS = 0.2, 0.42  # how far apart two players can be, and still mean one moment
+USUAL_LAG_S = 0.05  # one instrument may always speak this much later
+
+
+def onsets_coincide(onsets_s: list[Floats]) -> bool:
+    """Also true where there are too few to tell, as players in one recording seldom clash."""
+    times_s, marks_s = sorted(onsets_s, key=len)
+    times_s = times_s[
+        (times_s > marks_s[0] - COINCIDENT_S) & (times_s < marks_s[-1] + COINCIDENT_S)
+    ]
+    if len(times_s) < FEWEST_SHARED_ONSETS:
+        return True
+    steps_s = np.diff(marks_s)
+    tolerance_s = min(COINCIDENT_S, COINCIDENT_STEPS * float(np.median(steps_s)))
+    hits = np.mean(abs(times_s - marks_s[_nearest(marks_s, times_s)]) < tolerance_s)
+    chance = np.minimum(steps_s, 2 * tolerance_s).sum() / steps_s.sum()
+    return bool(hits - chance >= TOGETHER_SHARE * (1 - chance))
+
+
+def share_a_beat(first: BeatGrid, second: BeatGrid, onsets_s: list[Floats]) -> bool:
+    """Whether the tempi agree, up to doubling, and the beats stay in step while both parts play."""
+    units = float(first.metre.beat_quarters / second.metre.beat_quarters)
+    octaves = np.log2(first.bpm / second.bpm * np.array([1, units]))
+    if abs(octaves - octaves.round()).min() > np.log2(1 + SAME_TEMPO):
+        return False
+    from_s, to_s = max(times[0] for times in onsets_s), min(times[-1] for times in onsets_s)
+    beats_s = np.array([beat_s for beat_s in second.beats_s if from_s <= beat_s <= to_s])
+    turns = first.quarters(beats_s) / float(first.metre.beat_quarters)
+    in_step = abs(np.exp(2j * np.pi * np.outer((1, 2, 3), turns)).sum(axis=1)).max()
+    return bool(in_step >= IN_STEP * len(turns))
+
+
+def synchronised(parts: list[Floats]) -> Floats:
+    """All parts' notes in one table, where two players' attempts at one moment share a time."""
+    if len(parts) != 2:
+        return np.vstack(parts)
+    moments, tables = list(map(group_moments, parts)), [part.copy() for part in parts]
+    for own, other in ((0, 1), (1, 0)):
+        gaps_s = _gaps_to_partners(moments[own].times_s, moments[other].times_s)
+        tables[own][:, 0] += gaps_s[moments[own].of_note] / 2
+    return np.vstack(tables)
+
+
+def _gaps_to_partners(own_s: Floats, other_s: Floats) -> Floats:
+    """0 for a moment that has no partner."""
+    partner = _nearest(other_s, own_s)
+    mutual = _nearest(own_s, other_s)[partner] == np.arange(len(own_s))
+    gaps_s = other_s[partner] - own_s
+    close_s = gaps_s[mutual & (abs(gaps_s) < APART_S)]
+    lag_s = np.clip(np.median(close_s), -USUAL_LAG_S, USUAL_LAG_S) if len(close_s) else 0
+    room_s = np.minimum(_room_s(own_s), _room_s(other_s)[partner])
+    near = np.minimum(abs(gaps_s), abs(gaps_s - lag_s)) < np.minimum(APART_S, APART_STEPS * room_s)
+    return gaps_s * (mutual & near)
+
+
+def _room_s(times_s: Floats) -> Floats:
+    steps_s = np.diff(times_s, prepend=-np.inf, append=np.inf)
+    return np.minimum(steps_s[:-1], steps_s[1:])
+
+
+def _nearest(marks_s: Floats, times_s: Floats) -> Ints:
+    """For each time, the index of the nearest of the sorted marks."""
+    return np.searchsorted((marks_s[1:] + marks_s[:-1]) / 2, times_s)
