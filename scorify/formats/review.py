@@ -23,7 +23,7 @@ from scorify.formats.summary import decisions
 from scorify.pitch.picture import pitch_range, spectrogram_image
 
 ASSETS = resources.files("scorify.formats") / "review_assets"
-DOUBTFUL_CONFIDENCE = 0.75
+DOUBTFUL_CONFIDENCE = 0.85
 RECORDING_RATE_HZ, TONES_RATE_HZ = 32000, 16000
 PAGE_WIDTHS = {"wide": 2100, "narrow": 950}
 MOST_COLUMNS = 16000  # browsers refuse much wider images

@@ -14,12 +14,16 @@ OTHER = "other"  # an ensemble, or an instrument that has no class
 CHORDAL = ("piano", "guitar")
 LEAST_SHARE = 0.5  # of the vote; with less, a neutral name serves better than a wrong one
 FEWEST_NOTES = 4
+LOWEST_GUITAR_MIDI = 38  # D2
+STRAY_SHARE = 0.01  # of the notes may be wrongly heard
 
 
 def recognise(audio: Audio, notes: Sequence[Note], tuning_hz: float, *, melody: bool) -> str | None:
     model = shipped_arrays("notes/instruments.npz")
     shares = votes(timbre_features(audio, notes, tuning_hz), model)
     name = str(model["names"][shares.argmax()])
+    if name == "guitar" and np.mean([n.midi < LOWEST_GUITAR_MIDI for n in notes]) > STRAY_SHARE:
+        name = OTHER if melody else "piano"  # soft piano playing sounds much like a guitar
     sure = shares.max() >= LEAST_SHARE and len(notes) >= FEWEST_NOTES
     return name if sure and name != OTHER and (melody or name in CHORDAL) else None
 

@@ -15,7 +15,7 @@ from scorify.notes.spans import adjusted, note_of, peaks
 from scorify.pitch.roll import PitchRoll
 
 REST = -1
-SOUNDING = 0.3
+SOUNDING = 0.35
 ONSET = 0.45
 CHANGE_S = 0.05  # a change of pitch must be borne out by this much clear sound
 LEAST_COST, REST_COST = 0.1, 0.3  # shares of that: at a clear onset, and for falling silent

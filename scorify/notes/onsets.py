@@ -53,7 +53,7 @@ FUNCTIONS: dict[str, Function] = {
     "difference": spectral_difference,
     "complex": complex_domain,
 }
-SHARP = 0.55
+SHARP = 0.25
 MARGIN = 0.07  # over the median; the functions are scaled so that one margin serves them all
 
 

@@ -1,5 +1,6 @@
-"""What tells a listener where the bar is: lengths, accents, contour, harmony and repetition.
+"""What tells a listener where the bar is: lengths, chords, contour, harmony and repetition.
 
+Loudness is left out: in a recording it follows the pitch and the room more than the bar.
 Training and transcription share this file, so a change needs new weights.
 """
 
@@ -28,11 +29,8 @@ def cues(moments: Moments) -> Floats:
     lengths = _lengths(moments, steps_s)
     harmony = _harmony(moments, top, bottom)
     rises = [(bottom - minimum_filter1d(bottom, 5, origin=side)).clip(0, 6) / 3 for side in (-2, 2)]
-    loudness = _against_nearby(moments.each(np.maximum, moments.notes[:, 3])).clip(-20, 20) / 10
     fullness = _against_nearby(np.log(moments.sizes))
-    accents = np.array(
-        [lengths[2], lengths[-1] + fullness, harmony[1] + harmony[2], rises[0] - 1, loudness]
-    )
+    accents = np.array([lengths[2], lengths[-1] + fullness, harmony[1] + harmony[2], rises[0] - 1])
     columns = [
         *lengths,
         *_contour(top),
@@ -41,7 +39,6 @@ def cues(moments: Moments) -> Floats:
         *_repetition(top, np.log(steps_s)),
         *recurrence(steps_s, accents, np.diff(top, prepend=top[0]).clip(-3, 3)),
         *rises,
-        loudness,
         np.log(moments.sizes),
         fullness,
         order == 0,
@@ -77,7 +74,7 @@ def _contour(midi: Floats) -> list[Floats]:
 
 def _harmony(moments: Moments, top: Floats, bottom: Floats) -> list[Floats]:
     """How much the pitch classes change at each moment, and its outer notes' scale degrees."""
-    onset_s, offset_s, midi, _ = moments.notes.T
+    onset_s, offset_s, midi = moments.notes.T
     weighted = (
         np.eye(12)[midi.astype(int) % 12] * np.sqrt((offset_s - onset_s).clip(0.05, 1))[:, None]
     )

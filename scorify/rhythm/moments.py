@@ -15,7 +15,7 @@ OVERLAP_S = 0.04
 
 @dataclass(frozen=True)
 class Moments:
-    notes: Floats  # rows of (onset_s, offset_s, midi, velocity), by onset
+    notes: Floats  # rows of (onset_s, offset_s, midi), by onset
     firsts: Ints  # the row at which each moment begins
 
     def each(self, reduce: np.ufunc, values: Floats) -> Floats:
@@ -42,7 +42,7 @@ class Moments:
 
 
 def note_table(notes: Sequence[Note]) -> Floats:
-    return np.array([(n.onset_s, n.offset_s, n.midi, n.velocity) for n in notes], float)
+    return np.array([(n.onset_s, n.offset_s, n.midi) for n in notes], float)
 
 
 def group_moments(notes: Floats) -> Moments:

@@ -10,13 +10,14 @@ from scorify.core.performance import Note, Performance
 from scorify.core.settings import Settings
 from scorify.rhythm.constraints import Constraints, constraints_of
 from scorify.rhythm.ensemble import onsets_coincide, share_a_beat, synchronised
-from scorify.rhythm.moments import group_moments, note_table
+from scorify.rhythm.moments import TOGETHER_S, Moments, group_moments, note_table
 from scorify.rhythm.positions import QUARTER, beat_ticks
 from scorify.rhythm.search import Path, best_path
 
 FERMATA_STRETCH = 1.6  # a shorter wait is a breath, and is not written
 HELD_ON_S = 0.6  # an earlier note that sounds this far into a fermata shares it
 LONE_NOTE_BPM = 100.0
+SECOND_LOOK_MOMENTS = 80  # a longer piece has evidence enough the first time
 TEMPO_SPAN = 16  # moments over which the tempo is measured
 
 
@@ -37,7 +38,9 @@ def _read(parts: dict[int, tuple[Note, ...]], constraints: Constraints) -> Readi
     table = synchronised([note_table(part) for part in parts.values()])
     order = np.argsort(table[:, 0], kind="stable")
     moments = group_moments(table[order])
-    times_s, path = moments.times_s, best_path(moments, constraints)
+    times_s, path = moments.times_s, best_path(moments, constraints, moments)
+    if len(times_s) <= SECOND_LOOK_MOMENTS:
+        path = best_path(moments, constraints, _in_strict_time(moments, path, constraints))
     tick_s = _prevailing_tick_s(times_s, path, constraints)
     ticks = iter(path.ticks[moments.of_note][order.argsort()].tolist())  # in the parts' order
     fermatas = _fermatas(times_s, path, tick_s)
@@ -48,6 +51,18 @@ def _read(parts: dict[int, tuple[Note, ...]], constraints: Constraints) -> Readi
     bpm = constraints.bpm or 60 / (tick_s * beat_ticks(path.metre))
     beats_s = _beats(times_s, path, tick_s, table[:, 1].max())
     return Reading(BeatGrid(beats_s, path.metre, bpm), placed)
+
+
+def _in_strict_time(moments: Moments, path: Path, constraints: Constraints) -> Moments:
+    """The music as first read, without its rubato. What recurs from bar to bar is plainer so."""
+    times_s = moments.times_s
+    written_s = np.diff(path.ticks) * _prevailing_tick_s(times_s, path, constraints)
+    steps_s = np.where(path.paused[1:], np.diff(times_s), np.maximum(written_s, TOGETHER_S))
+    strict_s = times_s[0] + np.r_[0, np.cumsum(steps_s)]
+    notes = moments.notes.copy()
+    notes[:, 1] += np.interp(notes[:, 1], times_s, strict_s - times_s)
+    notes[:, 0] = strict_s[moments.of_note]
+    return Moments(notes, moments.firsts)
 
 
 def _prevailing_tick_s(times_s: Floats, path: Path, constraints: Constraints) -> float:

@@ -61,8 +61,10 @@ class _Moves(NamedTuple):
     score: Floats
 
 
-def best_path(moments: Moments, constraints: Constraints) -> Path:
-    search, count = _Search(moments, constraints), len(moments.firsts)
+def best_path(moments: Moments, constraints: Constraints, heard_as: Moments) -> Path:
+    """The timing is that of `moments`, and the accents are those of `heard_as`."""
+    search = _Search(moments.times_s, Expectations(heard_as, constraints), constraints)
+    count = len(moments.firsts)
     beam = search.start()
     history = [(beam.tick, beam.tick, np.zeros(len(beam.tick), bool))]
     for moment in range(1, count):
@@ -78,9 +80,8 @@ def best_path(moments: Moments, constraints: Constraints) -> Path:
 
 
 class _Search:
-    def __init__(self, moments: Moments, constraints: Constraints) -> None:
-        self.constraints, self.times_s = constraints, moments.times_s
-        self.expected = Expectations(moments, constraints)
+    def __init__(self, times_s: Floats, expected: Expectations, constraints: Constraints) -> None:
+        self.times_s, self.expected, self.constraints = times_s, expected, constraints
         self.grids = np.array(list(map(constraints.grids, constraints.metres)))
         self.pace_range_s = np.array(list(map(constraints.pace_range_s, constraints.metres)))
         coarseness = self.grids[:, : len(PLAIN_TICKS)].min(axis=1) - PLAIN_TICKS[0]

@@ -31,7 +31,7 @@ RANGES = {
     "trumpet": (54, 84),
 }
 NAMES = (*RANGES, "voice", OTHER)
-SPANS = (9, 14, 19, 40)  # semitones in one tune
+SPANS = (11, 14, 19, 40)  # semitones in one tune
 HIDDEN_UNITS = 96
 
 

@@ -79,11 +79,11 @@ def _clock(rng: Generator, piece: Piece, notes: Floats) -> tuple[Floats, Floats]
 
 
 def perform(rng: Generator, piece: Piece, moments: int) -> tuple[Floats, Floats] | None:
-    """Rows of (onset_s, offset_s, midi, velocity), and each row's position in quarters."""
+    """Rows of (onset_s, offset_s, midi), and each row's position in quarters."""
     notes = _passage(rng, piece, moments)
     if len(np.unique(notes[:, 0])) < 8:
         return None
-    metre, clock = Metre.parse(piece.metre), _clock(rng, piece, notes)
+    clock = _clock(rng, piece, notes)
     onset_s, end_s = (np.interp(q, *clock) for q in (notes[:, 0], notes[:, 0] + notes[:, 1]))
     touch = rng.normal(rng.choice((0.55, 0.8, 0.92, 1.0)), rng.uniform(0, 0.15), len(notes)).clip(
         0.2, 1.1
@@ -92,16 +92,7 @@ def perform(rng: Generator, piece: Piece, moments: int) -> tuple[Floats, Floats]
     together = np.unique(notes[:, 0], return_inverse=True)[1]
     onset_s += rng.normal(0, rng.uniform(0, 0.025), len(notes))[together]
     onset_s += rng.normal(0, log_uniform(rng, 0.002, 0.02), len(notes))
-    accent = sum(
-        notes[:, 0] % float(size) < 0.01 for size in (metre.bar_quarters, metre.beat_quarters)
-    )
-    velocity = (
-        70 + rng.choice((0, 0, 2, 5)) * accent + rng.normal(0, rng.uniform(2, 10), len(notes))
-    )
-    velocity += rng.choice((0, 0.6)) * (notes[:, 2] - notes[:, 2].mean())  # the tune is brought out
-    played = np.c_[
-        onset_s, onset_s + np.maximum(0.04, (end_s - onset_s) * touch), notes[:, 2], velocity
-    ]
+    played = np.c_[onset_s, onset_s + np.maximum(0.04, (end_s - onset_s) * touch), notes[:, 2]]
     heard = np.flatnonzero(rng.random(len(notes)) >= rng.choice((0, 0, 0.03)))
     heard = heard[np.argsort(onset_s[heard])]
     return played[heard], notes[heard, 0]
