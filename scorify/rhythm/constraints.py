@@ -10,7 +10,7 @@ from scorify.rhythm.positions import EIGHTH, METRES, QUARTER, bar_ticks, beat_ti
 
 FASTEST_QUARTER_S, SLOWEST_QUARTER_S = 0.2, 2.4
 # Slower than this, the same music is easier to read in 4/4 or 3/4.
-SLOWEST_BY_METRE_S = {"2/4": 0.95, "2/2": 0.5, "3/8": 0.9, "6/8": 0.78, "9/8": 0.85, "12/8": 0.85}
+SLOWEST_BY_METRE_S = {"2/4": 0.95, "2/2": 0.5, "3/8": 0.8, "6/8": 0.7, "9/8": 0.8, "12/8": 0.85}
 GIVEN_TEMPO_LEEWAY = 1.25
 PLAIN_TICKS = (3, 6, EIGHTH, QUARTER)
 TRIPLET_TICKS = (4, 8)

@@ -17,7 +17,7 @@ from scorify.rhythm.positions import (
 )
 
 RHYTHM_WEIGHT = 0.85  # the counted music is narrower than what people play
-ACCENT_WEIGHT = 0.45  # neighbouring moments repeat each other's evidence
+ACCENT_WEIGHT = 0.6  # neighbouring moments repeat each other's evidence
 GIVEN_BARS_SHARE = 0.25  # of that, once a pickup is given: accents must not bend the rhythm then
 SYNCOPATION_COSTS = {3: 6.0, 4: 4.0, 6: 1.0, 8: 0.5}  # by the ticks of the place's own level
 EMPTY_DOWNBEAT_COST = 1.0
