@@ -7,9 +7,10 @@ from scorify.core.grid import BeatGrid
 from scorify.rhythm.moments import group_moments
 
 COINCIDENT_S, COINCIDENT_STEPS = 0.1, 0.25  # whichever is less; the second of the usual step
-TOGETHER_SHARE = 0.6  # of one part's onsets, beyond chance, on the other's
+# Of one part's onsets, beyond chance, on the other's. Unrelated tempi at 3:2 reach about 0.3.
+TOGETHER_SHARE = 0.47
 FEWEST_SHARED_ONSETS = 6
-SAME_TEMPO = 0.06
+SAME_TEMPO = 0.08
 IN_STEP = 0.5  # 1 if one part's beats always fall at one place in the other's
 APART_S, APART_STEPS = 0.2, 0.42  # how far apart two players can be, and still mean one moment
 USUAL_LAG_S = 0.05  # one instrument may always speak this much later
@@ -25,16 +26,16 @@ def onsets_coincide(onsets_s: list[Floats]) -> bool:
         return True
     steps_s = np.diff(marks_s)
     tolerance_s = min(COINCIDENT_S, COINCIDENT_STEPS * float(np.median(steps_s)))
-    hits = np.mean(abs(times_s - marks_s[_nearest(marks_s, times_s)]) < tolerance_s)
+    gaps_s = marks_s[_nearest(marks_s, times_s)] - times_s
+    hits = np.mean(abs(gaps_s - _usual_lag_s(gaps_s)) < tolerance_s)
     chance = np.minimum(steps_s, 2 * tolerance_s).sum() / steps_s.sum()
     return bool(hits - chance >= TOGETHER_SHARE * (1 - chance))
 
 
 def share_a_beat(first: BeatGrid, second: BeatGrid, onsets_s: list[Floats]) -> bool:
     """Whether the tempi agree, up to doubling, and the beats stay in step while both parts play."""
-    units = float(first.metre.beat_quarters / second.metre.beat_quarters)
-    octaves = np.log2(first.bpm / second.bpm * np.array([1, units]))
-    if abs(octaves - octaves.round()).min() > np.log2(1 + SAME_TEMPO):
+    octaves = np.log2(first.quarter_s / second.quarter_s)
+    if abs(octaves - round(octaves)) > np.log2(1 + SAME_TEMPO):
         return False
     from_s, to_s = max(times[0] for times in onsets_s), min(times[-1] for times in onsets_s)
     beats_s = np.array([beat_s for beat_s in second.beats_s if from_s <= beat_s <= to_s])
@@ -59,11 +60,15 @@ def _gaps_to_partners(own_s: Floats, other_s: Floats) -> Floats:
     partner = _nearest(other_s, own_s)
     mutual = _nearest(own_s, other_s)[partner] == np.arange(len(own_s))
     gaps_s = other_s[partner] - own_s
-    close_s = gaps_s[mutual & (abs(gaps_s) < APART_S)]
-    lag_s = np.clip(np.median(close_s), -USUAL_LAG_S, USUAL_LAG_S) if len(close_s) else 0
+    lag_s = _usual_lag_s(gaps_s[mutual])
     room_s = np.minimum(_room_s(own_s), _room_s(other_s)[partner])
     near = np.minimum(abs(gaps_s), abs(gaps_s - lag_s)) < np.minimum(APART_S, APART_STEPS * room_s)
     return gaps_s * (mutual & near)
+
+
+def _usual_lag_s(gaps_s: Floats) -> float:
+    close_s = gaps_s[abs(gaps_s) < APART_S]
+    return float(np.clip(np.median(close_s), -USUAL_LAG_S, USUAL_LAG_S)) if len(close_s) else 0.0
 
 
 def _room_s(times_s: Floats) -> Floats:

@@ -3,13 +3,17 @@
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from scorify.core.arrays import Complexes
+from scorify.core.arrays import TINY, Complexes, Floats
 from scorify.core.audio import Audio, playing_level
 from scorify.core.spectra import filtered, frame_size
+from scorify.separation.spatial import sample_spectra
 
 WINDOW_S = 0.096
 SMOOTHING = (3, 1, 1)  # frames, sources, bins
-LEAK = 0.3  # a cell with under this share of the other source's power is taken for its echo
+# A cell with under some share of the other source's power is taken for its leak. That share is
+# a margin over the leak that was measured, within limits.
+MARGIN, SHARE_RANGE = 30.0, (0.01, 0.3)
+LOUD_PERCENTILE = 99
 SHARPNESS = 2
 
 
@@ -19,12 +23,21 @@ def without_leakage(sources: tuple[Audio, ...]) -> tuple[Audio, ...]:
         return sources
     rate_hz = sources[0].rate_hz
     both = np.hstack([source.samples / (playing_level(source) or 1) for source in sources])
+    size = frame_size(WINDOW_S, rate_hz)
+    shares = _leak_shares(abs(sample_spectra(Audio(both, rate_hz), size)) ** 2)
 
     def change(spectra: Complexes) -> Complexes:
         power = abs(uniform_filter(abs(spectra) ** 2, SMOOTHING)) + np.float32(1e-9)
-        return spectra / (1 + np.minimum(LEAK * power[:, ::-1] / power, 1e6) ** SHARPNESS)
+        return spectra / (1 + np.minimum(shares * power[:, ::-1] / power, 1e6) ** SHARPNESS)
 
-    cleaned = filtered(
-        both, change, size=frame_size(WINDOW_S, rate_hz), context=1, stage="Separating"
-    )
+    cleaned = filtered(both, change, size=size, context=1, stage="Separating")
     return tuple(Audio(samples, rate_hz) for samples in cleaned.T)
+
+
+def _leak_shares(power: Floats) -> Floats:
+    """(2, 1): from each source's usual power in the cells where the other is loudest."""
+    shares = []
+    for own, other in (power.transpose(1, 0, 2), power.transpose(1, 0, 2)[::-1]):
+        loud = other >= np.percentile(other, LOUD_PERCENTILE)
+        shares.append(np.median(own[loud] / (other[loud] + TINY)))
+    return np.clip(MARGIN * np.array(shares, np.float32), *SHARE_RANGE)[:, None]

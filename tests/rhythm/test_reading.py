@@ -104,6 +104,10 @@ def test_players_who_keep_time_share_a_grid():
     assert len(notated(played(AULD), played(after_beats)).readings) == 1
 
 
+def test_tempi_at_three_to_two_are_unrelated():
+    assert len(notated(played(AULD, 100), played(GRACE, 150)).readings) == 2
+
+
 def test_unrelated_tunes_keep_their_own_tempo_and_metre():
     piece = notated(played(AULD, 88), played(GRACE, 121, start_s=0.5))
     assert [(str(r.grid.metre), round(r.grid.bpm)) for r in piece.readings] == [
