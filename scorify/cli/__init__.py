@@ -1,5 +1,6 @@
 """The command line: one file a command. Each parses, calls the API and prints."""
 
+import gc
 import signal
 import sys
 import warnings
@@ -12,6 +13,7 @@ from scorify.cli import evaluate, live, mix, play, separate, tempo, train, trans
 from scorify.cli.terminal import complain
 from scorify.core.errors import ScorifyError, ScorifyWarning
 
+GC_THRESHOLD = 200_000
 FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
 
 app = typer.Typer(
@@ -68,7 +70,11 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
+    # A score is a great many small objects, and looking for cycles among them often is slow.
+    gc.set_threshold(GC_THRESHOLD)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are cleaned up
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # nor need they be looked through on the way out
+    sys.exit(status)

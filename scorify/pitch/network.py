@@ -11,6 +11,7 @@ from scorify.core.shipped import shipped_arrays
 from scorify.pitch.features import HOP_S, SHORT, frame_features, levels_db, rows_of_each_pitch
 from scorify.pitch.roll import PitchRoll, roll_in_blocks
 
+PITCHES_AT_ONCE = 4
 Weights = dict[str, Floats]
 
 
@@ -22,39 +23,50 @@ def network_roll(audio: Audio, *, tuning_hz: float) -> PitchRoll:
         wider = range(span.start - margin, span.stop + margin)
         features = frame_features(audio, wider, level=level, tuning_hz=tuning_hz)
         odds = np.exp(np.minimum(logits(features, weights), 30))
-        planes = np.concatenate([odds / (1 + odds), levels_db(features)[None]])
-        return planes[..., margin:-margin].transpose(0, 2, 1)
+        onset, sustain = (odds / (1 + odds)).transpose(1, 2, 0)
+        return np.stack([onset, sustain, levels_db(features).T[margin:-margin]])
 
     return roll_in_blocks(block, SHORT.count(audio), HOP_S)
 
 
 def logits(features: Floats, weights: Weights) -> Floats:
-    """(features, frames) -> (onset and sustain, pitches, frames).
+    """(features, frames) -> (pitches, onset and sustain, frames).
 
-    Pitches lie end to end along one axis, so a step in time is a plain slice. What crosses from
-    one pitch into the next stays within the margins, which the caller drops.
+    The result is shorter at each end by the sum of the dilations. Work goes a few pitches at a
+    time, so that it stays in the processor's cache.
     """
-    inputs = features[rows_of_each_pitch()]
-    x = weights["stem"] @ inputs.reshape(len(inputs), -1)
-    x.reshape(len(x), PITCH_COUNT, -1)[:] += weights["register"][..., None]
-    np.maximum(x, 0, out=x)
+    rows = rows_of_each_pitch().T.reshape(-1, PITCHES_AT_ONCE, len(rows_of_each_pitch()))
+    registers = weights["register"].T.reshape(len(rows), PITCHES_AT_ONCE, -1, 1)
+    groups = [
+        _relu(weights["stem"] @ features[own] + bias)
+        for own, bias in zip(rows, registers, strict=True)
+    ]
     for block, dilations in enumerate(weights["dilations"]):
-        told = np.maximum(weights["tell"][block] @ x, 0)
-        heard = weights["mixing"][block] @ told.reshape(len(told), PITCH_COUNT, -1)
-        x += weights["hear"][block] @ heard.reshape(told.shape)
-        for layer, step in enumerate(dilations.astype(int)):
-            _along_time(x, weights["time"][block, layer], weights["bias"][block, layer], step)
-    result = weights["head"] @ x + weights["head_bias"][:, None]
-    return result.reshape(2, PITCH_COUNT, -1)
+        told = np.concatenate([_relu(weights["tell"][block] @ x) for x in groups])
+        heard = (weights["mixing"][block] @ told.transpose(1, 0, 2)).transpose(1, 0, 2)
+        for index, own in enumerate(np.split(heard, len(groups))):
+            x = weights["hear"][block] @ own
+            x += groups[index]
+            for layer, step in enumerate(dilations.astype(int)):
+                x = _along_time(
+                    x, weights["time"][block, layer], weights["bias"][block, layer], step
+                )
+            groups[index] = x
+    return np.concatenate([weights["head"] @ x for x in groups]) + weights["head_bias"][:, None]
 
 
-def _along_time(x: Floats, kernel: Floats, bias: Floats, step: int) -> None:
-    earlier, now, later = np.ascontiguousarray(kernel.transpose(2, 0, 1))
-    change = now @ x[:, step:-step]
-    change += earlier @ x[:, : -2 * step]
-    change += later @ x[:, 2 * step :]
+def _relu(x: Floats) -> Floats:
+    return np.maximum(x, np.float32(0), out=x)
+
+
+def _along_time(x: Floats, kernel: Floats, bias: Floats, step: int) -> Floats:
+    """`x` is (pitches, channels, frames), and `kernel` is (channels, three times the channels)."""
+    now = x[..., step:-step]
+    change = kernel @ np.concatenate([x[..., : -2 * step], now, x[..., 2 * step :]], axis=1)
     change += bias[:, None]
-    x[:, step:-step] += np.maximum(change, 0, out=change)
+    change = _relu(change)
+    change += now
+    return change
 
 
 @cache
@@ -62,4 +74,5 @@ def shipped_weights() -> Weights:
     weights = shipped_arrays("pitch/network.npz")
     pitches = np.arange(PITCH_COUNT)
     mixing = weights["by_interval"][..., pitches[:, None] - pitches + PITCH_COUNT - 1]
-    return weights | {"mixing": np.ascontiguousarray(mixing)}
+    time = np.concatenate(np.moveaxis(weights["time"], -1, 0), axis=-1)  # the taps side by side
+    return weights | {"mixing": np.ascontiguousarray(mixing), "time": time}

@@ -18,8 +18,8 @@ from scorify.rhythm.expectations import Expectations
 from scorify.rhythm.moments import Moments
 from scorify.rhythm.positions import EIGHTH, LONGEST_CONTEXT, QUARTER, writable
 
-BEAM = 240
-FIRST_BEAM, FIRST_MOMENTS = 1000, 8  # wider, until there is evidence to narrow it by
+# The beam narrows as evidence comes in: (before this many moments, this many guesses).
+BEAMS = ((8, 1000), (200, 240), (np.inf, 100))
 SHORTLIST = 5  # times the beam: the moves among which doubles are looked for
 FAIRNESS = 0.6  # of a metre and tempo's lead is ignored in pruning, so that rivals stay alive
 HOPELESS = 150.0  # this far behind, in log probability
@@ -137,7 +137,7 @@ class _Search:
 
     def survivors(self, beam: _Beam, moves: _Moves, moment: int) -> _Moves:
         """The best moves, and only one of any that reach the same state."""
-        width = FIRST_BEAM if moment < FIRST_MOMENTS else BEAM
+        width = next(width for until, width in BEAMS if moment < until)
         log_pace = np.log(beam.clocks.pace_s / self.pace_range_s.min())
         rival = (beam.metre + len(self.grids) * (log_pace / RIVAL_PACE).astype(int))[moves.parent]
         leaders = np.full(rival.max() + 1, -np.inf)
