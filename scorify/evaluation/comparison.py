@@ -35,7 +35,9 @@ def compare_parts(references: list[Line], estimates: list[Line]) -> list[Compari
     table = [
         [_compare(r, e) for e in _padded(estimates, count)] for r in _padded(references, count)
     ]
-    rows, columns = linear_sum_assignment([[-c.right_pitch.sum() for c in row] for row in table])
+    rows, columns = linear_sum_assignment(
+        [[-c.right_pitch.mean() - c.right_length.mean() / 100 for c in row] for row in table]
+    )
     return [table[row][column] for row, column in zip(rows, columns, strict=True)]
 
 

@@ -16,7 +16,7 @@ from scorify.pitch.roll import PitchRoll
 
 REST = -1
 SOUNDING = 0.35
-ONSET = 0.45
+ONSET = 0.33
 CHANGE_S = 0.05  # a change of pitch must be borne out by this much clear sound
 LEAST_COST, REST_COST = 0.1, 0.3  # shares of that: at a clear onset, and for falling silent
 NEIGHBOUR_SHARE = 0.6

@@ -54,6 +54,11 @@ def test_another_beat_unit_is_no_mistake(tmp_path):
     )
 
 
+def test_a_longer_part_that_contains_the_tune_is_not_preferred(tmp_path):
+    estimate = save(tmp_path / "a.csv", TRUTH, "C4:4 E4:4 G4:4")
+    assert scorify.evaluate(estimate, save(tmp_path / "b.csv", "C4:4 E4:4 G4:4")).parts[0].both == 1
+
+
 def test_a_missing_part_scores_nothing(tmp_path):
     report = scorify.evaluate(
         save(tmp_path / "a.csv", TRUTH), save(tmp_path / "b.csv", TRUTH, "C3:4 G2:4")

@@ -2,6 +2,7 @@ import json
 import signal
 import subprocess
 import sys
+from functools import partial
 from types import SimpleNamespace
 from unittest.mock import MagicMock
 
@@ -65,7 +66,10 @@ def test_ctrl_c_ends_the_note_and_writes_the_take(tmp_path):
         "-o",
         tmp_path / "take.csv",
     ]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    # A shell makes its background jobs deaf to Ctrl-C, and children inherit that.
+    hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, preexec_fn=hearing, **pipes) as child:
         samples = sound(NOTES).samples[: round((NOTES[-1].onset_s + 0.3) * RATE)]
         child.stdin.write((samples * 32767).astype("<i2").tobytes())
         child.stdin.flush()
