@@ -54,7 +54,7 @@ def read_musicxml(path: Path) -> Sheet:
             warnings.simplefilter("ignore")
             importer = MusicXMLImporter()
             importer.xmlRootToScore(root, importer.stream)  # a grand staff goes only into its own
-            sheet = _sheet(importer.stream)
+            sheet = _sheet(importer.stream, _transpositions(root))
     except (
         Music21Exception,
         ValueError,
@@ -123,7 +123,16 @@ def _parsed(content: bytes, path: Path) -> Element:
         raise ScorifyError(f"{path} is not valid XML ({error}); export it again.") from None
 
 
-def _sheet(score: stream.Score) -> Sheet:
+def _transpositions(root: Element) -> list[int]:
+    """In semitones, for each part. music21 would assume one from a name such as Clarinet."""
+    return [
+        round(float(part.findtext(".//transpose/chromatic", "0")))
+        + 12 * int(part.findtext(".//transpose/octave-change", "0"))
+        for part in root.iterfind("part")
+    ]
+
+
+def _sheet(score: stream.Score, transpositions: list[int]) -> Sheet:
     parts: dict[str, list[WrittenNote]] = {}
     instruments: dict[str, str | None] = {}
     for index, staff in enumerate(score.parts):
@@ -133,8 +142,8 @@ def _sheet(score: stream.Score) -> Sheet:
             else str(index)
         )
         player = staff.getInstrument()
-        shift = int(player.transposition.semitones) if player and player.transposition else 0
-        parts.setdefault(name, []).extend(_merged(_heads(staff, shift)))
+        notes = parts.setdefault(name, [])
+        notes += _merged(_heads(staff, transpositions[list(parts).index(name)]))
         instruments[name] = instrument_of_program(player.midiProgram or 0) if player else None
     marks = {
         float(m.getOffsetInHierarchy(score)): m.getQuarterBPM() for m in score[tempo.MetronomeMark]

@@ -18,7 +18,7 @@ A4 = {
     "pageMarginTop": 120,
     "pageMarginBottom": 120,
 }
-PNG_SCALE = 0.7
+PNG_SCALE = 1.0
 A4_POINTS = 595.3, 841.9
 DATA = resources.files("verovio") / "data"
 TEXT_FONTS = "Times New Roman, Times, Liberation Serif, DejaVu Serif, Liberation Sans, serif"

@@ -17,6 +17,7 @@ TOUCHING_S = 0.05
 FAINT, INAUDIBLE = 0.45, 0.22  # velocities against the usual one: echo, breath, another player
 REPEAT = 0.84  # the evidence that the same pitch was played again
 DIP_DB = 15.0  # a dip this deep counts like a certain onset
+LEAST_RISE_DB = 1.0
 RIM_S, BOTTOM_S = 0.2, 0.06
 SWELL_S, SWELL_DB = 0.3, 12.0  # a note that swells in is heard to start this near its peak
 LATEST_START_S = 0.08
@@ -72,7 +73,10 @@ def _is_repeat(first: Note, second: Note, roll: PitchRoll, needed: float) -> boo
     )
     only_swells = at_s - first.onset_s < FRAGMENT_S and after.max() > before.max() + SWELL_DB / 2
     dip_db = min(before.max(), after.max()) - bottom.min()
-    return bool(not only_swells and _onset(second, roll) + dip_db / DIP_DB >= needed)
+    is_flat = after.max() - bottom.min() < LEAST_RISE_DB  # a click, or a codec's fault
+    return bool(
+        not only_swells and not is_flat and _onset(second, roll) + dip_db / DIP_DB >= needed
+    )
 
 
 def _as_heard(note: Note, roll: PitchRoll) -> Note:

@@ -13,6 +13,7 @@ from scorify.notes.timbre import timbre_features
 OTHER = "other"  # an ensemble, or an instrument that has no class
 CHORDAL = ("piano", "guitar")
 LEAST_SHARE = 0.5  # of the vote; with less, a neutral name serves better than a wrong one
+LEAST_GUITAR_SHARE = 0.8  # with chords: a piano taken for a guitar would lose a staff
 FEWEST_NOTES = 4
 LOWEST_GUITAR_MIDI = 38  # D2
 STRAY_SHARE = 0.01  # of the notes may be wrongly heard
@@ -24,7 +25,8 @@ def recognise(audio: Audio, notes: Sequence[Note], tuning_hz: float, *, melody: 
     name = str(model["names"][shares.argmax()])
     if name == "guitar" and np.mean([n.midi < LOWEST_GUITAR_MIDI for n in notes]) > STRAY_SHARE:
         name = OTHER if melody else "piano"  # soft piano playing sounds much like a guitar
-    sure = shares.max() >= LEAST_SHARE and len(notes) >= FEWEST_NOTES
+    least = LEAST_GUITAR_SHARE if name == "guitar" and not melody else LEAST_SHARE
+    sure = shares.max() >= least and len(notes) >= FEWEST_NOTES
     return name if sure and name != OTHER and (melody or name in CHORDAL) else None
 
 

@@ -45,8 +45,9 @@ def test_stems_follow_the_parts_and_keep_the_rate(cli, duet_wav):
         assert stem.rate_hz == 22050
         notes = played(text)
         assert pitches(scorify.transcribe("n.csv"), number - 1) == [note.midi for note in notes]
-        both = stem, sound(notes, rate=22050)
-        assert np.corrcoef([abs(np.fft.rfft(a.samples[:, 0], 1 << 17)) for a in both])[0, 1] > 0.8
+        sounds = stem, *(sound(played(line), rate=22050) for line in (TUNE, BASS))
+        likeness = np.corrcoef([abs(np.fft.rfft(a.samples[:, 0], 1 << 17)) for a in sounds])[0]
+        assert likeness[number] > 1.5 * likeness[3 - number]
     assert imread("p.png").std() > 0.05
 
 

@@ -131,6 +131,15 @@ def test_a_transposed_part_sounds_right_in_musescore(tmp_path, name, fifths, fir
         ]
 
 
+@pytest.mark.parametrize("guess", ["clarinet", "trumpet", "saxophone", "bass"])
+def test_a_part_that_is_only_named_is_read_back_untransposed(tmp_path, guess):
+    (path,) = save(notated(played(TUNE), instruments=[guess]), tmp_path / "part.musicxml")
+    assert musescore_complaints("-o", tmp_path / "heard.mid", path) == []
+    for sounding in (path, tmp_path / "heard.mid"):
+        notes = read_performance(sounding).parts[0].notes
+        assert [n.midi for n in notes] == [n.midi for n in played(TUNE)]
+
+
 def test_a_title_stays_text(tmp_path):
     piece = notated(played(TUNE), title=AWKWARD + "\x07")
     xml, svg, mid, pdf, table = (

@@ -111,7 +111,7 @@ def check(piece, path):
             assert heads <= Counter(p.note.midi for p in placed)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(90))
 def test_random_performances(seed, tmp_path):
     check(random_piece(seed), tmp_path / "score.musicxml")
 

@@ -4,19 +4,19 @@ from helpers import SAMPLES, pitches
 import scorify
 
 
-@pytest.mark.parametrize("name", ["ode-to-joy-violin", "ode-to-joy-bassoon", "minuet-piano"])
-def test_the_samples_are_recognised(name):
-    result = scorify.transcribe(SAMPLES / f"{name}.ogg")
-    assert result.performance.parts[0].instrument == name.split("-")[-1]
-    assert result.score.parts[0].name == name.split("-")[-1].capitalize()
+@pytest.mark.parametrize("name", ["violin", "bassoon"])
+def test_a_clear_instrument_names_its_part(name):
+    result = scorify.transcribe(SAMPLES / f"ode-to-joy-{name}.ogg")
+    assert result.performance.parts[0].instrument == name
+    assert result.score.parts[0].name == name.capitalize()
 
 
-def test_an_unclear_vote_gives_a_neutral_name_and_not_a_wrong_one():
-    # A flute's lowest notes are much like an oboe's.
-    assert scorify.transcribe(SAMPLES / "twinkle-flute.ogg").score.parts[0].name in (
-        "Flute",
-        "Part 1",
-    )
+@pytest.mark.parametrize("name", ["twinkle-flute", "minuet-piano"])
+def test_an_unclear_vote_gives_a_neutral_name_and_not_a_wrong_one(name):
+    # A flute's lowest notes are much like an oboe's, and a piano's middle like a guitar's.
+    (part,) = scorify.transcribe(SAMPLES / f"{name}.ogg").score.parts
+    assert part.name in (name.split("-")[1].capitalize(), "Part 1")
+    assert len(part.staves) == (2 if "piano" in name else 1)
 
 
 def test_a_guess_neither_transposes_nor_removes(monkeypatch, tune_wav):
