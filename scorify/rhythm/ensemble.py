@@ -1,4 +1,4 @@
-"""Whether two players keep time together, and which of their notes mean the same moment."""
+"""Whether players keep time together, and which of their notes mean the same moment."""
 
 import numpy as np
 
@@ -13,6 +13,8 @@ FEWEST_SHARED_ONSETS = 6
 SAME_TEMPO = 0.08
 IN_STEP = 0.5  # 1 if one part's beats always fall at one place in the other's
 APART_S, APART_STEPS = 0.2, 0.42  # how far apart two players can be, and still mean one moment
+RAGGED_S, SOUNDING_TOGETHER_S = 0.19, 0.14
+RUN_RATIO = 1.2  # a chord is followed by a gap this much wider than itself; a run is not
 USUAL_LAG_S = 0.05  # one instrument may always speak this much later
 
 
@@ -79,3 +81,22 @@ def _room_s(times_s: Floats) -> Floats:
 def _nearest(marks_s: Floats, times_s: Floats) -> Ints:
     """For each time, the index of the nearest of the sorted marks."""
     return np.searchsorted((marks_s[1:] + marks_s[:-1]) / 2, times_s)
+
+
+def gathered(notes: Floats) -> Floats:
+    """For several players in one part: long notes that start raggedly get their chord's time."""
+    table, first = notes.copy(), 0
+    while first < len(notes):
+        stop = first + 1
+        while stop < len(notes) and _joins(notes[first:stop], notes[stop]):
+            stop += 1
+        following_s = notes[stop, 0] if stop < len(notes) else np.inf
+        if following_s - notes[stop - 1, 0] > RUN_RATIO * np.ptp(notes[first:stop, 0]):
+            table[first:stop, 0] = np.median(notes[first:stop, 0])
+        first = stop
+    return table
+
+
+def _joins(chord: Floats, note: Floats) -> bool:
+    together_s = min(chord[:, 1].min(), note[1]) - note[0]
+    return bool(note[0] - chord[0, 0] < RAGGED_S and together_s > SOUNDING_TOGETHER_S)

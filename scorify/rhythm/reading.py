@@ -6,10 +6,11 @@ import numpy as np
 
 from scorify.core.arrays import Floats
 from scorify.core.grid import BeatGrid, PlacedNote, Reading
-from scorify.core.performance import Note, Performance
+from scorify.core.instruments import instrument_named
+from scorify.core.performance import Note, Part, Performance
 from scorify.core.settings import Settings
 from scorify.rhythm.constraints import Constraints, constraints_of
-from scorify.rhythm.ensemble import onsets_coincide, share_a_beat, synchronised
+from scorify.rhythm.ensemble import gathered, onsets_coincide, share_a_beat, synchronised
 from scorify.rhythm.moments import TOGETHER_S, Moments, group_moments, note_table
 from scorify.rhythm.positions import QUARTER, beat_ticks
 from scorify.rhythm.search import Path, best_path
@@ -24,18 +25,24 @@ TEMPO_SPAN = 16  # moments over which the tempo is measured
 def read_rhythm(performance: Performance, settings: Settings) -> tuple[Reading, ...]:
     """One reading for parts that keep time together; one each for two unrelated tunes."""
     constraints = constraints_of(settings)
-    parts = {index: part.notes for index, part in enumerate(performance.parts)}
+    parts = dict(enumerate(performance.parts))
     if len(parts) == 2 and not settings.tempo:
-        onsets_s = [group_moments(note_table(notes)).times_s for notes in parts.values()]
+        onsets_s = [group_moments(note_table(p.notes)).times_s for p in parts.values()]
         if not onsets_coincide(onsets_s):
-            first, second = (_read({index: notes}, constraints) for index, notes in parts.items())
+            first, second = (_read({index: part}, constraints) for index, part in parts.items())
             if not share_a_beat(first.grid, second.grid, onsets_s):
                 return first, second
     return (_read(parts, constraints),)
 
 
-def _read(parts: dict[int, tuple[Note, ...]], constraints: Constraints) -> Reading:
-    table = synchronised([note_table(part) for part in parts.values()])
+def _onset_table(part: Part) -> Floats:
+    """A piano's notes ring on together without being a chord, so they are left as they are."""
+    table = note_table(part.notes)
+    return table if instrument_named(part.instrument).decays else gathered(table)
+
+
+def _read(parts: dict[int, Part], constraints: Constraints) -> Reading:
+    table = synchronised(list(map(_onset_table, parts.values())))
     order = np.argsort(table[:, 0], kind="stable")
     moments = group_moments(table[order])
     times_s, path = moments.times_s, best_path(moments, constraints, moments)
@@ -45,8 +52,8 @@ def _read(parts: dict[int, tuple[Note, ...]], constraints: Constraints) -> Readi
     ticks = iter(path.ticks[moments.of_note][order.argsort()].tolist())  # in the parts' order
     fermatas = _fermatas(times_s, path, tick_s)
     placed = {
-        index: tuple(_placed(note, next(ticks), fermatas) for note in notes)
-        for index, notes in parts.items()
+        index: tuple(_placed(note, next(ticks), fermatas) for note in part.notes)
+        for index, part in parts.items()
     }
     bpm = constraints.bpm or 60 / (tick_s * beat_ticks(path.metre))
     beats_s = _beats(times_s, path, tick_s, table[:, 1].max())

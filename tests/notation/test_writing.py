@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from helpers import TUNE, notated, played, score_rows, written
 
@@ -31,6 +32,15 @@ def test_a_faded_note_and_a_pedalled_one_keep_their_value():
     assert score_rows(notated(notes, instruments=["flute"], **STRICT).score)[4][1] < 4
     notes[4] = Note(notes[4].onset_s, notes[4].onset_s + 0.3, 67, sustain_s=2.1)
     assert score_rows(notated(notes, instruments=["piano"], **STRICT).score)[4][1] == 4
+
+
+def test_an_ensembles_ragged_chords_are_chords():
+    text = "C4+E4+G4 D4+F4+A4 E4+G4+B4 D4+F4+A4 " * 3 + "C4+E4+G4:4"
+    lags_s = np.random.default_rng(0).uniform(0, 0.13, len(notes := played(text, touch=1)))
+    ragged = [
+        Note(n.onset_s + lag, n.offset_s, n.midi) for n, lag in zip(notes, lags_s, strict=True)
+    ]
+    assert score_rows(notated(ragged, **STRICT).score) == written(text)
 
 
 def test_a_spread_chord_is_one_chord():
