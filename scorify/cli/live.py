@@ -23,7 +23,7 @@ def live(
     source: Annotated[
         Path | None,
         argument(
-            "[SOURCE]",
+            "SOURCE",
             "Default: the microphone. A file is played at its own speed; - is raw 16-bit mono "
             "samples on standard input.",
         ),

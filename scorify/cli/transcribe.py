@@ -16,7 +16,7 @@ def transcribe(
     inputs: Annotated[
         list[Path],
         argument(
-            "INPUT...",
+            "INPUT",
             "A recording, a MIDI file or a notes CSV; - is standard input. With --out-dir, "
             "many files or folders.",
         ),
