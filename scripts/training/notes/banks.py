@@ -24,14 +24,15 @@ PITCH_STEP = 3
 # Instrument -> (General MIDI programs, lowest and highest note).
 PROGRAMS = {
     "piano": ((0, 1, 3), 21, 108),
-    "keys": ((2, 4, 5, 6, 11, 12, 46), 36, 96),
+    "keys": ((2, 4, 5, 6, 11, 12), 36, 96),
+    "pizzicato": ((45, 46), 36, 90),
     "guitar": ((24, 25, 26, 27, 105), 40, 86),
     "bass": ((32, 33, 34, 35), 28, 62),
     "violin": ((40, 110), 55, 100),
     "viola": ((41,), 48, 86),
     "cello": ((42,), 36, 79),
     "double bass": ((43,), 28, 62),
-    "choir": ((52, 53), 43, 81),
+    "voice": ((52, 53), 43, 81),
     "trumpet": ((56, 59), 52, 86),
     "brass": ((57, 58, 60), 31, 74),
     "saxophone": ((64, 65, 66, 67), 40, 84),
@@ -39,9 +40,35 @@ PROGRAMS = {
     "bassoon": ((70,), 34, 74),
     "clarinet": ((71,), 50, 94),
     "flute": ((72, 73, 74), 60, 108),
-    "reeds": ((20, 22), 43, 91),
+    "reeds": ((19, 20, 21, 22), 43, 91),
+    "drums": ((0, 8, 32), 35, 77),
 }
 DECAYING = ("piano", "keys", "guitar", "bass", "pizzicato")
+DRUM_CHANNEL = 9
+# A word in the name of a folder of recordings -> its instrument, where that is another word.
+FOLDER_WORDS = {
+    "electric piano": "keys",
+    "marimba": "keys",
+    "vibraphone": "keys",
+    "double bass pizzicato": "bass",
+    "pizzicato": "pizzicato",
+    "harp": "pizzicato",
+    "banjo": "guitar",
+    "double bass": "double bass",
+    "bassoon": "bassoon",
+    "accordion": "reeds",
+    "horn": "brass",
+    "trombone": "brass",
+    "tuba": "brass",
+}
+VALIDATION_SOURCES = (
+    "TimGM6mb",
+    "piano-upright-kawai",
+    "guitar-steel-martin",
+    "tenor-saxophone",
+    "flute-ixox",
+    "cello-2",
+)
 
 
 @dataclass(frozen=True)
@@ -51,6 +78,7 @@ class Patch:
     instrument: str
     source: str
     midi: Floats
+    force: Floats  # of each note, from 0 for the softest layer to 1 for the loudest
     notes: list[Floats]
 
     @property
@@ -58,13 +86,15 @@ class Patch:
         return self.instrument in DECAYING
 
 
-def load(folder: Path) -> list[Patch]:
+def load(folder: Path, *, validation: bool) -> list[Patch]:
     patches = []
     for path in sorted(folder.glob("*.npz")):
-        instrument, source, _ = path.stem.split("+")
+        instrument, source, name = path.stem.split("+")
+        if (source in VALIDATION_SOURCES or name in VALIDATION_SOURCES) != validation:
+            continue
         with np.load(path) as stored:
             notes = np.split(stored["samples"].astype(np.float32), stored["ends"][:-1])
-            patches.append(Patch(instrument, source, stored["midi"], notes))
+            patches.append(Patch(instrument, source, stored["midi"], stored["force"], notes))
     return patches
 
 
@@ -77,23 +107,32 @@ def _prepared(samples: Floats, rate_hz: int) -> Floats:
     return samples / samples[: BANK_RATE_HZ // 3].std()
 
 
-def _save(path: Path, notes: list[tuple[int, Floats]], rate_hz: int) -> None:
-    notes = [(midi, _prepared(note, rate_hz)) for midi, note in notes if note.std() > 1e-5]
+def _save(path: Path, notes: list[tuple[int, int, Floats]], rate_hz: int) -> None:
+    """Each note is its pitch, its layer or velocity, and its samples."""
+    midi, layers, sounds = zip(*(note for note in notes if note[2].std() > 1e-5), strict=True)
+    sounds = [_prepared(sound, rate_hz) for sound in sounds]
+    ranks = np.unique(layers, return_inverse=True)[1]
     np.savez(
         path,
-        midi=[midi for midi, _ in notes],
-        ends=np.cumsum([len(note) for _, note in notes]),
-        samples=np.concatenate([note for _, note in notes]).astype(np.float16),
+        midi=midi,
+        force=(ranks + 0.5) / (ranks.max() + 1),
+        ends=np.cumsum(list(map(len, sounds))),
+        samples=np.concatenate(sounds).astype(np.float16),
     )
 
 
-def _synthesised(font: Path, program: int, low: int, high: int) -> list[tuple[int, Floats]]:
+def _synthesised(font: Path, instrument: str, program: int) -> list[tuple[int, int, Floats]]:
+    _, low, high = PROGRAMS[instrument]
     played = [(m, v) for m in range(low, high + 1, PITCH_STEP) for v in VELOCITIES]
+    if instrument == "drums":
+        played = [(m, VELOCITIES[-1]) for m in range(low, high + 1)]
     track = mido.MidiTrack([mido.Message("program_change", program=program)])
     for midi, velocity in played:  # 1000 ticks a second
         track.append(mido.Message("note_on", note=midi, velocity=velocity))
         track.append(mido.Message("control_change", control=120, time=round(1000 * NOTE_S)))
         track.append(mido.Message("note_off", note=midi, time=round(1000 * (SLOT_S - NOTE_S))))
+    for message in track:
+        message.channel = DRUM_CHANNEL if instrument == "drums" else 0
     with tempfile.TemporaryDirectory() as folder:
         song, sound = Path(folder, "notes.mid"), Path(folder, "notes.wav")
         mido.MidiFile(tracks=[track], ticks_per_beat=500).save(song)
@@ -102,12 +141,12 @@ def _synthesised(font: Path, program: int, low: int, high: int) -> list[tuple[in
         subprocess.run(command, check=True, capture_output=True)
         samples = soundfile.read(sound, dtype="float32")[0][:, 0]
     slot, size = round(SLOT_S * BANK_RATE_HZ), round((NOTE_S - 0.05) * BANK_RATE_HZ)
-    return [(midi, samples[i * slot :][:size]) for i, (midi, _) in enumerate(played)]
+    return [(*key, samples[i * slot :][:size]) for i, key in enumerate(played)]
 
 
 def _instrument_of(folder: str) -> str:
-    names = ("pizzicato", "double bass", *PROGRAMS)
-    return next(name for name in names if name in folder.replace("-", " "))
+    words = [*FOLDER_WORDS.items(), *zip(PROGRAMS, PROGRAMS, strict=True)]
+    return next(name for word, name in words if word in folder.replace("-", " "))
 
 
 def main() -> None:
@@ -118,13 +157,15 @@ def main() -> None:
     args = parser.parse_args()
     args.output.mkdir(parents=True, exist_ok=True)
     for font in args.soundfonts:
-        for instrument, (programs, low, high) in PROGRAMS.items():
+        for instrument, (programs, *_) in PROGRAMS.items():
             for program in programs:
                 path = args.output / f"{instrument}+{font.stem}+{program}.npz"
-                _save(path, _synthesised(font, program, low, high), BANK_RATE_HZ)
+                _save(path, _synthesised(font, instrument, program), BANK_RATE_HZ)
     for folder in sorted(args.recordings.glob("*/")) if args.recordings else ():
         files = sorted(folder.glob("*.ogg"))
-        notes = [(int(f.stem.split("-")[0]), soundfile.read(f, dtype="float32")[0]) for f in files]
+        notes = [
+            (*map(int, f.stem.split("-")), soundfile.read(f, dtype="float32")[0]) for f in files
+        ]
         path = args.output / f"{_instrument_of(folder.name)}+recorded+{folder.name}.npz"
         _save(path, notes, soundfile.info(files[0]).samplerate)
 

@@ -1,15 +1,26 @@
-"""Music that the corpus lacks, for the rhythm model: keyboard figures and first lessons."""
+"""Music that the corpus lacks, for the rhythm model: first lessons, figures, strumming and jazz."""
 
 import numpy as np
 from numpy.random import Generator
 
-from scorify.core.grid import Metre
-from scorify.rhythm.positions import METRES
-from training.music import CHORDS, SCALES
-from training.scores import Piece
+from scorify.core.metre import Metre
+from training.corpus.pieces import Piece, in_order
+from training.notes.music import CHORDS, GUITAR_STRINGS, SCALES
 
+METRES = tuple(map(Metre.parse, ("2/4", "3/4", "4/4", "2/2", "3/8", "6/8", "9/8", "12/8")))
 FORMS = ("AAAB", "AABA", "ABAB", "ABAC", "ABCD", "AABB", "ABBA", "ABCA")
 EXERCISE_SHARE = 0.15
+
+
+def _piece(kind: str, metre: Metre, rows: list, bpm: float | None = None) -> Piece:
+    """`rows` are (quarter, length, midi, staff from 0)."""
+    notes = in_order(
+        [(at, length, midi, 0, 1 + min(staff, 1), 1, 0) for at, length, midi, staff in rows]
+    )
+    size = float(metre.bar_quarters)
+    starts = np.arange(0, notes[-1, 0] + 0.1, size)
+    bars = np.array([(start, size, metre.numerator, metre.denominator, 0) for start in starts])
+    return Piece(kind, kind, kind, notes, bars, bpm)
 
 
 def figuration(rng: Generator) -> Piece:
@@ -52,7 +63,7 @@ def figuration(rng: Generator) -> Piece:
             (start + at, size, tones[0] + 24 + rng.choice(CHORDS[6]), 0)
             for at, size in zip(sung, lengths, strict=True)
         ]
-    return Piece("figuration", "figuration", str(metre), 0, np.array(sorted(rows)), [])
+    return _piece("figuration", metre, rows)
 
 
 def lesson(rng: Generator) -> Piece:
@@ -64,7 +75,27 @@ def lesson(rng: Generator) -> Piece:
         lengths, degrees = _tune(rng, metre)
     midi = list(map(_midi, degrees))
     notes = np.c_[np.cumsum(lengths) - lengths, lengths, midi, np.zeros(len(midi))]
-    return Piece("lesson", "lesson", str(metre), 0, notes, [])
+    rows = notes.tolist() + (_left_hand(rng, metre, notes) if rng.random() < 0.45 else [])
+    return _piece("lesson", metre, rows, rng.uniform(95, 135) if min(lengths) >= 0.5 else None)
+
+
+def _left_hand(rng: Generator, metre: Metre, tune: np.ndarray) -> list[tuple[float, ...]]:
+    """Held notes or chords, or a bass with after-beats, under the first note of each bar."""
+    bar, beat, style = float(metre.bar_quarters), float(metre.beat_quarters), rng.integers(4)
+    span, rows = bar / 2 if metre.beats == 4 and rng.random() < 0.4 else bar, []
+    for start in np.arange(0, tune[-1, 0] + 0.1, span):
+        top = tune[np.searchsorted(tune[:, 0], start, "right") - 1, 2]
+        roots = [
+            r for r in (0, 0, 3, 4, 4, 5, 1) if top % 12 in [_midi(r + k) % 12 for k in (0, 2, 4)]
+        ]
+        chord = [_midi(root - 7 + k) for root in [rng.choice(roots)] for k in (0, 2, 4)]
+        if style < 2:
+            rows += [(start, span, midi, 1) for midi in chord[: 1 + 2 * style]]
+        else:
+            rows.append((start, beat, chord[0] - 12 * (chord[0] > 52), 1))
+            after = np.arange(start + beat, start + span, beat)
+            rows += [(at, beat, midi, 1) for at in after for midi in chord[style - 1 :]]
+    return rows
 
 
 def _exercise(rng: Generator) -> tuple[list[float], list[int]]:
@@ -133,7 +164,7 @@ def study(rng: Generator) -> Piece:
                 )
             )
         root = (root + rng.choice((3, 3, 4, -1, -1, 1, -2)) + 3) % 7 - 3
-    return Piece("study", "study", str(metre), 0, np.array(sorted(rows)).round(4), [])
+    return _piece("study", metre, rows)
 
 
 def _midi(degree: int) -> int:
@@ -161,3 +192,55 @@ def _motif(
             np.clip(abs(tones - degrees[count]).argmin() + rng.choice((0, 0, 0, 2, -2)), 2, 8)
         )
     return notes
+
+
+def _progression(rng: Generator, bars: int, bar: float) -> list[tuple[float, int]]:
+    """(quarter, root's degree) of each chord. Four or eight bars go round."""
+    loop = np.r_[0, rng.choice((0, 3, 3, 4, 4, 5, 1), rng.choice((1, 3, 3, 7)))]
+    span = bar * rng.choice((1, 1, 1, 2, 0.5 if bar == 4 else 1))
+    return [(at, loop[n % len(loop)]) for n, at in enumerate(np.arange(0, bars * bar, span))]
+
+
+def strumming(rng: Generator) -> Piece:
+    """One bar's pattern of strums, bass notes or picked strings, over changing chords."""
+    metre = METRES[rng.choice((1, 2, 5, 7), p=(0.16, 0.7, 0.1, 0.04))]
+    bar, beat = float(metre.bar_quarters), float(metre.beat_quarters)
+    step = 0.5 if metre.compound or rng.random() < 0.65 else 0.25
+    places = np.arange(0, bar, step)
+    odds = np.where(places % beat == 0, 0.78, np.where(places % 0.5 == 0, 0.58, 0.4))
+    pattern = (rng.random(len(places)) < odds * rng.uniform(0.7, 1.3)) | (places == 0)
+    picked = rng.integers(2, 6, len(places)) if rng.random() < 0.25 else None
+    bass_first, early, fret = rng.random() < 0.3, rng.choice((0, 0, 0, step)), rng.choice((0, 0, 3))
+    chords = np.array(_progression(rng, 24, bar))
+    times = np.arange(0, 24 * bar, step)
+    times = times[np.tile(pattern, 24) ^ (rng.random(len(times)) < rng.choice((0, 0.03, 0.1)))]
+    rows = []
+    for at, length in zip(times, np.diff(times, append=24 * bar), strict=True):
+        root = int(chords[np.searchsorted(chords[:, 0], at + early, "right") - 1, 1])
+        classes = [_midi(root + k) % 12 for k in (0, 2, 4)]
+        shape = [next(m for m in range(s + fret, 99) if m % 12 in classes) for s in GUITAR_STRINGS]
+        shape[0] = next(m for m in range(40, 99) if m % 12 == classes[0])
+        if (bass_first or picked is not None) and at % (bar / (1 + (metre.beats == 4))) == 0:
+            struck, length = shape[:1], 2 * length
+        elif picked is not None:
+            struck, length = [shape[picked[round(at / step) % len(places)]]], 2 * length
+        else:
+            struck = shape[rng.integers(2, 4) if at % (2 * step) else rng.integers(2) :]
+        rows += [(at, length, midi, 0) for midi in set(struck)]
+    return _piece("strumming", metre, rows, rng.uniform(*((85, 140) if step == 0.5 else (68, 108))))
+
+
+def jazz(rng: Generator) -> Piece:
+    """A line of eighths with rests and tied off-beats, a walking bass, or both."""
+    chords, rows, players = _progression(rng, 24, 4), [], rng.choice((1, 2, 3, 3))
+    degree = 7
+    for (start, root), (stop, _) in zip(chords, chords[1:], strict=False):
+        walk = np.r_[0, rng.choice((2, 4, 1, 4, 5, 6, -1), round(stop - start) - 1)]
+        rows += [(start + n, 1, _midi(root + k - 14), 1) for n, k in enumerate(walk) if players & 2]
+        times = np.arange(start, stop, 0.5)
+        times = times[rng.random(len(times)) < rng.choice((0.3, 0.7, 0.95))]
+        for at, length in zip(times, np.diff(times, append=stop), strict=True):
+            degree = int(np.clip(degree + rng.choice((-2, -1, -1, 1, 1, 2)), 2, 14))
+            degree += at == start and (degree - root) % 7 not in (0, 2, 4)
+            rows += [(at, min(length, 2), _midi(degree), 0)] * int(players & 1)
+    return _piece("jazz", METRES[2], rows, rng.uniform(100, 180))

@@ -10,8 +10,8 @@ from scipy.signal import butter, lfilter, sosfilt
 from scorify.core.arrays import Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
 from scorify.core.pitches import midi_to_hz
-from training.music import CLIP_S, log_uniform
-from training.sampler import CLIP_SAMPLES, wander
+from training.notes.music import CLIP_S, log_uniform
+from training.notes.sampler import CLIP_SAMPLES, wander
 
 CONTROL_HZ = 250
 TIMES = np.arange(round(CLIP_S * CONTROL_HZ)) / CONTROL_HZ
@@ -166,13 +166,24 @@ def _loosen(rng: Generator, curves: _Gestures, notes: Floats) -> None:
     curves.dullness += rng.uniform(0, 1) + rng.uniform(0, 0.3) * wander(rng, TIMES, 3)
 
 
-def sing(rng: Generator, notes: Floats, *, loose: bool = False) -> tuple[Floats, Floats]:
-    notes = notes.copy()
+def _curves(rng: Generator, notes: Floats, loose: bool) -> tuple[_Gestures, Floats]:
+    """The gestures, and the pitch as the voice really follows them."""
     curves = _gestures(rng, notes)
     if loose:
         _loosen(rng, curves, notes)
     midi = gaussian_filter1d(curves.midi, rng.uniform(2, 9))
     midi += rng.uniform(0.03, 0.15) * wander(rng, TIMES, 7) + 0.05 * wander(rng, TIMES, 60)
+    return curves, midi
+
+
+def sung_pitch(rng: Generator, notes: Floats, times_s: Floats, *, loose: bool) -> Floats:
+    """MIDI numbers, with a singer's scoops, vibrato and mistakes."""
+    return np.interp(times_s, TIMES, _curves(rng, notes.copy(), loose)[1])
+
+
+def sing(rng: Generator, notes: Floats, *, loose: bool = False) -> tuple[Floats, Floats]:
+    notes = notes.copy()
+    curves, midi = _curves(rng, notes, loose)
     tract = np.interp(notes[:, 2].mean(), (48, 66), (1, 1.18)) * rng.uniform(0.88, 1.12, 4)
     formants = gaussian_filter1d(curves.formants_hz, rng.uniform(1.5, 5), axis=0) * tract
     numbers = np.arange(1, MOST_HARMONICS + 1)

@@ -1,19 +1,74 @@
 """What lies between an instrument and a file: a room, a microphone, noise and a codec."""
 
 import io
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import soundfile
+import soxr
 from numpy.random import Generator
 from scipy import fft
-from scipy.signal import fftconvolve, lfilter
+from scipy.signal import butter, fftconvolve, lfilter, sosfilt
 
 from scorify.core.arrays import Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
-from training.music import log_uniform
+from training.notes.music import log_uniform
+
+ONE_VALIDATION_FILE_IN = 6
+LONGEST_RESPONSE_S, DIRECT_S = 3.0, 0.004
 
 
-def reverberate(rng: Generator, sound: Floats) -> Floats:
+@dataclass(frozen=True)
+class Rooms:
+    responses: list[Floats]  # Each begins at its direct sound.
+    noises: list[Floats]
+    open_piano: Floats  # This is the response of a piano's strings with the pedal down.
+
+
+def read_mono(path: Path) -> Floats:
+    samples, rate_hz = soundfile.read(path, dtype="float32", always_2d=True)
+    return soxr.resample(samples[:, 0], rate_hz, RATE)
+
+
+def load_rooms(folder: Path, *, validation: bool) -> Rooms:
+    def share(pattern: str) -> list[Floats]:
+        numbered = enumerate(sorted(folder.glob(pattern)))
+        return [
+            read_mono(p) for n, p in numbered if (n % ONE_VALIDATION_FILE_IN == 0) == validation
+        ]
+
+    def from_direct(response: Floats) -> Floats:
+        first = np.argmax(abs(response) > 0.3 * abs(response).max())
+        return response[first:][: round(LONGEST_RESPONSE_S * RATE)]
+
+    piano = from_direct(read_mono(folder / "impulses/inside-piano.flac"))
+    return Rooms(list(map(from_direct, share("impulses/*.flac"))), share("noise/*.ogg"), piano)
+
+
+def with_response(sound: Floats, response: Floats, echo_db: float) -> Floats:
+    """The direct sound, and a measured response's tail at this level against it."""
+    tail = response.copy()
+    tail[: round(DIRECT_S * RATE)] = 0
+    echo = fftconvolve(sound, tail)[: len(sound)]
+    return sound + echo * np.float32(10 ** (echo_db / 20) * sound.std() / (echo.std() + 1e-9))
+
+
+def ambience(rng: Generator, rooms: Rooms, size: int) -> Floats:
+    noise = rooms.noises[rng.integers(len(rooms.noises))]
+    noise = np.resize(np.roll(noise, rng.integers(len(noise))), size)
+    return noise / noise.std()
+
+
+def _as_old_record(rng: Generator, sound: Floats) -> Floats:
+    crackle = rng.standard_normal(len(sound)) * (0.02 + (rng.random(len(sound)) < 0.002))
+    band = butter(
+        3, (rng.uniform(90, 220), rng.uniform(3000, 5500)), "bandpass", fs=RATE, output="sos"
+    )
+    return sosfilt(band, sound + crackle * rng.uniform(0.2, 1.5))
+
+
+def _reverberate(rng: Generator, sound: Floats) -> Floats:
     decay_s = log_uniform(rng, 0.2, 2.2)
     times = np.arange(round(decay_s * RATE)) / RATE
     low = lfilter([0.3], [1, -0.8], rng.standard_normal(len(times))) * 10 ** (-3 * times / decay_s)
@@ -62,12 +117,19 @@ def _through_codec(rng: Generator, sound: Floats) -> Floats:
     return peak * soundfile.read(buffer, dtype="float32")[0][: len(sound)]
 
 
-def record(rng: Generator, sound: Floats) -> Floats:
-    if rng.random() < 0.8:
-        sound = reverberate(rng, sound)
+def record(rng: Generator, sound: Floats, rooms: Rooms) -> Floats:
+    if rng.random() < 0.55:
+        response = rooms.responses[rng.integers(len(rooms.responses))]
+        sound = with_response(sound, response, rng.uniform(-20, 4))
+    elif rng.random() < 0.65:
+        sound = _reverberate(rng, sound)
     sound = _equalise(rng, sound)
     sound = sound / sound.std() + _background(rng, len(sound))
+    if rng.random() < 0.3:
+        sound += ambience(rng, rooms, len(sound)) * 10 ** (rng.uniform(-42, -14) / 20)
+    if rng.random() < 0.04:
+        sound = _as_old_record(rng, sound)
     if rng.random() < 0.08:
         ceiling = rng.uniform(2.5, 6)
         sound = ceiling * np.tanh(sound / ceiling)
-    return (_through_codec(rng, sound) if rng.random() < 0.2 else sound).astype(np.float32)
+    return (_through_codec(rng, sound) if rng.random() < 0.15 else sound).astype(np.float32)

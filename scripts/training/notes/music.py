@@ -1,10 +1,22 @@
 """Music to train on, made up or from scores: rows of (onset_s, offset_s, midi, loudness_db)."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.random import Generator
 
 from scorify.core.arrays import Floats
-from training.scores import Piece
+from training.corpus.pieces import (
+    DAMPED_S,
+    LENGTH,
+    MIDI,
+    ONSET_S,
+    PART,
+    QUARTER,
+    RELEASE_S,
+    VELOCITY,
+    Piece,
+)
 
 CLIP_S = 12.0
 SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11), (0, 2, 4, 7, 9), tuple(range(12)))
@@ -86,17 +98,50 @@ def guitar(rng: Generator) -> Floats:
     return _table(rows)
 
 
+def harmonised(rng: Generator, tune: Floats, low: int, high: int) -> Floats:
+    """Chords that hold the tune's notes and move with its rhythm, as an accompanist's do."""
+    rows, broken = [], rng.random() < 0.5
+    starts_s = np.r_[tune[:: rng.integers(2, 6), 0], tune[-1, 1]]
+    for start_s, stop_s in pairwise(starts_s):
+        shape = CHORDS[rng.integers(4)]
+        root = tune[np.searchsorted(tune[:, 0], start_s), 2] - rng.choice(shape)
+        tones = [m for m in range(low, high + 1) if (m - root) % 12 in shape]
+        chord = np.sort(rng.choice(tones, min(len(tones), rng.integers(3, 6)), replace=False))
+        count = max(1, round((stop_s - start_s) / (0.25 if broken else 0.6)))
+        for i, (at_s, end_s) in enumerate(pairwise(np.linspace(start_s, stop_s, count + 1))):
+            struck = [chord[i % len(chord)]] if broken else chord
+            rows += [(at_s, stop_s if broken else end_s, m, 0.0) for m in struck]
+    return _table(rows)
+
+
 def excerpt(rng: Generator, piece: Piece, unit_s: float) -> list[Floats]:
     """Each part of a passage, at a drifting tempo at which its quick notes last `unit_s`."""
-    onsets = np.unique(piece.notes[:, 0])
-    quarter_s = unit_s / np.percentile(np.diff(onsets), 25)
-    start = rng.choice(onsets[: max(1, np.searchsorted(onsets, onsets[-1] - CLIP_S / quarter_s))])
-    notes = piece.notes[piece.notes[:, 0] >= start]
-    times = (np.c_[notes[:, 0], notes[:, 0] + notes[:, 1]] - start) * quarter_s
+    notes = piece.notes[piece.notes[:, LENGTH] > 0]
+    onsets = np.unique(notes[:, QUARTER].round(3))
+    first = rng.integers(max(1, len(onsets) - 24))
+    quarter_s = unit_s / np.percentile(np.diff(onsets[first : first + 48]), 25)
+    notes = notes[notes[:, QUARTER] >= onsets[first]]
+    times = (notes[:, [QUARTER, LENGTH]].cumsum(axis=1) - onsets[first]) * quarter_s
     times += rng.uniform(0, 0.15) * np.sin(times * rng.uniform(0.5, 2)) + rng.uniform(0, 0.6)
-    table = np.c_[times, notes[:, 2], np.zeros(len(notes))]
-    parts = [table[(notes[:, 3] == p) & (times[:, 0] < CLIP_S)] for p in np.unique(notes[:, 3])]
+    table = np.c_[times.clip(0, CLIP_S + 1), notes[:, MIDI], np.zeros(len(notes))]
+    parts = [
+        table[(notes[:, PART] == p) & (times[:, 0] < CLIP_S)] for p in np.unique(notes[:, PART])
+    ]
     return [part for part in parts if len(part)]
+
+
+def performed(rng: Generator, piece: Piece) -> tuple[Floats, Floats]:
+    """A passage of a real performance, with each key's release as a fifth column, and its parts."""
+    played = piece.played
+    start_s = rng.choice(played[:, ONSET_S]) - rng.uniform(0, 0.5)
+    times = (played[:, [ONSET_S, DAMPED_S, RELEASE_S]] - start_s) * log_uniform(rng, 0.85, 1.2)
+    inside = (times[:, 0] >= 0) & (times[:, 0] < CLIP_S)
+    velocity = played[inside, VELOCITY].clip(8)
+    loudness_db = rng.uniform(22, 42) * np.log10(velocity / np.median(velocity))
+    loudness_db += rng.normal(0, rng.uniform(0.5, 2.5), len(velocity)) + rng.uniform(-6, 4)
+    times = times[inside] + rng.normal(0, rng.uniform(0, 0.008), (inside.sum(), 1))
+    midi = piece.notes[inside, MIDI] + rng.integers(-3, 4)
+    return np.c_[times[:, :2].clip(0), midi, loudness_db, times[:, 2]], piece.notes[inside, PART]
 
 
 def as_line(notes: Floats) -> Floats:
@@ -128,16 +173,22 @@ def humanised(rng: Generator, notes: Floats, *, timing_s: float, loudness_db: fl
 
 
 def on_keys(rng: Generator, notes: Floats) -> Floats:
-    """Spread chords, touch and the sustain pedal. A key that is struck again stops first."""
+    """Spread chords, touch and the sustain pedal. A fifth column holds each key's release."""
     notes = notes.copy()
     notes[:, 0] += abs(rng.normal(0, rng.uniform(0.002, 0.012), len(notes)))
     touch = rng.uniform(*((0.25, 0.7), (0.6, 1.05), (0.9, 1.2))[rng.integers(3)], len(notes))
     notes[:, 1] = notes[:, 0] + np.maximum(0.05, (notes[:, 1] - notes[:, 0]) * touch)
+    notes = np.c_[notes, notes[:, 1]]
     if rng.random() < 0.5:
         lifts = np.cumsum(rng.uniform(0.4, 1.6, 80)) * log_uniform(rng, 0.5, 2)
         span = np.minimum(np.searchsorted(lifts, notes[:, 1]), len(lifts) - 1)
         down = (rng.random(len(lifts)) < 0.8)[span]
         notes[down, 1] = np.maximum(lifts[span[down]], notes[down, 1])
+    return notes
+
+
+def one_at_a_time(notes: Floats) -> Floats:
+    """A key or string that is struck again stops first."""
     notes = notes[np.lexsort((notes[:, 0], notes[:, 2]))]
     again = np.flatnonzero(np.diff(notes[:, 2]) == 0)
     notes[again, 1] = np.minimum(notes[again, 1], notes[again + 1, 0])

@@ -6,8 +6,8 @@ from scipy.signal import lfilter
 
 from scorify.core.arrays import Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
-from training.banks import BANK_RATE_HZ, Patch
-from training.music import CLIP_S, log_uniform
+from training.notes.banks import BANK_RATE_HZ, Patch
+from training.notes.music import CLIP_S, log_uniform
 
 CLIP_SAMPLES = round(CLIP_S * RATE)
 INAUDIBLE = 0.012  # of the attack: a decaying note is labelled as over from here
@@ -20,9 +20,12 @@ def wander(rng: Generator, times_s: Floats, rate_hz: float) -> Floats:
     return np.interp(times_s, knots, rng.normal(size=len(knots)))
 
 
-def _pick(rng: Generator, patch: Patch, midi: float, bias: int) -> tuple[Floats, float]:
-    """A recorded note near `midi`, and the semitones by which to shift it."""
-    index = np.argmin(abs(patch.midi - midi - bias) + rng.uniform(0, 1.5, len(patch.midi)))
+def _pick(
+    rng: Generator, patch: Patch, midi: float, bias: int, loudness_db: float = 0.0
+) -> tuple[Floats, float]:
+    """A recorded note of about this pitch and force, and the semitones by which to shift it."""
+    unlike = abs(patch.midi - midi - bias) + 3 * abs(patch.force - 0.55 - loudness_db / 20)
+    index = np.argmin(unlike + rng.uniform(0, 1.5, len(patch.midi)))
     return patch.notes[index], midi - patch.midi[index]
 
 
@@ -37,15 +40,23 @@ def add_sound(track: Floats, onset_s: float, sound: Floats) -> None:
     room[: len(sound)] += sound[: len(room)]
 
 
-def play_struck(rng: Generator, patch: Patch, notes: Floats) -> tuple[Floats, Floats]:
-    """The sound, and the notes cut to the time for which they can be heard."""
+def play_struck(
+    rng: Generator, patch: Patch, notes: Floats, *, slur_odds: float = 0.0
+) -> tuple[Floats, Floats]:
+    """The sound, and the notes cut to the time for which they can be heard.
+
+    A slurred note has no pluck of its own, like a guitarist's hammer-on.
+    """
     track, notes = np.zeros(CLIP_SAMPLES, np.float32), notes.copy()
     release_s, bias = log_uniform(rng, 0.015, 0.12), rng.integers(-3, 4)
     stretch, slope_db = rng.uniform(0, 0.004), rng.uniform(-0.25, 0.08)
     mistuning, damping = rng.normal(0, rng.uniform(0, 0.06), 128), rng.uniform(-0.5, 1.0)
     for row in notes:
-        onset_s, offset_s, midi, loudness_db = row
-        note, shift = _pick(rng, patch, midi, bias)
+        onset_s, offset_s, midi, loudness_db = row[:4]
+        note, shift = _pick(rng, patch, midi, bias, loudness_db)
+        if rng.random() < slur_odds and len(note) > BANK_RATE_HZ:
+            note = note[round(rng.uniform(0.03, 0.15) * BANK_RATE_HZ) :]
+            note = note * np.minimum(1, np.arange(len(note), dtype=np.float32) / 250)
         shift += stretch * (midi - 64) + mistuning[int(midi)]
         speed = 2 ** (shift / 12) * BANK_RATE_HZ / RATE
         size = int(min((len(note) - 2) / speed, (offset_s - onset_s + 5 * release_s) * RATE))

@@ -1,0 +1,1 @@
+"""Public scores and performances, read once into plain tables."""

@@ -1,0 +1,1 @@
+"""The network that chooses hands, lengths and voices."""

@@ -1,0 +1,63 @@
+"""Write trained weights as the ONNX file that ships."""
+
+import argparse
+import io
+import warnings
+from pathlib import Path
+
+import numpy as np
+import onnx
+import torch
+from onnx import TensorProto, helper, numpy_helper
+from torch import nn
+
+from training import harness
+from training.editor.train import editor_network
+from training.rhythm.train import bar_network, pulse_network
+
+MODELS = Path(__file__).parents[2] / "scorify" / "models"
+NETWORKS = {"pulse": pulse_network, "bars": bar_network, "editor": editor_network}
+SMALLEST_HALVED = 64  # Smaller arrays are not worth storing at half precision.
+
+
+def _at_half_precision(model: onnx.ModelProto) -> onnx.ModelProto:
+    """Only the storage is halved. The runtime widens the weights again when it loads them."""
+    graph, casts = model.graph, []
+    for weights in graph.initializer:
+        array = numpy_helper.to_array(weights)
+        if array.dtype == np.float32 and array.size >= SMALLEST_HALVED:
+            name = weights.name
+            weights.CopyFrom(numpy_helper.from_array(array.astype(np.float16), f"{name}.half"))
+            casts.append(helper.make_node("Cast", [weights.name], [name], to=TensorProto.FLOAT))
+    nodes = [*casts, *graph.node]
+    graph.ClearField("node")
+    graph.node.extend(nodes)
+    return model
+
+
+def exported(network: nn.Module) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        torch.onnx.export(
+            network.eval(),
+            (torch.zeros(32, 1, network.inputs),),
+            buffer,
+            input_names=["inputs"],
+            dynamic_axes={"inputs": {0: "steps"}},
+            opset_version=17,
+            dynamo=False,
+        )
+    return _at_half_precision(onnx.load_from_string(buffer.getvalue())).SerializeToString()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("runs", type=Path, nargs="+", help="folders, each named after its model")
+    for run in parser.parse_args().runs:
+        network = harness.load_weights(NETWORKS[run.name](), run / "weights.npz")
+        (MODELS / f"{run.name}.onnx").write_bytes(exported(network))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+"""What the training of every model shares: the seed, optimisers, schedule and checkpoints.
+
+A run holds its learning rate, and lets it fall only over its last steps. So it can be stopped
+and continued, or be started again from the committed weights to train for longer.
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+WARM_UP_STEPS = 100
+LARGEST_GRADIENT = 5.0
+
+
+def arguments(description: str, *, steps: int, rate: float) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("work", type=Path, help="the folder that holds the prepared data")
+    parser.add_argument("run", type=Path, help="a folder for checkpoint.pt and weights.npz")
+    parser.add_argument("--start", type=Path, help="weights to begin with; default: random ones")
+    parser.add_argument("--steps", type=int, default=steps)
+    parser.add_argument("--decay-steps", type=int, default=steps // 2)
+    parser.add_argument("--rate", type=float, default=rate, help="for the hidden matrices")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--check-every", type=int, default=500, metavar="STEPS")
+    return parser
+
+
+def seed(number: int) -> None:
+    torch.manual_seed(number)
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+
+
+def save_weights(network: nn.Module, path: Path) -> None:
+    state = network.state_dict()
+    np.savez_compressed(path, **{name: value.half().numpy() for name, value in state.items()})
+
+
+def load_weights(network: nn.Module, path: Path) -> nn.Module:
+    with np.load(path) as stored:
+        network.load_state_dict({name: torch.from_numpy(stored[name]) for name in stored})
+    return network
+
+
+def _optimisers(network: nn.Module, rate: float) -> list[torch.optim.Optimizer]:
+    """Muon (Jordan et al. 2024) for the hidden matrices, and AdamW for the rest."""
+    matrices = network.matrices()
+    others = [p for p in network.parameters() if not any(p is m for m in matrices)]
+    return [
+        torch.optim.Muon(matrices, rate, weight_decay=0.02),
+        torch.optim.AdamW(others, rate / 4, weight_decay=0.01),
+    ]
+
+
+def train(
+    network: nn.Module,
+    args: argparse.Namespace,
+    loss_at: Callable[[int], Tensor],
+    validate: Callable[[], str],
+) -> None:
+    """`loss_at` gives the loss of a step's batch, and `validate` a line of figures."""
+    optimisers, checkpoint, done = _optimisers(network, args.rate), args.run / "checkpoint.pt", 0
+    args.run.mkdir(parents=True, exist_ok=True)
+    if checkpoint.exists():
+        done, states = torch.load(checkpoint)
+        for holder, state in zip((network, *optimisers), states, strict=True):
+            holder.load_state_dict(state)
+    elif args.start:
+        load_weights(network, args.start)
+    losses, started_s = [], time.monotonic()
+    for step in range(done + 1, args.steps + 1):
+        share = min(1, step / WARM_UP_STEPS, (args.steps + 1 - step) / args.decay_steps)
+        network.zero_grad()
+        (loss := loss_at(step)).backward()
+        losses.append(loss.item())
+        if nn.utils.clip_grad_norm_(network.parameters(), LARGEST_GRADIENT).isfinite():
+            for optimiser, rate in zip(optimisers, (args.rate, args.rate / 4), strict=True):
+                optimiser.param_groups[0]["lr"] = rate * share
+                optimiser.step()
+        if step % args.check_every == 0 or step == args.steps:
+            states = [holder.state_dict() for holder in (network, *optimisers)]
+            torch.save((step, states), checkpoint.with_suffix(".part"))
+            checkpoint.with_suffix(".part").replace(checkpoint)
+            save_weights(network, args.run / "weights.npz")
+            with torch.no_grad():
+                network.eval()
+                figures = validate()
+                network.train()
+            minutes = (time.monotonic() - started_s) / 60
+            print(
+                f"step {step}, {minutes:.1f} min: loss {np.mean(losses):.3f}; {figures}", flush=True
+            )
+            losses.clear()

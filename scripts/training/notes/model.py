@@ -1,0 +1,93 @@
+"""The note network. Every layer is shared by all 88 pitches."""
+
+import torch
+from torch import Tensor, nn
+
+from scorify.core.pitches import PITCH_COUNT
+from scorify.pitch.features import rows_of_each_pitch
+from scorify.pitch.timbres import FRAMES_PER_TIMBRE, TIMBRES
+from training.notes.dataset import PLANES
+
+CHANNELS, SLOW_CHANNELS = 48, 64
+SHARED_CHANNELS = 16  # This is what each pitch tells all the others.
+EARLY_DILATIONS, LATE_DILATIONS = ((1, 2), (4, 1)), ((8, 16), (2, 1), (3, 1))
+SLOW_DILATIONS, TIMBRE_DILATIONS = ((1, 2), (4, 8)), (1, 3)
+TYPICAL_FEATURE = 0.2
+
+
+class Block(nn.Module):
+    """Pitches inform each other by their interval; then each looks along time, twice."""
+
+    def __init__(self, channels: int, dilations: tuple[int, int]) -> None:
+        super().__init__()
+        self.dilations = dilations
+        self.tell = _matrix(SHARED_CHANNELS, channels, 1.0)
+        self.by_interval = nn.Parameter(0.05 * torch.randn(SHARED_CHANNELS, 2 * PITCH_COUNT - 1))
+        self.hear = _matrix(channels, SHARED_CHANNELS, 0.1)
+        self.time = nn.ParameterList(_matrix(channels, 3 * channels, 0.1) for _ in dilations)
+        self.bias = nn.Parameter(torch.zeros(len(dilations), channels))
+        pitches = torch.arange(PITCH_COUNT)
+        self.intervals = pitches[:, None] - pitches + PITCH_COUNT - 1
+
+    def forward(self, x: Tensor) -> Tensor:
+        """`x` is (batch, frames, pitches, channels)."""
+        cells = x.flatten(0, 2)
+        told = torch.relu_(self.tell @ cells.T).view(SHARED_CHANNELS, -1, PITCH_COUNT)
+        heard = (told @ self.by_interval[:, self.intervals.T]).flatten(1)
+        x = torch.addmm(cells, heard.T, self.hear.T).view(x.shape).permute(0, 3, 1, 2)
+        for weight, bias, step in zip(self.time, self.bias, self.dilations, strict=True):
+            kernel = weight.view(len(weight), -1, 3, 1)
+            x = x + torch.relu_(torch.conv2d(x, kernel, bias, 1, (step, 0), (step, 1)))
+        return x.permute(0, 2, 3, 1)
+
+
+class Network(nn.Module):
+    """A quick path finds onsets. A slow path, at a quarter of its rate, hears seconds of context."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows = torch.from_numpy(rows_of_each_pitch().T.copy())
+        self.stem = _matrix(CHANNELS, self.rows.shape[1], 4.0)
+        self.register = nn.Parameter(torch.zeros(PITCH_COUNT, CHANNELS))
+        self.early = nn.Sequential(*(Block(CHANNELS, steps) for steps in EARLY_DILATIONS))
+        self.slow_stem = _matrix(SLOW_CHANNELS, self.rows.shape[1], 4.0)
+        self.slow_register = nn.Parameter(torch.zeros(PITCH_COUNT, SLOW_CHANNELS))
+        self.down = _matrix(SLOW_CHANNELS, CHANNELS, 0.5)
+        self.slow = nn.Sequential(*(Block(SLOW_CHANNELS, steps) for steps in SLOW_DILATIONS))
+        self.up = _matrix(CHANNELS, SLOW_CHANNELS, 0.02)
+        self.late = nn.Sequential(*(Block(CHANNELS, steps) for steps in LATE_DILATIONS))
+        self.head = _matrix(len(PLANES), CHANNELS, 0.1)
+        self.head_bias = nn.Parameter(torch.full((len(PLANES),), -4.0))
+        self.timbre_down = _matrix(SLOW_CHANNELS, CHANNELS, 0.3)
+        self.timbre = Block(SLOW_CHANNELS, TIMBRE_DILATIONS)
+        self.timbre_head = _matrix(len(TIMBRES), SLOW_CHANNELS, 0.1)
+
+    def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
+        """From (batch, frames, features), logits shaped (batch, frames, pitches, planes or timbres)."""
+        features = features - TYPICAL_FEATURE
+        x = self._of_each_pitch(features) @ self.stem.T
+        x = self.early(torch.relu_(x + self.register.to(x.dtype)))
+        slow = self._of_each_pitch(_pooled(features)) @ self.slow_stem.T + _pooled(x) @ self.down.T
+        slow = self.slow(torch.relu_(slow + self.slow_register.to(x.dtype)))
+        x = x.unflatten(1, (-1, FRAMES_PER_TIMBRE)) + (slow @ self.up.T)[:, :, None]
+        x = self.late(x.flatten(1, 2))
+        timbres = self.timbre(slow + _pooled(x) @ self.timbre_down.T) @ self.timbre_head.T
+        return (x @ self.head.T).float() + self.head_bias, timbres.float()
+
+    def _of_each_pitch(self, features: Tensor) -> Tensor:
+        inputs = features.flatten(0, 1).index_select(1, self.rows.flatten())
+        return inputs.view(*features.shape[:2], *self.rows.shape)
+
+    def matrices(self) -> list[nn.Parameter]:
+        """The weights that map hidden channels to hidden channels."""
+        blocks = [*self.early, *self.slow, *self.late, self.timbre]
+        links = [self.stem, self.slow_stem, self.down, self.up, self.timbre_down]
+        return links + [p for block in blocks for p in (block.tell, block.hear, *block.time)]
+
+
+def _pooled(x: Tensor) -> Tensor:
+    return x.unflatten(1, (-1, FRAMES_PER_TIMBRE)).mean(dim=2)
+
+
+def _matrix(outputs: int, inputs: int, gain: float) -> nn.Parameter:
+    return nn.Parameter(gain * torch.randn(outputs, inputs) / inputs**0.5)

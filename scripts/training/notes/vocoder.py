@@ -1,0 +1,131 @@
+"""Real voices for training: as they were recorded, or with their words put onto a new melody."""
+
+from itertools import pairwise
+
+import numpy as np
+import pyworld
+import soxr
+from numpy.random import Generator
+from scipy.ndimage import gaussian_filter1d
+
+from scorify.core.arrays import Floats, runs
+from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
+from scorify.core.pitches import hz_to_midi, midi_to_hz
+from training.notes import singer
+from training.notes.music import CLIP_S, log_uniform
+from training.notes.sampler import CLIP_SAMPLES, add_sound, wander
+from training.notes.voices import FFT_SIZE, FRAME_S, Utterance
+
+TIMES = np.arange(round(CLIP_S / FRAME_S)) * FRAME_S
+LONGEST_CONSONANTS_S, MOST_CONSONANT_SHARE = 0.17, 0.4
+CODA_S = 0.06
+
+
+def _fitted(sound: Floats) -> Floats:
+    track = np.zeros(CLIP_SAMPLES, np.float32)
+    add_sound(track, 0, sound)
+    return track / (track.std() + 1e-9)
+
+
+def _synthesised(f0_hz: Floats, log_envelope: Floats, noise: Floats, formants: float) -> Floats:
+    """`formants` is the ratio by which the vocal tract's resonances move up."""
+    bins = (np.arange(log_envelope.shape[1]) / formants).round().astype(int)
+    envelope = np.exp(log_envelope.take(bins, axis=1, mode="clip"), dtype=float)
+    aperiodicity = pyworld.decode_aperiodicity(np.ascontiguousarray(noise), RATE, FFT_SIZE)
+    return _fitted(pyworld.synthesize(f0_hz, envelope, aperiodicity, RATE, 1000 * FRAME_S))
+
+
+def recorded(rng: Generator, voice: Utterance, start_s: float) -> tuple[Floats, float, int]:
+    """The voice at another pitch: the sound, how much longer it became, and the semitones."""
+    if rng.random() < 0.55:
+        shift = int(rng.integers(-3, 5))
+        samples = voice.samples[round(start_s * RATE) :].astype(np.float32)
+        return _fitted(soxr.resample(samples, 2 ** (shift / 12), 1)), 2 ** (-shift / 12), shift
+    low_voice = np.median(voice.f0_hz[voice.f0_hz > 0]) < 190
+    shift = int(rng.integers(-3, 14) if low_voice else rng.integers(-13, 3))
+    stretch = log_uniform(rng, 0.8, 1.35)
+    frames = ((start_s + TIMES / stretch) / FRAME_S).round().astype(int)
+    frames = frames[frames < len(voice.f0_hz)]
+    tables = voice.f0_hz[frames] * 2 ** (shift / 12), voice.log_envelope[frames]
+    formants = 2 ** (shift / 50) * rng.uniform(0.95, 1.05)
+    return _synthesised(*tables, voice.aperiodicity[frames], formants), stretch, shift
+
+
+def sung_phrase(rng: Generator, voice: Utterance) -> tuple[Floats, Floats]:
+    start_s = max(0, voice.notes[0, 0] - rng.uniform(0.1, 1))
+    sound, stretch, shift = recorded(rng, voice, start_s)
+    times_s = (voice.notes[:, :2] - start_s) * stretch
+    notes = np.c_[times_s, voice.notes[:, 2] + shift, np.zeros(len(times_s))]
+    return sound, notes[notes[:, 0] < CLIP_S]
+
+
+def talk(rng: Generator, voice: Utterance) -> tuple[Floats, Floats]:
+    """The sound, and a row for each short stretch of its pitch."""
+    sound, stretch, shift = recorded(rng, voice, 0)
+    midi = np.where(voice.f0_hz > 0, hz_to_midi(voice.f0_hz.clip(1)).round() + shift, 0)
+    rows = [
+        (first * FRAME_S * stretch, stop * FRAME_S * stretch, pitch, 0)
+        for pitch in np.unique(midi[midi > 0])
+        for first, stop in runs(midi == pitch)
+    ]
+    return sound, np.array(rows)
+
+
+def _syllables(rng: Generator, notes: Floats) -> list[slice]:
+    """The notes that share each vowel. A repeated pitch or a rest always brings a new one."""
+    slurred = (np.diff(notes[:, 2]) != 0) & (notes[1:, 0] - notes[:-1, 1] < 0.03)
+    slurred &= rng.random(len(slurred)) < rng.choice((0, 0.15, 0.45))
+    return [slice(*pair) for pair in pairwise([0, *(1 + np.flatnonzero(~slurred)), len(notes)])]
+
+
+def _word_timing(rng: Generator, voice: Utterance, notes: Floats) -> tuple[Floats, Floats]:
+    """For each frame, the speaker's frame (NaN in a rest), and whether it is a vowel.
+
+    Vowels begin with their notes and are stretched; consonants keep their speed and come early.
+    The notes are shortened to make room for them.
+    """
+    source, is_vowel = np.full(len(TIMES), np.nan), np.zeros(len(TIMES), bool)
+    syllables, number = _syllables(rng, notes), rng.integers(len(voice.vowels))
+    for index, span in enumerate(syllables):
+        number = (number + 1) % len(voice.vowels)
+        first, stop = voice.vowels[number]
+        gap_s = (first - voice.vowels[number - 1, 1]) * FRAME_S if number else LONGEST_CONSONANTS_S
+        onset_s, end_s = notes[span.start, 0], notes[span.stop - 1, 1]
+        lead_s = np.clip(gap_s, 0.04, LONGEST_CONSONANTS_S)
+        if index:
+            before = notes[span.start - 1]
+            lead_s = min(lead_s, MOST_CONSONANT_SHARE * (onset_s - before[0]))
+            before[1] = min(before[1], onset_s - lead_s / 2)
+        held = (onset_s - lead_s < TIMES) & (end_s + CODA_S > TIMES)
+        times_s = (
+            onset_s - lead_s,
+            onset_s,
+            onset_s + 0.03,
+            max(onset_s + 0.04, end_s),
+            end_s + CODA_S,
+        )
+        frames = first - lead_s / FRAME_S, first, first + 2, stop - 1, stop + CODA_S / FRAME_S
+        source[held] = np.interp(TIMES[held], times_s, frames)
+        is_vowel[held] = ((onset_s <= TIMES) & (end_s > TIMES))[held]
+    return source.clip(0, len(voice.f0_hz) - 2), is_vowel
+
+
+def sing_words(
+    rng: Generator, voice: Utterance, notes: Floats, *, loose: bool
+) -> tuple[Floats, Floats]:
+    midi, notes = singer.sung_pitch(rng, notes, TIMES, loose=loose), notes.copy()
+    source, is_vowel = _word_timing(rng, voice, notes)
+    silent, source = np.isnan(source), np.nan_to_num(source)
+    frames, share = source.astype(int), (source % 1).astype(np.float32)[:, None]
+    envelope = voice.log_envelope[frames] * (1 - share) + voice.log_envelope[frames + 1] * share
+    # A singer holds each vowel at an even level, where a speaker lets it fade.
+    level = np.log(np.exp(envelope).sum(axis=1))
+    wanted = np.interp(TIMES, notes[:, 0], notes[:, 3]) / 4.34 + 0.4 * wander(rng, TIMES, 3)
+    gain = np.interp(TIMES, TIMES[is_vowel], (wanted - rng.uniform(0.6, 1) * level)[is_vowel])
+    envelope += gaussian_filter1d(gain, 2)[:, None] - gaussian_filter1d(25.0 * silent, 1)[:, None]
+    noise = voice.aperiodicity[frames]
+    noise[is_vowel] = np.minimum(noise[is_vowel], rng.uniform(-22, -6))
+    f0_hz = midi_to_hz(midi) * (is_vowel | (voice.f0_hz[frames] > 0))
+    spoken_midi = hz_to_midi(np.median(voice.f0_hz[voice.f0_hz > 0]))
+    formants = 2 ** (np.clip(notes[:, 2].mean() - spoken_midi - 5, -14, 12) / 60)
+    return _synthesised(f0_hz, envelope, noise, formants * rng.uniform(0.92, 1.08)), notes

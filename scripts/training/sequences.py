@@ -1,0 +1,120 @@
+"""A network that classes every step of a sequence, and its training. Several models are this."""
+
+import argparse
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from torch import Tensor, nn
+
+from scorify.core.arrays import Floats, Ints
+from training import harness
+
+Example = tuple[Floats, Ints]  # (steps, inputs), and (steps, heads) in which -1 is not judged
+Draw = Callable[[Generator], Example | None]
+POOL_STEPS = 3_000_000  # Old examples are dropped when the pool holds this many steps.
+LENGTHS = (12, 16, 24, 32, 48, 64, 96, 128, 192)  # Examples are cut to these, to need no padding.
+VALIDATION_EXAMPLES = 500
+
+
+class Labeller(nn.Module):
+    """Two-way LSTM layers (Hochreiter and Schmidhuber 1997) with residual connections."""
+
+    def __init__(self, inputs: int, heads: Sequence[int], *, width: int, layers: int) -> None:
+        super().__init__()
+        self.inputs, self.heads = inputs, list(heads)
+        self.stem, self.mix = nn.Linear(inputs, width), nn.Linear(width, width)
+        self.norms = nn.ModuleList(nn.LayerNorm(width) for _ in range(layers + 1))
+        self.layers = nn.ModuleList(
+            nn.LSTM(width, width // 2, bidirectional=True) for _ in range(layers)
+        )
+        self.hidden, self.head = nn.Linear(width, width), nn.Linear(width, sum(heads))
+
+    def forward(self, inputs: Tensor) -> tuple[Tensor, ...]:
+        """From (steps, batch, inputs), each head's log probabilities as (steps, batch, classes)."""
+        x = self.mix(torch.relu(self.stem(inputs)))
+        for norm, layer in zip(self.norms, self.layers, strict=False):
+            x = x + layer(norm(x))[0]
+        x = self.norms[-1](x)
+        logits = self.head(x + torch.relu(self.hidden(x))).float()
+        return tuple(head.log_softmax(dim=2) for head in logits.split(self.heads, dim=2))
+
+    def matrices(self) -> list[nn.Parameter]:
+        recurrent = [p for p in self.layers.parameters() if p.ndim == 2]
+        return [self.stem.weight, self.mix.weight, self.hidden.weight, *recurrent]
+
+
+class Pool:
+    """Recent examples, by length."""
+
+    def __init__(self) -> None:
+        self.examples: dict[int, list[Example]] = defaultdict(list)
+        self.steps = 0
+
+    def add(self, example: Example | None) -> int:
+        """Returns the number of steps that were added."""
+        if example is None or len(example[0]) < LENGTHS[0]:
+            return 0
+        length = max(size for size in LENGTHS if size <= len(example[0]))
+        same = self.examples[length]
+        same.append((example[0][:length].astype(np.float16), example[1][:length].astype(np.int16)))
+        if self.steps > POOL_STEPS:
+            same.pop(0)
+        self.steps += length
+        return length
+
+    def batch(self, rng: Generator, steps: int) -> list[Example]:
+        shares = np.array([length * len(same) for length, same in self.examples.items()])
+        length = rng.choice(list(self.examples), p=shares / shares.sum())
+        same = self.examples[length]
+        return [same[index] for index in rng.integers(len(same), size=steps // length)]
+
+
+def _sums(network: Labeller, batch: list[Example]) -> Tensor:
+    """(heads, 3): the summed loss, the right answers, and the judged steps."""
+    inputs, targets = (
+        torch.from_numpy(np.stack(side, axis=1)) for side in zip(*batch, strict=True)
+    )
+    with torch.autocast("cpu", torch.bfloat16):
+        heads = network(inputs.bfloat16())
+    rows = []
+    for beliefs, target in zip(heads, targets.long().flatten(0, 1).T, strict=True):
+        beliefs = beliefs.flatten(0, 1)
+        loss = nn.functional.nll_loss(beliefs, target, ignore_index=-1, reduction="sum")
+        rows.append(
+            torch.stack([loss, (beliefs.argmax(dim=1) == target).sum(), (target >= 0).sum()])
+        )
+    return torch.stack(rows)
+
+
+def train(
+    network: Labeller,
+    args: argparse.Namespace,
+    draws: tuple[Draw, Draw],
+    *,
+    weights: Sequence[float],
+    batch_steps: int,
+    reuse: float,
+) -> None:
+    """`draws` give examples for training and for validation; each is seen about `reuse` times."""
+    held_out, pool, rng = Pool(), Pool(), np.random.default_rng(0)
+    for _ in range(VALIDATION_EXAMPLES):
+        held_out.add(draws[1](rng))
+
+    def loss_at(step: int) -> Tensor:
+        rng, wanted = np.random.default_rng((args.seed, step)), batch_steps / reuse
+        while wanted > 0 or pool.steps < 30 * batch_steps:
+            wanted -= pool.add(draws[0](rng))
+        return (
+            _sums(network, pool.batch(rng, batch_steps))[:, 0] @ torch.tensor(weights) / batch_steps
+        )
+
+    def validate() -> str:
+        sums = sum(_sums(network, same) for same in held_out.examples.values())
+        return "validation " + ", ".join(
+            f"{loss / n:.3f} ({right / n:.1%})" for loss, right, n in sums
+        )
+
+    harness.train(network, args, loss_at, validate)
