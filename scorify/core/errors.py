@@ -1,5 +1,12 @@
 """What Scorify raises and warns. Each message is one sentence: the cause, then the remedy."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
 
 class ScorifyError(Exception):
     """The input or a setting cannot be used."""
@@ -7,3 +14,21 @@ class ScorifyError(Exception):
 
 class ScorifyWarning(UserWarning):
     """There is a result, but the user should know something about it."""
+
+
+def warn(message: str) -> None:
+    if (collected := _collected.get()) is None:
+        warnings.warn(message, ScorifyWarning, stacklevel=2)
+    elif message not in collected:
+        collected.append(message)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """This thread's warnings, in place of showing them. Python's own way is shared by all threads."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)

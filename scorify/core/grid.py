@@ -1,83 +1,75 @@
 """Musical time. Positions are in quarter notes, from the downbeat of the first note's bar."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
 from scorify.core.arrays import Floats
-from scorify.core.errors import ScorifyError
+from scorify.core.metre import Metre
 from scorify.core.performance import Note
-
-MOST_UNITS_PER_BAR = 16
-
-
-@dataclass(frozen=True)
-class Metre:
-    numerator: int
-    denominator: int
-
-    @staticmethod
-    def parse(text: str) -> "Metre":
-        top, _, bottom = (word.strip() for word in text.partition("/"))
-        if (
-            not top.isdecimal()
-            or not 1 < int(top) <= MOST_UNITS_PER_BAR
-            or bottom not in ("2", "4", "8")
-        ):
-            raise ScorifyError(f"'{text}' is not a time signature; write it like 3/4, 2/2 or 6/8.")
-        return Metre(int(top), int(bottom))
-
-    def __str__(self) -> str:
-        return f"{self.numerator}/{self.denominator}"
-
-    @property
-    def compound(self) -> bool:
-        """Whether the beat is a dotted note. 3/8 counts as one such beat."""
-        return self.numerator % 3 == 0 and (self.denominator == 8 or self.numerator > 3)
-
-    @property
-    def bar_quarters(self) -> Fraction:
-        return Fraction(4 * self.numerator, self.denominator)
-
-    @property
-    def beat_quarters(self) -> Fraction:
-        return Fraction(12 if self.compound else 4, self.denominator)
-
-    @property
-    def beats(self) -> int:
-        return int(self.bar_quarters / self.beat_quarters)
+from scorify.core.timeline import GridBar
 
 
 @dataclass(frozen=True)
 class BeatGrid:
-    """The time of every beat, from the first bar's downbeat (perhaps before the recording) on."""
+    """A piece as a list of bars, with the time of every beat.
+
+    The beats run from the first bar's downbeat, which may lie before the recording, to the last
+    bar's end. `metre` and `bpm` are the prevailing ones; the tempo counts that metre's beats.
+    """
 
     beats_s: tuple[float, ...]
     metre: Metre
-    bpm: float  # the prevailing tempo, in the metre's beats
+    bpm: float
+    bars: tuple[GridBar, ...]
 
     @property
     def quarter_s(self) -> float:
         return 60 / self.bpm / float(self.metre.beat_quarters)
 
+    @cached_property
+    def bar_lines(self) -> list[Fraction]:
+        """The position at which each bar begins, and at which the last ends."""
+        return list(accumulate((bar.metre.bar_quarters for bar in self.bars), initial=Fraction(0)))
+
+    @property
+    def bar_lines_s(self) -> Floats:
+        return self.seconds(np.array(self.bar_lines, float))
+
+    def bar_at(self, position: Fraction) -> int:
+        """The index of the bar that holds a position; the last bar holds all later ones."""
+        return min(bisect_right(self.bar_lines, position), len(self.bars)) - 1
+
     def quarters(self, seconds: Floats) -> Floats:
-        return _extended(seconds, np.array(self.beats_s), self._beat_positions())
+        return extended(seconds, *self._beats[::-1])
 
     def seconds(self, quarters: Floats) -> Floats:
-        return _extended(quarters, self._beat_positions(), np.array(self.beats_s))
+        return extended(quarters, *self._beats)
 
-    def _beat_positions(self) -> Floats:
-        return np.arange(len(self.beats_s)) * float(self.metre.beat_quarters)
+    @cached_property
+    def _beats(self) -> tuple[Floats, Floats]:
+        return beat_positions(self.bars), np.array(self.beats_s)
 
 
 @dataclass(frozen=True)
 class PlacedNote:
-    """A played note and the position at which it is written."""
+    """A played note, the position at which it is written, and the gesture that it belongs to."""
 
     start: Fraction
     note: Note
     fermata: bool = False
+    grace: bool = False  # It is a small note before the next one at its position.
+    rolled: bool = False  # Its chord is spread slowly enough for an arpeggio sign.
+    trill: tuple[Note, ...] = ()  # These played notes are written as this one.
+    end: Fraction | None = None  # A file that keeps to its grid states this.
+
+    @property
+    def played(self) -> tuple[Note, ...]:
+        return self.trill or (self.note,)
 
 
 @dataclass(frozen=True)
@@ -86,10 +78,16 @@ class Reading:
 
     grid: BeatGrid
     parts: dict[int, tuple[PlacedNote, ...]]  # by index in the performance
+    stated: bool = False  # The bars are those of the input file, and were not found by ear.
 
 
-def _extended(x: Floats, xs: Floats, ys: Floats) -> Floats:
+def beat_positions(bars: tuple[GridBar, ...]) -> Floats:
+    """The position of every beat of these bars, and of their end."""
+    lengths = [float(bar.metre.beat_quarters) for bar in bars]
+    return np.r_[0, np.repeat(lengths, [bar.metre.beats for bar in bars]).cumsum()]
+
+
+def extended(x: Floats, xs: Floats, ys: Floats) -> Floats:
     """Linear interpolation that goes on at the first and last slope."""
     step = np.clip(np.searchsorted(xs, x), 1, len(xs) - 1)
-    y: Floats = ys[step] + (x - xs[step]) * (ys[step] - ys[step - 1]) / (xs[step] - xs[step - 1])
-    return y
+    return ys[step] + (x - xs[step]) * (ys[step] - ys[step - 1]) / (xs[step] - xs[step - 1])

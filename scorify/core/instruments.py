@@ -1,5 +1,6 @@
 """The instruments that a part can be written for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scorify.core.errors import ScorifyError
@@ -41,6 +42,13 @@ INSTRUMENTS = {
 }
 UNKNOWN = Instrument(0, ("treble", "bass"), grand_staff=True)
 AUTOMATIC = "auto"
+VOICES = frozenset({"soprano", "mezzo soprano", "alto", "tenor", "baritone", "bass", "vocals"})
+FAMILY_PROGRAMS = {
+    "piano": range(8),
+    "guitar": range(24, 32),
+    "bass": range(32, 40),
+    "voice": range(52, 55),
+}
 
 
 def instrument_named(name: str | None) -> Instrument:
@@ -49,14 +57,33 @@ def instrument_named(name: str | None) -> Instrument:
 
 def parse_instrument(text: str) -> str:
     """The name as INSTRUMENTS has it, from 'Alto-Sax' and the like."""
-    words = text.lower().replace("-", " ").replace("_", " ").split()
-    name = " ".join("saxophone" if word == "sax" else word for word in words)
+    name = _plain(text)
     if name != AUTOMATIC and name not in INSTRUMENTS:
         raise ScorifyError(f"'{text}' is not a known instrument; use {', '.join(INSTRUMENTS)}.")
     return name
 
 
-def instrument_of_program(program: int) -> str | None:
-    families = {0: "piano", 3: "guitar", 4: "bass"}  # General MIDI has eight programs a family
-    exact = (name for name, instrument in INSTRUMENTS.items() if instrument.program == program)
-    return next(exact, families.get(program // 8))
+def instrument_of_part(name: str, program: int | None, names: Sequence[str]) -> str | None:
+    """From what a file says of one part; `names` are those of all its parts.
+
+    The General MIDI program beats a guess from the name, except that 0 is also what a file has
+    when nobody chose a sound.
+    """
+    word = _plain(name)
+    if word == "part":  # Scorify gives this name to an instrument that it does not know.
+        return None
+    sung = word in VOICES and (word != "bass" or len(VOICES.intersection(map(_plain, names))) > 1)
+    named = "voice" if sung else word if word in INSTRUMENTS else None
+    if named and (not program or INSTRUMENTS[named].program == program):
+        return named
+    exact = (
+        name for name, instrument in INSTRUMENTS.items() if instrument.program == (program or 0)
+    )
+    return next(
+        exact, next((name for name, own in FAMILY_PROGRAMS.items() if (program or 0) in own), None)
+    )
+
+
+def _plain(name: str) -> str:
+    words = name.lower().replace("-", " ").replace("_", " ").rstrip("0123456789 ").split()
+    return " ".join("saxophone" if word == "sax" else word for word in words)

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 
 from scorify.core.pitches import STANDARD_TUNING_HZ
+from scorify.core.timeline import Timeline
+
+EITHER_HAND, RIGHT_HAND, LEFT_HAND = range(3)
 
 
 @dataclass(frozen=True, order=True)
@@ -15,6 +18,7 @@ class Note:
     velocity: int = 80  # 1 to 127
     confidence: float = 1.0  # 0 to 1
     sustain_s: float = 0.0
+    hand: int = EITHER_HAND  # A file or the user may know this; otherwise notation decides.
 
 
 @dataclass(frozen=True)
@@ -23,9 +27,12 @@ class Part:
 
     notes: tuple[Note, ...]
     instrument: str | None = None
+    name: str | None = None  # The input file may give one.
+    program: int | None = None  # Likewise for General MIDI's sound, from 0.
 
 
 @dataclass(frozen=True)
 class Performance:
     parts: tuple[Part, ...]
     tuning_hz: float = STANDARD_TUNING_HZ  # of A4
+    timeline: Timeline | None = None  # A MIDI or MusicXML file has its own.

@@ -15,7 +15,7 @@ class Heard:
     """The sound that was transcribed, at the analysis rate."""
 
     recording: Audio
-    sources: tuple[Audio, ...]  # one a part
+    sources: tuple[Audio, ...]  # one per part
     melodies: tuple[bool, ...]  # whether each part is one line
     start_s: float  # of this passage in the file
     original: Callable[[], Audio]  # fetches the recording at its own rate, which is too big to keep
@@ -25,17 +25,16 @@ class Heard:
 class Piece:
     performance: Performance
     readings: tuple[Reading, ...]
-    keys: tuple[Key, ...]  # one a reading, at sounding pitch
+    keys: tuple[tuple[Key, ...], ...]  # of each bar of each reading, at sounding pitch
     score: Score
     heard: Heard | None  # None if the input was notes
 
     def notes_with_bars(self) -> Iterator[tuple[Note, int, int]]:
         """Each note, its part's index, and the number of the bar in which it is written."""
-        openings = [index for index, time in enumerate(self.score.times) if time.bpm]
-        for reading, opening in zip(self.readings, openings, strict=True):
-            first = self.score.bar_number(opening)
+        first = self.score.bar_number(0)
+        for reading in self.readings:
             for index, part in reading.parts.items():
-                yield from (
-                    (p.note, index, first + p.start // reading.grid.metre.bar_quarters)
-                    for p in part
-                )
+                for placed in part:
+                    bar = first + reading.grid.bar_at(placed.start)
+                    yield from ((note, index, bar) for note in placed.played)
+            first += len(reading.grid.bars)

@@ -3,10 +3,24 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
+from typing import NamedTuple
 
-from scorify.core.grid import Metre
 from scorify.core.keys import Key, Pitch
+from scorify.core.metre import Metre
 from scorify.core.performance import Note
+
+# The signs that an event may carry.
+FERMATA, STACCATO, TRILL, ARPEGGIO = "fermata", "staccato", "trill", "arpeggio"
+PEDAL_DOWN, PEDAL_UP = "pedal down", "pedal up"  # The pedal comes up at the event's end.
+
+
+class Tuplet(NamedTuple):
+    """An event's place in a group of `actual` notes of value `unit`, in the time of `normal`."""
+
+    actual: int
+    normal: int
+    unit: Fraction
+    place: str  # "start", "continue" or "stop"
 
 
 @dataclass(frozen=True)
@@ -18,20 +32,27 @@ class Event:
     notes: tuple[Note, ...] = ()  # the played note behind each pitch
     tied_from: bool = False
     tied_to: bool = False
-    triplet: str | None = None  # "start", "continue" or "stop"
-    triplet_unit: Fraction = Fraction(0)  # the value of each of the triplet's three parts
+    tuplet: Tuplet | None = None
     beams: tuple[str, ...] = ()  # from the outer in: "start", "continue", "stop", "left", "right"
     graces: tuple[Pitch, ...] = ()  # small notes before this one
-    fermata: bool = False
+    signs: frozenset[str] = frozenset()
     hidden: bool = False  # a rest that only fills a second voice
+    strings: tuple[int, ...] = ()  # for a tablature: each pitch's string from 1, or 0 for none
 
     @property
     def value(self) -> Fraction:
-        """The length that the symbol has outside a triplet."""
-        return self.length * 3 / 2 if self.triplet else self.length
+        """The length that the symbol has outside a tuplet."""
+        return self.length * self.tuplet.actual / self.tuplet.normal if self.tuplet else self.length
 
 
 Voice = tuple[Event, ...]
+
+
+class ChordSymbol(NamedTuple):
+    offset: Fraction  # in the bar
+    root: Pitch
+    kind: str  # as MusicXML names it
+    bass: Pitch | None = None
 
 
 @dataclass(frozen=True)
@@ -41,6 +62,9 @@ class Bar:
     voices: tuple[Voice, ...]
     clef: str
     key: Key
+    octave: int = 0  # 1 under an 8va line, and -1 over an 8vb line
+    dynamic: str | None = None  # It stands under the bar's first note.
+    chord_symbols: tuple[ChordSymbol, ...] = ()
 
     def timed_events(self) -> list[tuple[Fraction, int, Event]]:
         """(offset in the bar, voice, event), in the order in which they are read."""
@@ -51,7 +75,7 @@ class Bar:
                 accumulate((e.length for e in voice), initial=Fraction(0)), voice, strict=False
             )
         ]
-        return sorted(timed, key=lambda item: item[:2])
+        return sorted(timed, key=lambda item: item[:2]) if len(self.voices) > 1 else timed
 
 
 @dataclass(frozen=True)
@@ -61,14 +85,22 @@ class BarTime:
     metre: Metre
     length: Fraction  # under the metre's in a pickup
     bpm: float | None = None  # where a tempo is marked
+    words: tuple[str, ...] = ()
+    opens: bool = False  # Another piece begins here.
+
+
+class Fretboard(NamedTuple):
+    strings: tuple[int, ...]  # the open strings' MIDI numbers, from the first string on
+    capo: int = 0
 
 
 @dataclass(frozen=True)
 class WrittenPart:
     name: str
     staves: tuple[tuple[Bar, ...], ...]
-    instrument: str | None = None
+    program: int = 0  # General MIDI, from 0
     transposition: int = 0  # semitones from written to sounding
+    fretboard: Fretboard | None = None  # With one, a tablature repeats the staff.
 
 
 @dataclass(frozen=True)

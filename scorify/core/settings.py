@@ -1,19 +1,23 @@
 """Every setting, with its default and its range. None means: decide from the recording."""
 
 import difflib
+import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
 from scorify.core.errors import ScorifyError
-from scorify.core.grid import Metre
 from scorify.core.instruments import parse_instrument
 from scorify.core.keys import Key
+from scorify.core.metre import Metre
 from scorify.core.pitches import parse_note
 
 METHODS = ("auto", "klapuri", "yin", "acf", "hps", "saa", "wavelet-svm")
+SHORTEST_BAR_S = 0.25
 Parser = Callable[[Any], Any]
 Group = TypeVar("Group")
 
@@ -40,9 +44,13 @@ def _one_of(*choices: object) -> Parser:
     by_text = {str(choice).lower(): choice for choice in choices}
 
     def parse(value: object) -> object:
-        if str(value).strip().lower() not in by_text:
+        # An accent is dropped, so that "solfège" is understood.
+        text = (
+            re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", str(value))).strip().lower()
+        )
+        if text not in by_text:
             raise ScorifyError(f"'{value}' is not one of {', '.join(by_text)}.")
-        return by_text[str(value).strip().lower()]
+        return by_text[text]
 
     return parse
 
@@ -71,6 +79,23 @@ def _beats(value: object) -> Fraction:
     if beats < 0:
         raise ScorifyError(f"'{value}' is not a number of beats; write it like 0, 1, 0.5 or 1/3.")
     return beats
+
+
+def _tap_runs(value: object) -> tuple[tuple[float, ...], ...]:
+    """From '0.5,1.7,3', a list of times, or a list of several of either."""
+    listed = list(value) if isinstance(value, list | tuple) else [value]
+    is_one_run = all(not isinstance(item, list | tuple) and "," not in str(item) for item in listed)
+    runs = []
+    for run in [listed] if is_one_run else listed:
+        words = " ".join(map(str, run)) if isinstance(run, list | tuple) else str(run)
+        times_s = tuple(map(_seconds, re.findall(r"[^\s,;]+", words)))
+        if any(later - earlier < SHORTEST_BAR_S for earlier, later in pairwise(times_s)):
+            raise ScorifyError(
+                f"the times in '{words}' must rise by at least {SHORTEST_BAR_S} s each; write them "
+                "like 0.55,1.71,2.98."
+            )
+        runs += [times_s] if times_s else []
+    return tuple(runs)
 
 
 def _instruments(value: object) -> tuple[str, ...]:
@@ -126,6 +151,8 @@ class Settings:
     tempo: float | None = _setting(None, _number(15, 400))
     time: Metre | None = _setting(None, lambda value: Metre.parse(str(value)))
     pickup: Fraction | None = _setting(None, _beats)
+    bars: tuple[tuple[float, ...], ...] = _setting((), _tap_runs)
+    swing: bool | None = _setting(None, _switch)
     shortest: int = _setting(32, _one_of(4, 8, 16, 32))
     triplets: bool = _setting(True, _switch)
     key: Key | None = _setting(None, lambda value: Key.parse(str(value)))
@@ -153,6 +180,19 @@ class Settings:
             )
 
 
+# These act on sound, so they can do nothing to a file of notes.
+SOUND_SETTINGS = (
+    "sources",
+    "remove_drums",
+    "denoise",
+    "method",
+    "onsets",
+    "tuning",
+    "sensitivity",
+    "klapuri",
+    "hpss",
+    "acf",
+)
 SETTING_NAMES = frozenset(item.name for item in fields(Settings))
 
 
@@ -179,7 +219,7 @@ def updated(group: Group, values: Mapping[str, object], *, prefix: str = "") -> 
 
 def _parsed(parse: Parser, value: object, name: str) -> Any:
     try:
-        if isinstance(value, Mapping | list) and parse is not _instruments:
+        if isinstance(value, Mapping | list) and parse not in (_instruments, _tap_runs):
             raise ScorifyError("it takes one value, not several.")
         return parse(value)
     except ScorifyError as error:

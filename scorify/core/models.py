@@ -1,0 +1,37 @@
+"""Runs the networks that ship with Scorify. docs/model.md describes each."""
+
+from functools import cache
+from importlib import resources
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from scorify.core.arrays import Floats
+
+if TYPE_CHECKING:
+    from onnxruntime import InferenceSession
+
+ERRORS_ONLY = 3
+
+
+def run_model(name: str, inputs: Floats) -> list[Floats]:
+    """The outputs of `models/NAME.onnx`. Several threads may call this at once."""
+    return _session(name).run(None, {"inputs": np.ascontiguousarray(inputs, np.float32)})
+
+
+def label_steps(name: str, inputs: Floats) -> list[Floats]:
+    """For a sequence of (steps, inputs): each output's log probabilities, as (steps, classes)."""
+    return [output[:, 0] for output in run_model(name, inputs[:, None])]
+
+
+@cache
+def _session(name: str) -> "InferenceSession":
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    # One thread for each call keeps the result the same on any number of cores.
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = ERRORS_ONLY
+    onnxruntime.disable_telemetry_events()
+    model = (resources.files("scorify") / "models" / f"{name}.onnx").read_bytes()
+    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])

@@ -1,0 +1,26 @@
+"""The best path through a sequence of choices (Viterbi 1967)."""
+
+import numpy as np
+
+from scorify.core.arrays import Floats, Ints
+
+IMPOSSIBLE = -1e9  # It is finite, so that the least bad path is found when none is possible.
+
+
+def viterbi(scores: Floats, moves: Floats) -> tuple[Ints, float]:
+    """The state of each step, and the path's total score.
+
+    `scores` is (steps, states). `moves` scores each change as (from, to), or as
+    (steps - 1, from, to) if it differs from step to step.
+    """
+    moves = np.broadcast_to(moves, (len(scores) - 1, *moves.shape[-2:]))
+    sources, states = np.empty(scores.shape, np.int16), np.arange(scores.shape[1])
+    totals = scores[0].astype(float)
+    for step in range(1, len(scores)):
+        options = totals[:, None] + moves[step - 1]
+        sources[step] = best = options.argmax(axis=0)
+        totals = options[best, states] + scores[step]
+    path = np.full(len(scores), totals.argmax())
+    for step in range(len(scores) - 1, 0, -1):
+        path[step - 1] = sources[step, path[step]]
+    return path, float(totals.max())
