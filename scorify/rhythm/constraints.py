@@ -1,64 +1,98 @@
-"""Which readings the settings allow."""
+"""What the user knows about the rhythm. Every step of the reading obeys it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import pairwise
 
+import numpy as np
+
+from scorify.core.arrays import Floats
 from scorify.core.errors import ScorifyError
-from scorify.core.grid import Metre
+from scorify.core.metre import Metre
 from scorify.core.settings import Settings
-from scorify.rhythm.positions import EIGHTH, METRES, QUARTER, bar_ticks, beat_ticks
+from scorify.rhythm.classes import BAR_KINDS, BarKind
 
-FASTEST_QUARTER_S, SLOWEST_QUARTER_S = 0.2, 2.4
-# Slower than this, the same music is easier to read in 4/4 or 3/4.
-SLOWEST_BY_METRE_S = {"2/4": 0.95, "2/2": 0.5, "3/8": 0.8, "6/8": 0.7, "9/8": 0.8, "12/8": 0.85}
-GIVEN_TEMPO_LEEWAY = 1.25
-PLAIN_TICKS = (3, 6, EIGHTH, QUARTER)
-TRIPLET_TICKS = (4, 8)
+NEW_RUN_RATIO = 1.9  # A gap this much longer than the taps' shortest is no single bar.
+PICKUP_DIVISIONS = 24
+TAP_REACH_S = 0.5  # A tap belongs to music that lies this near it.
 
 
 @dataclass(frozen=True)
 class Constraints:
-    metres: tuple[Metre, ...]
-    bpm: float | None
-    pickup_beats: Fraction | None
-    shortest_ticks: int
-    triplets: bool
+    metre: Metre | None = None
+    bpm: float | None = None
+    pickup_beats: Fraction | None = None
+    tap_runs: tuple[
+        tuple[float, ...], ...
+    ] = ()  # Each run is times at which consecutive bars begin.
+    swing: bool | None = None
+    shortest_quarters: Fraction = Fraction(1, 8)
+    tuplets: bool = True
 
-    def grids(self, metre: Metre) -> list[int]:
-        """The divisions on which a note may fall, in ticks; the beat replaces any ruled out."""
-        beat = beat_ticks(metre)
-        allowed = [size for size in PLAIN_TICKS if size >= self.shortest_ticks]
-        if self.triplets:
-            allowed += [size for size in TRIPLET_TICKS if size * 3 // 2 >= self.shortest_ticks]
-        sizes = (*PLAIN_TICKS, *TRIPLET_TICKS, beat)
-        return [size if size in allowed and beat % size == 0 else beat for size in sizes]
+    @property
+    def taps_s(self) -> Floats:
+        return np.array([tap_s for run in self.tap_runs for tap_s in run])
 
-    def pace_range_s(self, metre: Metre) -> tuple[float, float]:
-        """The shortest and the longest that a quarter note may last."""
-        if self.bpm:
-            given_s = 60 / self.bpm / float(metre.beat_quarters)
-            return given_s / GIVEN_TEMPO_LEEWAY, given_s * GIVEN_TEMPO_LEEWAY
-        limits_s = SLOWEST_BY_METRE_S if len(self.metres) > 1 else {}
-        return FASTEST_QUARTER_S, limits_s.get(str(metre), SLOWEST_QUARTER_S)
+    @property
+    def tapped_bars_s(self) -> Floats:
+        """Rows of (start, end)."""
+        return np.array([pair for run in self.tap_runs for pair in pairwise(run)]).reshape(-1, 2)
 
-    def first_ticks(self, metre: Metre) -> list[int]:
-        if self.pickup_beats is None:
-            return list(range(0, bar_ticks(metre), self.grids(metre)[1]))
-        return [-int(self.pickup_beats * beat_ticks(metre)) % bar_ticks(metre)]
+    @property
+    def kinds(self) -> tuple[BarKind, ...]:
+        """The ways in which a bar may be counted."""
+        if self.metre is None:
+            kinds = (k for k in BAR_KINDS if not (self.swing and k.compound))
+            return tuple(k for k in kinds if k.beats > (self.pickup_beats or 0))
+        own = BarKind(self.metre.beats, self.metre.compound)
+        finer = {"2/2": BarKind(4, False), "3/8": BarKind(3, False)}.get(str(self.metre))
+        return (own, finer) if finer and self.bpm is None and self.pickup_beats is None else (own,)
+
+    def during(self, start_s: float, end_s: float, *, first: bool) -> "Constraints":
+        """For one piece of several. A pickup is that of the first."""
+        runs = (
+            tuple(t for t in run if start_s - TAP_REACH_S < t < end_s + TAP_REACH_S)
+            for run in self.tap_runs
+        )
+        pickup_beats = self.pickup_beats if first else None
+        return replace(self, tap_runs=tuple(filter(None, runs)), pickup_beats=pickup_beats)
 
 
 def constraints_of(settings: Settings) -> Constraints:
-    metres = tuple(m for m in ((settings.time,) if settings.time else METRES) if _fits(m, settings))
-    if not metres:
+    constraints = Constraints(
+        settings.time,
+        settings.tempo,
+        settings.pickup,
+        tuple(sorted(part for run in settings.bars for part in _consecutive(run))),
+        settings.swing,
+        Fraction(4, settings.shortest),
+        settings.triplets,
+    )
+    if settings.pickup is not None:
+        _check_pickup(settings.pickup, constraints)
+    return constraints
+
+
+def _consecutive(taps_s: tuple[float, ...]) -> list[tuple[float, ...]]:
+    gaps_s = np.diff(taps_s)
+    breaks = 1 + np.flatnonzero(gaps_s > NEW_RUN_RATIO * gaps_s.min(initial=np.inf))
+    return [tuple(run.tolist()) for run in np.split(np.array(taps_s), breaks)]
+
+
+def _check_pickup(beats: Fraction, constraints: Constraints) -> None:
+    metre = constraints.metre
+    if not constraints.kinds or (metre and beats >= metre.beats):
+        bar = f"a bar of {metre} has {metre.beats}" if metre else "no usual bar has more"
         raise ScorifyError(
-            f"A pickup of {settings.pickup} beats cannot be written; give a plain share of one bar."
+            f"A pickup of {beats} beats fills a whole bar, as {bar}; give only the beats before "
+            "the first bar line."
         )
-    shortest_ticks = 4 * QUARTER // settings.shortest
-    return Constraints(metres, settings.tempo, settings.pickup, shortest_ticks, settings.triplets)
-
-
-def _fits(metre: Metre, settings: Settings) -> bool:
-    if settings.pickup is None:
-        return True
-    ticks = settings.pickup * beat_ticks(metre)
-    return ticks < bar_ticks(metre) and (ticks % 3 == 0 or (ticks % 4 == 0 and settings.triplets))
+    in_thirds = beats.denominator % 3 == 0 and not (metre and metre.compound)
+    if (
+        PICKUP_DIVISIONS % beats.denominator
+        or beats.denominator > 12
+        or (in_thirds and not constraints.tuplets)
+    ):
+        raise ScorifyError(
+            f"A pickup of {beats} beats cannot be written; give a plain share of one beat."
+        )

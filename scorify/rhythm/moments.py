@@ -1,56 +1,92 @@
-"""Notes that start together, as one moment. Rhythm is read from the run of moments."""
+"""Notes that a musician counts as one event: a chord, a strum or a rolled chord.
+
+Rhythm is read from the run of these moments, and not from single notes.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from scorify.core.arrays import Bools, Floats, Ints
 from scorify.core.performance import Note
 
-TOGETHER_S = 0.035  # from one note of a chord to the next
-WIDEST_SPREAD_S = 0.08  # wider chords are left to the search
-OVERLAP_S = 0.04
+ONSET, OFFSET, MIDI, VELOCITY = range(4)  # the columns of a table of notes
+TOGETHER_S = 0.035  # This is the most from one note of a plain chord to the next.
+WIDEST_SPREAD_S = 0.08
+STRUM_GAP_S, ROLL_GAP_S = 0.05, 0.1  # Likewise in a strum, and in a slowly rolled chord.
+LONGEST_ROLL_S = 0.5
+ROLL_CLEARANCE = 1.7  # A roll stands apart by this many of its own gaps; a running figure does not.
+RINGING_S = 0.04  # The notes of a roll all sound together for at least this long.
+SMALLEST_ROLL_INTERVAL = 2.5  # Smaller mean steps, in semitones, make a scale.
 
 
 @dataclass(frozen=True)
 class Moments:
-    notes: Floats  # rows of (onset_s, offset_s, midi), by onset
+    notes: Floats  # rows of (onset_s, offset_s, midi, velocity), by onset
     firsts: Ints  # the row at which each moment begins
 
-    def each(self, reduce: np.ufunc, values: Floats) -> Floats:
-        """One value a moment, from one value a note."""
-        return np.asarray(reduce.reduceat(values, self.firsts))
+    def __len__(self) -> int:
+        return len(self.firsts)
 
-    @property
+    def each(self, reduce: np.ufunc, values: Floats) -> Floats:
+        """One value per moment, from one value per note."""
+        return reduce.reduceat(values, self.firsts)
+
+    @cached_property
     def sizes(self) -> Ints:
         return np.diff(self.firsts, append=len(self.notes))
 
-    @property
+    @cached_property
     def times_s(self) -> Floats:
-        return self.each(np.add, self.notes[:, 0]) / self.sizes
+        return self.each(np.add, self.notes[:, ONSET]) / self.sizes
 
-    @property
+    @cached_property
     def of_note(self) -> Ints:
-        return np.repeat(np.arange(len(self.firsts)), self.sizes)
+        return np.repeat(np.arange(len(self)), self.sizes)
 
-    @property
-    def overlaps(self) -> Bools:
-        """Whether the moment before still sounds, so that the two could be one spread chord."""
-        ends_s = self.each(np.maximum, self.notes[:, 1])
-        return np.asarray(np.r_[False, ends_s[:-1] > self.times_s[1:] + OVERLAP_S])
+    def part(self, first: int, stop: int) -> "Moments":
+        rows = np.r_[self.firsts, len(self.notes)]
+        return Moments(self.notes[rows[first] : rows[stop]], rows[first:stop] - rows[first])
 
 
 def note_table(notes: Sequence[Note]) -> Floats:
-    return np.array([(n.onset_s, n.offset_s, n.midi) for n in notes], float)
+    return np.array([(n.onset_s, n.offset_s, n.midi, n.velocity) for n in notes], float)
 
 
 def group_moments(notes: Floats) -> Moments:
-    firsts, onsets = [0], notes[:, 0].tolist()
-    for row in range(1, len(notes)):
-        if (
-            onsets[row] - onsets[row - 1] > TOGETHER_S
-            or onsets[row] - onsets[firsts[-1]] > WIDEST_SPREAD_S
-        ):
-            firsts.append(row)
-    return Moments(notes, np.array(firsts))
+    """Group a table of notes, in order of onset, into moments."""
+    begins, first_s = np.zeros(len(notes), bool), -np.inf
+    gaps_s = np.diff(notes[:, ONSET], prepend=-np.inf)
+    for row, (onset_s, gap_s) in enumerate(
+        zip(notes[:, ONSET].tolist(), gaps_s.tolist(), strict=True)
+    ):
+        if gap_s > TOGETHER_S or onset_s - first_s > WIDEST_SPREAD_S:
+            begins[row], first_s = True, onset_s
+    for widest_gap_s in (STRUM_GAP_S, ROLL_GAP_S):
+        runs = Moments(notes, np.flatnonzero(gaps_s > widest_gap_s))
+        inside = _are_rolls(runs, gaps_s, in_any_order=widest_gap_s == STRUM_GAP_S)[runs.of_note]
+        begins &= ~(inside & (gaps_s <= widest_gap_s))
+    return Moments(notes, np.flatnonzero(begins))
+
+
+def _are_rolls(runs: Moments, gaps_s: Floats, *, in_any_order: bool) -> Bools:
+    """A strum is too quick for the order of its strings to be heard reliably; a roll is not."""
+    onset_s, offset_s, midi = runs.notes[:, :VELOCITY].T
+    follows = np.ones(len(midi), bool)
+    follows[runs.firsts] = False
+    inner_gap_s = runs.each(np.maximum, np.where(follows, gaps_s, 0))
+    clearance_s = np.minimum(gaps_s[runs.firsts], np.r_[gaps_s[runs.firsts[1:]], np.inf])
+    last_s = runs.each(np.maximum, onset_s)
+    ringing = runs.each(np.add, 1.0 * (offset_s > last_s[runs.of_note] + RINGING_S))
+    width = runs.each(np.maximum, midi) - runs.each(np.minimum, midi)
+    rising = runs.each(np.add, follows * np.sign(np.diff(midi, prepend=0)))
+    in_order = (abs(rising) >= np.maximum(2, (runs.sizes - 1) / 2)) | in_any_order
+    return (
+        (clearance_s > ROLL_CLEARANCE * inner_gap_s)
+        & (last_s - onset_s[runs.firsts] < LONGEST_ROLL_S)
+        & (ringing >= runs.sizes - runs.sizes // 4)
+        & (width >= SMALLEST_ROLL_INTERVAL * (runs.sizes - 1))
+        & in_order
+    )

@@ -1,50 +1,126 @@
-"""Positions in the bar, in ticks, and the classes by which the learned tables know them."""
+"""The written position of each moment, once the beats are known.
 
+Each beat is divided in one way only. A path through the moments weighs where each was played,
+what the pulse network expects, and how hard each division is to read.
+"""
+
+from fractions import Fraction
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 
-from scorify.core.arrays import Bools, Ints
-from scorify.core.grid import Metre
+from scorify.core.arrays import Floats, Ints
+from scorify.core.grid import extended
+from scorify.core.paths import IMPOSSIBLE, viterbi
+from scorify.rhythm.classes import LONGEST_STEP, PHASES
+from scorify.rhythm.constraints import Constraints
+from scorify.rhythm.pulse import PulseListener
 
-QUARTER = 24  # ticks: the least that holds both 32nds and triplet 16ths
-EIGHTH = QUARTER // 2
-DOTTED_QUARTER = 3 * EIGHTH
-METRES = tuple(map(Metre.parse, ("2/4", "3/4", "4/4", "2/2", "3/8", "6/8", "9/8", "12/8")))
-LONGEST_STEP = 4 * QUARTER + 1  # longer steps share the table's last column
-LONGEST_CONTEXT = 2 * QUARTER
-
-# Within a beat, in twelfths. Any other place is the last class.
-SIMPLE_PHASES = (0, 6, 3, 9, 4, 8)
-COMPOUND_PHASES = (0, 4, 8, 2, 6, 10)
-PHASE_CLASSES = len(SIMPLE_PHASES) + 1
-FIRST_CLASS = PHASE_CLASSES * np.cumsum([0, *(metre.beats for metre in METRES)])
-
-
-def bar_ticks(metre: Metre) -> int:
-    return int(metre.bar_quarters * QUARTER)
-
-
-def beat_ticks(metre: Metre) -> int:
-    return int(metre.beat_quarters * QUARTER)
+# What it costs to divide a beat into so many parts, by whether the beat is a dotted note.
+DIVISION_COSTS = {
+    False: {2: 0.0, 4: 0.3, 3: 1.0, 8: 2.0, 6: 2.0, 5: 3.0, 12: 5.0},
+    True: {3: 0.0, 6: 0.4, 2: 3.0, 12: 2.0, 9: 4.0},
+}
+QUINTUPLET, QUINTUPLET_BELIEF = (
+    5,
+    0.3,
+)  # The network's phases are twenty-fourths, and hold no fifths.
+CHOICES = 26  # places considered for each moment
+PHASE_WEIGHT, STEP_WEIGHT, LEAST_BELIEF = 0.7, 0.5, 0.004
+ONSET_ERROR_S, ORNAMENT_ERROR_S = 0.022, 0.1
+STRICT_ERROR, FREE_ERROR = 0.025, 0.055  # in beats
+DEGREES_OF_FREEDOM = 6
+NEARBY_BEATS = 7
 
 
-def cycle_ticks(metre: Metre) -> int:
-    """The span within which the table of steps tells positions apart."""
-    return DOTTED_QUARTER if beat_ticks(metre) == DOTTED_QUARTER else QUARTER
+class _Lattice(NamedTuple):
+    """The places of three beats in a row, so that a moment may be written in a neighbouring one."""
+
+    place: Floats  # in beats from the middle one's start
+    division: Ints  # 1 on a beat
+    cost: Floats
+
+
+def usual_beat_s(times_s: Floats, beats_s: Floats) -> Floats:
+    """The length of the beats around each time, pauses aside."""
+    lengths_s = median_filter(np.diff(beats_s), NEARBY_BEATS, mode="reflect")
+    return np.interp(times_s, beats_s[:-1], lengths_s)
+
+
+def place_moments(
+    times_s: Floats,
+    beats_s: Floats,
+    beat_quarters: list[Fraction],
+    listener: PulseListener,
+    constraints: Constraints,
+    *,
+    strict: bool,
+) -> list[Fraction]:
+    """Each moment's position in beats. `beat_quarters` is each beat's written length."""
+    beat_s = usual_beat_s(times_s, beats_s)
+    pulse, ornament = (heard := listener.pulse(beat_s)), heard.phase[:, [PHASES]]
+    played = extended(times_s, beats_s, np.arange(len(beats_s), dtype=float))
+    place, division, cost = _choices(played, beat_quarters, constraints)
+    error_s = ONSET_ERROR_S + ORNAMENT_ERROR_S * ornament
+    error = np.hypot(error_s / beat_s[:, None], STRICT_ERROR if strict else FREE_ERROR)
+    surprise = ((place - played[:, None]) / error) ** 2 / DEGREES_OF_FREEDOM
+    belief = np.take_along_axis(pulse.phase, (place * PHASES).round().astype(int) % PHASES, axis=1)
+    belief = np.where(division == QUINTUPLET, QUINTUPLET_BELIEF, belief + ornament / 3)
+    scores = PHASE_WEIGHT * np.log(belief + LEAST_BELIEF)
+    scores -= (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise)
+    scores[(place < 0) | (place >= len(beat_quarters))] = IMPOSSIBLE
+    scores[0] -= cost[0]
+    if constraints.pickup_beats is not None:
+        scores[0, abs((place[0] + float(constraints.pickup_beats) + 0.5) % 1 - 0.5) > 1e-6] += (
+            IMPOSSIBLE / 2
+        )
+    path = viterbi(scores, _moves(place, division, cost, pulse.step, ornament[:, 0]))[0]
+    chosen = (table[np.arange(len(path)), path].tolist() for table in (place, division))
+    return [Fraction(round(at * parts), parts) for at, parts in zip(*chosen, strict=True)]
 
 
 @cache
-def bar_classes(metre: Metre) -> Ints:
-    """For each tick of the bar: its beat times PHASE_CLASSES, plus its phase in the beat."""
-    beat, phase = np.divmod(np.arange(bar_ticks(metre)), beat_ticks(metre))
-    known = np.array(COMPOUND_PHASES if metre.compound else SIMPLE_PHASES) * beat_ticks(metre) / 12
-    matches = np.c_[phase[:, None] == known, np.ones(len(phase), bool)]
-    return np.asarray(beat * PHASE_CLASSES + matches.argmax(axis=1))
+def _lattice(beat_quarters: Fraction, shortest_quarters: Fraction, tuplets: bool) -> _Lattice:
+    rows = [(0.0, 1, 0.0)]
+    for parts, cost in DIVISION_COSTS[beat_quarters.numerator % 3 == 0].items():
+        length = beat_quarters / parts
+        is_tuplet = length.denominator & (length.denominator - 1) > 0
+        # A tuplet's notes are printed with the next longer plain value.
+        printed = 2.0 ** np.ceil(np.log2(float(length))) if is_tuplet else length
+        dotted = length.numerator == 3 and length / 3 < shortest_quarters
+        if printed >= shortest_quarters and (tuplets or not is_tuplet) and not dotted:
+            rows += [(part / parts, parts, cost) for part in range(1, parts)]
+    place, division, costs = np.tile(np.array(rows).T, 3)
+    return _Lattice(place + np.repeat((-1, 0, 1), len(rows)), division.astype(int), costs)
 
 
-def writable(start: Ints, stop: Ints) -> Bools:
-    """Whether notation can show both: an eighth is split in twos or in threes, never in both."""
-    binary, ternary = ((start % n == 0, stop % n == 0) for n in (3, 4))
-    alike = (binary[0] & binary[1]) | (ternary[0] & ternary[1])
-    return np.asarray((binary[1] | ternary[1]) & (alike | (start // EIGHTH != stop // EIGHTH)))
+def _choices(played: Floats, beat_quarters: list[Fraction], constraints: Constraints) -> _Lattice:
+    """(moments, CHOICES): the places near each moment. Simple ones count as nearer."""
+    beat = np.floor(played).clip(0, len(beat_quarters) - 1).astype(int)
+    tables = np.empty((3, len(played), CHOICES))
+    for length in set(beat_quarters):
+        rows = np.array([other == length for other in beat_quarters])[beat]
+        lattice = _lattice(length, constraints.shortest_quarters, constraints.tuplets)
+        away = abs(lattice.place - (played - beat)[rows, None]) - 0.5 / lattice.division
+        nearest = np.argsort(away, axis=1, kind="stable").take(range(CHOICES), axis=1, mode="clip")
+        tables[:, rows] = np.array(lattice)[:, nearest]
+    return _Lattice(tables[0] + beat[:, None], tables[1].astype(int), tables[2])
+
+
+def _moves(place: Floats, division: Ints, cost: Floats, step: Floats, ornament: Floats) -> Floats:
+    """(moments - 1, from, to)."""
+    before, after = np.s_[:-1, :, None], np.s_[1:, None, :]
+    steps = (place[after] - place[before]).astype(np.float32)
+    classes = (steps * PHASES).round().astype(int).clip(0, LONGEST_STEP)
+    belief = step[1:][np.arange(len(steps))[:, None, None], classes]
+    unsure = np.maximum(ornament[:-1], ornament[1:])[:, None, None]
+    belief = (1 - unsure) * belief + unsure * np.where(classes == 0, 0.5, 0.2)
+    in_five = (division[before] == QUINTUPLET) | (division[after] == QUINTUPLET)
+    moves = STEP_WEIGHT * np.log(np.where(in_five, QUINTUPLET_BELIEF, belief) + LEAST_BELIEF)
+    divided = (np.floor(place[before]) == np.floor(place[after])) & (division[before] > 1)
+    moves -= np.where(divided, 0, cost[after]).astype(np.float32)
+    moves[(steps < -1e-4) | (divided & (division[before] != division[after]))] = IMPOSSIBLE
+    moves[in_five & (abs(steps - 1 / QUINTUPLET) > 1e-4)] = IMPOSSIBLE  # It is written only whole.
+    return moves

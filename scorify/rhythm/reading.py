@@ -1,104 +1,174 @@
-"""From a performance to a beat grid and a written position for every note."""
+"""The rhythm stage: from a performance to bars, beats and a written position for every note."""
 
+from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from scorify.core.arrays import Floats
+from scorify.core.errors import ScorifyError
 from scorify.core.grid import BeatGrid, PlacedNote, Reading
 from scorify.core.instruments import instrument_named
-from scorify.core.performance import Note, Part, Performance
+from scorify.core.performance import Part, Performance
 from scorify.core.settings import Settings
-from scorify.rhythm.constraints import Constraints, constraints_of
+from scorify.core.timeline import Timeline
+from scorify.rhythm.constraints import TAP_REACH_S, Constraints, constraints_of
 from scorify.rhythm.ensemble import gathered, onsets_coincide, share_a_beat, synchronised
-from scorify.rhythm.moments import TOGETHER_S, Moments, group_moments, note_table
-from scorify.rhythm.positions import QUARTER, beat_ticks
-from scorify.rhythm.search import Path, best_path
+from scorify.rhythm.gestures import Played, with_signs, with_trills_joined
+from scorify.rhythm.moments import OFFSET, ONSET, Moments, group_moments, note_table
+from scorify.rhythm.pieces import read_pieces
+from scorify.rhythm.section import Section, lasting_until, with_marks
+from scorify.rhythm.stated import exact_positions, read_stated
 
-FERMATA_STRETCH = 1.6  # a shorter wait is a breath, and is not written
-HELD_ON_S = 0.6  # an earlier note that sounds this far into a fermata shares it
-LONE_NOTE_BPM = 100.0
-SECOND_LOOK_MOMENTS = 80  # a longer piece has evidence enough the first time
-TEMPO_SPAN = 16  # moments over which the tempo is measured
+HELD_ON_S = 0.6  # An earlier note that sounds this far into a fermata shares it.
+SHORTEST_BEAT_S = 0.01
+Parts = dict[int, list[Played]]  # by index in the performance
 
 
 def read_rhythm(performance: Performance, settings: Settings) -> tuple[Reading, ...]:
-    """One reading for parts that keep time together; one each for two unrelated tunes."""
+    """Find the bars and beats of a performance, and where each note is written.
+
+    Trills and spread chords are joined first, so that the beat is found from what a musician
+    would count. A file whose notes keep to its own bars is believed. Otherwise several tempi are
+    proposed, a grid is fitted to each, and the one that makes the best bars is taken. Whatever
+    the settings say of the rhythm is obeyed throughout.
+
+    Returns one reading for parts that keep time together, or one each for two unrelated tunes.
+    """
     constraints = constraints_of(settings)
-    parts = dict(enumerate(performance.parts))
-    if len(parts) == 2 and not settings.tempo:
-        onsets_s = [group_moments(note_table(p.notes)).times_s for p in parts.values()]
+    _check_taps(performance, constraints)
+    parts = {index: with_trills_joined(part.notes) for index, part in enumerate(performance.parts)}
+    if performance.timeline and (
+        reading := _as_stated(performance, performance.timeline, parts, constraints)
+    ):
+        return (reading,)
+    tables = [_onset_table(part, parts[index]) for index, part in enumerate(performance.parts)]
+    if len(parts) == 2 and not settings.tempo and not settings.bars:
+        onsets_s = [group_moments(table).times_s for table in tables]
         if not onsets_coincide(onsets_s):
-            first, second = (_read({index: part}, constraints) for index, part in parts.items())
+            first, second = (_by_ear({i: parts[i]}, [tables[i]], constraints) for i in parts)
             if not share_a_beat(first.grid, second.grid, onsets_s):
                 return first, second
-    return (_read(parts, constraints),)
+    return (_by_ear(parts, tables, constraints),)
 
 
-def _onset_table(part: Part) -> Floats:
+def _check_taps(performance: Performance, constraints: Constraints) -> None:
+    start_s = min(part.notes[0].onset_s for part in performance.parts)
+    end_s = max(note.offset_s for part in performance.parts for note in part.notes)
+    taps_s = constraints.taps_s
+    if len(taps_s) and (taps_s.min() > end_s or taps_s.max() < start_s - TAP_REACH_S):
+        raise ScorifyError(
+            f"The times of --bars lie outside the music, which runs from {start_s:.1f} s to "
+            f"{end_s:.1f} s; give seconds from the start of the recording."
+        )
+
+
+def _onset_table(part: Part, played: list[Played]) -> Floats:
     """A piano's notes ring on together without being a chord, so they are left as they are."""
-    table = note_table(part.notes)
+    table = note_table([note for note, _ in played])
     return table if instrument_named(part.instrument).decays else gathered(table)
 
 
-def _read(parts: dict[int, Part], constraints: Constraints) -> Reading:
-    table = synchronised(list(map(_onset_table, parts.values())))
-    order = np.argsort(table[:, 0], kind="stable")
+def _by_ear(parts: Parts, tables: list[Floats], constraints: Constraints) -> Reading:
+    table = synchronised(tables)
+    order = np.argsort(table[:, ONSET], kind="stable")
     moments = group_moments(table[order])
-    times_s, path = moments.times_s, best_path(moments, constraints, moments)
-    if len(times_s) <= SECOND_LOOK_MOMENTS:
-        path = best_path(moments, constraints, _in_strict_time(moments, path, constraints))
-    tick_s = _prevailing_tick_s(times_s, path, constraints)
-    ticks = iter(path.ticks[moments.of_note][order.argsort()].tolist())  # in the parts' order
-    fermatas = _fermatas(times_s, path, tick_s)
-    placed = {
-        index: tuple(_placed(note, next(ticks), fermatas) for note in part.notes)
-        for index, part in parts.items()
-    }
-    bpm = constraints.bpm or 60 / (tick_s * beat_ticks(path.metre))
-    beats_s = _beats(times_s, path, tick_s, table[:, 1].max())
-    return Reading(BeatGrid(beats_s, path.metre, bpm), placed)
+    sections = [
+        with_marks(_to_its_end(section, own), constraints.bpm)
+        for own, section in read_pieces(moments, constraints)
+    ]
+    whole = _joined(sections)
+    return Reading(_grid(whole), _placed(parts, whole, moments, moments.of_note[order.argsort()]))
 
 
-def _in_strict_time(moments: Moments, path: Path, constraints: Constraints) -> Moments:
-    """The music as first read, without its rubato. What recurs from bar to bar is plainer so."""
-    times_s = moments.times_s
-    written_s = np.diff(path.ticks) * _prevailing_tick_s(times_s, path, constraints)
-    steps_s = np.where(path.paused[1:], np.diff(times_s), np.maximum(written_s, TOGETHER_S))
-    strict_s = times_s[0] + np.r_[0, np.cumsum(steps_s)]
-    notes = moments.notes.copy()
-    notes[:, 1] += np.interp(notes[:, 1], times_s, strict_s - times_s)
-    notes[:, 0] = strict_s[moments.of_note]
-    return Moments(notes, moments.firsts)
+def _as_stated(
+    performance: Performance, timeline: Timeline, parts: Parts, constraints: Constraints
+) -> Reading | None:
+    notes = [note for played in parts.values() for note, _ in played]
+    if timeline.is_score:  # A score has no gestures to join: its notes are the written ones.
+        parts = {
+            index: [(n, ()) for n in part.notes] for index, part in enumerate(performance.parts)
+        }
+        notes = [note for part in performance.parts for note in part.notes]
+    table = note_table(notes)
+    order = np.argsort(table[:, ONSET], kind="stable")
+    if exact_positions(timeline.quarters(table[:, ONSET]), surely=timeline.is_score):
+        moments = Moments(table[order], np.unique(table[order, ONSET], return_index=True)[1])
+    else:
+        moments = group_moments(table[order])
+    if (stated := read_stated(moments, timeline, constraints)) is None:
+        return None
+    section, exact = stated
+    ends = exact and exact_positions(timeline.quarters(table[:, OFFSET]), surely=timeline.is_score)
+    section = _to_its_end(section, moments, exactly=bool(ends))
+    shift = (
+        section.positions[0]
+        - (exact_positions(timeline.quarters(table[order[:1], ONSET]), surely=True) or [0])[0]
+    )
+    ends = [end + shift for end in ends] if ends else None
+    placed = _placed(parts, section, moments, moments.of_note[order.argsort()], ends)
+    return Reading(_grid(section), placed, stated=True)
 
 
-def _prevailing_tick_s(times_s: Floats, path: Path, constraints: Constraints) -> float:
-    """The median over long spans, with the pauses cut out."""
-    flowing = ~path.paused[1:]
-    seconds, ticks = (np.r_[0, np.cumsum(np.diff(x)[flowing])] for x in (times_s, path.ticks))
-    span = max(1, min(TEMPO_SPAN, len(ticks) // 2))
-    seconds, ticks = seconds[span:] - seconds[:-span], ticks[span:] - ticks[:-span]
-    if not ticks.any():
-        return 60 / (constraints.bpm or LONE_NOTE_BPM) / beat_ticks(path.metre)
-    return float(np.median(seconds[ticks > 0] / ticks[ticks > 0]))
+def _to_its_end(section: Section, moments: Moments, *, exactly: bool = False) -> Section:
+    end_s = moments.notes[:, OFFSET].max()
+    return lasting_until(
+        section,
+        end_s - SHORTEST_BEAT_S,
+        end_s - SHORTEST_BEAT_S if exactly else moments.times_s[-1],
+    )
 
 
-def _fermatas(times_s: Floats, path: Path, tick_s: float) -> Floats:
-    """Rows of (tick, seconds)."""
-    long = np.diff(times_s) > FERMATA_STRETCH * tick_s * np.diff(path.ticks)
-    return np.c_[path.ticks, times_s][:-1][path.paused[1:] & long]
+def _joined(sections: list[Section]) -> Section:
+    """The silence between two pieces falls within the first one's last beat."""
+    bars, positions, beats_s = (
+        list(sections[0].bars),
+        list(sections[0].positions),
+        [sections[0].beats_s],
+    )
+    for section in sections[1:]:
+        start = sum(bar.metre.bar_quarters for bar in bars)
+        bars += [replace(section.bars[0], opens=True), *section.bars[1:]]
+        positions += [start + position for position in section.positions]
+        beats_s[-1:] = beats_s[-1][:-1], section.beats_s
+    # A piece's empty first beats may overlap the empty last beats of the one before.
+    backwards_s, least_s = (
+        np.concatenate(beats_s)[::-1],
+        SHORTEST_BEAT_S * np.arange(sum(map(len, beats_s))),
+    )
+    rising_s = (np.minimum.accumulate(backwards_s + least_s) - least_s)[::-1]
+    return Section(bars, rising_s, positions, np.concatenate([s.fermatas for s in sections]))
 
 
-def _placed(note: Note, tick: int, fermatas: Floats) -> PlacedNote:
-    following = fermatas[np.searchsorted(fermatas[:, 0], tick) :][:1]
-    held = any(at == tick or note.offset_s > at_s + HELD_ON_S for at, at_s in following)
-    return PlacedNote(Fraction(tick, QUARTER), note, held)
+def _grid(section: Section) -> BeatGrid:
+    metre = Counter(bar.metre for bar in section.bars).most_common(1)[0][0]
+    quarter_bpm, tempi = 0.0, Counter[float]()
+    for bar in section.bars:
+        quarter_bpm = bar.bpm * float(bar.metre.beat_quarters) if bar.bpm else quarter_bpm
+        tempi[quarter_bpm] += 1
+    bpm = tempi.most_common(1)[0][0] / float(metre.beat_quarters)
+    return BeatGrid(tuple(section.beats_s.tolist()), metre, bpm, tuple(section.bars))
 
 
-def _beats(times_s: Floats, path: Path, tick_s: float, end_s: float) -> tuple[float, ...]:
-    """Between the played onsets; before and after them, at the prevailing pace."""
-    ticks, firsts = np.unique(path.ticks, return_index=True)
-    beat = beat_ticks(path.metre)
-    wanted = np.arange(0, ticks[-1] + max(0, end_s - times_s[-1]) / tick_s + 2 * beat, beat)
-    outside = wanted - np.clip(wanted, ticks[0], ticks[-1])
-    return tuple((np.interp(wanted, ticks, times_s[firsts]) + outside * tick_s).tolist())
+def _placed(
+    parts: Parts,
+    section: Section,
+    moments: Moments,
+    moment_of: Floats,
+    ends: list[Fraction] | None = None,
+) -> dict[int, tuple[PlacedNote, ...]]:
+    """`moment_of` and `ends` have one value for each note, part after part."""
+    held = np.flatnonzero(section.fermatas)
+    held_s = np.r_[moments.times_s[held], np.inf][np.searchsorted(held, moment_of)]
+    rows = zip(moment_of.tolist(), held_s.tolist(), ends or [None] * len(moment_of), strict=True)
+
+    def place(played: Played) -> PlacedNote:
+        (note, trill), (moment, fermata_s, end) = played, next(rows)
+        fermata = bool(section.fermatas[moment]) or note.offset_s > fermata_s + HELD_ON_S
+        start = section.positions[moment]
+        return PlacedNote(
+            start, note, fermata, trill=trill, end=end if end and end > start else None
+        )
+
+    return {index: tuple(with_signs(list(map(place, played)))) for index, played in parts.items()}

@@ -1,0 +1,159 @@
+"""Group a grid's beats into bars, and mend the grid where the bars show that it slipped.
+
+The bar network names each beat's place in the bar. One path through those places then keeps the
+metre unless the evidence for a change is strong. A player who waits adds beats to the grid that
+are not in the music, so the path may also pass over a beat, or find one missing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scorify.core.arrays import TINY, Floats, Ints
+from scorify.core.grid import extended
+from scorify.core.models import label_steps
+from scorify.core.paths import IMPOSSIBLE, viterbi
+from scorify.rhythm.beat_cues import Accents, beat_cues
+from scorify.rhythm.classes import (
+    BAR_KINDS,
+    EXTRA_BEAT,
+    FIRST_PLACE,
+    MISSED_BEAT,
+    NO_FAULT,
+    BarKind,
+)
+from scorify.rhythm.constraints import Constraints
+
+PLACE_WEIGHT = 0.6  # Neighbouring beats repeat each other's evidence.
+LEAST_BELIEF = 0.003
+KIN_SHARE = 0.15  # A downbeat in any metre speaks this much for a downbeat in every other.
+CHANGE_COST, ODD_BAR_COST, SLIP_COST = 16.0, 11.0, 2.5
+FREE_ODD_BAR_COST = 16.0  # In free playing, a slip of the grid is far likelier than an odd bar.
+TAP_WEIGHT = 1000.0
+
+
+class Barring(NamedTuple):
+    """Whole bars. Beats before the first moment and after the last are filled in."""
+
+    beats_s: Floats  # every beat, and the last bar's end
+    kinds: list[BarKind]  # of each bar
+    score: float  # the path's log probability per beat
+    rightness: float  # the network's mean log odds that the grid's beats are the music's
+
+
+class _State(NamedTuple):
+    kind: BarKind
+    beat: int
+
+
+class GridOpinion(NamedTuple):
+    """What the bar network says of each beat of a grid."""
+
+    place: Floats
+    fault: Floats
+    rightness: float
+
+
+def judge_grid(accents: Accents, beats_s: Floats, constraints: Constraints) -> GridOpinion:
+    families = [kind for kind in constraints.kinds if kind in BAR_KINDS]
+    kind = families[0] if len(constraints.kinds) == len(families) == 1 else None
+    place, fault, right = label_steps("bars", beat_cues(accents, beats_s, kind, constraints.taps_s))
+    return GridOpinion(np.exp(place), fault, float(np.mean(right[:, 1] - right[:, 0])))
+
+
+def find_bars(
+    opinion: GridOpinion, beats_s: Floats, first_s: float, constraints: Constraints, *, strict: bool
+) -> Barring:
+    """`first_s` is the first moment's time. A `strict` grid has no slips."""
+    states = [_State(kind, beat) for kind in constraints.kinds for beat in range(kind.beats)]
+    fault = opinion.fault - SLIP_COST * (np.arange(3) != NO_FAULT)
+    if strict and not len(constraints.taps_s):
+        fault = np.where(np.arange(3) == NO_FAULT, 0, IMPOSSIBLE) + 0 * fault
+    counted = PLACE_WEIGHT * np.log(opinion.place @ _pooling(states) + LEAST_BELIEF)
+    counted += _demands(states, beats_s, first_s, constraints)
+    # A passed-over beat is scored as an average one, so that it cannot hide from the evidence.
+    passed = fault[:, [EXTRA_BEAT]] + counted.max(axis=1, keepdims=True).clip(None, 0) + 0 * counted
+    passed[0], passed[counted.max(axis=1) > 0] = IMPOSSIBLE, IMPOSSIBLE
+    scores = np.hstack([counted + fault[:, [NO_FAULT]], counted + fault[:, [MISSED_BEAT]], passed])
+    path, total = viterbi(scores, _moves(states, strict))
+    faults, places = np.divmod(path, len(states))
+    total -= TAP_WEIGHT * len(constraints.taps_s)
+    whole = _whole_bars(beats_s, faults, [states[place] for place in places])
+    return Barring(*whole, total / len(path), opinion.rightness)
+
+
+def _pooling(states: list[_State]) -> Floats:
+    """(the network's places, states). A metre that it never learned has only its kin to go by."""
+    places = [(kind, beat) for kind in BAR_KINDS for beat in range(kind.beats)]
+    pooling = np.zeros((FIRST_PLACE[-1], len(states)))
+    for column, state in enumerate(states):
+        for row, (kind, beat) in enumerate(places):
+            alike = (beat == 0) == (state.beat == 0) and kind.compound == state.kind.compound
+            kin = KIN_SHARE * alike / (state.kind.beats - 1 if state.beat else 1)
+            pooling[row, column] = 1 if (kind, beat) == state else kin
+    return pooling
+
+
+def _demands(
+    states: list[_State], beats_s: Floats, first_s: float, constraints: Constraints
+) -> Floats:
+    """(beats, states): a tap is a downbeat, none lies between two taps, and a pickup is as given."""
+    numbers, beats = np.arange(len(beats_s), dtype=float), np.array([s.beat for s in states])
+    demands = np.zeros((len(beats_s) - 1, len(states)))
+    tapped = extended(constraints.taps_s, beats_s, numbers).round().astype(int)
+    demands[tapped.clip(0, len(demands) - 1)] = TAP_WEIGHT * (beats == 0)
+    for start, end in extended(constraints.tapped_bars_s, beats_s, numbers).round().astype(int):
+        demands[max(0, start + 1) : end, beats == 0] = -TAP_WEIGHT
+    if constraints.pickup_beats is not None:
+        place = extended(np.array([first_s]), beats_s, numbers)[0] + constraints.pickup_beats
+        sizes = np.array([state.kind.beats for state in states])
+        demands[0, (beats + round(place)) % sizes > 0] = -TAP_WEIGHT
+    return demands
+
+
+def _moves(states: list[_State], strict: bool) -> Floats:
+    """Between states that come in three blocks: counted, followed by a missed beat, and passed over."""
+    step = np.full((len(states), len(states)), IMPOSSIBLE)
+    for row, state in enumerate(states):
+        if state.beat + 1 < state.kind.beats:
+            step[row, row + 1] = 0
+        for column, other in enumerate(states):
+            if other.beat == 0 and state.beat + 1 == state.kind.beats:
+                step[row, column] = 0 if other.kind == state.kind else -CHANGE_COST
+            elif (
+                other.beat == 0
+                and other.kind == state.kind
+                and state.beat
+                and len({s.kind for s in states}) > 2
+            ):
+                step[row, column] = -(ODD_BAR_COST if strict else FREE_ODD_BAR_COST)
+    stay, never = np.where(np.eye(len(states)), 0, IMPOSSIBLE), np.full_like(step, IMPOSSIBLE)
+    plain = np.where(step == 0, 0, IMPOSSIBLE)
+    skip = (plain[:, :, None] + plain).max(axis=1)
+    return np.block([[step, step, stay], [skip, skip, never], [step, step, stay]])
+
+
+def _whole_bars(
+    beats_s: Floats, faults: Ints, states: list[_State]
+) -> tuple[Floats, list[BarKind]]:
+    """Drops the passed-over beats, adds the missed ones, and fills the first and the last bar."""
+    missed, passed = 1, 2
+    times_s, counted = list[float](), list[_State]()
+    for index, (fault, state) in enumerate(zip(faults, states, strict=True)):
+        if fault != passed:
+            times_s.append(beats_s[index])
+            counted.append(state)
+        if fault == missed:
+            times_s.append((beats_s[index] + beats_s[index + 1]) / 2)
+            counted.append(state._replace(beat=(state.beat + 1) % state.kind.beats))
+    ends = [a for a, b in zip(counted, counted[1:], strict=False) if b.beat == 0]
+    kinds = [*(BarKind(s.beat + 1, s.kind.compound) for s in ends), counted[-1].kind]
+    numbers = np.arange(sum(kind.beats for kind in kinds) + 1.0) - counted[0].beat
+    return _continued(numbers, np.array([*times_s, beats_s[-1]])), kinds
+
+
+def _continued(numbers: Floats, beats_s: Floats) -> Floats:
+    """Beats beyond either end go on at the tempo of the nearest few."""
+    lengths_s, inside = np.diff(beats_s), numbers.clip(0, len(beats_s) - 1)
+    pace_s = np.where(numbers < 0, np.median(lengths_s[:5]), np.median(lengths_s[-3:]))
+    return beats_s[inside.astype(int)] + (numbers - inside) * (pace_s + TINY)

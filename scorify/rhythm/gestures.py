@@ -1,0 +1,100 @@
+"""Notes that a musician writes as a sign: trills, grace notes and slowly rolled chords."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from scorify.core.grid import PlacedNote
+from scorify.core.performance import Note
+
+TRILL_GAP_S, USUAL_TRILL_GAP_S = 0.14, 0.095  # Slower alternations are written out.
+FEWEST_TRILL_NOTES = 6
+WIDEST_STEP = 2  # semitones
+GRACE_OVERLAP_S = 0.02
+LEAP_LEAD_S = 0.07  # A note that leaps must come this early to be more than a ragged chord.
+SLOW_ROLL_S, FEWEST_ROLLED_NOTES = 0.075, 3
+Played = tuple[Note, tuple[Note, ...]]  # a note as it is written, and the trill that it stands for
+
+
+def with_trills_joined(notes: Sequence[Note]) -> list[Played]:
+    """Each trill becomes one long note at its lower pitch. The notes come in order of onset."""
+    trills = list(_trills(notes))
+    inside = {index for trill in trills for index in trill}
+    played: list[Played] = [(note, ()) for index, note in enumerate(notes) if index not in inside]
+    for trill in trills:
+        run = tuple(notes[index] for index in trill)
+        main = min(run[:2], key=lambda note: note.midi)
+        whole = replace(
+            main, onset_s=run[0].onset_s, offset_s=run[-1].offset_s, sustain_s=run[-1].sustain_s
+        )
+        played.append((whole, run))
+    return sorted(played)
+
+
+def _trills(notes: Sequence[Note]) -> Iterator[list[int]]:
+    taken = set[int]()
+    for first in range(len(notes)):
+        run = [first]
+        while first not in taken and (following := _next_of_trill(notes, run)) is not None:
+            run.append(following)
+        span_s = notes[run[-1]].onset_s - notes[first].onset_s
+        if len(run) >= FEWEST_TRILL_NOTES and span_s < USUAL_TRILL_GAP_S * (len(run) - 1):
+            # A last note that is held is where the trill leads, and keeps its own place.
+            held = notes[run[-1]].offset_s - notes[run[-1]].onset_s > 2 * TRILL_GAP_S
+            yield run[:-1] if held else run
+        if len(run) >= FEWEST_TRILL_NOTES:
+            taken.update(run)
+
+
+def _next_of_trill(notes: Sequence[Note], run: list[int]) -> int | None:
+    last = notes[run[-1]]
+    for index in range(run[-1] + 1, len(notes)):
+        note = notes[index]
+        if note.onset_s - last.onset_s > TRILL_GAP_S:
+            break
+        by_step = 0 < abs(note.midi - last.midi) <= WIDEST_STEP
+        returns = note.midi == notes[run[-2]].midi if len(run) > 1 else by_step
+        if returns and note.onset_s - last.onset_s > GRACE_OVERLAP_S:
+            return index
+    return None
+
+
+def with_signs(notes: Sequence[PlacedNote]) -> Iterator[PlacedNote]:
+    """Of one part's notes that share a position, marks the grace notes and the rolled chords."""
+    for _, group in groupby(sorted(notes, key=lambda p: (p.start, p.note)), key=lambda p: p.start):
+        together = list(group)
+        if len(together) == 1:
+            yield from together
+            continue
+        graces = [any(_leads_into(p.note, other.note) for other in together) for p in together]
+        rolled = _is_rolled(
+            [p.note for p, grace in zip(together, graces, strict=True) if not grace]
+        )
+        for placed, grace in zip(together, graces, strict=True):
+            yield (
+                replace(placed, grace=grace, rolled=rolled and not grace)
+                if grace or rolled
+                else placed
+            )
+
+
+def _leads_into(first: Note, second: Note) -> bool:
+    """As opposed to a short note of a spread chord."""
+    lead_s = second.onset_s - first.onset_s
+    by_step = abs(first.midi - second.midi) <= WIDEST_STEP
+    released = first.offset_s < second.onset_s + GRACE_OVERLAP_S + by_step * lead_s
+    return released and lead_s > (2 * GRACE_OVERLAP_S if by_step else LEAP_LEAD_S)
+
+
+def _is_rolled(chord: list[Note]) -> bool:
+    """Upwards, note by note, and not just one hand before the other."""
+    pairs = list(zip(chord, chord[1:], strict=False))
+    apart = sum(b.onset_s - a.onset_s > GRACE_OVERLAP_S for a, b in pairs)
+    slow = chord[-1].onset_s - chord[0].onset_s > SLOW_ROLL_S
+    in_order = all(a.midi < b.midi for a, b in pairs)
+    return (
+        len(chord) >= FEWEST_ROLLED_NOTES
+        and slow
+        and in_order
+        and apart >= max(2, 0.6 * len(pairs))
+    )

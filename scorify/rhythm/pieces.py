@@ -1,0 +1,50 @@
+"""A recording may hold several pieces. A long silence ends one if the music after it is other."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from scorify.rhythm.constraints import Constraints
+from scorify.rhythm.marks import prevailing_beat_s
+from scorify.rhythm.moments import OFFSET, Moments
+from scorify.rhythm.section import Section, read_section
+
+SILENCE_S, CERTAIN_SILENCE_S = 2.0, 15.0
+FEWEST_MOMENTS = 10  # Fewer are not enough to judge a metre by.
+OTHER_TEMPO = 0.17  # in octaves
+
+
+def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moments, Section]]:
+    """Each piece's moments, and their reading."""
+    ends_s = np.maximum.accumulate(moments.each(np.maximum, moments.notes[:, OFFSET]))
+    silences_s = np.r_[0, moments.times_s[1:] - ends_s[:-1]]
+    cuts = [0]
+    for moment in np.flatnonzero(silences_s > SILENCE_S).tolist():
+        enough = min(moment - cuts[-1], len(moments) - moment) >= FEWEST_MOMENTS
+        if enough or silences_s[moment] > CERTAIN_SILENCE_S:
+            cuts.append(moment)
+
+    def read(first: int, stop: int) -> Section:
+        own = moments.part(first, stop)
+        return read_section(own, constraints.during(*own.times_s[[0, -1]], first=not first))
+
+    sections = {span: read(*span) for span in pairwise([*cuts, len(moments)])}
+    cuts = [
+        after[0]
+        for before, after in pairwise(sections)
+        if silences_s[after[0]] > CERTAIN_SILENCE_S or _differ(sections[before], sections[after])
+    ]
+    return [
+        (moments.part(*span), sections.get(span) or read(*span))
+        for span in pairwise([0, *cuts, len(moments)])
+    ]
+
+
+def _differ(first: Section, second: Section) -> bool:
+    """Halved or doubled bars and beats are the same music, counted in another way."""
+    metres = [section.bars[len(section.bars) // 2].metre for section in (first, second)]
+    octaves = np.log2([prevailing_beat_s(np.diff(section.beats_s)) for section in (first, second)])
+    in_three = [metre.numerator % 3 == 0 for metre in metres]
+    return (
+        in_three[0] != in_three[1] or abs((octaves[0] - octaves[1] + 0.5) % 1 - 0.5) > OTHER_TEMPO
+    )

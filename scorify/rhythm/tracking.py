@@ -1,0 +1,171 @@
+"""Beat times at which the moments fall where the pulse network expects them.
+
+A flexible grid is found by dynamic programming over each beat's end and length, after Ellis
+(2007). A strict grid has one period and one phase, as when the player followed a click.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import maximum_filter1d
+
+from scorify.core.arrays import Floats, Ints
+from scorify.core.grid import extended
+from scorify.rhythm.classes import PHASES
+
+POINTS = 96  # A moment's fit is tabled at this many places in the beat.
+ONSET_ERROR_S, ON_BEAT_ERROR, OFF_BEAT_ERROR = 0.018, 0.018, 0.042  # The last two are in beats.
+LEAST_FIT = 0.015  # This much belief goes to every place, so that no one moment can veto a grid.
+ANCHOR_WEIGHT = 8.0
+FRAMES_PER_BEAT = 24  # at the proposed tempo
+PERIODS = np.arange(14, 51)  # in frames
+TEMPO_SPREAD = 0.3  # Of the logarithm of a beat's length, around the proposal.
+DEGREES_OF_FREEDOM = 3  # Of Student's t: how often a beat is far longer than the one before.
+STRICT_LEEWAY, STRICT_PHASES, STRICT_GRIDS = 0.1, 48, 3
+BIN_S, PADDING = 0.01, 12
+SUBDIVISIONS = (1, 2, 3, 4, 6)
+
+
+class Anchor(NamedTuple):
+    """A time whose place in the beat the user gave."""
+
+    time_s: float
+    phase: float
+    error_s: float
+
+
+class Track(NamedTuple):
+    beats_s: Floats  # from the first moment's beat to the end of the last moment's
+    fit: float  # the moments' mean log probability
+    unsteadiness: float  # the mean cost of the changes of tempo, per beat
+    freedom: float  # 0 for a strict grid
+
+
+class Tracker:
+    """Finds grids near one proposed tempo."""
+
+    def __init__(
+        self, times_s: Floats, beat_s: Floats, phase: Floats, anchors: list[Anchor]
+    ) -> None:
+        self._times_s, self._beat_s = times_s, beat_s
+        usual_s = float(np.median(beat_s))
+        self._marks_s = np.r_[times_s, [anchor.time_s for anchor in anchors]]
+        self._fits = np.vstack(
+            [_fits(phase, usual_s), *(_anchor_fits(a, usual_s) for a in anchors)]
+        )
+
+    def flexible(self, freedoms: tuple[float, ...]) -> list[Track]:
+        """A grid for each freedom, which is the usual relative change from one beat to the next."""
+        knots_s = np.r_[self._times_s, self._times_s[-1] + 1]
+        knots = FRAMES_PER_BEAT * np.r_[0, np.cumsum(np.diff(knots_s) / self._beat_s)]
+        exact = extended(self._marks_s, knots_s, knots)
+        knots += PERIODS[-1] - exact.min()
+        frames = (exact + PERIODS[-1] - exact.min()).round().astype(int)
+        scores, tracks = _interval_scores(frames, self._fits), []
+        for freedom in freedoms:
+            beats = _best_beats(scores, _changes(freedom), frames.max())
+            periods = np.diff(beats) - PERIODS[0]
+            cost = -_changes(freedom)[periods[:-1], periods[1:]].sum() / len(periods)
+            tracks.append(self._track(extended(1.0 * beats, knots, knots_s), float(cost), freedom))
+        return tracks
+
+    def strict(self, spectrum: "OnsetSpectrum") -> list[Track]:
+        """The best few grids that keep one tempo exactly."""
+        periods_s = spectrum.periods_s(float(np.median(self._beat_s)))
+        shifts = np.arange(STRICT_PHASES) / STRICT_PHASES
+        places = self._marks_s / periods_s[:, None, None] - shifts[:, None]
+        points = (places * POINTS).round().astype(int) % POINTS
+        fits = self._fits[np.arange(len(self._marks_s)), points].sum(axis=2)
+        fits[fits < maximum_filter1d(fits, STRICT_PHASES // 4 + 1, mode="wrap")] = -np.inf
+        best, tracks = fits.max(axis=1).argmax(), []
+        for phase in np.argsort(-fits[best])[: min(STRICT_GRIDS, np.isfinite(fits[best]).sum())]:
+            numbers = np.arange(places[best, phase].min() // 1 - 1, places[best, phase].max() + 2)
+            tracks.append(self._track((numbers + shifts[phase]) * periods_s[best], 0.0, 0.0))
+        return tracks
+
+    def _track(self, beats_s: Floats, unsteadiness: float, freedom: float) -> Track:
+        places = extended(self._marks_s, beats_s, np.arange(len(beats_s), dtype=float))
+        points = (places * POINTS).round().astype(int) % POINTS
+        fit = self._fits[np.arange(len(points)), points].sum() / len(self._times_s)
+        first, last = np.floor(np.array([places.min(), places.max()]) + 2 / FRAMES_PER_BEAT)
+        numbers = np.arange(first, last + 2)
+        beats_s = extended(numbers, np.arange(len(beats_s), dtype=float), beats_s)
+        return Track(beats_s, float(fit), unsteadiness, freedom)
+
+
+class OnsetSpectrum:
+    """How exactly the onsets recur at each rate. Strict playing gives sharp peaks."""
+
+    def __init__(self, times_s: Floats) -> None:
+        train = np.bincount(((times_s - times_s[0]) / BIN_S).round().astype(int)).astype(np.float32)
+        size = fft.next_fast_len(max(PADDING * len(train), 1 << 14), real=True)
+        self._power, self._bin_hz = abs(fft.rfft(train, size)) ** 2, 1 / (size * BIN_S)
+
+    def periods_s(self, near_s: float, count: int = 3) -> Floats:
+        """The beat lengths near this one whose subdivisions recur most."""
+        centre = 1 / near_s / self._bin_hz
+        bins = np.arange(centre / (1 + STRICT_LEEWAY), centre * (1 + STRICT_LEEWAY), 1 / 4)
+        harmonics = np.outer(SUBDIVISIONS, bins).round().astype(int)
+        power = self._power.take(harmonics, mode="clip").sum(axis=0)
+        peaks = np.flatnonzero(power == maximum_filter1d(power, 4 * PADDING // 3))
+        return 1 / (bins[peaks[np.argsort(-power[peaks])[:count]]] * self._bin_hz)
+
+
+def _distances(phases: Floats) -> Floats:
+    """(phases, POINTS): in beats, around the circle."""
+    return abs((np.arange(POINTS) / POINTS - phases[:, None] + 0.5) % 1 - 0.5)
+
+
+def _fits(phase: Floats, beat_s: float) -> Floats:
+    """(moments, POINTS): the log probability of each moment, if it fell at each place in the beat."""
+    errors = np.where(np.arange(PHASES) == 0, ON_BEAT_ERROR, OFF_BEAT_ERROR)
+    errors = np.hypot(errors, ONSET_ERROR_S / beat_s)[:, None]
+    bumps = np.exp(-0.5 * (_distances(np.arange(PHASES) / PHASES) / errors) ** 2)
+    return np.log(phase[:, :PHASES] @ bumps + phase[:, PHASES:] / 4 + LEAST_FIT).astype(np.float32)
+
+
+def _anchor_fits(anchor: Anchor, beat_s: float) -> Floats:
+    error = np.clip(anchor.error_s / beat_s, 1 / FRAMES_PER_BEAT, 0.3)
+    return -ANCHOR_WEIGHT * (_distances(np.array([anchor.phase])) / error) ** 4
+
+
+def _interval_scores(frames: Ints, fits: Floats) -> Floats:
+    """(end frames, periods): the summed fit of the moments in a beat of that end and length."""
+    count = frames.max() + PERIODS[-1] + 2
+    scores = np.empty((count, len(PERIODS)), np.float32)
+    for column, period in enumerate(PERIODS):
+        offsets = np.arange(period)
+        points = (offsets * POINTS / period).round().astype(int) % POINTS
+        ends = frames[:, None] + (period - offsets)
+        scores[:, column] = np.bincount(ends.ravel(), fits[:, points].ravel(), count)
+    return scores - (0.5 * (np.log(PERIODS / FRAMES_PER_BEAT) / TEMPO_SPREAD) ** 2).astype(
+        np.float32
+    )
+
+
+@cache
+def _changes(freedom: float) -> Floats:
+    """(periods, periods): the log probability of one beat's length after another's."""
+    surprise = (np.log(PERIODS / PERIODS[:, None]) / freedom) ** 2
+    tails = (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise / DEGREES_OF_FREEDOM)
+    return -tails.astype(np.float32)
+
+
+def _best_beats(scores: Floats, changes: Floats, last_frame: int) -> Ints:
+    """The frames of the beats. Frames nearer than the shortest period are worked out together."""
+    onward, totals = np.zeros_like(scores), np.zeros_like(scores)
+    columns, first = np.arange(len(PERIODS)), PERIODS[-1] + 1
+    starts = np.arange(PERIODS[0])[:, None] - PERIODS
+    for frame in range(first, len(scores), PERIODS[0]):
+        span = slice(frame, min(frame + PERIODS[0], len(scores)))
+        totals[span] = scores[span] + onward[frame + starts[: span.stop - frame], columns]
+        onward[span] = (totals[span].T[:, :, None] + changes[:, None]).max(axis=0)
+    ending = totals[last_frame + 1 :]
+    frame, column = np.unravel_index(ending.argmax(), ending.shape)
+    beats = [last_frame + 1 + int(frame)]
+    while beats[-1] >= first:
+        beats.append(beats[-1] - PERIODS[column])
+        column = (totals[beats[-1]] + changes[:, column]).argmax()
+    return np.array(beats[::-1])
