@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate, groupby
 
-from scorify.core.grid import Metre
+from scorify.core.metre import Metre
 from scorify.core.score import Event, Voice
 
 EIGHTH = Fraction(1, 2)
@@ -13,7 +13,7 @@ EIGHTH = Fraction(1, 2)
 def beamed(events: list[Event], first: Fraction, metre: Metre) -> Voice:
     """`first` is the first event's position in the bar."""
     starts = list(accumulate((event.length for event in events[:-1]), initial=first))
-    size = max(metre.beat_quarters, Fraction(1)) if metre.denominator != 2 else Fraction(1)
+    size = metre.beat_quarters if metre.compound and metre.denominator > 4 else Fraction(1)
     # In 4/4 and 2/2, plain eighths go in fours.
     busy = {
         s // 2 for s, e in zip(starts, events, strict=True) if e.length != EIGHTH or not e.pitches
@@ -24,6 +24,8 @@ def beamed(events: list[Event], first: Fraction, metre: Metre) -> Voice:
         start, event = pair
         if not event.pitches or event.value >= 1:
             return None
+        if metre.denominator == 8 and metre.numerator in (5, 7):  # The last group has three.
+            return min(start - start % 1, metre.bar_quarters - 3 * EIGHTH)
         return start - start % (2 if in_fours and start // 2 not in busy else size)
 
     result: list[Event] = []
@@ -36,7 +38,10 @@ def beamed(events: list[Event], first: Fraction, metre: Metre) -> Voice:
 def _joined(run: list[Event]) -> list[Event]:
     flags = [
         0,
-        *(sum(event.value < limit for limit in (1, EIGHTH, EIGHTH / 2)) for event in run),
+        *(
+            sum(event.value < limit for limit in (1, EIGHTH, EIGHTH / 2, EIGHTH / 4))
+            for event in run
+        ),
         0,
     ]
     joined = []

@@ -1,132 +1,101 @@
-"""How long each note is written: to its full value, unless the player rests or holds it on."""
+"""How long each note is written. The network weighs the possible ends; rules keep them readable."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import pairwise
-from math import ceil, floor, log
-from typing import NamedTuple
+from math import lcm
 
 import numpy as np
 
-from scorify.core.grid import BeatGrid, PlacedNote
+from scorify.core.arrays import Floats, Ints
+from scorify.core.grid import PlacedNote, beat_positions, extended
+from scorify.notation.cues import (
+    BEFORE_NEXT,
+    LENGTHS,
+    SAME,
+    later_onsets,
+    length_classes,
+    span_classes,
+)
+from scorify.notation.editor import Answers, Editor
 
-TOUCH_RANGE = (0.35, 1.0)  # the share of its value for which a player usually holds a note
-LENGTH_SPREAD = 0.15  # of the logarithm of played over written length
-REST_COST = 2.0
-OFF_BEAT_COST = 1.0
-SHORTEST_REST_S = 0.25
-HELD_OVER = 0.7  # of the next note's value: less is only legato
-HELD_OVER_S = 0.15
-SHORTEST_HELD = 0.85  # quarters: a shorter note is not worth a voice of its own
-NEW_BAR_SHARE = 0.6  # a last note that is held on a little does not open another bar
-FADED_S = 1.2  # a plucked or struck note heard this long has faded, and was not stopped
-LEAST_LENGTH = 0.01  # quarters
-EIGHTH = Fraction(1, 2)
+TICKS = 1680  # Every division of a quarter note that is written divides this.
+LENGTH_WEIGHT = 0.5  # against the span, which says much the same
+# Editors write rests, ties and second voices more freely than a reader of a transcription wants.
+REST_COST, TIE_COST, OVERLAP_COST = 1.0, 0.7, 0.4
+FINEST_DIVISION, FALLBACK_DIVISION = 24, 12  # of a quarter note on one staff
 
 
 @dataclass(frozen=True)
 class Tone:
-    placed: PlacedNote
-    end: Fraction
+    """A note with its written length."""
 
-    @property
-    def start(self) -> Fraction:
-        return self.placed.start
+    placed: PlacedNote
+    start: Fraction
+    end: Fraction
+    lowness: float = 0.0  # the log odds that it belongs to the lower of two voices
 
     @property
     def midi(self) -> int:
         return self.placed.note.midi
 
 
-class _Played(NamedTuple):
-    """One note's lengths, in quarter notes."""
-
-    on_grid: float
-    at_tempo: float  # differs where a breath stretches the grid, and not the note
-    with_pedal: float
-
-
 def written_tones(
-    notes: Sequence[PlacedNote], grid: BeatGrid, *, decays: bool, shortest: Fraction
-) -> list[Tone]:
-    """For the notes of one staff. Each ends at an onset of the staff or on an eighth."""
-    if not notes:
-        return []
-    onsets, lengths = sorted({placed.start for placed in notes}), _played_lengths(notes, grid)
-    touch, tones = _usual_touch(notes, lengths, onsets), []
-    for placed, played in zip(notes, lengths, strict=True):
-        released = placed.start + played.on_grid
-        later = onsets[bisect_right(onsets, placed.start) : bisect_left(onsets, released) + 2]
-        if played.on_grid > SHORTEST_HELD and _held_over(released, later, grid):
-            end = _held_end(placed.start, played.on_grid, later, grid)
-        else:
-            faded = decays and played.at_tempo * grid.quarter_s > FADED_S
-            meant = max(played.on_grid / touch, played.at_tempo / touch, played.with_pedal)
-            end = _released_end(placed, meant, later[0] if later else None, grid, faded, shortest)
-        tones.append(Tone(placed, end))
-    return tones
+    editor: Editor, staff: Ints, *, is_line: bool, shortest: Fraction
+) -> list[list[Tone]]:
+    """The tones of each staff. A length that the input file states is kept.
+
+    In a line, no note lasts beyond the next one's start.
+    """
+    answers, staves = editor.answers(staff), list[list[Tone]]([[], []])
+    positions = beat_positions(editor.grid.bars)
+    ends = _likeliest_ends(editor, answers, staff, is_line, shortest)
+    ticks = (TICKS * extended(ends, np.arange(len(positions), dtype=float), positions)).round()
+    lowness = answers.voice[:, 1] - answers.voice[:, 0]
+    for placed, own, tick, low in zip(
+        editor.placed, staff, ticks.tolist(), lowness.tolist(), strict=True
+    ):
+        staves[own].append(
+            Tone(placed, placed.start, placed.end or Fraction(int(tick), TICKS), low)
+        )
+    return list(map(_writable, staves))
 
 
-def _played_lengths(notes: Sequence[PlacedNote], grid: BeatGrid) -> list[_Played]:
-    onset_s, offset_s, sustain_s = np.array(
-        [(p.note.onset_s, p.note.offset_s, p.note.sustain_s) for p in notes]
-    ).T
-    start, end, damped = map(grid.quarters, (onset_s, offset_s, offset_s + sustain_s))
-    rows = np.c_[end - start, (offset_s - onset_s) / grid.quarter_s, damped - start]
-    return [_Played(*row) for row in rows.clip(LEAST_LENGTH).tolist()]
+def _likeliest_ends(
+    editor: Editor, answers: Answers, staff: Ints, is_line: bool, shortest: Fraction
+) -> Floats:
+    """In beats. A note ends at a later onset of its staff, or else on a plain part of a beat."""
+    notes, last = editor.notes, len(editor.grid.beats_s) - 1
+    start, later = notes.beat[:, None], later_onsets(notes.beat, staff)
+    others = np.c_[start + LENGTHS, np.floor(start + SAME) + np.arange(1, 5), notes.bar_end]
+    ends = np.c_[later.clip(0, last), others.clip(0, last)]
+    span = span_classes(ends, later)
+    scores = np.take_along_axis(answers.span, span, 1)
+    scores += LENGTH_WEIGHT * np.take_along_axis(answers.length, length_classes(ends - start), 1)
+    scores -= REST_COST * (span == BEFORE_NEXT) * (ends < last) + OVERLAP_COST * (span > 1)
+    scores -= TIE_COST * (ends > notes.bar_end[:, None] + SAME)
+    parts = np.where(notes.compound, 3, 2)[:, None] if shortest < 1 else 1
+    parts = np.where(abs(start * parts - (start * parts).round()) < SAME, parts, 1)
+    plain = abs(ends * parts - (ends * parts).round()) < SAME
+    at_onset = (abs(ends[..., None] - later[:, None]) < SAME).any(axis=2)
+    allowed = (plain | at_onset) & (ends > start + SAME) & ((span <= 1) | (not is_line))
+    return ends[np.arange(len(ends)), np.where(allowed, scores, -np.inf).argmax(axis=1)]
 
 
-def _usual_touch(
-    notes: Sequence[PlacedNote], lengths: list[_Played], onsets: list[Fraction]
-) -> float:
-    room = {start: following - start for start, following in pairwise(onsets)}
-    pairs = zip(notes, lengths, strict=True)
-    shares = [played.on_grid / room[p.start] for p, played in pairs if p.start in room]
-    return float(np.clip(np.median(shares), *TOUCH_RANGE)) if len(room) > 1 else 1.0
+def _writable(tones: list[Tone]) -> list[Tone]:
+    """Where a staff divides one quarter note in ways that no tuplet can show, it is rounded."""
+    divisions: dict[int, int] = defaultdict(lambda: 1)
+    for at in (at for tone in tones for at in (tone.start, tone.end)):
+        quarter = at.numerator // at.denominator
+        divisions[quarter] = lcm(divisions[quarter], at.denominator)
+    if max(divisions.values(), default=1) <= FINEST_DIVISION:
+        return tones
 
+    def rounded(at: Fraction, direction: int) -> Fraction:
+        if divisions[at // 1] <= FINEST_DIVISION:
+            return at
+        return Fraction(direction * (direction * at * FALLBACK_DIVISION // 1), FALLBACK_DIVISION)
 
-def _held_over(end: float, later: list[Fraction], grid: BeatGrid) -> bool:
-    if not later:
-        return False
-    value = min(1.0, float(later[1] - later[0])) if len(later) > 1 else 1
-    return end - later[0] > max(HELD_OVER * value, HELD_OVER_S / grid.quarter_s)
-
-
-def _multiples(size: Fraction, after: Fraction, up_to: float) -> list[Fraction]:
-    return [size * count for count in range(floor(after / size) + 1, ceil(up_to / size) + 1)]
-
-
-def _misfit(start: Fraction, end: Fraction, length: float, grid: BeatGrid) -> float:
-    off_beat = end % grid.metre.beat_quarters != 0
-    return 0.5 * (log(length / (end - start)) / LENGTH_SPREAD) ** 2 + OFF_BEAT_COST * off_beat
-
-
-def _held_end(start: Fraction, played: float, later: list[Fraction], grid: BeatGrid) -> Fraction:
-    ends = sorted({*later, *_multiples(grid.metre.beat_quarters, later[0], start + played)})
-    scale = max(1.0, played / 2)  # a long note's end is no less exact than a half note's
-    return min(
-        ends, key=lambda end: _misfit(start, end, played, grid) + scale * abs(start + played - end)
-    )
-
-
-def _released_end(
-    placed: PlacedNote,
-    meant: float,
-    following: Fraction | None,
-    grid: BeatGrid,
-    faded: bool,
-    shortest: Fraction,
-) -> Fraction:
-    start, metre = placed.start, grid.metre
-    bar_end = _multiples(metre.bar_quarters, start, start + meant * NEW_BAR_SHARE)[-1]
-    full = bar_end if following is None else following
-    if faded or placed.fermata:
-        meant = max(meant, float(min(full, bar_end) - start))
-    plain = (4 * start).denominator < 3 and (4 * full).denominator < 3 and shortest <= EIGHTH
-    last = full - SHORTEST_REST_S / grid.quarter_s
-    ends = _multiples(EIGHTH if plain else metre.beat_quarters, start, min(last, start + 2 * meant))
-    costs = {end: REST_COST + _misfit(start, end, meant, grid) for end in ends if end <= last}
-    costs[full] = 0.5 * (min(0, log(meant / (full - start))) / LENGTH_SPREAD) ** 2
-    return min(costs, key=costs.__getitem__)
+    return [
+        replace(tone, start=rounded(tone.start, 1), end=rounded(tone.end, -1)) for tone in tones
+    ]

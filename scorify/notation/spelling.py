@@ -9,6 +9,7 @@ from scorify.core.keys import Key, Pitch
 NEARBY_NOTES = 12  # to each side
 KEY_SHARE = 0.5  # against the notes nearby, which follow a change of key
 MAJOR_CENTRE, MINOR_CENTRE = 2.4, 3.2  # fifths above the signature's major tonic
+BLUE_NOTES = 2.5  # A blues lies this much further towards the flats.
 LEADING_PULL = 2.0  # a note that rises a semitone is rather a sharp; one that falls, a flat
 SINGLE_ACCIDENTALS = (-8, 12)  # F flat to B sharp
 LOOK_AHEAD_NOTES = 6
@@ -18,7 +19,11 @@ STEP = 2
 def spell(midis: Sequence[int], key: Key) -> list[Pitch]:
     """Each pitch of a line, or of chords in order, as near on the line of fifths as it can be."""
     midi = np.array(midis)
-    centre = key.fifths + (MINOR_CENTRE if key.minor else MAJOR_CENTRE)
+    centre = (
+        key.fifths
+        + (MINOR_CENTRE if key.minor else MAJOR_CENTRE)
+        - BLUE_NOTES * (key.mode == "blues")
+    )
     plain = _nearest(midi, np.full(len(midi), centre))
     window = np.ones(2 * NEARBY_NOTES + 1)
     nearby = np.convolve(plain - plain.mean(), window)[NEARBY_NOTES:-NEARBY_NOTES] / len(window)

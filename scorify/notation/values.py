@@ -7,42 +7,83 @@ from collections.abc import Collection, Iterator
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
-from math import floor
+from math import lcm
+from typing import NamedTuple
 
-from scorify.core.grid import Metre
-from scorify.core.score import Event
+from scorify.core.metre import Metre
+from scorify.core.score import Event, Tuplet
 
 Span = tuple[Fraction, Fraction]
-SHORTEST = Fraction(1, 8)
-EIGHTH = Fraction(1, 2)
-PLAIN = {SHORTEST * 2**power for power in range(6)}
+SHORTEST = Fraction(1, 16)
+SEXTUPLET = 6
+PLAIN = {SHORTEST * 2**power for power in range(7)}
 DOTTED = {value * 3 / 2 for value in PLAIN if value > SHORTEST}
 
 
-def triplet_spans(cuts: Collection[Fraction], metre: Metre) -> list[Span]:
-    """The quarters, or else the eighths, that these note boundaries divide in three."""
-    spans = set()
-    for cut in cuts:
-        if cut.denominator % 3 == 0:
-            thirds = all(
-                (3 * other).denominator == 1 for other in cuts if floor(other) == floor(cut)
-            )
-            size = Fraction(1) if thirds and metre.denominator < 8 else EIGHTH
-            spans.add((cut // size * size, (cut // size + 1) * size))
-    return sorted(spans)
+class TupletSpan(NamedTuple):
+    start: Fraction
+    end: Fraction
+    actual: int
+
+
+def tuplet_spans(cuts: Collection[Fraction], metre: Metre) -> list[TupletSpan]:
+    """The parts of the bar that these note boundaries divide in three, five, six or seven."""
+    cell, spans = min(Fraction(1), Fraction(4, metre.denominator)), list[TupletSpan]()
+    for start in sorted({cut - cut % cell for cut in cuts if _odd_part(cut.denominator) > 1}):
+        pair = start - start % 2
+        thirds = {cut - pair for cut in cuts if pair < cut < pair + 2}
+        if cell == 1 and not metre.compound and thirds == {Fraction(2, 3), Fraction(4, 3)}:
+            spans += [TupletSpan(pair, pair + 2, 3)] * (start == pair)
+        else:
+            spans += _tuplets_within(start, start + cell, cuts)
+    return spans
+
+
+def _odd_part(number: int) -> int:
+    return number // (number & -number)
+
+
+def _tuplets_within(start: Fraction, end: Fraction, cuts: Collection[Fraction]) -> list[TupletSpan]:
+    shares = {(cut - start) / (end - start) for cut in cuts if start < cut < end}
+    parts = lcm(*(share.denominator for share in shares))
+    if _odd_part(parts) == 1:
+        return []
+    if parts == SEXTUPLET and len(shares) == parts - 1:
+        return [TupletSpan(start, end, parts)]
+    if Fraction(1, 2) not in shares:
+        return [TupletSpan(start, end, _odd_part(parts))]
+    middle = (start + end) / 2
+    return _tuplets_within(start, middle, cuts) + _tuplets_within(middle, end, cuts)
 
 
 def symbols(
-    span: Span, triplets: list[Span], metre: Metre, *, rest: bool
+    span: Span, tuplets: list[TupletSpan], metre: Metre, *, rest: bool
 ) -> Iterator[tuple[Fraction, Event]]:
     """Where each symbol starts, and its length, as an event that has no pitches yet."""
-    edges = {edge for triplet in triplets for edge in triplet if span[0] < edge < span[1]}
-    for start, end in pairwise(sorted({*span, *edges})):
-        if around := next((t for t in triplets if t[0] <= start < t[1]), None):
-            place = "start" if start == around[0] else "stop" if end == around[1] else "continue"
-            yield start, Event(end - start, triplet=place, triplet_unit=(around[1] - around[0]) / 2)
+    edges = {edge for tuplet in tuplets for edge in tuplet[:2] if span[0] < edge < span[1]}
+    for start, end in pairwise(sorted({*span, *edges})) if edges else [span]:
+        if around := next((t for t in tuplets if t.start <= start < t.end), None):
+            yield from _tuplet_symbols(start, end, around)
         else:
             yield from ((a, Event(b - a)) for a, b in _pieces(start, end, metre, rest))
+
+
+def _tuplet_symbols(
+    start: Fraction, end: Fraction, around: TupletSpan
+) -> Iterator[tuple[Fraction, Event]]:
+    normal = 1 << (around.actual.bit_length() - 1)
+    unit, scale = (around.end - around.start) / normal, Fraction(normal, around.actual)
+    while start < end:
+        length = scale * max(value for value in PLAIN | DOTTED if value * scale <= end - start)
+        place = (
+            "start"
+            if start == around.start
+            else "stop"
+            if start + length == around.end
+            else "continue"
+        )
+        yield start, Event(length, tuplet=Tuplet(around.actual, normal, unit, place))
+        start += length
 
 
 @cache

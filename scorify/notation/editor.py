@@ -1,0 +1,75 @@
+"""The editor network: how a publisher would write each note of a part."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scorify.core.arrays import Floats, Ints
+from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended
+from scorify.core.models import label_steps
+from scorify.notation.cues import Notes, note_cues
+
+OWN_SHARE = 0.35  # The rest of a note's answer is the mean over all repeats of its figure.
+
+
+class Answers(NamedTuple):
+    """Log probabilities, as (notes, classes). cues.py lists the classes."""
+
+    hand: Floats  # right, left
+    span: Floats
+    length: Floats
+    voice: Floats  # upper or only, lower
+
+
+class Editor:
+    """For the notes of one part, which come by position and then from the bass up."""
+
+    def __init__(self, placed: Sequence[PlacedNote], grid: BeatGrid, family: str) -> None:
+        self.placed, self.grid, self._family = placed, grid, family
+        quarters, lines = (
+            np.array([float(p.start) for p in placed]),
+            np.array(grid.bar_lines, float),
+        )
+        self.bar = (np.searchsorted(lines, quarters + 1e-6) - 1).clip(0, len(grid.bars) - 1)
+        played = np.array(
+            [(p.note.midi, p.note.onset_s, p.note.offset_s, p.note.sustain_s) for p in placed]
+        )
+        played[:, 3] += played[:, 2]
+        compound = np.array([bar.metre.compound for bar in grid.bars])[self.bar]
+        places = self.beats(np.array([quarters, lines[self.bar], lines[self.bar + 1]]))
+        self.notes = Notes(places[0], places[1], places[2], compound, *played.T)
+
+    def beats(self, quarters: Floats) -> Floats:
+        positions = beat_positions(self.grid.bars)
+        return extended(quarters, positions, np.arange(len(positions), dtype=float)).round(5)
+
+    def answers(self, staff: Ints | None) -> Answers:
+        """Without `staff` the hands are meaningful, and with it all the rest."""
+        outputs = label_steps("editor", note_cues(self.notes, self._family, staff))
+        figure = self._figures(staff)
+        return Answers(
+            *(OWN_SHARE * own + (1 - OWN_SHARE) * _means(own, figure) for own in outputs)
+        )
+
+    def _figures(self, staff: Ints | None) -> Ints:
+        """A number that notes share if they have the same place in bars that are alike.
+
+        For the hands, such bars have the same notes. On one staff, their rhythm and shape suffice.
+        """
+        offset, midi = (self.notes.beat - self.notes.bar_start).round(3), self.notes.midi
+        group = 2 * self.bar + (0 if staff is None else staff)
+        order, numbers = np.argsort(group, kind="stable"), dict[bytes, int]()
+        figure = np.empty(len(order), int)
+        for rows in np.split(order, 1 + np.flatnonzero(np.diff(group[order]))):
+            shape = midi[rows] if staff is None else np.sign(np.diff(midi[rows]))
+            pattern = np.r_[group[rows[0]] % 2, offset[rows], shape].tobytes()
+            figure[rows] = np.arange(len(rows))
+            figure[rows] += len(order) * numbers.setdefault(pattern, len(numbers))
+        return np.unique(figure, return_inverse=True)[1]
+
+
+def _means(values: Floats, group: Ints) -> Floats:
+    sums = np.zeros((group.max() + 1, values.shape[1]))
+    np.add.at(sums, group, values)
+    return (sums / np.bincount(group)[:, None])[group]

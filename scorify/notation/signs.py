@@ -1,0 +1,76 @@
+"""Signs that make a page simpler: staccato dots, pedal marks and dynamics. All are used sparingly."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from scorify.core.grid import BeatGrid, PlacedNote
+from scorify.core.paths import viterbi
+from scorify.notation.voices import Chord
+
+STACCATO_SHARE, LONGEST_STACCATO_S = 0.5, 0.3  # The first is of the written length.
+SHORTEST_DOTTED_S = 0.19  # A quicker note is short however it is played.
+STACCATO_COMPANY, COMPANY_CHORDS = 0.4, 5  # A lone short note gets no dot.
+SHORTEST_SUSTAIN_S, SHORTEST_PEDAL_S = 0.15, 0.6
+FEWEST_PEDALLED_CHORDS = 2
+DYNAMICS = {"p": -1.0, "mf": 0.0, "f": 1.0}
+DYNAMIC_STEP = 0.3  # This is the logarithm of the ratio of velocities from one sign to the next.
+DYNAMIC_CHANGE_COST = 2.5
+USUAL_VELOCITY = 72
+
+
+def staccato_chords(voice: list[Chord], grid: BeatGrid) -> list[Chord]:
+    """The chords that are played far shorter than they are written, among others that are."""
+    if not voice:
+        return []
+    start_s, end_s = grid.seconds(np.array([(float(c.start), float(c.end)) for c in voice])).T
+    sounding = (
+        max(
+            t.placed.note.offset_s - t.placed.note.onset_s + t.placed.note.sustain_s
+            for t in c.tones
+        )
+        for c in voice
+    )
+    held_s, written_s = np.fromiter(sounding, float), end_s - start_s
+    plain = np.array([c.end - c.start <= 1 and not c.tones[0].placed.end for c in voice])
+    short = plain & (held_s < np.minimum(STACCATO_SHARE * written_s, LONGEST_STACCATO_S))
+    short &= written_s > SHORTEST_DOTTED_S
+    dotted = short & (uniform_filter1d(1.0 * short, COMPANY_CHORDS) >= STACCATO_COMPANY)
+    return [chord for chord, dot in zip(voice, dotted, strict=True) if dot]
+
+
+def pedalled_chords(notes: Sequence[PlacedNote], bass: list[Chord]) -> list[tuple[Chord, Chord]]:
+    """For each stretch in which the pedal holds notes on: the first and last chord of `bass`."""
+    stretches: list[list[float]] = []  # Each is its first onset and the pedal's lift.
+    for note in sorted((p.note for p in notes), key=lambda note: note.offset_s):
+        if note.sustain_s > SHORTEST_SUSTAIN_S:
+            lift_s = note.offset_s + note.sustain_s
+            if stretches and note.offset_s < stretches[-1][1]:
+                stretches[-1][0] = min(stretches[-1][0], note.onset_s)
+            else:
+                stretches.append([note.onset_s, lift_s])
+    bass = sorted(bass, key=lambda chord: chord.start)
+    onsets_s = np.maximum.accumulate([0.0, *(c.tones[0].placed.note.onset_s for c in bass)])[1:]
+    spans, free = [], 0
+    for down_s, lift_s in stretches:
+        # A pianist lifts the pedal just after the next chord has sounded.
+        first, stop = np.searchsorted(onsets_s, (down_s - 0.05, lift_s - 2 * SHORTEST_SUSTAIN_S))
+        first = max(first, free)
+        if stop - first >= FEWEST_PEDALLED_CHORDS and lift_s - down_s > SHORTEST_PEDAL_S:
+            spans.append((bass[first], bass[stop - 1]))
+            free = stop
+    return spans
+
+
+def dynamics(notes: Sequence[PlacedNote], grid: BeatGrid) -> dict[int, str]:
+    """The sign of each bar in which the level clearly changes; none if it never does."""
+    bars, index = np.unique([grid.bar_at(placed.start) for placed in notes], return_inverse=True)
+    level = np.log([placed.note.velocity for placed in notes])
+    level = np.bincount(index, level) / np.bincount(index)
+    # A recording's gain is unknown, so its levels count mostly against each other.
+    middle = (np.percentile(level, (10, 90)).sum() + np.log(USUAL_VELOCITY)) / 3
+    misfit = abs(((level - middle) / DYNAMIC_STEP).clip(-1, 1)[:, None] - list(DYNAMICS.values()))
+    path = viterbi(-misfit, -DYNAMIC_CHANGE_COST * (1 - np.eye(len(DYNAMICS))))[0]
+    changes = np.flatnonzero(np.diff(path, prepend=-1))
+    return {int(bars[at]): list(DYNAMICS)[path[at]] for at in changes} if len(changes) > 1 else {}
