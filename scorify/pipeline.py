@@ -8,13 +8,15 @@ from scorify.core.audio import Audio, live_channels, playing_level
 from scorify.core.blocks import report
 from scorify.core.errors import ScorifyError
 from scorify.core.instruments import AUTOMATIC
+from scorify.core.limits import check_size
 from scorify.core.performance import Note, Part, Performance
 from scorify.core.piece import Heard, Piece
 from scorify.core.settings import Settings
 from scorify.methods import find_notes
-from scorify.notation.key import find_key
+from scorify.notation.key import bar_keys
 from scorify.notation.writing import write_score
 from scorify.notes.instrument import recognise
+from scorify.notes.skyline import top_line
 from scorify.pitch.tuning import estimate_tuning
 from scorify.rhythm.reading import read_rhythm
 from scorify.separation.harmonic import without_drums
@@ -73,20 +75,20 @@ def selected(performance: Performance, settings: Settings) -> Performance:
         return in_time and settings.lowest <= note.midi <= settings.highest
 
     parts = [replace(part, notes=tuple(filter(wanted, part.notes))) for part in performance.parts]
+    if settings.texture == "melody":
+        parts = [replace(part, notes=top_line(part.notes)) for part in parts]
     if not any(part.notes for part in parts):
         raise ScorifyError("No note lies in the chosen passage and range; widen them.")
     return replace(performance, parts=tuple(part for part in parts if part.notes))
 
 
 def notate(performance: Performance, heard: Heard | None, settings: Settings) -> Piece:
+    check_size(performance)
     performance = _named(performance, settings.instrument)
     readings = read_rhythm(performance, settings)
     report("Writing the score", 0)
-    keys = tuple(
-        settings.key
-        or find_key([note for index in reading.parts for note in performance.parts[index].notes])
-        for reading in readings
-    )
+    given = settings.key
+    keys = tuple((given,) * len(r.grid.bars) if given else bar_keys(r) for r in readings)
     return Piece(
         performance, readings, keys, write_score(performance, readings, keys, settings), heard
     )
@@ -107,5 +109,5 @@ def _named(performance: Performance, names: tuple[str, ...]) -> Performance:
             "--sources."
         )
     for index, name in enumerate(names):
-        parts[index] = parts[index] if name == AUTOMATIC else replace(parts[index], instrument=name)
+        parts[index] = parts[index] if name == AUTOMATIC else Part(parts[index].notes, name)
     return replace(performance, parts=tuple(parts))

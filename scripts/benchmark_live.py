@@ -8,7 +8,7 @@ import numpy as np
 from labelled import labelled_recordings
 
 from scorify.core.audio import resample
-from scorify.formats.notes_csv import read_notes_csv
+from scorify.formats.text.notes_csv import read_notes_csv
 from scorify.live.tracker import METHODS, Tracker
 
 RATE_HZ, BLOCK = 44100, 256

@@ -1,15 +1,14 @@
 """`evaluate`."""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
 from scorify.api.inputs import AnyPath
-from scorify.core.errors import ScorifyError, ScorifyWarning
+from scorify.core.errors import ScorifyError, warn
 from scorify.evaluation.comparison import Comparison, compare_parts, report_of
 from scorify.evaluation.notes import read_lines
 from scorify.evaluation.report import Report
-from scorify.formats.table import FORMATS, holds_notes
+from scorify.formats.registry import NOTE_EXTENSIONS, holds_notes
 
 
 def evaluate(estimate: AnyPath, reference: AnyPath) -> Report:
@@ -48,9 +47,7 @@ def _pairs(estimate: Path, reference: Path) -> list[tuple[str, Path | None, Path
         (found.keys() - wanted, "no reference, and are left out"),
     ):
         if names:
-            warnings.warn(
-                f"These have {problem}: {', '.join(sorted(names))}.", ScorifyWarning, stacklevel=3
-            )
+            warn(f"These have {problem}: {', '.join(sorted(names))}.")
     return [(name, found.get(name), path) for name, path in sorted(wanted.items())]
 
 
@@ -61,5 +58,5 @@ def _by_name(folder: Path) -> dict[str, Path]:
         for p in folder.rglob("*")
         if holds_notes(p) and p.is_file() and not p.name.startswith(".")
     ]
-    paths.sort(key=lambda path: -list(FORMATS).index(path.suffix.lower()))
+    paths.sort(key=lambda path: -NOTE_EXTENSIONS.index(path.suffix.lower()))
     return {path.relative_to(folder).with_suffix("").as_posix(): path for path in paths}

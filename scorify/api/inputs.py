@@ -7,11 +7,11 @@ from pathlib import Path
 from scorify.core.audio import Audio, resample, without_damage
 from scorify.core.performance import Performance
 from scorify.core.settings import Settings, updated
-from scorify.formats import audio_reader
-from scorify.formats.audio_writer import audio_writer
+from scorify.formats.audio import reader as audio_reader
+from scorify.formats.audio.writer import audio_writer
 from scorify.formats.files import write_files
-from scorify.formats.midi_reader import is_midi, read_midi
-from scorify.formats.table import holds_notes, read_performance
+from scorify.formats.midi.reader import is_midi, read_midi
+from scorify.formats.registry import holds_notes, read_performance
 
 AnyPath = str | os.PathLike[str]
 Source = AnyPath | Audio
@@ -31,7 +31,7 @@ def settings_from(config: AnyPath | None, values: Mapping[str, object]) -> Setti
     """A value beats the file, which beats the default."""
     settings = Settings()
     if config is not None:
-        from scorify.formats.config import read_config
+        from scorify.formats.text.config import read_config
 
         settings = read_config(Path(config))
     settings = updated(settings, values)

@@ -6,10 +6,10 @@ from scorify.api.inputs import AnyPath, Source, passage
 from scorify.core.audio import Audio
 from scorify.core.errors import ScorifyError
 from scorify.core.settings import Settings
-from scorify.formats.sofa import read_sofa
+from scorify.formats.audio.sofa import read_sofa
+from scorify.mixing.binaural import mix_through_head
+from scorify.mixing.head import kemar
 from scorify.pipeline import audible
-from scorify.spatial.head import kemar
-from scorify.spatial.mixing import mix_through_head
 
 
 def mix(

@@ -1,6 +1,5 @@
 """`play`."""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,11 +7,11 @@ import numpy as np
 
 from scorify.api.inputs import AnyPath, Source, passage
 from scorify.core.audio import Audio, mono, playing_level
-from scorify.core.errors import ScorifyWarning
+from scorify.core.errors import warn
 from scorify.core.settings import Settings
 from scorify.core.spectra import excerpt
 from scorify.core.synthesis import PEAK, synthesise
-from scorify.formats.table import SCORE_EXTENSIONS, read_performance
+from scorify.formats.registry import SCORE_EXTENSIONS, read_performance
 from scorify.pipeline import audible
 from scorify.pitch.tuning import estimate_tuning
 
@@ -31,7 +30,7 @@ def play(notes: AnyPath, *, recording: Source | None = None) -> Audio:
         message = (
             "A score has one steady tempo and will drift from the recording; use its .csv or .mid."
         )
-        warnings.warn(message, ScorifyWarning, stacklevel=2)
+        warn(message)
     original = mono(audible(passage(recording, Settings(), RATE_HZ)))
     ears = (
         original,

@@ -8,10 +8,11 @@ import numpy as np
 from scorify.api.inputs import Source, notes_in, passage, settings_from
 from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, mono
 from scorify.core.errors import ScorifyError
+from scorify.core.limits import check_size
 from scorify.pipeline import audible, selected
 from scorify.rhythm.power import power_bpm
-from scorify.rhythm.pulse import measured_bpm, novelty, pulse_bpm, track_beats
 from scorify.rhythm.reading import read_rhythm
+from scorify.rhythm.sound_tempo import measured_bpm, novelty, pulse_bpm, track_beats
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ def tempo(
         raise ScorifyError(f"Bad method: '{method}' is not one of auto, power.")
     settings = settings_from(None, {"start": start, "end": end})
     if not isinstance(source, Audio) and (notes := notes_in(Path(source))):
-        grid = read_rhythm(selected(notes, settings), settings)[0].grid
+        check_size(notes := selected(notes, settings))
+        grid = read_rhythm(notes, settings)[0].grid
         bpm, beats_s = grid.bpm, np.array(grid.beats_s)
     else:
         audio = mono(audible(passage(source, settings, ANALYSIS_RATE_HZ)))

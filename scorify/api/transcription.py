@@ -1,6 +1,5 @@
 """`transcribe`, and what it returns."""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,17 +17,18 @@ from scorify.api.inputs import (
 from scorify.core.arrays import TINY, Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, resample
 from scorify.core.blocks import Progress, reporting
-from scorify.core.errors import ScorifyError, ScorifyWarning
+from scorify.core.errors import ScorifyError, collected_warnings, warn
 from scorify.core.grid import BeatGrid
+from scorify.core.instruments import instrument_named
 from scorify.core.performance import Performance
 from scorify.core.piece import Piece
 from scorify.core.score import Score
-from scorify.core.settings import Settings
-from scorify.formats.audio_reader import STANDARD_INPUT
-from scorify.formats.audio_writer import audio_writer
+from scorify.core.settings import SOUND_SETTINGS, Settings
+from scorify.display.summary import decisions
+from scorify.formats.audio.reader import STANDARD_INPUT
+from scorify.formats.audio.writer import audio_writer
 from scorify.formats.files import Writer, check_outputs, write_files, writing
-from scorify.formats.summary import decisions
-from scorify.formats.table import piece_writers
+from scorify.outputs import piece_writers
 from scorify.separation.sources import find_sources
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class Transcription:
         return self._piece.score
 
     def to_music21(self) -> "stream.Score":
-        from scorify.formats.to_music21 import to_music21
+        from scorify.formats.musicxml.to_music21 import to_music21
 
         return to_music21(self.score)
 
@@ -75,7 +75,7 @@ class Transcription:
             path = Path(stems or ".", f"source-{number}.wav")
             writers[path] = audio_writer(stem, path)
         if plot is not None:
-            from scorify.plots.transcription import notes_picture
+            from scorify.display.plots.transcription import notes_picture
 
             writers[Path(plot)] = writing(notes_picture(self._piece, Path(plot)))
         check_outputs(writers, self._inputs)
@@ -128,9 +128,9 @@ def transcribe_with(
             settings, title=path.stem if path and path != STANDARD_INPUT else "Untitled"
         )
     if path and (notes := notes_in(path)):
-        return Transcription(
-            pipeline.notate(pipeline.selected(notes, settings), None, settings), settings, inputs
-        )
+        piece = pipeline.notate(pipeline.selected(notes, settings), None, settings)
+        _warn_of_surprises(piece, settings, path)
+        return Transcription(piece, settings, inputs)
     if path and (path == STANDARD_INPUT or path.is_fifo()):  # a pipe can be read only once
         source = read_audio(path)
     performance, heard = pipeline.listen(
@@ -141,8 +141,25 @@ def transcribe_with(
     return Transcription(pipeline.notate(performance, heard, settings), settings, inputs)
 
 
+def _warn_of_surprises(piece: Piece, settings: Settings, path: Path) -> None:
+    """What a file of notes cannot do as a recording would."""
+    if unused := [
+        name for name in SOUND_SETTINGS if getattr(settings, name) != getattr(Settings(), name)
+    ]:
+        flags = ", ".join(f"--{name.replace('_', '-')}" for name in unused)
+        warn(
+            f"{path} holds notes and no sound, so {flags} did nothing; use the recording for that."
+        )
+    for part, written in zip(piece.performance.parts, piece.score.parts, strict=True):
+        at_pitch = instrument_named(part.instrument).transposition != written.transposition
+        if at_pitch and path.suffix.lower() == ".csv":
+            warn(
+                f"The part {written.name} is written at concert pitch; add --instrument "
+                f'"{part.instrument}" to transpose it for its player.'
+            )
+
+
 def _quietly(source: Source, settings: Settings) -> Audio:
     """The passage at its own rate, without the warnings that the first reading gave."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ScorifyWarning)
+    with collected_warnings():
         return pipeline.audible(passage(source, settings))

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from scorify.batch.ledger import Ledger
 from scorify.core.errors import ScorifyError
-from scorify.formats.audio_reader import is_recording
-from scorify.formats.table import FORMATS, PAGED_EXTENSIONS
+from scorify.formats.audio.reader import is_recording
+from scorify.outputs import EXTENSIONS, PAGED_EXTENSIONS
 
 # In a folder, a file with one of these names must be readable. Any other is taken if it is sound.
-PROMISING = ".wav .flac .aif .aiff .ogg .opus .mp3 .m4a .aac .wma .mid .midi".split()  # noqa: SIM905
+PROMISING = ".wav .flac .aif .aiff .ogg .opus .mp3 .m4a .aac .wma .mid .midi".split()
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def _sources(given: Path, out_dir: Path, *, keep_name: bool) -> Iterator[tuple[P
         )
         for path in (Path(folder, name) for name in sorted(files) if name[0] != "."):
             extension = path.suffix.lower()
-            if extension in PROMISING or (extension not in FORMATS and is_recording(path)):
+            if extension in PROMISING or (extension not in EXTENSIONS and is_recording(path)):
                 yield path, top / path.relative_to(given)
 
 

@@ -1,8 +1,10 @@
-"""Run jobs in processes of this machine, or on a Dask cluster. A dead worker loses no file."""
+"""Run jobs in processes of this machine. A dead worker loses no file."""
 
 import multiprocessing
+import os
 import signal
-import warnings
+import threading
+import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
@@ -11,11 +13,11 @@ from dataclasses import dataclass
 
 from scorify.api.transcription import transcribe_with
 from scorify.batch.plan import Job
-from scorify.core.errors import ScorifyError, ScorifyWarning
+from scorify.core.errors import ScorifyError, collected_warnings
 from scorify.core.settings import Settings
 
 TRIES = 2
-CONNECTING_S = 10
+CLEANING_UP_S = 3
 DIED = "Its worker died on every try, perhaps for lack of memory; run it alone."
 
 
@@ -27,15 +29,14 @@ class Outcome:
 
 
 def work(job: Job, settings: Settings) -> Outcome:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ScorifyWarning)
+    with collected_warnings() as warnings:
         try:
             transcribe_with(job.source, settings).save(*job.outputs)
         except ScorifyError as error:
             return Outcome(job, str(error))
         except Exception as error:  # a fault of ours must not stop the other files
             return Outcome(job, f"Unexpected {type(error).__name__}: {error}")
-    return Outcome(job, None, tuple(str(w.message) for w in caught if w.category is ScorifyWarning))
+    return Outcome(job, None, tuple(warnings))
 
 
 def run_here(jobs: Sequence[Job], settings: Settings, workers: int) -> Iterator[Outcome]:
@@ -80,31 +81,13 @@ def _leave_signals_to_parent() -> None:
     """Ctrl-C reaches the parent, which ends the workers so that they remove their drafts."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
-def run_on_cluster(jobs: Sequence[Job], settings: Settings, address: str) -> Iterator[Outcome]:
-    """The workers need Scorify, and the same paths to the inputs and the output folder."""
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise ScorifyError("--scheduler needs Dask; run `pip install distributed`.") from None
-    try:
-        client = Client(address, timeout=CONNECTING_S)
-    except (OSError, ValueError):
-        raise ScorifyError(f"No Dask scheduler answers at {address}; check the address.") from None
-    with client:
-        if not client.nthreads():
-            warnings.warn(
-                "The cluster has no workers yet; waiting for one.", ScorifyWarning, stacklevel=2
-            )
-        futures = dict(
-            zip(client.map(work, jobs, settings=settings, pure=False), jobs, strict=True)
-        )
-        for future in as_completed(futures):
-            try:
-                yield future.result()
-            except Exception as error:  # Dask has already tried it on other workers
-                yield Outcome(
-                    futures[future],
-                    f"The cluster could not finish it ({type(error).__name__}); run it again.",
-                )
+def _end_with_parent() -> None:
+    """A parent that is killed cannot end its workers, so each watches for that."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        signal.raise_signal(signal.SIGTERM)
+        time.sleep(CLEANING_UP_S)
+        os._exit(1)

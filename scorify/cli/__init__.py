@@ -48,8 +48,12 @@ def _root(
         print(context.get_help())
 
 
-def run(arguments: list[str]) -> int:
-    """The exit status. An expected failure prints one sentence."""
+def run(arguments: list[str] | None = None) -> int:
+    """The exit status. An expected failure prints one sentence.
+
+    By default Typer reads the process's own arguments. Only then does it expand `*.wav` on
+    Windows, where the shell does not.
+    """
     with warnings.catch_warnings():
         warnings.simplefilter("default", ScorifyWarning)
         warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}")
@@ -75,6 +79,6 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are cleaned up
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    status = run(sys.argv[1:])
+    status = run()
     gc.freeze()  # nor need they be looked through on the way out
     sys.exit(status)

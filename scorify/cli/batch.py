@@ -6,14 +6,15 @@ from pathlib import Path
 
 import typer
 
+from scorify.batch.cluster import run_on_cluster
 from scorify.batch.ledger import Ledger
 from scorify.batch.plan import plan
-from scorify.batch.workers import run_here, run_on_cluster
+from scorify.batch.workers import run_here
 from scorify.cli.terminal import complain, progress_bar
 from scorify.core.errors import ScorifyError
 from scorify.core.settings import Settings
 from scorify.formats.files import check_outputs
-from scorify.formats.table import check_format
+from scorify.outputs import check_format
 
 
 def transcribe_many(
@@ -49,7 +50,7 @@ def transcribe_many(
     with progress_bar() as progress:
         for done, outcome in enumerate(outcomes, 1):
             for warning in outcome.warnings:
-                complain(f"Warning: {warning}")
+                complain(f"Warning: {outcome.job.source.name}: {warning}")
             if outcome.error:
                 failed += 1
                 complain(f"Failed: {outcome.job.source}: {outcome.error}")

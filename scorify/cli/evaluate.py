@@ -29,15 +29,15 @@ def evaluate(
     marked q are in quarter notes.
     """
     from scorify.api.evaluation import comparisons
+    from scorify.display.plots import check_picture_name
     from scorify.evaluation.comparison import report_of
     from scorify.formats.files import check_outputs, write_files, writing
-    from scorify.plots import check_picture_name
 
     check_picture_name(plot)
     compared = comparisons(estimate, reference)
     report = report_of(compared)
     if plot:
-        from scorify.plots.evaluation import mistakes_picture
+        from scorify.display.plots.evaluation import mistakes_picture
 
         check_outputs([plot], [estimate, reference])
         write_files({plot: writing(mistakes_picture(compared, plot))})

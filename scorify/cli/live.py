@@ -52,9 +52,9 @@ def live(
     from scorify.core.pitches import STANDARD_TUNING_HZ
     from scorify.core.settings import Settings, updated
     from scorify.formats.files import check_outputs
-    from scorify.formats.table import check_format
     from scorify.live import outputs
     from scorify.live.tracker import METHODS, Tracker
+    from scorify.outputs import check_format
 
     if method not in METHODS:
         raise ScorifyError(f"Bad method: '{method}' is not one of {', '.join(METHODS)}.")
@@ -121,7 +121,7 @@ def _write(tracker: "Tracker", paths: list[Path], settings: "Settings") -> None:
         raise ScorifyError("No notes were heard, so nothing was written; play louder or closer.")
     from scorify.core.performance import Part, Performance
     from scorify.formats.files import write_files
-    from scorify.formats.table import piece_writers
+    from scorify.outputs import piece_writers
     from scorify.pipeline import notate
 
     piece = notate(Performance((Part(tuple(tracker.notes)),)), None, settings)

@@ -23,7 +23,7 @@ def mix(
     ] = None,
 ) -> None:
     """Place two recordings around a head, as a two-microphone duet."""
-    from scorify.formats.audio_writer import check_audio_name
+    from scorify.formats.audio.writer import check_audio_name
     from scorify.formats.files import check_outputs
 
     check_audio_name(output)

@@ -22,7 +22,7 @@ def play(
     ] = None,
 ) -> None:
     """Turn notes into sound, to check them by ear."""
-    from scorify.formats.audio_writer import check_audio_name
+    from scorify.formats.audio.writer import check_audio_name
     from scorify.formats.files import check_outputs
 
     output = output or notes.parent / f"{notes.stem}-played.wav"

@@ -29,9 +29,9 @@ def separate(
     from scorify.api.inputs import passage, settings_from
     from scorify.api.separation import separate_with
     from scorify.core.blocks import reporting
-    from scorify.formats.audio_writer import audio_writer
+    from scorify.display.plots import check_picture_name
+    from scorify.formats.audio.writer import audio_writer
     from scorify.formats.files import check_outputs, write_files, writing
-    from scorify.plots import check_picture_name
 
     check_picture_name(plot)
     check_outputs(filter(None, (output / "source-1.wav", plot)), ())
@@ -44,7 +44,7 @@ def separate(
         for name, stem in stems.items()
     }
     if plot:
-        from scorify.plots.separation import sources_picture
+        from scorify.display.plots.separation import sources_picture
 
         writers[plot] = writing(sources_picture(audio, stems, plot))
     check_outputs(writers, [recording])

@@ -60,6 +60,16 @@ def transcribe(
     pickup: Annotated[
         Text, option("BEATS", "Beats before the first bar line, such as 0, 1 or 1/2.")
     ] = None,
+    bars: Annotated[
+        list[str] | None,
+        option(
+            "T1,T2,...",
+            "The seconds at which a few consecutive bars begin. Repeat it for later places.",
+        ),
+    ] = None,
+    swing: Annotated[
+        bool | None, switch("--swing/--no-swing", "Write swung eighths straight, or as triplets.")
+    ] = None,
     key: Annotated[Text, option("NAME", "As it sounds, such as G, Bb or F#m.")] = None,
     shortest: Annotated[Text, option("4|8|16|32", "The shortest note value to write.")] = None,
     triplets: Annotated[
@@ -132,6 +142,7 @@ def transcribe(
         for name, value in context.params.items()
         if name in SETTING_NAMES and value != ()
     }
+    settings |= {"bars": [[run] for run in bars]} if bars else {}  # Each flag is a run of its own.
     if out_dir:
         if output or stems or plot or show:
             raise ScorifyError(
@@ -149,6 +160,11 @@ def transcribe(
             scheduler,
         )
         return
+    if len(inputs) > 1 and output:
+        raise ScorifyError(
+            f"-o takes one file, so {inputs[-1]} was read as another input; write -o before each "
+            "output, or use --out-dir for several inputs."
+        )
     if len(inputs) > 1 or inputs[0].is_dir() or formats or jobs is not None or scheduler:
         raise ScorifyError(
             "Several inputs, a folder, --format, --jobs and --scheduler need --out-dir; add it."
@@ -180,9 +196,9 @@ def _outputs(source: Path, given: list[Path] | None, show: bool) -> list[Path]:
 
 
 def _check(source: Path, outputs: list[Path], stems: Path | None, plot: Path | None) -> None:
+    from scorify.display.plots import check_picture_name
     from scorify.formats.files import check_outputs
-    from scorify.formats.table import check_format
-    from scorify.plots import check_picture_name
+    from scorify.outputs import check_format
 
     for path in outputs:
         check_format(path)

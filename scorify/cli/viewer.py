@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from scorify.cli.terminal import complain
-from scorify.formats.table import SCORE_EXTENSIONS
+from scorify.formats.registry import SCORE_EXTENSIONS
 
 MUSESCORE_COMMANDS = (
     "mscore4portable",
@@ -16,10 +16,14 @@ MUSESCORE_COMMANDS = (
     "musescore",
     "mscore3",
     "musescore3",
+    "org.musescore.MuseScore",
 )
+FLATPAK = "flatpak/exports/bin/org.musescore.MuseScore"
 MUSESCORE_PLACES = (
     ("/Applications", "MuseScore*.app/Contents/MacOS/mscore"),
     (os.environ.get("PROGRAMFILES", "/"), "MuseScore*/bin/MuseScore*.exe"),
+    ("/var/lib", FLATPAK),
+    (os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share"), FLATPAK),
 )
 VIEWABLE = (".pdf", ".html", ".png", ".svg")
 

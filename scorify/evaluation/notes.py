@@ -9,9 +9,8 @@ import numpy as np
 
 from scorify.core.arrays import Floats, Ints
 from scorify.core.performance import Note
-from scorify.formats.midi_reader import read_bar_lines
-from scorify.formats.notes_csv import read_note_rows
-from scorify.formats.table import SCORE_EXTENSIONS, read_performance
+from scorify.formats.registry import SCORE_EXTENSIONS, read_performance
+from scorify.formats.text.notes_csv import read_note_rows
 from scorify.rhythm.moments import group_moments, note_table
 
 FILLED_SHARE = 0.6  # a note that sounds for this much of the time to the next is worth all of it
@@ -32,22 +31,23 @@ class Line:
 
 def read_lines(path: Path) -> list[Line]:
     if path.suffix.lower() in SCORE_EXTENSIONS:
-        from scorify.formats.musicxml_reader import read_musicxml
+        from scorify.formats.musicxml.sheet import read_sheet
 
         tables = (
-            np.array([(n.midi, n.start, n.length, n.bar) for n in part], float)
-            for part in read_musicxml(path).parts
+            np.array([(n.midi, n.start, n.length, n.bar) for n in part.notes], float)
+            for part in read_sheet(path).parts
         )
         return [Line(t[:, 0].astype(int), t[:, 1], t[:, 2], t[:, 3].astype(int)) for t in tables]
-    parts, bars = read_performance(path).parts, defaultdict[Note, int](lambda: NO_BAR)
+    performance = read_performance(path)
+    parts, bars = performance.parts, defaultdict[Note, int](lambda: NO_BAR)
     if path.suffix.lower() == ".csv":
         bars |= {
             note: int(row["bar"])
             for note, row in read_note_rows(path)
             if row.get("bar", "").isdecimal()
         }
-    else:
-        lines_s = read_bar_lines(path)
+    elif performance.timeline:
+        lines_s = performance.timeline.bar_lines_s().tolist()
         bars |= {
             n: bisect_right(lines_s, n.onset_s + BAR_LINE_SLACK_S)
             for part in parts

@@ -4,11 +4,12 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from scorify.core.errors import ScorifyError
+from scorify.core.errors import ScorifyError, warn
+from scorify.formats.backups import backup_name, holds_work, remember
 
 Writer = Callable[[BinaryIO], object]
 
@@ -51,27 +52,58 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
 
 
 def write_files(writers: dict[Path, Writer]) -> None:
-    """Write all of the files whole, or leave all of them as they were."""
+    """Write all of the files whole, or leave all of them as they were.
+
+    A file in the way that is not as Scorify wrote it is kept as a backup, with a warning.
+    """
     check_outputs(writers, ())
-    drafts: list[tuple[Path, Path]] = []
-    try:
+    drafts: dict[Path, Path] = {}
+    with ExitStack() as cleanup:
         for path, write in writers.items():
-            target = path.resolve()  # a link stays a link
-            draft = target.with_name(f".scorify-{secrets.token_hex(6)}.part")
+            target = path.resolve()  # A link stays a link.
+            drafts[target] = draft = _hidden_beside(target)
+            cleanup.callback(_remove, draft)
             with _explaining(path):
                 target.parent.mkdir(parents=True, exist_ok=True)
-                drafts.append((draft, target))
                 with draft.open("xb") as file:
                     write(file)
                 if target.exists():
                     shutil.copymode(target, draft)
-        for draft, target in drafts:
+        kept = {
+            t: backup_name(t) for t, draft in drafts.items() if t.exists() and holds_work(t, draft)
+        }
+        _put_in_place(drafts, kept)
+    for target in drafts:
+        remember(target)
+    for target, backup in kept.items():
+        warn(f"{target.name} was edited, or made by something else; it is kept as {backup}.")
+
+
+def _put_in_place(drafts: dict[Path, Path], kept: dict[Path, Path]) -> None:
+    """Old files are only moved aside until every new one is in place, so a failure can undo all."""
+    unwanted = []
+    with ExitStack() as undo:
+        for target, draft in drafts.items():
             with _explaining(target):
+                if not target.exists():
+                    undo.callback(_remove, target)
+                elif target in kept or len(drafts) > 1:
+                    aside = target.replace(kept.get(target) or _hidden_beside(target))
+                    undo.callback(aside.replace, target)
+                    unwanted += [] if target in kept else [aside]
                 draft.replace(target)
-    finally:
-        for draft, _ in drafts:
-            with suppress(OSError):
-                draft.unlink()
+        undo.pop_all()
+    for aside in unwanted:
+        _remove(aside)
+
+
+def _hidden_beside(target: Path) -> Path:
+    return target.with_name(f".scorify-{secrets.token_hex(6)}.part")
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
 
 
 def writing(content: bytes) -> Writer:

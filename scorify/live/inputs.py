@@ -11,8 +11,8 @@ import numpy as np
 
 from scorify.core.arrays import Floats
 from scorify.core.audio import mono
-from scorify.core.errors import ScorifyError
-from scorify.formats.audio_reader import read_audio
+from scorify.core.errors import ScorifyError, warn
+from scorify.formats.audio.reader import read_audio
 
 BLOCK_S = 0.005
 PIPE_BYTES = 4096
@@ -60,19 +60,42 @@ def from_microphone(device: str | None) -> Stream:
             device=chosen, channels=1, dtype="float32", latency="low"
         )
     except (sounddevice.PortAudioError, ValueError):
-        names = ", ".join(d["name"] for d in sounddevice.query_devices() if d["max_input_channels"])
+        names = (
+            ", ".join(  # Windows lists one microphone several times, so only its number is unique.
+                f"{number} ({found['name']})"
+                for number, found in enumerate(sounddevice.query_devices())
+                if found["max_input_channels"]
+            )
+        )
         remedy = f"choose one of {names} with --device" if names else "plug one in"
         raise ScorifyError(f"No microphone could be opened; {remedy}, {INSTEAD}") from None
 
     def blocks() -> Iterator[Floats]:
         try:
             with microphone:
-                while True:
-                    yield microphone.read(round(BLOCK_S * microphone.samplerate))[0][:, 0]
+                yield from _in_time(microphone)
         except sounddevice.PortAudioError as error:
             raise ScorifyError(f"The microphone stopped ({error}); check its cable.") from None
 
     return Stream(round(microphone.samplerate), blocks())
+
+
+def _in_time(microphone: Any) -> Iterator[Floats]:
+    """Sound that an overflow lost becomes silence, so that later notes keep their times."""
+    rate_hz, size = microphone.samplerate, round(BLOCK_S * microphone.samplerate)
+    recorded_s, warned = time.monotonic(), False
+    while True:
+        block, overflowed = microphone.read(size)
+        # This is when the block's last sample was recorded, whatever has arrived since.
+        before_s, recorded_s = recorded_s, time.monotonic() - microphone.read_available / rate_hz
+        if overflowed:
+            if not warned:
+                warn(
+                    "The computer fell behind the microphone, and some sound was lost; close other programs."
+                )
+            warned = True
+            yield np.zeros(max(1, round((recorded_s - before_s) * rate_hz) - size), np.float32)
+        yield block[:, 0]
 
 
 def _sounddevice() -> Any:

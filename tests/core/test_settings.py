@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 
 from scorify import ScorifyError
-from scorify.core.grid import Metre
 from scorify.core.keys import Key
+from scorify.core.metre import Metre
 from scorify.core.pitches import parse_note
 from scorify.core.settings import Settings, updated
 

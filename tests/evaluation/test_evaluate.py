@@ -6,7 +6,7 @@ from helpers import SAMPLES, notated, played
 import scorify
 from scorify import ScorifyWarning
 from scorify.formats.files import write_files
-from scorify.formats.table import piece_writers
+from scorify.outputs import piece_writers
 
 TRUTH = "C4 D4 E4 F4 G4:2 A4 B4 C5 B4 A4:2"
 

@@ -16,8 +16,9 @@ import scorify
 from scorify import ScorifyError
 from scorify.core.performance import Note
 from scorify.formats.files import write_files, writing
-from scorify.formats.midi_reader import read_bar_lines, read_midi
-from scorify.formats.table import piece_writers, read_performance
+from scorify.formats.midi.reader import read_bar_lines, read_midi
+from scorify.formats.registry import read_performance
+from scorify.outputs import piece_writers
 
 AWKWARD = '=1+1 & <b>"Дуэт"</b> </script> 録音 $x$'
 

@@ -4,8 +4,8 @@ from helpers import ROOT, pitches, played, sound
 
 import scorify
 from scorify.core.performance import Note, Part
-from scorify.formats.config import read_config
-from scorify.formats.table import read_performance
+from scorify.formats.registry import read_performance
+from scorify.formats.text.config import read_config
 
 STORED = ROOT / "tests" / "stored"
 

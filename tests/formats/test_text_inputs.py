@@ -5,10 +5,10 @@ from helpers import ROOT, SAMPLES
 
 from scorify import ScorifyError
 from scorify.core.performance import Note
-from scorify.formats import musicxml_reader
-from scorify.formats.config import read_config
-from scorify.formats.musicxml_reader import read_musicxml
-from scorify.formats.notes_csv import read_notes_csv
+from scorify.formats.musicxml import reader as musicxml_reader
+from scorify.formats.musicxml.reader import read_musicxml
+from scorify.formats.text.config import read_config
+from scorify.formats.text.notes_csv import read_notes_csv
 
 CSV = "onset_s,offset_s,midi,part\n0.5,1.25,60,1\n1.5,2,62,1\n"
 SCORE = (SAMPLES / "twinkle.musicxml").read_text()

@@ -10,8 +10,8 @@ import pytest
 from helpers import musescore_complaints, notated, played, score_rows, written
 
 from scorify.core.performance import Note
-from scorify.formats.musicxml_reader import read_musicxml
-from scorify.formats.musicxml_writer import musicxml
+from scorify.formats.musicxml.reader import read_musicxml
+from scorify.formats.musicxml.writer import musicxml
 
 METRES = ("2/4", "3/4", "4/4", "2/2", "3/8", "6/8", "9/8", "12/8", "5/4", "7/8", "3/2", "6/4")
 TYPES = {

@@ -6,7 +6,7 @@ from scipy.signal import fftconvolve
 import scorify
 from scorify import Audio, ScorifyError
 from scorify.core.audio import resample
-from scorify.spatial.head import kemar
+from scorify.mixing.head import kemar
 
 
 def sample(name):

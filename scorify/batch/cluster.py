@@ -1,0 +1,111 @@
+"""Run jobs on a Dask cluster. Its workers need Scorify, and the same paths to all files."""
+
+import pickle
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from scorify.batch.plan import Job
+from scorify.batch.workers import DIED, Outcome, work
+from scorify.core.errors import ScorifyError, warn
+from scorify.core.settings import Settings
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+CONNECTING_S, POLL_S = 10, 1
+SILENT_WAIT_S, LONGEST_WAIT_S = 5, 300  # for a worker
+
+
+@dataclass(frozen=True)
+class _Call:
+    """Unpickling this does the job. So the scheduler sees only bytes, and needs no Scorify."""
+
+    job: Job
+    settings: Settings
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return work, (self.job, self.settings)
+
+
+def run_on_cluster(jobs: Sequence[Job], settings: Settings, address: str) -> Iterator[Outcome]:
+    """Dask blames every job of a worker that dies, so those jobs are tried again one at a time."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ScorifyError("--scheduler needs Dask; run `pip install distributed`.") from None
+    try:
+        client = Client(address, timeout=CONNECTING_S, set_as_default=False)
+    except (OSError, ValueError):
+        raise ScorifyError(f"No Dask scheduler answers at {address}; check the address.") from None
+    with client:
+        suspects = []
+        for outcome in _outcomes(client, jobs, settings):
+            if outcome.error == DIED and len(jobs) > 1:
+                suspects.append(outcome.job)
+            else:
+                yield outcome
+        for job in suspects:
+            yield from _outcomes(client, [job], settings)
+
+
+def _outcomes(client: "Client", jobs: Sequence[Job], settings: Settings) -> Iterator[Outcome]:
+    """A finished job is released at once; otherwise Dask would do it again after a death."""
+    from distributed import wait
+
+    waiting, running = deque(jobs), dict[Any, Job]()
+    while waiting or running:
+        threads = _threads(client)
+        while waiting and len(running) < threads:
+            job = waiting.popleft()
+            running[client.submit(pickle.loads, pickle.dumps(_Call(job, settings)), pure=False)] = (
+                job
+            )
+        with suppress(TimeoutError):
+            wait(list(running), POLL_S, "FIRST_COMPLETED")
+        for future in [future for future in running if future.done()]:
+            with suppress(TimeoutError):  # The worker died with the result, which Dask makes again.
+                outcome = _outcome(future, running[future])
+                future.release()
+                del running[future]
+                yield outcome
+
+
+def _outcome(future: Any, job: Job) -> Outcome:
+    from distributed import KilledWorker
+
+    try:
+        outcome: Outcome = future.result(CONNECTING_S)
+    except KilledWorker:
+        return Outcome(job, DIED)
+    except ImportError as error:
+        return Outcome(
+            job, f"A worker cannot load Scorify ({error}); install this version on each."
+        )
+    except TimeoutError:
+        raise
+    except Exception as error:
+        return Outcome(job, f"The cluster could not finish it ({error!r}); run it again.")
+    return outcome
+
+
+def _threads(client: "Client") -> int:
+    """How many jobs can run at once. With no worker, this waits a while for one."""
+    began_s, warned = time.monotonic(), False
+    try:
+        while not (threads := sum(client.nthreads().values())):
+            waited_s = time.monotonic() - began_s
+            if waited_s > LONGEST_WAIT_S:
+                raise ScorifyError("The cluster has no workers; start one, and run this again.")
+            if waited_s > SILENT_WAIT_S and not warned:
+                warn(f"The cluster has no workers; waiting up to {LONGEST_WAIT_S} s for one.")
+                warned = True
+            time.sleep(POLL_S)
+    except (OSError, AttributeError):  # A client that has lost its scheduler raises either.
+        raise ScorifyError(
+            "The Dask scheduler stopped answering; start it, and run this again."
+        ) from None
+    return int(threads)

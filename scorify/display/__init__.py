@@ -1,0 +1,1 @@
+"""What people look at: engraved pages, plots and the printed summary."""

@@ -1,0 +1,93 @@
+"""Engraved pages: SVG by Verovio, and PDF and PNG from that."""
+
+import io
+import re
+from importlib import resources
+
+import verovio
+
+from scorify.core.errors import ScorifyError
+from scorify.core.piece import Piece
+from scorify.formats.musicxml.writer import musicxml
+
+A4 = {
+    "pageWidth": 2100,
+    "pageHeight": 2970,
+    "pageMarginLeft": 130,
+    "pageMarginRight": 130,
+    "pageMarginTop": 120,
+    "pageMarginBottom": 120,
+}
+PNG_SCALE = 1.0
+A4_POINTS = 595.3, 841.9
+DATA = resources.files("verovio") / "data"
+TEXT_FONTS = "Times New Roman, Times, Liberation Serif, DejaVu Serif, Liberation Sans, serif"
+TEMPO_MARK = re.compile(
+    r'<text x="(?P<x>-?\d+)" y="(?P<y>-?\d+)"(?P<opening>[^<>]*>(?:\s*<tspan[^<>]*>)*?)\s*'
+    r'<tspan font-family="Leipzig" font-size="(?P<size>\d+)px">(?P<glyphs>[^<]*)</tspan>'
+)
+GLYPH_SCALE, GLYPH_WIDTH = 0.75e-3, 0.33  # of the font size
+
+
+def engrave(document: bytes, **options: object) -> list[str]:
+    """One SVG a page. `options` are Verovio's."""
+    verovio.enableLog(verovio.LOG_OFF)
+    toolkit = verovio.toolkit(False)
+    toolkit.setResourcePath(str(DATA))
+    toolkit.setOptions({"footer": "none", "xmlIdSeed": 1, "smuflTextFont": "none", **options})
+    if not toolkit.loadData(document.decode()):
+        raise ScorifyError(
+            "The score could not be engraved; write .musicxml and open it in MuseScore."
+        )
+    return [_portable(toolkit.renderToSVG(page)) for page in range(1, toolkit.getPageCount() + 1)]
+
+
+def _portable(svg: str) -> str:
+    """Needs no music font: the note of a tempo mark becomes a shape, like all the other notes."""
+
+    def drawn(mark: re.Match[str]) -> str:
+        x, y, size, shapes = int(mark["x"]), int(mark["y"]), int(mark["size"]), ""
+        for glyph in filter(str.strip, mark["glyphs"]):
+            outline = re.sub(
+                r' id="\w+"', "", (DATA / "Leipzig" / f"{ord(glyph):X}.xml").read_text()
+            )
+            place = f"translate({x} {y - size // 10}) scale({size * GLYPH_SCALE:.3f})"
+            shapes += f'<g transform="{place}">{outline}</g>'
+            x += round(size * GLYPH_WIDTH)
+        return f'{shapes}<text x="{x}" y="{y}"{mark["opening"]}'
+
+    # Some renderers give a heading's position to the white space before it.
+    svg = re.sub(r"<title.*?</title>", "", svg)
+    svg = re.sub(r"(?<=>)\s*\n\s*(?=</?tspan|</text)", "", svg)
+    return TEMPO_MARK.sub(drawn, svg).replace(
+        'font-family="Times, serif"', f'font-family="{TEXT_FONTS}"'
+    )
+
+
+def _pages(piece: Piece) -> list[str]:
+    return engrave(musicxml(piece.score), **A4)
+
+
+def svg_files(piece: Piece) -> list[bytes]:
+    paper = '<rect width="100%" height="100%" fill="white" style="stroke:none"/>'
+    return [page.replace("</desc>", "</desc>" + paper, 1).encode() for page in _pages(piece)]
+
+
+def png_files(piece: Piece) -> list[bytes]:
+    import vl_convert
+
+    return [vl_convert.svg_to_png(page.decode(), PNG_SCALE) for page in svg_files(piece)]
+
+
+def pdf_file(piece: Piece) -> bytes:
+    import vl_convert
+    from pypdf import PdfWriter
+
+    document, buffer = PdfWriter(), io.BytesIO()
+    for page in _pages(piece):
+        document.append(io.BytesIO(vl_convert.svg_to_pdf(page)))
+        document.pages[-1].scale_to(*A4_POINTS)
+        document.pages[-1].compress_content_streams()
+    document.add_metadata({"/Title": piece.score.title, "/Producer": "Scorify"})
+    document.write(buffer)
+    return buffer.getvalue()

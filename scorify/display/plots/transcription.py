@@ -1,0 +1,39 @@
+"""The notes over the spectrogram, with the bar lines."""
+
+from pathlib import Path
+
+from scorify.core.piece import Piece
+from scorify.display.plots.canvas import COLOURS, draw_spectrogram, encoded, label, panels
+from scorify.pitch.picture import pitch_range
+
+
+def notes_picture(piece: Piece, path: Path) -> bytes:
+    figure, rows = panels(len(piece.performance.parts), 4.5)
+    for reading in piece.readings:
+        for index in reading.parts:
+            axes, notes = rows[index], piece.performance.parts[index].notes
+            low, high = pitch_range([note.midi for note in notes])
+            if heard := piece.heard:
+                draw_spectrogram(
+                    axes,
+                    heard.sources[index],
+                    low,
+                    high,
+                    heard.start_s,
+                    piece.performance.tuning_hz,
+                )
+                axes.autoscale(False)
+            axes.vlines(
+                reading.grid.bar_lines_s,
+                low - 1,
+                high + 1,
+                "gray",
+                linewidth=0.5,
+            )
+            midi, lengths, onsets = zip(
+                *((n.midi, n.offset_s - n.onset_s, n.onset_s) for n in notes), strict=True
+            )
+            colour = COLOURS[index % len(COLOURS)]
+            axes.barh(midi, lengths, 0.9, onsets, color=f"{colour}55", edgecolor=colour)
+            label(axes, f"{piece.score.title}: {piece.score.parts[index].name}", low, high)
+    return encoded(figure, path)

@@ -1,0 +1,88 @@
+"""What was decided, in plain words, with the flags that override it."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import groupby
+from typing import NamedTuple
+
+from scorify.core.grid import Reading
+from scorify.core.instruments import instrument_named
+from scorify.core.keys import Key
+from scorify.core.piece import Piece
+
+MOST_LISTED = 3
+BEAT_NAMES = {
+    "1/2": "eighth",
+    "1": "quarter",
+    "3/2": "dotted quarter",
+    "2": "half",
+    "3": "dotted half",
+    "6": "dotted whole",
+}
+
+
+class Decision(NamedTuple):
+    topic: str
+    outcome: str
+    flags: str = ""
+
+
+def decisions(piece: Piece) -> Iterator[Decision]:
+    names, heard = [part.name for part in piece.score.parts], piece.heard
+    if heard:
+        yield Decision("Sources", "two, separated" if len(names) == 2 else "one", "--sources")
+    for index, part in enumerate(piece.performance.parts):
+        texture = (
+            "" if heard is None else ", a melody" if heard.melodies[index] else ", with chords"
+        )
+        written = piece.score.parts[index].transposition
+        texture += ", at concert pitch" * (
+            instrument_named(part.instrument).transposition != written
+        )
+        flags = "--instrument, --texture" if heard else "--instrument"
+        yield Decision(
+            f"Part {index + 1}",
+            f"{part.instrument or 'unknown instrument'}, {len(part.notes)} notes{texture}",
+            flags,
+        )
+    if heard:
+        yield Decision("Tuning", f"A4 = {piece.performance.tuning_hz:.0f} Hz", "--tuning")
+    if apart := len(piece.readings) > 1:
+        yield Decision("Timing", "two unrelated tunes, written in turn", "--tempo")
+    for reading, keys in zip(piece.readings, piece.keys, strict=True):
+        yield from _of_reading(reading, keys, f" {min(reading.parts) + 1}" if apart else "", piece)
+
+
+def _of_reading(
+    reading: Reading, keys: tuple[Key, ...], whose: str, piece: Piece
+) -> Iterator[Decision]:
+    bars = reading.grid.bars
+    if piece.performance.timeline:
+        how = (
+            "as the file states them"
+            if reading.stated
+            else "found by ear; the file's own do not fit"
+        )
+        yield Decision(f"Bars{whose}", how, "--bars, --time")
+    tempi = _in_turn(f"{bar.bpm:.0f}" for bar in bars if bar.bpm)
+    beat = BEAT_NAMES.get(str(bars[0].metre.beat_quarters), "counted")
+    swung = ", swung" if any("Swing" in bar.words for bar in bars) else ""
+    yield Decision(f"Tempo{whose}", f"{tempi} {beat} notes a minute{swung}", "--tempo, --swing")
+    metres = _in_turn(str(bar.metre) for bar in bars)
+    yield Decision(f"Metre{whose}", f"{metres}, {_pickup(reading)}", "--time, --pickup, --bars")
+    yield Decision(f"Key{whose}", _in_turn(map(str, keys)), "--key")
+
+
+def _in_turn(values: Iterable[str]) -> str:
+    changes = [value for value, _ in groupby(values)]
+    more = f" and {len(changes) - MOST_LISTED} more" if len(changes) > MOST_LISTED else ""
+    return " then ".join(changes[:MOST_LISTED]) + more
+
+
+def _pickup(reading: Reading) -> str:
+    metre, first = (
+        reading.grid.bars[0].metre,
+        min(p.start for part in reading.parts.values() for p in part),
+    )
+    beats: Fraction = -first % metre.bar_quarters / metre.beat_quarters
+    return f"pickup of {beats} beat{'s' * (beats > 1)}" if beats else "no pickup"

@@ -1,0 +1,112 @@
+"""The events of a Standard MIDI File.
+
+The standard asks a reader to skip the chunks and meta events that it does not know. General
+libraries check every one, and so refuse files that all players accept.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from scorify.core.errors import ScorifyError
+from scorify.formats.files import read_bytes
+
+NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE = 0x80, 0x90, 0xB0, 0xC0, 0xD0
+SYSTEM, SYSTEM_ESCAPE, META = 0xF0, 0xF7, 0xFF
+# A meta event's kind is its type byte.
+TRACK_NAME, MARKER, PORT, END_OF_TRACK, TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = (
+    3,
+    6,
+    0x21,
+    0x2F,
+    0x51,
+    0x58,
+    0x59,
+)
+SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+SEPARATE_SEQUENCES = 2  # In this format the tracks follow one another.
+LONGEST_WRAPPER_BYTES = 256  # RIFF and MacBinary put a header before the file.
+
+
+class Event(NamedTuple):
+    tick: int
+    kind: int
+    track: int
+    port: int
+    channel: int
+    data: bytes
+
+
+class Song(NamedTuple):
+    events: list[Event]  # by time
+    division: int  # ticks per quarter note, or if negative the SMPTE rate
+    tracks: int
+
+
+def read_song(path: Path) -> Song:
+    content = read_bytes(path)
+    try:
+        return _song(content[content.index(b"MThd", 0, LONGEST_WRAPPER_BYTES) :])
+    except (ValueError, IndexError):
+        raise ScorifyError(f"{path} is not a whole MIDI file; export it again.") from None
+
+
+def _song(content: bytes) -> Song:
+    (_, header), *chunks = _chunks(content)
+    form, count, division = (int.from_bytes(header[i : i + 2], signed=i == 4) for i in (0, 2, 4))
+    tracks = [body for name, body in chunks if name == b"MTrk"]
+    if len(header) < 6 or not (division > 0 or division & 0xFF) or len(tracks) < count:
+        raise ValueError("the header does not fit the file")
+    events: list[Event] = []
+    for number, body in enumerate(tracks):
+        start = events[-1].tick if events and form == SEPARATE_SEQUENCES else 0
+        events += _track_events(body, number, start)
+    # A program holds for the notes at its own tick, whichever track comes first.
+    return Song(sorted(events, key=lambda e: (e.tick, e.kind != PROGRAM)), division, len(tracks))
+
+
+def _chunks(content: bytes) -> Iterator[tuple[bytes, bytes]]:
+    at = 0
+    while at + 8 <= len(content):
+        name, size = content[at : at + 4], int.from_bytes(content[at + 4 : at + 8])
+        body = content[at + 8 : at + 8 + size]
+        if name == b"MTrk" and len(body) < size and not body.endswith(b"\xff\x2f\0"):
+            raise ValueError("a track is cut short")
+        yield name, body
+        at += 8 + size
+
+
+def _variable(body: bytes, at: int) -> tuple[int, int]:
+    """A number of up to four bytes of seven bits, and the place after it."""
+    number = 0
+    for place in range(at, at + 4):
+        number = number << 7 | body[place] & 0x7F
+        if body[place] < 0x80:
+            return number, place + 1
+    raise ValueError("a number is too long")
+
+
+def _track_events(body: bytes, track: int, tick: int) -> Iterator[Event]:
+    at = port = running = 0
+    while at < len(body):
+        delta, at = _variable(body, at)
+        tick += delta
+        status, at = (body[at], at + 1) if body[at] >= 0x80 else (running, at)
+        if status in (META, SYSTEM, SYSTEM_ESCAPE):
+            size, start = _variable(body, at + (status == META))
+            kind, data, at = body[at], body[start : start + size], start + size
+            if status == META and kind < NOTE_OFF:
+                port = data[0] if kind == PORT and data else port
+                yield Event(tick, kind, track, port, 0, data)
+                if kind == END_OF_TRACK:
+                    return
+        elif status > SYSTEM:
+            at += SYSTEM_DATA_BYTES.get(status, 0)
+        elif status:
+            running, kind = status, status & 0xF0
+            size = 1 if kind in (PROGRAM, PRESSURE) else 2
+            data = bytes(min(body[at + n], 127) for n in range(size))
+            yield Event(tick, kind, track, port, status & 0x0F, data)
+            at += size
+        else:
+            raise ValueError("an event has no status")

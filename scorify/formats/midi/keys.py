@@ -1,0 +1,93 @@
+"""Pair a MIDI file's key presses with their releases, as a synthesiser does."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from scorify.formats.midi.events import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, Event
+
+DRUM_CHANNEL = 9
+BANK, SUSTAIN_PEDAL, SOSTENUTO_PEDAL, PEDAL_DOWN = 0, 64, 66, 64
+ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123  # Higher ones also end all notes.
+DRUM_BANKS = (120, 127)  # General MIDI 2's and Yamaha XG's
+
+
+@dataclass
+class Press:
+    """One note, in ticks. Until it is released or damped, that time is the end of the file."""
+
+    event: Event
+    program: int | None
+    is_drum: bool
+    released: int
+    damped: int
+    restruck: bool = False  # Its key was still down from the note before.
+
+
+@dataclass
+class _Channel:
+    program: int | None = None
+    bank: int = 0
+    pedal: bool = False
+    down: dict[tuple[int, int], Press] = field(default_factory=dict)  # by key and track
+    last: dict[tuple[int, int], Press] = field(default_factory=dict)
+    ringing: list[Press] = field(default_factory=list)
+    caught: set[int] = field(default_factory=set)  # The sostenuto pedal holds these, by identity.
+
+    def press(self, event: Event, end: int) -> Press:
+        place = event.data[0], event.track
+        is_drum = event.channel == DRUM_CHANNEL or self.bank in DRUM_BANKS
+        press = Press(event, self.program, is_drum, end, end, restruck=place in self.down)
+        if press.restruck:
+            self._let_go(self.down[place], event.tick, end)
+        self.down[place] = self.last[place] = press
+        return press
+
+    def release(self, event: Event, end: int) -> None:
+        place = event.data[0], event.track
+        last = self.last.get(place)
+        if place not in self.down and last and last.restruck:
+            # Two notes of one key overlapped, and the first release was the earlier note's.
+            last.restruck, self.down[place] = False, last
+        places = [place] if place in self.down else [p for p in self.down if p[0] == place[0]]
+        for own in places[:1]:
+            self._let_go(self.down.pop(own), event.tick, end)
+
+    def control(self, event: Event, end: int) -> None:
+        number, value = event.data
+        if number == BANK:
+            self.bank = value
+        if number == SUSTAIN_PEDAL or number == RESET_CONTROLLERS:
+            self.pedal = number == SUSTAIN_PEDAL and value >= PEDAL_DOWN
+        if number == SOSTENUTO_PEDAL or number == RESET_CONTROLLERS:
+            holds = number == SOSTENUTO_PEDAL and value >= PEDAL_DOWN
+            self.caught = (self.caught or set(map(id, self.down.values()))) if holds else set()
+        if number == ALL_SOUND_OFF or number >= ALL_NOTES_OFF:
+            while self.down:
+                self._let_go(self.down.popitem()[1], event.tick, end)
+        if number == ALL_SOUND_OFF or not self.pedal:
+            for press in self.ringing:
+                if number == ALL_SOUND_OFF or id(press) not in self.caught:
+                    press.damped = max(press.released, event.tick)
+            self.ringing = [press for press in self.ringing if press.damped > event.tick]
+
+    def _let_go(self, press: Press, tick: int, end: int) -> None:
+        rings = self.pedal or id(press) in self.caught
+        press.released, press.damped = tick, end if rings else tick
+        self.ringing += [press] * rings
+
+
+def key_presses(events: list[Event]) -> list[Press]:
+    """Each port has its own sixteen channels, and a note has the program that it starts with."""
+    channels: dict[tuple[int, int], _Channel] = defaultdict(_Channel)
+    presses, end = [], events[-1].tick if events else 0
+    for event in events:
+        channel = channels[event.port, event.channel]
+        if event.kind == NOTE_ON and event.data[1]:
+            presses.append(channel.press(event, end))
+        elif event.kind in (NOTE_ON, NOTE_OFF):
+            channel.release(event, end)
+        elif event.kind == CONTROL:
+            channel.control(event, end)
+        elif event.kind == PROGRAM:
+            channel.program = event.data[0]
+    return presses

@@ -1,0 +1,152 @@
+"""A MIDI file as a performance: real times, the pedal, and the file's own bars."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from scorify.core.arrays import Floats
+from scorify.core.errors import ScorifyError, warn
+from scorify.core.instruments import instrument_of_part
+from scorify.core.keys import MOST_ACCIDENTALS, Key
+from scorify.core.metre import Metre
+from scorify.core.performance import EITHER_HAND, LEFT_HAND, RIGHT_HAND, Note, Part, Performance
+from scorify.core.timeline import GridBar, Timeline, timeline_of
+from scorify.formats.files import open_input
+from scorify.formats.midi.events import (
+    KEY_SIGNATURE,
+    TEMPO,
+    TIME_SIGNATURE,
+    TRACK_NAME,
+    Song,
+    read_song,
+)
+from scorify.formats.midi.keys import Press, key_presses
+
+DEFAULT_BPM = 120.0
+SHORTEST_S = 0.001
+SMPTE_RATES_HZ = {29: 30000 / 1001}  # The other rates are as they are written.
+MOST_BARS = 50_000
+HAND = re.compile(
+    r"\b(?:(left|l\.?\s?h|links)|right|r\.?\s?h|rechts)\b\.?(\s+hand)?", re.IGNORECASE
+)
+
+
+def read_midi(path: Path) -> Performance:
+    """One part for each track and channel; the two hands of a piano are one part."""
+    song = read_song(path)
+    presses = key_presses(song.events)
+    if all(press.is_drum for press in presses):
+        raise ScorifyError(f"{path} holds no pitched notes; give another file.")
+    if any(press.is_drum for press in presses):
+        warn(f"The drums of {path} are left out; Scorify writes pitched notes only.")
+    presses = [press for press in presses if not press.is_drum]
+    ticks = np.array([(press.event.tick, press.released, press.damped) for press in presses], float)
+    voices: dict[tuple[int, int, int], list[tuple[Press, Note]]] = defaultdict(list)
+    for press, times_s in zip(presses, _seconds(song, ticks).tolist(), strict=True):
+        event = press.event
+        voices[event.track, event.port, event.channel].append((press, _note(press, *times_s)))
+    return Performance(tuple(_parts(dict(sorted(voices.items())), song)), timeline=_timeline(song))
+
+
+def is_midi(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with open_input(path) as file:
+        return file.read(4) == b"MThd"
+
+
+def _note(press: Press, onset_s: float, offset_s: float, damped_s: float) -> Note:
+    offset_s = max(offset_s, onset_s + SHORTEST_S)
+    midi, velocity = press.event.data
+    return Note(onset_s, offset_s, midi, velocity, sustain_s=max(0.0, damped_s - offset_s))
+
+
+def _tempi(song: Song) -> tuple[tuple[float, float], ...]:
+    stated = ((e.tick, int.from_bytes(e.data[:3])) for e in song.events if e.kind == TEMPO)
+    tempi = {0.0: DEFAULT_BPM} | {tick / song.division: 6e7 / us for tick, us in stated if us}
+    return tuple(tempi.items())
+
+
+def _seconds(song: Song, ticks: Floats) -> Floats:
+    if song.division > 0:
+        return Timeline(_tempi(song), ()).seconds(ticks / song.division)
+    frames = -(song.division >> 8)
+    return ticks / (SMPTE_RATES_HZ.get(frames, frames) * (song.division & 0xFF))
+
+
+def _text(data: bytes) -> str:
+    try:
+        return data.decode().strip("\0 ")
+    except UnicodeDecodeError:
+        return data.decode("latin-1").strip("\0 ")
+
+
+def _parts(voices: dict[tuple[int, int, int], list[tuple[Press, Note]]], song: Song) -> list[Part]:
+    # The name of a file's only track is the title of the piece.
+    named = reversed(song.events) if song.tracks > 1 else ()
+    names = {event.track: _text(event.data) for event in named if event.kind == TRACK_NAME}
+    players: dict[object, list[Part]] = defaultdict(list)
+    for (track, *channel), played in voices.items():
+        name, program = names.get(track, ""), played[0][0].program
+        hand = _hand(name)
+        name = HAND.sub("", name).strip(" -_:,()[]") if hand else name
+        instrument = instrument_of_part(name, program, list(names.values()))
+        notes = tuple(replace(note, hand=hand) if hand else note for _, note in played)
+        same_piano = (name, "hands" if hand else tuple(channel))
+        owner = same_piano if hand or instrument == "piano" else (track, *channel)
+        players[owner].append(Part(notes, instrument, name or None, program))
+    return list(map(_one_player, players.values()))
+
+
+def _hand(track_name: str) -> int:
+    found = HAND.search(track_name)
+    return EITHER_HAND if found is None else LEFT_HAND if found[1] else RIGHT_HAND
+
+
+def _one_player(tracks: list[Part]) -> Part:
+    """Notation programs save a piano as two tracks on one channel, one for each staff."""
+    notes = [list(track.notes) for track in tracks]
+    if len(tracks) == 2 and not tracks[0].notes[0].hand:
+        notes.sort(key=lambda own: -np.mean([note.midi for note in own]))
+        notes = [
+            [replace(n, hand=hand) for n in own]
+            for own, hand in zip(notes, (RIGHT_HAND, LEFT_HAND), strict=True)
+        ]
+    return replace(tracks[0], notes=tuple(sorted(note for own in notes for note in own)))
+
+
+def _timeline(song: Song) -> Timeline | None:
+    """A new time signature begins a new bar, even if the one before is not full."""
+    if song.division < 0:
+        return None
+    metres, keys = {0: Metre(4, 4)}, dict[int, Key]()
+    for event in song.events:
+        if (
+            event.kind == TIME_SIGNATURE
+            and len(event.data) > 1
+            and event.data[0]
+            and event.data[1] < 6
+        ):
+            metres[event.tick] = Metre(event.data[0], 2 ** event.data[1])
+        elif event.kind == KEY_SIGNATURE and len(event.data) > 1:
+            fifths = int.from_bytes(event.data[:1], signed=True)
+            keys |= (
+                {event.tick: Key(fifths, event.data[1] == 1)}
+                if abs(fifths) <= MOST_ACCIDENTALS
+                else {}
+            )
+    bars, changes = list[tuple[Fraction, GridBar]](), sorted(keys.items(), reverse=True)
+    starts, key = [Fraction(tick, song.division) for tick in metres], None
+    end = Fraction(song.events[-1].tick + 1, song.division)
+    for start, stop, metre in zip(starts, [*starts[1:], None], metres.values(), strict=True):
+        while start < (stop or end) and len(bars) < MOST_BARS:
+            length = min(metre.bar_quarters, stop - start) if stop else metre.bar_quarters
+            while changes and changes[-1][0] < (start + length / 2) * song.division:
+                key = changes.pop()[1]
+            bars.append((length, GridBar(metre, key=key)))
+            start += length
+    return timeline_of(_tempi(song), bars) if len(bars) < MOST_BARS else None

@@ -1,0 +1,140 @@
+"""The performance as MIDI, with a tempo map: notes keep the recording's times, and bars line up."""
+
+import io
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import mido
+import numpy as np
+
+from scorify.core.arrays import Floats, Ints
+from scorify.core.grid import BeatGrid, beat_positions, extended
+from scorify.core.keys import Key, Pitch
+from scorify.core.metre import Metre
+from scorify.core.performance import Part
+from scorify.core.piece import Piece
+from scorify.formats.midi.keys import DRUM_CHANNEL, SUSTAIN_PEDAL
+
+TICKS_PER_QUARTER = 960
+SLOWEST_TEMPO_US = 0xFFFFFF
+SHORTEST_LEAD_BEATS = 0.25  # a shorter silence is folded into the first beat
+CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
+Timed = tuple[int, int, mido.Message]  # tick, order within the tick, message
+
+
+class _TempoMap(NamedTuple):
+    """The beats of the file, which starts with the recording and not with the first bar."""
+
+    quarters: Floats
+    tempi_us: Ints  # of a quarter note, in each beat
+    shift: float  # from a position on the grid to one in the file
+
+    def ticks(self, seconds: Floats) -> Floats:
+        beats_s = np.r_[0, np.cumsum(self.tempi_us * np.diff(self.quarters))] / 1e6
+        return TICKS_PER_QUARTER * extended(seconds, beats_s, self.quarters)
+
+
+def midi_file(piece: Piece) -> bytes:
+    """Two unrelated tunes get the first one's tempo map, as MIDI has only one."""
+    grid = piece.readings[0].grid
+    clock = _tempo_map(grid)
+    conductor = [*_signatures(grid, piece.keys[0], clock.shift)]
+    for beat in np.flatnonzero(np.diff(clock.tempi_us, prepend=0)):
+        tempo = mido.MetaMessage("set_tempo", tempo=int(clock.tempi_us[beat]))
+        conductor.append((round(clock.quarters[beat] * TICKS_PER_QUARTER), 1, tempo))
+    tracks = [_track(piece.score.title, conductor)]
+    for index, (part, written) in enumerate(
+        zip(piece.performance.parts, piece.score.parts, strict=True)
+    ):
+        port, channel = divmod(index, len(CHANNELS))
+        events = [(0, -1, mido.MetaMessage("midi_port", port=port))] if port else []
+        events += _part_events(part, written.program, CHANNELS[channel], clock.ticks)
+        tracks.append(_track(written.name, events))
+    buffer = io.BytesIO()
+    mido.MidiFile(tracks=tracks, ticks_per_beat=TICKS_PER_QUARTER, charset="utf-8").save(
+        file=buffer
+    )
+    return buffer.getvalue()
+
+
+def _tempo_map(grid: BeatGrid) -> _TempoMap:
+    """Whole beats are added for the silence before the music, or dropped if they lie before it."""
+    beats_s, quarters = np.array(grid.beats_s), beat_positions(grid.bars)
+    beat_s, beat = beats_s[1] - beats_s[0], quarters[1]
+    first = min(int(np.searchsorted(beats_s, SHORTEST_LEAD_BEATS * beat_s)), len(beats_s) - 1)
+    added = max(1, round(beats_s[0] / beat_s)) if first == 0 else 1
+    shift = added * beat - quarters[first]
+    beats_s = np.r_[np.linspace(0, beats_s[first], added, endpoint=False), beats_s[first:]]
+    quarters = np.r_[beat * np.arange(added), quarters[first:] + shift]
+    tempi_us = (1e6 * np.diff(beats_s) / np.diff(quarters)).round().clip(1, SLOWEST_TEMPO_US)
+    return _TempoMap(quarters, tempi_us.astype(int), shift)
+
+
+def _signatures(grid: BeatGrid, keys: tuple[Key, ...], shift: float) -> Iterator[Timed]:
+    """What comes before the first whole bar is a short bar of its own."""
+    metre, key = grid.bars[0].metre, None
+    lead = Fraction(shift) % metre.bar_quarters
+    if lead:
+        yield 0, 0, _time_signature(Metre(int(lead * metre.denominator / 4), metre.denominator))
+    yield int(lead * TICKS_PER_QUARTER), 0, _time_signature(metre)
+    for bar, line, own in zip(grid.bars, grid.bar_lines, keys, strict=False):
+        tick = max(0, round((line + shift) * TICKS_PER_QUARTER))
+        if bar.metre != metre:
+            yield tick, 0, _time_signature(metre := bar.metre)
+        if own != key:
+            name = Pitch(0, Key(own.fifths, own.minor).tonic_fifths).name + "m" * own.minor
+            yield tick if key else 0, 0, mido.MetaMessage("key_signature", key=name)
+        yield from ((tick, 0, mido.MetaMessage("marker", text=words)) for words in bar.words)
+        key = own
+
+
+def _time_signature(metre: Metre) -> mido.MetaMessage:
+    return mido.MetaMessage(
+        "time_signature",
+        numerator=metre.numerator,
+        denominator=metre.denominator,
+        clocks_per_click=min(255, int(24 * metre.beat_quarters)),
+    )
+
+
+def _part_events(
+    part: Part, program: int, channel: int, ticks: Callable[[Floats], Floats]
+) -> Iterator[Timed]:
+    yield (
+        0,
+        0,
+        mido.Message("program_change", channel=channel, program=program),
+    )
+    times_s = np.array([(n.onset_s, n.offset_s, n.offset_s + n.sustain_s) for n in part.notes])
+    pedals: list[list[int]] = []
+    rows = sorted(
+        zip(ticks(times_s).round().astype(int).tolist(), part.notes, strict=True),
+        key=lambda row: row[0][1],
+    )
+    for (start, stop, damped), note in rows:
+        yield (
+            start,
+            3,
+            mido.Message("note_on", channel=channel, note=note.midi, velocity=note.velocity),
+        )
+        yield max(stop, start + 1), 2, mido.Message("note_off", channel=channel, note=note.midi)
+        if damped > stop and pedals and stop < pedals[-1][1]:
+            pedals[-1][1] = max(pedals[-1][1], damped)
+        elif damped > stop:
+            pedals.append([stop, damped])
+    for span in pedals:
+        for tick, value in zip(span, (127, 0), strict=True):
+            yield (
+                tick,
+                1,
+                mido.Message("control_change", channel=channel, control=SUSTAIN_PEDAL, value=value),
+            )
+
+
+def _track(name: str, events: list[Timed]) -> mido.MidiTrack:
+    track, now = mido.MidiTrack([mido.MetaMessage("track_name", name=name)]), 0
+    for tick, _, message in sorted(events, key=lambda event: event[:2]):
+        message.time, now = tick - now, tick
+        track.append(message)
+    return track

@@ -1,0 +1,138 @@
+"""One part of a MusicXML score, bar by bar. Offsets are in quarter notes from the bar line."""
+
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from scorify.core.pitches import LETTER_SEMITONES
+
+MARKS = frozenset({"fermata", "staccato", "trill-mark", "arpeggiate"})
+BEAT_UNITS = {"32nd": 0.125, "16th": 0.25, "eighth": 0.5, "quarter": 1, "half": 2, "whole": 4}
+NUMBER = re.compile(r"\d+(\.\d+)?")
+FINEST_DIVISION = 10080  # Every tuplet up to ten divides this many parts of a quarter note.
+EVERY_STAFF = 0
+
+
+class Head(NamedTuple):
+    """One notehead, at sounding pitch. A grace note has no length."""
+
+    offset: Fraction
+    length: Fraction
+    midi: int
+    staff: int
+    voice: str
+    tied_from: bool
+    marks: frozenset[str]
+
+
+@dataclass
+class Measure:
+    number: str
+    length: Fraction = Fraction(0)
+    heads: list[Head] = field(default_factory=list)
+    metre: tuple[int, int] | None = None  # Only a bar that prints a time signature has one.
+    key: tuple[int, bool] | None = None  # The sounding key's fifths, and whether it is minor.
+    tempi: dict[Fraction, float] = field(default_factory=dict)  # Quarter notes per minute.
+    swing: bool | None = None
+
+
+class PartReader:
+    """Reads the bars of one part in order, and remembers what holds from bar to bar."""
+
+    def __init__(self) -> None:
+        self.divisions = "1"
+        self.transpositions = {EVERY_STAFF: 0}
+        self.repeating_staves: set[int] = set()
+        self.tablatures: set[int] = set()
+        self.has_drums = False
+
+    def read(self, element: Element) -> Measure:
+        measure = Measure(element.get("number", ""))
+        now = onset = Fraction(0)
+        for item in element:
+            if item.tag == "note":
+                length = self._length(item)
+                if item.find("chord") is None:
+                    onset, now = now, now + length
+                self._add_head(item, onset, length, measure)
+            elif item.tag == "backup":
+                now = max(Fraction(0), now - self._length(item))
+            elif item.tag == "forward":
+                now += self._length(item)
+            elif item.tag == "attributes":
+                self._read_attributes(item, measure)
+            elif item.tag in ("direction", "sound"):
+                _read_direction(item, now, measure)
+            measure.length = max(measure.length, now)
+        return measure
+
+    def _length(self, item: Element) -> Fraction:
+        duration = "0" if item.find("grace") is not None else item.findtext("duration", "0")
+        return _quarters(duration, self.divisions)
+
+    def _add_head(self, note: Element, onset: Fraction, length: Fraction, into: Measure) -> None:
+        self.has_drums |= note.find("unpitched") is not None
+        pitch, staff = note.find("pitch"), int(note.findtext("staff", "1"))
+        if pitch is None or note.find("cue") is not None or staff in self.repeating_staves:
+            return
+        midi = 12 * (int(pitch.findtext("octave", "")) + 1) + self._transposition(staff)
+        midi += LETTER_SEMITONES[pitch.findtext("step", "").strip()]
+        midi += round(float(pitch.findtext("alter", "0")))
+        signs = [sign for group in note.findall("notations") for sign in group.iter()]
+        ties = [*note.findall("tie"), *(sign for sign in signs if sign.tag == "tied")]
+        tied_from = any(tie.get("type") in ("stop", "continue") for tie in ties)
+        marks = MARKS.intersection(sign.tag for sign in signs)
+        voice = note.findtext("voice", "1")
+        into.heads.append(Head(onset, length, midi, staff, voice, tied_from, marks))
+
+    def _transposition(self, staff: int) -> int:
+        return self.transpositions.get(staff, self.transpositions[EVERY_STAFF])
+
+    def _read_attributes(self, attributes: Element, into: Measure) -> None:
+        self.divisions = attributes.findtext("divisions", self.divisions)
+        for transpose in attributes.iterfind("transpose"):
+            semitones = round(float(transpose.findtext("chromatic", "0")))
+            semitones += 12 * int(transpose.findtext("octave-change", "0"))
+            staff = int(transpose.get("number", EVERY_STAFF))
+            others = {} if staff == EVERY_STAFF else self.transpositions
+            self.transpositions = others | {staff: semitones}
+        for details in attributes.iterfind("staff-details"):
+            if details.findtext("staff-type", "").strip() in ("alternate", "cue", "ossia"):
+                self.repeating_staves.add(int(details.get("number", "1")))
+        for clef in attributes.iterfind("clef"):
+            if clef.findtext("sign", "").strip() == "TAB":
+                self.tablatures.add(int(clef.get("number", "1")))
+        if beats := attributes.findtext("time/beats"):
+            unit = int(attributes.findtext("time/beat-type", "4"))
+            into.metre = sum(map(int, beats.split("+"))), unit
+        if fifths := attributes.findtext("key/fifths"):
+            sounding = int(fifths) + (7 * self._transposition(1) + 6) % 12 - 6
+            into.key = sounding, attributes.findtext("key/mode", "").strip() == "minor"
+
+
+@lru_cache(maxsize=4096)
+def _quarters(duration: str, divisions: str) -> Fraction:
+    """Through a float, because an exact reading of a number like 1e999999 would not end."""
+    quarters = Fraction(float(duration) / float(divisions)).limit_denominator(FINEST_DIVISION)
+    if quarters < 0:
+        raise ValueError("a duration is negative")
+    return quarters
+
+
+def _read_direction(direction: Element, offset: Fraction, into: Measure) -> None:
+    """The tempo that is played beats the one that is printed, which may be words."""
+    played = [sound.get("tempo", "") for sound in direction.iter("sound")]
+    tempi = [float(found[0]) for found in map(NUMBER.search, played) if found]
+    for mark in direction.iter("metronome"):
+        unit = BEAT_UNITS.get(mark.findtext("beat-unit", "").strip(), 0)
+        dots = 2 - 0.5 ** len(mark.findall("beat-unit-dot"))
+        if found := NUMBER.search(mark.findtext("per-minute", "")):
+            tempi.append(float(found[0]) * unit * dots)
+    if bpm := next(filter(None, tempi), None):
+        into.tempi[offset] = bpm
+    for words in direction.iter("words"):
+        if (text := (words.text or "").strip().lower()) in ("swing", "straight"):
+            into.swing = text == "swing"

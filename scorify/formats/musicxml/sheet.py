@@ -1,0 +1,156 @@
+"""The sounding notes and the bars of a MusicXML score. Times are in quarter notes."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import zip_longest
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from scorify.core.errors import ScorifyError
+from scorify.formats.musicxml.container import read_root
+from scorify.formats.musicxml.measures import Measure, PartReader
+
+DEFAULT_QUARTER_BPM = 120.0
+DRUM_CHANNEL = "10"
+MIDI_NUMBERS = range(128)
+
+
+@dataclass(frozen=True, order=True)
+class WrittenNote:
+    """Ties are merged, and the pitch is as it sounds. A grace note has no length."""
+
+    start: Fraction
+    midi: int
+    length: Fraction
+    bar: int
+    staff: int = 1
+    voice: str = "1"
+    marks: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class SheetPart:
+    notes: tuple[WrittenNote, ...]
+    graces: tuple[WrittenNote, ...]  # in the order in which they are played
+    name: str
+    program: int | None  # General MIDI, from 0
+
+
+class SheetBar(NamedTuple):
+    start: Fraction
+    length: Fraction
+    number: int
+    metre: tuple[int, int] | None  # None until the score prints one
+    key: tuple[int, bool] | None  # fifths, and whether it is minor
+    swing: bool
+
+
+@dataclass(frozen=True)
+class Sheet:
+    parts: tuple[SheetPart, ...]
+    bars: tuple[SheetBar, ...]
+    tempi: tuple[tuple[float, float], ...]  # (quarter, quarters per minute), from quarter 0 on
+    has_drums: bool
+
+
+def read_sheet(path: Path) -> Sheet:
+    """Each note once: cue notes, and a tablature that repeats its staff, are left out."""
+    root = read_root(path)
+    try:
+        sheet = _sheet(root)
+    except (ValueError, LookupError, ArithmeticError) as error:
+        raise ScorifyError(f"{path} is a damaged score ({error}); export it again.") from None
+    if not sheet.parts:
+        raise ScorifyError(f"{path} holds no pitched notes; give another file.")
+    return sheet
+
+
+def _sheet(root: Element) -> Sheet:
+    listed = {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
+    elements = root.findall("part")
+    readers = [PartReader() for _ in elements]
+    measures = [
+        [reader.read(measure) for measure in element.iterfind("measure")]
+        for reader, element in zip(readers, elements, strict=True)
+    ]
+    columns = [[m for m in column if m is not None] for column in zip_longest(*measures)]
+    bars = _bars(columns)
+    parts: list[SheetPart] = []
+    for element, reader, own in zip(elements, readers, measures, strict=True):
+        entry = listed.get(element.get("id"), Element("score-part"))
+        part = _part(entry, _without_repeats(_merged(own, bars), reader.tablatures))
+        reader.has_drums |= (drums := entry.findtext(".//midi-channel") == DRUM_CHANNEL)
+        shown_above = parts and reader.tablatures and _places(part) == _places(parts[-1])
+        if part.notes and not drums and not shown_above:
+            parts.append(part)
+    tempi = {0.0: DEFAULT_QUARTER_BPM} | {
+        float(bar.start + offset): bpm
+        for bar, column in zip(bars, columns, strict=True)
+        for measure in reversed(column)
+        for offset, bpm in measure.tempi.items()
+    }
+    has_drums = any(reader.has_drums for reader in readers)
+    return Sheet(tuple(parts), tuple(bars), tuple(sorted(tempi.items())), has_drums)
+
+
+def _bars(columns: list[list[Measure]]) -> list[SheetBar]:
+    """A bar is as long as its fullest part, and the first part that states a sign decides it."""
+    bars, last = [], SheetBar(Fraction(0), Fraction(0), 0, None, None, False)
+    for column in columns:
+        metre = next((m.metre for m in column if m.metre), last.metre)
+        key = next((m.key for m in column if m.key), last.key)
+        swing = next((m.swing for m in column if m.swing is not None), last.swing)
+        full = Fraction(4 * metre[0], metre[1]) if metre else Fraction(4)
+        length = max(m.length for m in column) or full
+        if length <= 0:
+            raise ValueError("a time signature is not positive")
+        number = int(column[0].number) if column[0].number.isdecimal() else last.number
+        bars.append(last := SheetBar(last.start + last.length, length, number, metre, key, swing))
+    return bars
+
+
+def _merged(measures: list[Measure], bars: list[SheetBar]) -> list[WrittenNote]:
+    """A tie joins two noteheads of one pitch that meet, on whichever staves they stand."""
+    notes: list[WrittenNote] = []
+    ending: dict[tuple[int, Fraction], list[int]] = {}
+    for measure, bar in zip(measures, bars, strict=False):
+        for head in sorted(measure.heads, key=lambda head: head.offset):
+            if head.midi not in MIDI_NUMBERS:
+                raise ValueError("a pitch is out of range")
+            start = bar.start + head.offset
+            earlier = ending.get((head.midi, start), []) if head.tied_from else []
+            if earlier:
+                index = next((i for i in earlier if notes[i].staff == head.staff), earlier[0])
+                earlier.remove(index)
+                note = notes[index]
+                notes[index] = replace(
+                    note, length=note.length + head.length, marks=note.marks | head.marks
+                )
+            else:
+                index, place = len(notes), (bar.number, head.staff, head.voice)
+                notes.append(WrittenNote(start, head.midi, head.length, *place, head.marks))
+            if head.length:
+                ending.setdefault((head.midi, start + head.length), []).append(index)
+    return notes
+
+
+def _without_repeats(notes: list[WrittenNote], tablatures: set[int]) -> list[WrittenNote]:
+    if not tablatures:
+        return notes
+    on_staff = {(note.start, note.midi) for note in notes if note.staff not in tablatures}
+    return [n for n in notes if n.staff not in tablatures or (n.start, n.midi) not in on_staff]
+
+
+def _part(entry: Element, notes: list[WrittenNote]) -> SheetPart:
+    program = entry.findtext(".//midi-program")
+    return SheetPart(
+        tuple(sorted((n for n in notes if n.length), key=lambda n: (n.start, n.midi, n.length))),
+        tuple(note for note in notes if not note.length),
+        " ".join(entry.findtext("part-name", "").split()),
+        min(max(int(program) - 1, 0), 127) if program else None,
+    )
+
+
+def _places(part: SheetPart) -> set[tuple[Fraction, int]]:
+    return {(note.start, note.midi) for note in part.notes}

@@ -1,0 +1,101 @@
+"""One note, chord or rest as a music21 object."""
+
+from typing import Literal
+
+from music21 import articulations, beam, chord, duration, expressions, note, pitch, tie
+
+from scorify.core.keys import Key, Pitch
+from scorify.core.score import ARPEGGIO, FERMATA, STACCATO, TRILL, Event
+
+TIES = {(False, True): "start", (True, True): "continue", (True, False): "stop"}
+BRACKET_ENDS: dict[str, Literal["start", "stop"]] = {"start": "start", "stop": "stop"}
+SOLFEGE = dict(zip("CDEFGAB", ("do", "re", "mi", "fa", "sol", "la", "si"), strict=True))
+PRINTED_SIGNS = str.maketrans("#b", "♯♭")
+
+
+class Accidentals:
+    """The alteration in force on each line and space, as one bar is read."""
+
+    def __init__(self, signature: Key) -> None:
+        self._signature, self._in_force = signature, dict[tuple[str, int], int | None]()
+
+    def pitch(self, spelled: Pitch, *, tied: bool = False) -> pitch.Pitch:
+        """It shows its accidental if the key and the bar so far would give another."""
+        result = pitch.Pitch(step=spelled.letter, octave=spelled.octave)  # type: ignore[arg-type]
+        place = (spelled.letter, spelled.octave)
+        in_key = -1 <= spelled.fifths - self._signature.fifths <= 5
+        needed = self._in_force[place] != spelled.alter if place in self._in_force else not in_key
+        if needed or spelled.alter:
+            result.accidental = pitch.Accidental(spelled.alter)
+            result.accidental.displayStatus = needed and not tied
+        if needed:  # A tie does not carry its accidental into the bar.
+            self._in_force[place] = None if tied else spelled.alter
+        return result
+
+
+def pitch_class(spelled: Pitch) -> str:
+    """As music21 names it."""
+    return spelled.letter + spelled.name[1:].replace("b", "-")
+
+
+def note_names(event: Event, names: str) -> list[note.Lyric]:
+    """The top note's name comes first."""
+    letters = SOLFEGE if names == "solfege" else {}
+    words = [
+        letters.get(p.letter, p.letter) + p.name[1:].translate(PRINTED_SIGNS) for p in event.pitches
+    ]
+    return [note.Lyric(word, row, applyRaw=True) for row, word in enumerate(reversed(words), 1)]
+
+
+def grace_note(spelled: Pitch, accidentals: Accidentals, *, alone: bool) -> note.GeneralNote:
+    small = note.Note(accidentals.pitch(spelled), type="eighth" if alone else "16th").getGrace()
+    small.duration.slash = alone  # type: ignore[attr-defined]
+    return small
+
+
+def symbol_of(event: Event, accidentals: Accidentals) -> note.GeneralNote:
+    length = _duration(event)
+    if not event.pitches:
+        rest = note.Rest(duration=length, fullMeasure=False)
+        if event.hidden:
+            rest.style.hideObjectOnPrint = True
+        return rest
+    pitches = [accidentals.pitch(p, tied=event.tied_from) for p in event.pitches]
+    symbol = (
+        note.Note(pitches[0], duration=length)
+        if len(pitches) == 1
+        else chord.Chord(pitches, duration=length)
+    )
+    if kind := TIES.get((event.tied_from, event.tied_to)):
+        symbol.tie = tie.Tie(kind)
+    _add_signs(symbol, event.signs)
+    for number, kind in enumerate(event.beams, 1):
+        stub = kind in ("left", "right")
+        symbol.beams.beamsList.append(
+            beam.Beam("partial" if stub else kind, kind if stub else None, number)
+        )
+    return symbol
+
+
+def _duration(event: Event) -> duration.Duration:
+    length = duration.Duration(event.value)
+    if event.tuplet:
+        unit = duration.Duration(event.tuplet.unit)
+        tuplet = duration.Tuplet(event.tuplet.actual, event.tuplet.normal, unit, unit)
+        tuplet.type = BRACKET_ENDS.get(event.tuplet.place)
+        tuplet.bracket, tuplet.placement = not event.beams, None  # type: ignore[assignment]
+        length.appendTuplet(tuplet)
+    return length
+
+
+def _add_signs(symbol: note.NotRest, signs: frozenset[str]) -> None:
+    if FERMATA in signs:
+        fermata = expressions.Fermata()
+        fermata.type = "upright"
+        symbol.expressions.append(fermata)
+    if TRILL in signs:
+        symbol.expressions.append(expressions.Trill())
+    if ARPEGGIO in signs:
+        symbol.expressions.append(expressions.ArpeggioMark())
+    if STACCATO in signs:
+        symbol.articulations.append(articulations.Staccato())

@@ -1,0 +1,211 @@
+"""A finished score as music21 objects. Bars, ties, tuplets and beams are ours; it adds none."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import groupby
+
+from music21 import (
+    bar,
+    clef,
+    duration,
+    dynamics,
+    expressions,
+    harmony,
+    instrument,
+    interval,
+    key,
+    layout,
+    metadata,
+    meter,
+    note,
+    spanner,
+    stream,
+    tempo,
+)
+from music21.base import Music21Object
+
+from scorify.core.performance import Note
+from scorify.core.score import (
+    PEDAL_DOWN,
+    PEDAL_UP,
+    Bar,
+    BarTime,
+    ChordSymbol,
+    Event,
+    Score,
+    WrittenPart,
+)
+from scorify.formats.musicxml.symbols import (
+    Accidentals,
+    grace_note,
+    note_names,
+    pitch_class,
+    symbol_of,
+)
+
+CLEFS = {
+    "treble": "G2",
+    "treble_8": "treble8vb",
+    "alto": "C3",
+    "tenor": "C4",
+    "bass": "F4",
+    "bass_8": "bass8vb",
+}
+VOICES_PER_STAFF = 4  # as MuseScore numbers them
+Symbols = list[tuple[Event, note.GeneralNote]]  # of one bar, in the order in which they are read
+
+
+def to_music21(score: Score, *, heads: list[Note] | None = None) -> stream.Score:
+    """Given `heads`, notehead n gets the id "head-n", and its played note becomes `heads[n]`."""
+    result = stream.Score()
+    result.insert(0, metadata.Metadata(title=score.title))
+    for number, part in enumerate(score.parts):
+        staves = [
+            _staff(score, part, index, heads, marks_tempo=number == index == 0)
+            for index in range(len(part.staves))
+        ]
+        for staff in staves:
+            result.insert(0, staff)
+        if len(staves) > 1:
+            result.insert(0, layout.StaffGroup(staves, symbol="brace", barTogether=True))
+    return result
+
+
+def _staff(
+    score: Score, part: WrittenPart, index: int, heads: list[Note] | None, *, marks_tempo: bool
+) -> stream.Part:
+    staff = stream.PartStaff() if len(part.staves) > 1 else stream.Part()
+    staff.partName, staff.atSoundingPitch = part.name, not part.transposition
+    staff.insert(0, _instrument(part))
+    bars, offset, written = part.staves[index], Fraction(0), list[Symbols]()
+    for n, (time, content) in enumerate(zip(score.times, bars, strict=True)):
+        measure = stream.Measure(number=score.bar_number(n))
+        before = (bars[n - 1], score.times[n - 1]) if n else None
+        for item in (
+            *_signatures(content, time, before),
+            *(_tempo_marks(time) if marks_tempo else ()),
+        ):
+            measure.coreInsert(0, item)
+        for at, mark in _marks(content):
+            measure.coreInsert(at, mark)
+        written.append(_fill(measure, content, time, VOICES_PER_STAFF * index + 1))
+        if time.length < time.metre.bar_quarters:
+            measure.paddingLeft = time.metre.bar_quarters - time.length
+            measure.showNumber = stream.enums.ShowNumber.NEVER
+        if (
+            n + 1 == len(bars)
+            or score.times[n + 1].opens
+            or bars[n + 1].key.fifths != content.key.fifths
+        ):
+            measure.rightBarline = bar.Barline("final" if n + 1 == len(bars) else "double")
+        staff.coreInsert(offset, measure)
+        offset += time.length
+    _label(written, score.note_names, heads)
+    for line in (*_octave_lines(bars, written), *_pedal_lines(written)):
+        staff.coreInsert(0, line)
+    staff.coreElementsChanged()
+    return staff
+
+
+def _instrument(part: WrittenPart) -> instrument.Instrument:
+    player = instrument.Instrument()
+    player.partName = player.instrumentName = part.name
+    player.midiProgram = part.program
+    if part.transposition:
+        player.transposition = interval.Interval(part.transposition)
+    return player
+
+
+def _signatures(
+    content: Bar, time: BarTime, before: tuple[Bar, BarTime] | None
+) -> Iterator[Music21Object]:
+    if before is None or content.clef != before[0].clef:
+        yield clef.clefFromString(CLEFS[content.clef])
+    if before is None or content.key.fifths != before[0].key.fifths:
+        yield key.KeySignature(content.key.fifths).asKey("minor" if content.key.minor else "major")
+    if before is None or time.metre != before[1].metre or time.opens:
+        yield meter.TimeSignature(str(time.metre))
+
+
+def _tempo_marks(time: BarTime) -> Iterator[Music21Object]:
+    if time.bpm:
+        beat = duration.Duration(time.metre.beat_quarters)
+        mark = tempo.MetronomeMark(number=max(1, round(time.bpm)), referent=beat)
+        mark.placement = "above"  # type: ignore[assignment]
+        yield mark
+    for words in time.words:
+        text = expressions.TextExpression(words)
+        text.placement, text.style.fontStyle = "above", "bold" if words.istitle() else "italic"
+        yield text
+
+
+def _marks(content: Bar) -> Iterator[tuple[Fraction, Music21Object]]:
+    if content.dynamic:
+        sign = dynamics.Dynamic(content.dynamic)
+        sign.placement = "below"
+        sign.style.absoluteX = sign.style.absoluteY = None
+        yield (
+            next((at for at, _, event in content.timed_events() if event.pitches), Fraction(0)),
+            sign,
+        )
+    yield from ((symbol.offset, _chord_symbol(symbol)) for symbol in content.chord_symbols)
+
+
+def _chord_symbol(symbol: ChordSymbol) -> harmony.ChordSymbol:
+    root, bass = pitch_class(symbol.root), pitch_class(symbol.bass or symbol.root)
+    return harmony.ChordSymbol(root=root, bass=bass, kind=symbol.kind)
+
+
+def _fill(measure: stream.Measure, content: Bar, time: BarTime, first_id: int) -> Symbols:
+    voices = [stream.Voice(id=str(first_id + n)) for n in range(max(1, len(content.voices)))]
+    if not content.voices:
+        voices[0].append(note.Rest(quarterLength=time.length, fullMeasure=True))
+    accidentals, written = Accidentals(content.key), Symbols()
+    for offset, n, event in content.timed_events():
+        for grace in event.graces:
+            voices[n].coreInsert(
+                offset, grace_note(grace, accidentals, alone=len(event.graces) == 1)
+            )
+        written.append((event, symbol_of(event, accidentals)))
+        if len(voices) > 1 and isinstance(written[-1][1], note.NotRest):
+            written[-1][1].stemDirection = "down" if n else "up"
+        voices[n].coreInsert(offset, written[-1][1])
+    for voice in voices:
+        voice.coreElementsChanged()
+        measure.coreInsert(0, voice)
+    measure.coreElementsChanged()
+    return written
+
+
+def _label(written: list[Symbols], names: str | None, heads: list[Note] | None) -> None:
+    for event, symbol in (pair for symbols in written for pair in symbols if pair[0].pitches):
+        if heads is not None:
+            for head, played in zip(getattr(symbol, "notes", [symbol]), event.notes, strict=True):
+                head.id = f"head-{len(heads)}"
+                heads.append(played)
+        if names and not event.tied_from:
+            symbol.lyrics = note_names(event, names)
+
+
+def _octave_lines(bars: tuple[Bar, ...], written: list[Symbols]) -> Iterator[spanner.Ottava]:
+    for octave, run in groupby(zip(bars, written, strict=True), key=lambda pair: pair[0].octave):
+        if octave:
+            notes = [symbol for _, symbols in run for event, symbol in symbols if event.pitches]
+            kind, placement = ("8va", "above") if octave > 0 else ("8vb", "below")
+            yield spanner.Ottava(
+                notes[0], notes[-1], type=kind, transposing=False, placement=placement
+            )
+
+
+def _pedal_lines(written: list[Symbols]) -> Iterator[expressions.PedalMark]:
+    down = None
+    for event, symbol in (pair for symbols in written for pair in symbols):
+        down = symbol if PEDAL_DOWN in event.signs else down
+        if PEDAL_UP in event.signs and down is not None:
+            line = expressions.PedalMark(down, symbol)
+            line.pedalType, line.pedalForm = (
+                expressions.PedalType.Sustain,
+                expressions.PedalForm.Line,
+            )
+            line.placement, down = "below", None
+            yield line

@@ -1,0 +1,1 @@
+"""Tables of notes and files of settings, which people also edit by hand."""

@@ -1,0 +1,60 @@
+"""Settings in YAML."""
+
+from pathlib import Path
+
+import yaml
+
+from scorify.core.errors import ScorifyError
+from scorify.core.settings import Settings, updated
+from scorify.formats.text.decoding import read_text
+
+VERSION = 1
+UNSET = ("", "~", "null")
+
+
+def read_config(path: Path) -> Settings:
+    try:
+        # Composing builds no objects, and leaves `1:30`, `no` and `007` as the text that they are.
+        root = yaml.compose(read_text(path), yaml.SafeLoader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f" at line {mark.line + 1}" if mark else ""
+        raise ScorifyError(
+            f"{path} is not valid YAML{where}; write `name: value` lines, without tabs."
+        ) from None
+    try:
+        values = {} if root is None else _mapping(root, nested=False)
+        if (version := values.pop("version", None)) not in (None, str(VERSION)):
+            raise ScorifyError(
+                f"Its version is {version}, and this Scorify reads {VERSION}; upgrade Scorify."
+            )
+        if model := values.get("model"):
+            values["model"] = path.parent / Path(str(model)).expanduser()
+        return updated(Settings(), values)
+    except ScorifyError as error:
+        raise ScorifyError(f"In {path}: {error}") from None
+
+
+def _mapping(node: yaml.Node, *, nested: bool) -> dict[str, object]:
+    if not isinstance(node, yaml.MappingNode):
+        raise ScorifyError("Expected `name: value` lines.")
+    values: dict[str, object] = {}
+    for key, value in node.value:
+        name = str(_scalar(key)).strip().lower().replace("-", "_")
+        if name in values:
+            raise ScorifyError(f"The setting {name} is given twice; keep one.")
+        if isinstance(value, yaml.MappingNode) and not nested:
+            values[name] = _mapping(value, nested=True)
+        else:
+            values[name] = (
+                list(map(_scalar, value.value))
+                if isinstance(value, yaml.SequenceNode)
+                else _scalar(value)
+            )
+    return values
+
+
+def _scalar(node: yaml.Node) -> str | None:
+    if not isinstance(node, yaml.ScalarNode) or "python" in node.tag:
+        raise ScorifyError(f"Line {node.start_mark.line + 1} must hold a plain value.")
+    return None if node.style is None and node.value.lower() in UNSET else str(node.value)

@@ -1,0 +1,55 @@
+"""The plain table of notes and rests with their times, as in Legaria Peña (2021). A rest is -1."""
+
+from pathlib import Path
+
+from scorify.core.errors import ScorifyError
+from scorify.core.performance import Note, Part, Performance
+from scorify.core.piece import Piece
+from scorify.core.pitches import note_name
+from scorify.formats.text.decoding import read_text
+from scorify.formats.text.notes_csv import note_of_row
+
+HEADER = ("part", "midi", "onset_s", "offset_s", "name")
+REST = -1
+SHORTEST_REST_S = 0.0005
+
+
+def notes_table(piece: Piece) -> bytes:
+    rows: list[tuple[object, ...]] = [HEADER]
+    for number, part in enumerate(piece.performance.parts, 1):
+        silent_from_s = piece.heard.start_s if piece.heard else 0.0
+        for note in part.notes:
+            if note.onset_s - silent_from_s > SHORTEST_REST_S:
+                rows.append((number, REST, f"{silent_from_s:.3f}", f"{note.onset_s:.3f}", "rest"))
+            rows.append(
+                (
+                    number,
+                    note.midi,
+                    f"{note.onset_s:.3f}",
+                    f"{note.offset_s:.3f}",
+                    note_name(note.midi),
+                )
+            )
+            silent_from_s = max(silent_from_s, note.offset_s)
+    return "".join("{:>4} {:>5} {:>10} {:>10}  {}\n".format(*row) for row in rows).encode()
+
+
+def read_notes_table(path: Path) -> Performance:
+    lines = [line.lower().split() for line in read_text(path, only_ascii_matters=True).split("\n")]
+    if list(HEADER) not in lines:
+        raise ScorifyError(
+            f"{path} is neither a recording nor a table of notes; give one of those."
+        )
+    parts: dict[str, list[Note]] = {}
+    first = lines.index(list(HEADER)) + 1
+    for number, cells in enumerate(lines[first:], first + 1):
+        if cells and cells[1:2] != [str(REST)]:
+            try:
+                parts.setdefault(cells[0], []).append(
+                    note_of_row(dict(zip(HEADER, cells, strict=False)))
+                )
+            except ScorifyError as error:
+                raise ScorifyError(f"Line {number} of {path}: {error}") from None
+    if not parts:
+        raise ScorifyError(f"{path} holds no notes; add a row under the header.")
+    return Performance(tuple(Part(tuple(sorted(notes))) for notes in parts.values()))
