@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from labelled import labelled_recordings
-from training import oddities
+from training.notes import oddities
 
 import scorify
 from scorify.core.audio import ANALYSIS_RATE_HZ, playing_level, resample

@@ -13,10 +13,19 @@ from torch import nn
 
 from training import harness
 from training.editor.train import editor_network
+from training.notes.deployed import Deployed
+from training.notes.model import Network
 from training.rhythm.train import bar_network, pulse_network
+from training.strings.train import string_network
 
 MODELS = Path(__file__).parents[2] / "scorify" / "models"
-NETWORKS = {"pulse": pulse_network, "bars": bar_network, "editor": editor_network}
+NETWORKS = {
+    "pulse": pulse_network,
+    "bars": bar_network,
+    "editor": editor_network,
+    "notes": Network,
+    "strings": string_network,
+}
 SMALLEST_HALVED = 64  # Smaller arrays are not worth storing at half precision.
 
 
@@ -36,15 +45,20 @@ def _at_half_precision(model: onnx.ModelProto) -> onnx.ModelProto:
 
 
 def exported(network: nn.Module) -> bytes:
-    buffer = io.BytesIO()
+    buffer, is_notes = io.BytesIO(), isinstance(network, Network)
+    example = (
+        torch.zeros(int(network.rows.max()) + 1, 32)
+        if is_notes
+        else torch.zeros(32, 1, network.inputs)
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         torch.onnx.export(
-            network.eval(),
-            (torch.zeros(32, 1, network.inputs),),
+            (Deployed(network) if is_notes else network).eval(),
+            (example,),
             buffer,
             input_names=["inputs"],
-            dynamic_axes={"inputs": {0: "steps"}},
+            dynamic_axes={"inputs": {int(is_notes): "steps"}},
             opset_version=17,
             dynamo=False,
         )

@@ -12,9 +12,12 @@ from pathlib import Path
 import numpy as np
 import torch
 from torch import Tensor, nn
+from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 WARM_UP_STEPS = 100
 LARGEST_GRADIENT = 5.0
+ADAM_SHARE = 0.25  # of the learning rate
+MEAN_STEPS = 150
 
 
 def arguments(description: str, *, steps: int, rate: float) -> argparse.ArgumentParser:
@@ -53,7 +56,7 @@ def _optimisers(network: nn.Module, rate: float) -> list[torch.optim.Optimizer]:
     others = [p for p in network.parameters() if not any(p is m for m in matrices)]
     return [
         torch.optim.Muon(matrices, rate, weight_decay=0.02),
-        torch.optim.AdamW(others, rate / 4, weight_decay=0.01),
+        torch.optim.AdamW(others, ADAM_SHARE * rate, weight_decay=0.01),
     ]
 
 
@@ -61,9 +64,13 @@ def train(
     network: nn.Module,
     args: argparse.Namespace,
     loss_at: Callable[[int], Tensor],
-    validate: Callable[[], str],
+    validate: Callable[[nn.Module], str],
 ) -> None:
-    """`loss_at` gives the loss of a step's batch, and `validate` a line of figures."""
+    """`loss_at` gives the loss of a step's batch, and `validate` a line of figures.
+
+    What is validated and saved is a running mean of the weights, which is free of the last
+    batches' noise.
+    """
     optimisers, checkpoint, done = _optimisers(network, args.rate), args.run / "checkpoint.pt", 0
     args.run.mkdir(parents=True, exist_ok=True)
     if checkpoint.exists():
@@ -72,27 +79,33 @@ def train(
             holder.load_state_dict(state)
     elif args.start:
         load_weights(network, args.start)
+    mean = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(1 - 1 / MEAN_STEPS))
     losses, started_s = [], time.monotonic()
     for step in range(done + 1, args.steps + 1):
         share = min(1, step / WARM_UP_STEPS, (args.steps + 1 - step) / args.decay_steps)
-        network.zero_grad()
-        (loss := loss_at(step)).backward()
-        losses.append(loss.item())
-        if nn.utils.clip_grad_norm_(network.parameters(), LARGEST_GRADIENT).isfinite():
-            for optimiser, rate in zip(optimisers, (args.rate, args.rate / 4), strict=True):
-                optimiser.param_groups[0]["lr"] = rate * share
-                optimiser.step()
+        losses.append(_descend(network, loss_at(step), optimisers, share * args.rate))
+        mean.update_parameters(network)
         if step % args.check_every == 0 or step == args.steps:
             states = [holder.state_dict() for holder in (network, *optimisers)]
             torch.save((step, states), checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)
-            save_weights(network, args.run / "weights.npz")
+            save_weights(mean.module, args.run / "weights.npz")
             with torch.no_grad():
-                network.eval()
-                figures = validate()
-                network.train()
+                figures = validate(mean.module.eval())
             minutes = (time.monotonic() - started_s) / 60
             print(
                 f"step {step}, {minutes:.1f} min: loss {np.mean(losses):.3f}; {figures}", flush=True
             )
             losses.clear()
+
+
+def _descend(
+    network: nn.Module, loss: Tensor, optimisers: list[torch.optim.Optimizer], rate: float
+) -> float:
+    network.zero_grad()
+    loss.backward()
+    if nn.utils.clip_grad_norm_(network.parameters(), LARGEST_GRADIENT).isfinite():
+        for optimiser, own in zip(optimisers, (rate, ADAM_SHARE * rate), strict=True):
+            optimiser.param_groups[0]["lr"] = own
+            optimiser.step()
+    return loss.item()

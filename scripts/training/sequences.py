@@ -111,8 +111,8 @@ def train(
             _sums(network, pool.batch(rng, batch_steps))[:, 0] @ torch.tensor(weights) / batch_steps
         )
 
-    def validate() -> str:
-        sums = sum(_sums(network, same) for same in held_out.examples.values())
+    def validate(mean: Labeller) -> str:
+        sums = sum(_sums(mean, same) for same in held_out.examples.values())
         return "validation " + ", ".join(
             f"{loss / n:.3f} ({right / n:.1%})" for loss, right, n in sums
         )

@@ -17,19 +17,19 @@ from training.notes.music import log_uniform
 from training.notes.voices import Utterance
 
 SCENES = {
-    "piano": 0.27,
+    "piano": 0.26,
     "guitar": 0.14,
     "ensemble": 0.14,
-    "solo": 0.09,
+    "solo": 0.08,
     "repeated": 0.03,
     "voice": 0.11,
     "song": 0.14,
     "choir": 0.01,
-    "electronic": 0.01,
-    "high": 0.005,
+    "electronic": 0.015,
+    "high": 0.01,
     "disturbed": 0.025,
     "talk": 0.02,
-    "noise": 0.01,
+    "noise": 0.02,
 }
 RECORDED_WEIGHT = 3  # Real notes are drawn this much more often than a soundfont's.
 SOUNDS_LIKE = {"viola": ("violin", "cello"), "double bass": ("cello",)}
@@ -220,7 +220,9 @@ class Studio:
         lines = [music.melody(self.rng, low, low + 16, unit_s)]
         if low > 55 and self.rng.random() < 0.4:
             lines.append(music.accompaniment(self.rng, 40, 68, unit_s))
-        return [Track(*oddities.electronic(self.rng, np.vstack(lines)), (*ANY_TONE, "keys"))]
+        decay = self.rng.choice((0, 0, 0, 1.5, 3, 5))
+        sound, notes = oddities.electronic(self.rng, np.vstack(lines), decay)
+        return [Track(sound, notes, ("keys", "guitar") if decay else ANY_TONE)]
 
     def high(self) -> list[Track]:
         notes = music.melody(self.rng, 86, HIGHEST_MIDI, log_uniform(self.rng, 0.12, 0.6))

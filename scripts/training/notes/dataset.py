@@ -10,7 +10,7 @@ from scorify.core.arrays import Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, playing_level
 from scorify.core.pitches import LOWEST_MIDI, PITCH_COUNT, STANDARD_TUNING_HZ
 from scorify.pitch.features import CEILING, HOP_S, frame_features
-from scorify.pitch.timbres import FRAMES_PER_TIMBRE, KIND_OF_TIMBRE, STRUCK_KINDS, TIMBRES
+from scorify.pitch.timbres import FRAMES_PER_TIMBRE, KIND_OF_TIMBRE, PLANES, STRUCK_KINDS, TIMBRES
 from training.corpus import pieces
 from training.notes import banks, effects, voices
 from training.notes.clips import SCENES, Studio, Track
@@ -20,7 +20,6 @@ CLIP_FRAMES = round(CLIP_S / HOP_S)
 TIMES_S = np.arange(CLIP_FRAMES) * HOP_S
 FEATURE_STEPS = round(255 / CEILING)  # Features are stored as bytes.
 ONSET_WIDTH_S = 0.02
-PLANES = ("onset", "sounding", "struck onset", "struck", "key down", "tone onset", "tone")
 
 
 class Example(NamedTuple):
@@ -45,7 +44,7 @@ def _during(start_s: float, stop_s: float) -> Floats:
 
 
 def _planes(track: Track) -> Floats:
-    """(3, pitches, frames): a bump at each onset, 1 while it sounds, and 1 while its key is down."""
+    """(3, pitches, frames): a bump at each onset, and 1 while it sounds or is pressed."""
     planes = np.zeros((3, PITCH_COUNT, CLIP_FRAMES), np.float32)
     for onset_s, offset_s, midi, _, *release_s in track.notes:
         if 0 <= midi - LOWEST_MIDI < PITCH_COUNT:
@@ -71,8 +70,6 @@ def labels(tracks: list[Track]) -> tuple[Floats, Floats, Floats]:
         # Talk is told by its timbre, so that short sung notes are not trained away with it.
         if "not music" in kinds:
             judged[:] = 0
-        elif not struck and kinds.intersection(STRUCK_KINDS):
-            judged[2:] = 0
     return _bytes(targets.T * 255), timbres.T, judged
 
 
@@ -87,7 +84,7 @@ def example(studio: Studio, scene: str) -> Example:
 
 
 def random_example(studio: Studio) -> Example:
-    """A draw can fail, as when a passage lies outside its instrument's range; then another is made."""
+    """A draw that fails, as when a passage lies outside its instrument's range, is repeated."""
     while True:
         scene = studio.rng.choice(list(SCENES), p=list(SCENES.values()))
         try:

@@ -5,14 +5,15 @@ from torch import Tensor, nn
 
 from scorify.core.pitches import PITCH_COUNT
 from scorify.pitch.features import rows_of_each_pitch
-from scorify.pitch.timbres import FRAMES_PER_TIMBRE, TIMBRES
-from training.notes.dataset import PLANES
+from scorify.pitch.timbres import FRAMES_PER_TIMBRE, PLANES, TIMBRES
 
 CHANNELS, SLOW_CHANNELS = 48, 64
 SHARED_CHANNELS = 16  # This is what each pitch tells all the others.
 EARLY_DILATIONS, LATE_DILATIONS = ((1, 2), (4, 1)), ((8, 16), (2, 1), (3, 1))
 SLOW_DILATIONS, TIMBRE_DILATIONS = ((1, 2), (4, 8)), (1, 3)
 TYPICAL_FEATURE = 0.2
+# The last channels are large. Unscaled, each step of the optimiser would shake the outputs.
+OUTPUT_SCALE = 1 / 16
 
 
 class Block(nn.Module):
@@ -42,7 +43,7 @@ class Block(nn.Module):
 
 
 class Network(nn.Module):
-    """A quick path finds onsets. A slow path, at a quarter of its rate, hears seconds of context."""
+    """A quick path finds onsets. A slow path, at a quarter of its rate, hears seconds."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -56,14 +57,14 @@ class Network(nn.Module):
         self.slow = nn.Sequential(*(Block(SLOW_CHANNELS, steps) for steps in SLOW_DILATIONS))
         self.up = _matrix(CHANNELS, SLOW_CHANNELS, 0.02)
         self.late = nn.Sequential(*(Block(CHANNELS, steps) for steps in LATE_DILATIONS))
-        self.head = _matrix(len(PLANES), CHANNELS, 0.1)
+        self.head = _matrix(len(PLANES), CHANNELS, 1.0)
         self.head_bias = nn.Parameter(torch.full((len(PLANES),), -4.0))
-        self.timbre_down = _matrix(SLOW_CHANNELS, CHANNELS, 0.3)
+        self.timbre_down = _matrix(SLOW_CHANNELS, CHANNELS, 1.0)
         self.timbre = Block(SLOW_CHANNELS, TIMBRE_DILATIONS)
-        self.timbre_head = _matrix(len(TIMBRES), SLOW_CHANNELS, 0.1)
+        self.timbre_head = _matrix(len(TIMBRES), SLOW_CHANNELS, 1.0)
 
     def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
-        """From (batch, frames, features), logits shaped (batch, frames, pitches, planes or timbres)."""
+        """From (batch, frames, features), logits as (batch, frames, pitches, classes)."""
         features = features - TYPICAL_FEATURE
         x = self._of_each_pitch(features) @ self.stem.T
         x = self.early(torch.relu_(x + self.register.to(x.dtype)))
@@ -71,8 +72,11 @@ class Network(nn.Module):
         slow = self.slow(torch.relu_(slow + self.slow_register.to(x.dtype)))
         x = x.unflatten(1, (-1, FRAMES_PER_TIMBRE)) + (slow @ self.up.T)[:, :, None]
         x = self.late(x.flatten(1, 2))
-        timbres = self.timbre(slow + _pooled(x) @ self.timbre_down.T) @ self.timbre_head.T
-        return (x @ self.head.T).float() + self.head_bias, timbres.float()
+        timbres = (
+            self.timbre(slow + _pooled(x) @ (OUTPUT_SCALE * self.timbre_down).T)
+            @ (OUTPUT_SCALE * self.timbre_head).T
+        )
+        return (x @ (OUTPUT_SCALE * self.head).T).float() + self.head_bias, timbres.float()
 
     def _of_each_pitch(self, features: Tensor) -> Tensor:
         inputs = features.flatten(0, 1).index_select(1, self.rows.flatten())

@@ -12,11 +12,11 @@ from training.notes.music import CLIP_S, log_uniform
 from training.notes.sampler import CLIP_SAMPLES, add_sound, wander
 
 
-def electronic(rng: Generator, notes: Floats) -> tuple[Floats, Floats]:
+def electronic(rng: Generator, notes: Floats, decay: float) -> tuple[Floats, Floats]:
     """From a sine to a sawtooth or a square, steady or dying away."""
     track, notes = np.zeros(CLIP_SAMPLES, np.float32), notes.copy()
     numbers = np.arange(1, rng.choice((2, 4, 9, 20)), rng.choice((1, 1, 2)))
-    sizes, decay = numbers ** -rng.uniform(0.7, 2.2), rng.choice((0, 0, 1, 3))
+    sizes = numbers ** -rng.uniform(0.7, 2.2)
     edge_s, touch = log_uniform(rng, 0.003, 0.03), rng.uniform(0.6, 1)
     notes[:, 1] = notes[:, 0] + np.maximum(0.05, touch * (notes[:, 1] - notes[:, 0]))
     for onset_s, offset_s, midi, loudness_db in notes:

@@ -18,10 +18,10 @@ BATCH_CLIPS, BATCH_FRAMES = 4, 160
 EDGE_FRAMES = 6  # These are too near the cut to judge.
 FIRST_CLIPS, POOL_CLIPS, VALIDATION_CLIPS = 100, 2000, 120
 STEPS_PER_NEW_CLIP = 3  # So each second of sound is seen about three times.
-# In the order of dataset.PLANES. Onsets are rare, so a missed one costs more than a false one.
+# In the order of PLANES. Onsets are rare, so a missed one costs more than a false one.
 PLANE_WEIGHTS = (2.5, 1.0, 0.7, 0.3, 0.25, 1.2, 0.5)
 MISS_WEIGHTS = (2.0, 1.0, 2.0, 1.0, 1.0, 2.0, 1.0)
-TIMBRE_WEIGHT = 0.12
+TIMBRE_WEIGHT = 0.25
 
 
 def _losses(network: Network, batch: list[Example]) -> tuple[Tensor, Tensor]:
@@ -49,7 +49,7 @@ def _validation(network: Network, clips: list[Example]) -> str:
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__, steps=12000, rate=0.006)
+    parser = harness.arguments(__doc__, steps=12000, rate=0.003)
     parser.add_argument("--rooms", type=Path, required=True, help="holds impulses/ and noise/")
     args = parser.parse_args()
     harness.seed(args.seed)
@@ -70,7 +70,7 @@ def main() -> None:
         planes, timbre = _losses(network, batch)
         return planes @ torch.tensor(PLANE_WEIGHTS) + TIMBRE_WEIGHT * timbre
 
-    harness.train(network, args, loss_at, lambda: _validation(network, held_out))
+    harness.train(network, args, loss_at, lambda mean: _validation(mean, held_out))
 
 
 if __name__ == "__main__":

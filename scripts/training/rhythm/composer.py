@@ -1,5 +1,7 @@
 """Music that the corpus lacks, for the rhythm model: first lessons, figures, strumming and jazz."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.random import Generator
 
@@ -234,7 +236,7 @@ def jazz(rng: Generator) -> Piece:
     """A line of eighths with rests and tied off-beats, a walking bass, or both."""
     chords, rows, players = _progression(rng, 24, 4), [], rng.choice((1, 2, 3, 3))
     degree = 7
-    for (start, root), (stop, _) in zip(chords, chords[1:], strict=False):
+    for (start, root), (stop, _) in pairwise(chords):
         walk = np.r_[0, rng.choice((2, 4, 1, 4, 5, 6, -1), round(stop - start) - 1)]
         rows += [(start + n, 1, _midi(root + k - 14), 1) for n, k in enumerate(walk) if players & 2]
         times = np.arange(start, stop, 0.5)

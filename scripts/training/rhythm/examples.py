@@ -92,7 +92,7 @@ def pulse_example(rng: Generator, take: Take) -> Example:
 
 
 def _slipped(rng: Generator, take: Take) -> Floats:
-    """The true beats, as a tracker follows them: it counts on through pauses, and sometimes slips."""
+    """The true beats as a tracker follows them: it counts through pauses, and sometimes slips."""
     lengths_s, beats = np.diff(take.beats_s), []
     stretches = lengths_s / usual_lengths_s(take.beats_s)
     slip_odds = rng.choice((0, 0, 0.1, 0.3)) * np.median(abs(np.log(stretches.clip(0.01))))

@@ -117,7 +117,7 @@ def _passage(piece: Piece, bars: Floats) -> Passage | None:
 
 
 def passages_of(piece: Piece) -> Iterator[Passage]:
-    """A short bar begins a new stretch as its pickup. An overfull one, like a cadenza, is skipped."""
+    """A short bar is the pickup of a new stretch. An overfull one, like a cadenza, is skipped."""
     bars = piece.bars[piece.bars[:, 3] > 0]
     full = 4 * bars[:, 2] / bars[:, 3]
     family = bars[:, 3] * np.where(np.isin(bars[:, 2], (6, 9, 12)), -1, 1)

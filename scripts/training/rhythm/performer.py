@@ -209,7 +209,7 @@ def replay(rng: Generator, passage: Passage) -> Take:
 
 
 def as_heard(rng: Generator, take: Take, *, from_sound: bool) -> Take:
-    """In order of onset. From sound: with missed notes, false octaves, and ends lost in the pedal."""
+    """By onset. From sound, notes are missed, octaves are added and ends are lost in the pedal."""
     played, written = take.played.copy(), take.written
     if rng.random() < 0.3:
         played[:, VELOCITY] = 80

@@ -1,0 +1,52 @@
+"""The note network with its channels first, which is the order that ONNX Runtime is quick at."""
+
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import avg_pool2d, interpolate
+
+from scorify.pitch.timbres import FRAMES_PER_TIMBRE
+from training.notes.model import OUTPUT_SCALE, TYPICAL_FEATURE, Block, Network
+
+
+def _mapped(matrix: Tensor, x: Tensor, bias: Tensor | None = None) -> Tensor:
+    return torch.conv2d(x, matrix[:, :, None, None], bias)
+
+
+def _block(block: Block, x: Tensor) -> Tensor:
+    told = torch.relu(_mapped(block.tell, x))
+    x = x + _mapped(block.hear, block.by_interval[:, block.intervals] @ told)
+    for weight, bias, step in zip(block.time, block.bias, block.dilations, strict=True):
+        x = x + torch.relu(
+            torch.conv2d(x, weight.view(len(weight), -1, 1, 3), bias, 1, (0, step), (1, step))
+        )
+    return x
+
+
+class Deployed(nn.Module):
+    """From (features, frames), probabilities shaped (planes or timbres, pitches, frames)."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        self.network = network
+
+    def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
+        net, pool = self.network, (1, FRAMES_PER_TIMBRE)
+        features = features - TYPICAL_FEATURE
+        x = torch.relu(_mapped(net.stem, features[net.rows.T][None]) + net.register.T[:, :, None])
+        for block in net.early:
+            x = _block(block, x)
+        pooled = avg_pool2d(features[None, None], pool)[0, 0]
+        slow = _mapped(net.slow_stem, pooled[net.rows.T][None]) + _mapped(
+            net.down, avg_pool2d(x, pool)
+        )
+        slow = torch.relu(slow + net.slow_register.T[:, :, None])
+        for block in net.slow:
+            slow = _block(block, slow)
+        x = x + interpolate(_mapped(net.up, slow), scale_factor=pool)
+        for block in net.late:
+            x = _block(block, x)
+        slow = _block(
+            net.timbre, slow + _mapped(OUTPUT_SCALE * net.timbre_down, avg_pool2d(x, pool))
+        )
+        planes = _mapped(OUTPUT_SCALE * net.head, x, net.head_bias).sigmoid()
+        return planes[0], _mapped(OUTPUT_SCALE * net.timbre_head, slow)[0].softmax(dim=0)

@@ -1,0 +1,1 @@
+"""The network that chooses a guitarist's strings."""
