@@ -1,7 +1,7 @@
-"""The ways to find one source's notes, by name."""
+"""The ways to find the players of one source and their notes, by name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,68 +11,91 @@ from scorify.core.performance import Note
 from scorify.core.pitches import LOWEST_MIDI, PITCH_COUNT
 from scorify.core.settings import Settings
 from scorify.notes.chords import chord_notes
-from scorify.notes.intonation import renamed
+from scorify.notes.instrument import recognise, timbre_votes
+from scorify.notes.lines import split_lines
 from scorify.notes.melody import is_melody, melody_notes
 from scorify.notes.onsets import find_onsets
+from scorify.notes.players import Listener, Player
 from scorify.notes.segments import cut
 from scorify.notes.single import single_notes
+from scorify.notes.talk import silence_talk
 from scorify.pitch.acf import acf_method
 from scorify.pitch.frames import FrameMethod
 from scorify.pitch.hps import HPS
 from scorify.pitch.klapuri import klapuri_roll
-from scorify.pitch.network import network_roll
-from scorify.pitch.roll import PitchRoll
+from scorify.pitch.network import hear
 from scorify.pitch.saa import SAA
 from scorify.pitch.yin import YIN
 from scorify.separation.noise import without_rumble
 
-
-@dataclass(frozen=True)
-class Found:
-    notes: list[Note]
-    is_melody: bool
+NAMING_S = 12.0  # This much of a part is enough to name its instrument.
 
 
-Method = Callable[[Audio, float, Settings], Found]  # of one source and its tuning
-
-
-def find_notes(audio: Audio, tuning_hz: float, settings: Settings) -> Found:
-    found = METHODS[settings.method](audio, tuning_hz, settings)
-    return replace(
-        found, notes=[n for n in found.notes if settings.lowest <= n.midi <= settings.highest]
-    )
-
-
-def _auto(audio: Audio, tuning_hz: float, settings: Settings) -> Found:
-    found = _decoded(network_roll(audio, tuning_hz=tuning_hz), settings)
-    return (
-        replace(found, notes=renamed(found.notes, audio, tuning_hz)) if found.is_melody else found
-    )
-
-
-def _klapuri(audio: Audio, tuning_hz: float, settings: Settings) -> Found:
-    return _decoded(klapuri_roll(audio, tuning_hz=tuning_hz, settings=settings.klapuri), settings)
-
-
-def _decoded(roll: PitchRoll, settings: Settings) -> Found:
-    midi = LOWEST_MIDI + np.arange(PITCH_COUNT)
-    outside = (midi < settings.lowest) | (midi > settings.highest)
-    roll.onset[:, outside] = roll.sustain[:, outside] = 0
-    melody = settings.texture == "melody" if settings.texture else is_melody(roll)
-    return Found(
-        (melody_notes if melody else chord_notes)(roll, sensitivity=settings.sensitivity), melody
-    )
-
-
-def _monophonic(choose: Callable[[float, Settings], FrameMethod]) -> Method:
-    def method(audio: Audio, tuning_hz: float, settings: Settings) -> Found:
-        audio = without_rumble(audio)
-        segments = cut(audio, find_onsets(audio, settings.onsets, settings.sensitivity))
-        return Found(
-            single_notes(audio, segments, choose(tuning_hz, settings), tuning_hz), is_melody=True
+def find_players(
+    audio: Audio, tuning_hz: float, settings: Settings, count: int | None
+) -> list[Player]:
+    """`count` players, or as many as the method hears. Those without notes are left out."""
+    if settings.method == "auto":
+        players = _by_network(audio, tuning_hz, settings, count)
+    elif settings.method == "klapuri":
+        players = _by_klapuri(audio, tuning_hz, settings, count or 1)
+    else:
+        players = [_named(_one_line(audio, tuning_hz, settings), audio, tuning_hz, melody=True)]
+    in_range = (
+        player._replace(
+            notes=[n for n in player.notes if settings.lowest <= n.midi <= settings.highest]
         )
+        for player in players
+    )
+    return [player for player in in_range if player.notes]
 
-    return method
+
+def _outside(settings: Settings) -> np.ndarray:
+    midi = LOWEST_MIDI + np.arange(PITCH_COUNT)
+    return (midi < settings.lowest) | (midi > settings.highest)
+
+
+def _by_network(
+    audio: Audio, tuning_hz: float, settings: Settings, count: int | None
+) -> list[Player]:
+    hearing, outside = hear(audio, tuning_hz=tuning_hz), _outside(settings)
+    hearing.roll.onset[:, outside] = hearing.roll.sustain[:, outside] = hearing.planes[
+        ..., outside
+    ] = 0
+    silence_talk(hearing)
+    return Listener(hearing, audio, tuning_hz, settings).players(count)
+
+
+def _by_klapuri(audio: Audio, tuning_hz: float, settings: Settings, count: int) -> list[Player]:
+    roll = klapuri_roll(audio, tuning_hz=tuning_hz, settings=settings.klapuri)
+    roll.onset[:, _outside(settings)] = roll.sustain[:, _outside(settings)] = 0
+    melody = count == 1 and (settings.texture == "melody" if settings.texture else is_melody(roll))
+    notes = (melody_notes if melody else chord_notes)(roll, sensitivity=settings.sensitivity)
+    lines = split_lines(notes, np.ones((len(notes), 1)), count) if count > 1 and notes else [notes]
+    return [_named(line, audio, tuning_hz, melody=melody or count > 1) for line in lines]
+
+
+def _one_line(audio: Audio, tuning_hz: float, settings: Settings) -> list[Note]:
+    audio = without_rumble(audio)
+    segments = cut(audio, find_onsets(audio, settings.onsets, settings.sensitivity))
+    return single_notes(
+        audio, segments, FRAME_METHODS[settings.method](tuning_hz, settings), tuning_hz
+    )
+
+
+def _named(notes: list[Note], audio: Audio, tuning_hz: float, *, melody: bool) -> Player:
+    """Only the network knows timbres, so it listens to another method's first notes."""
+    if not notes:
+        return Player(notes, None, melody)
+    start_s = notes[0].onset_s
+    samples = audio.samples[round(start_s * audio.rate_hz) :][: round(NAMING_S * audio.rate_hz)]
+    opening = [
+        replace(note, onset_s=note.onset_s - start_s, offset_s=note.offset_s - start_s)
+        for note in notes
+        if note.onset_s < start_s + NAMING_S
+    ]
+    votes = timbre_votes(hear(Audio(samples, audio.rate_hz), tuning_hz=tuning_hz), opening)
+    return Player(notes, recognise(votes, notes, melody=melody), melody)
 
 
 def _trained(tuning_hz: float, settings: Settings) -> FrameMethod:
@@ -81,12 +104,10 @@ def _trained(tuning_hz: float, settings: Settings) -> FrameMethod:
     return read_model(settings.model or Path()).as_method(tuning_hz)
 
 
-METHODS: dict[str, Method] = {
-    "auto": _auto,
-    "klapuri": _klapuri,
-    "yin": _monophonic(lambda *_: YIN),
-    "acf": _monophonic(lambda _, settings: acf_method(settings.acf.clipping)),
-    "hps": _monophonic(lambda *_: HPS),
-    "saa": _monophonic(lambda *_: SAA),
-    "wavelet-svm": _monophonic(_trained),
+FRAME_METHODS: dict[str, Callable[[float, Settings], FrameMethod]] = {
+    "yin": lambda *_: YIN,
+    "acf": lambda _, settings: acf_method(settings.acf.clipping),
+    "hps": lambda *_: HPS,
+    "saa": lambda *_: SAA,
+    "wavelet-svm": _trained,
 }

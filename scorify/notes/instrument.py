@@ -1,39 +1,45 @@
-"""Which instrument plays a part. A scikit-learn classifier, stored as arrays, votes by note."""
+"""Which instrument plays a part, from the timbre that the network heard in each note."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from scorify.core.arrays import Floats
-from scorify.core.audio import Audio
+from scorify.core.arrays import TINY, Floats
+from scorify.core.instruments import INSTRUMENTS
 from scorify.core.performance import Note
-from scorify.core.shipped import shipped_arrays
-from scorify.notes.timbre import timbre_features
+from scorify.pitch.network import Hearing
+from scorify.pitch.timbres import KIND_OF_TIMBRE, STRUCK_KINDS, TIMBRES
 
-OTHER = "other"  # an ensemble, or an instrument that has no class
-CHORDAL = ("piano", "guitar")
-LEAST_SHARE = 0.5  # of the vote; with less, a neutral name serves better than a wrong one
-LEAST_GUITAR_SHARE = 0.8  # with chords: a piano taken for a guitar would lose a staff
-FEWEST_NOTES = 4
-LOWEST_GUITAR_MIDI = 38  # D2
-STRAY_SHARE = 0.01  # of the notes may be wrongly heard
+KINDS = np.array(list(KIND_OF_TIMBRE.values()))
+MOST_NOTES = 300
+LEAST_SHARE = 0.45  # With less of the vote, a neutral name serves better than a wrong one.
+GUITAR_MIDI, HIGHEST_BASS_MIDI = range(38, 89), 55
+STRAY_SHARE = 0.02  # of the notes may be wrongly heard
 
 
-def recognise(audio: Audio, notes: Sequence[Note], tuning_hz: float, *, melody: bool) -> str | None:
-    model = shipped_arrays("notes/instruments.npz")
-    shares = votes(timbre_features(audio, notes, tuning_hz), model)
-    name = str(model["names"][shares.argmax()])
-    if name == "guitar" and np.mean([n.midi < LOWEST_GUITAR_MIDI for n in notes]) > STRAY_SHARE:
-        name = OTHER if melody else "piano"  # soft piano playing sounds much like a guitar
-    least = LEAST_GUITAR_SHARE if name == "guitar" and not melody else LEAST_SHARE
-    sure = shares.max() >= least and len(notes) >= FEWEST_NOTES
-    return name if sure and name != OTHER and (melody or name in CHORDAL) else None
+def timbre_votes(hearing: Hearing, notes: Sequence[Note]) -> Floats:
+    """The share of each of TIMBRES. Long and sure notes count most."""
+    notes = notes[:: 1 + len(notes) // MOST_NOTES]
+    weights = np.array([n.confidence * min(n.offset_s - n.onset_s, 0.5) for n in notes])
+    votes = weights @ np.array([hearing.timbre_of(note) for note in notes]) * (KINDS != "not music")
+    return votes / (votes.sum() + TINY)
 
 
-def votes(rows: Floats, model: dict[str, Floats]) -> Floats:
-    hidden = np.maximum(
-        (rows - model["mean"]) / model["scale"] @ model["hidden"] + model["hidden_bias"], 0
-    )
-    logits = hidden @ model["output"] + model["output_bias"]
-    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
-    return np.asarray((odds / odds.sum(axis=1, keepdims=True)).mean(axis=0))
+def kind_share(votes: Floats, *kinds: str) -> float:
+    return float(votes[np.isin(KINDS, kinds)].sum())
+
+
+def recognise(votes: Floats, notes: Sequence[Note], *, melody: bool) -> str | None:
+    """A struck sound always gets a name, because the name decides between one staff and two."""
+    midi = np.array([note.midi for note in notes])
+    if kind_share(votes, *STRUCK_KINDS) > 0.5:
+        plucked = kind_share(votes, "plucked") > kind_share(votes, "keyboard")
+        if plucked and melody and np.percentile(midi, 90) <= HIGHEST_BASS_MIDI:
+            return "bass"
+        return (
+            "guitar" if plucked and np.mean(~np.isin(midi, GUITAR_MIDI)) <= STRAY_SHARE else "piano"
+        )
+    name = TIMBRES[votes.argmax()]
+    if KINDS[votes.argmax()] == "bowed" and kind_share(votes, "bowed") >= LEAST_SHARE:
+        return name if melody else None
+    return name if melody and votes.max() >= LEAST_SHARE and name in INSTRUMENTS else None

@@ -1,57 +1,73 @@
-"""Name the notes of one line by their fine pitch, following a singer who drifts."""
+"""Name the notes of one line by their fine pitch.
+
+A singer means the notes of a scale, and drifts. So the key, the drift and the names are chosen
+together: the drift is the path on which the notes lie nearest to the degrees of one key.
+"""
 
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
-from scorify.core.arrays import runs
+from scorify.core.arrays import Floats
 from scorify.core.audio import Audio
+from scorify.core.paths import viterbi
 from scorify.core.performance import Note
-from scorify.core.pitches import hz_to_midi
-from scorify.core.spectra import frames
-from scorify.pitch.yin import yin
+from scorify.core.pitches import midi_to_hz
+from scorify.core.spectra import Framing, spectrogram
 
-WINDOW_S, HOP_S = 0.05, 0.02
+FRAMING = Framing(window_s=0.064, hop_s=0.02, padding=4.0)
+BENDS = np.linspace(-1.3, 1.3, 53)  # semitones from the note's first name
+HARMONICS = np.arange(1, 9)
 SETTLED = (0.25, 0.9)  # the part of a note that is past the scoop and before the fall
-MOST_FRAMES = 50
+MOST_FRAMES = 25
 VIBRATO_S = 0.18  # one cycle
-HELD_PERCENTILE = 85
-REACH = 1.3  # semitones from the note's first name
-LEAST_CLARITY = 0.8
-DRIFT_NOTES = 5.0  # how many neighbours set the pitch that a note is heard against
-AGREEMENT = 0.7  # among them, for their drift to be followed
+HELD_PERCENTILE = 75
+DRIFTS = np.linspace(-1, 1, 21)  # semitones
+DRIFT_STEP, DRIFT_SPREAD = 0.08, 0.9  # from note to note, and from the tuning
+INTONATION_SPREAD, SHORT_NOTE_S = 0.24, 0.1  # A short note is less exact, in proportion to this.
+# How likely each degree above a major tonic is. The leading note of its minor key is not rare.
+DEGREE_ODDS = np.log([1, 0.04, 1, 0.04, 1, 0.8, 0.08, 1, 0.12, 1, 0.08, 0.7])
 
 
 def renamed(notes: list[Note], audio: Audio, tuning_hz: float) -> list[Note]:
-    if not notes:
-        return notes
     fine = np.array([_fine_pitch(note, audio, tuning_hz) for note in notes])
-    nearby = gaussian_filter1d(np.exp(2j * np.pi * fine), DRIFT_NOTES, mode="reflect")
-    drift = np.zeros(len(notes))
-    for first, stop in runs(abs(nearby) > AGREEMENT):  # within one, it may pass a quarter tone
-        drift[first:stop] = np.unwrap(np.angle(nearby[first:stop])) / (2 * np.pi)
-    return [
-        replace(note, midi=round(midi))
-        for note, midi in zip(notes, (fine - drift).tolist(), strict=True)
-    ]
+    lengths_s = np.array([note.offset_s - note.onset_s for note in notes])
+    names = intended_pitches(fine, INTONATION_SPREAD * np.sqrt(1 + SHORT_NOTE_S / lengths_s))
+    return [replace(note, midi=midi) for note, midi in zip(notes, names, strict=True)]
+
+
+def intended_pitches(fine: Floats, spreads: Floats) -> list[int]:
+    """MIDI numbers for pitches that were sung with these errors, in semitones."""
+    meant = fine[:, None, None] - DRIFTS[:, None]
+    names = np.floor(meant).astype(int) + np.arange(2)  # (notes, drifts, the two nearest)
+    fits = (
+        -0.5 * ((meant - names) / spreads[:, None, None]) ** 2
+        - 0.5 * (DRIFTS[:, None] / DRIFT_SPREAD) ** 2
+    )
+    moves = -abs(DRIFTS - DRIFTS[:, None]) / DRIFT_STEP
+    in_keys = [fits + DEGREE_ODDS[(names - tonic) % 12] for tonic in range(12)]
+    paths = [viterbi(scores.max(axis=2), moves) for scores in in_keys]
+    tonic = int(np.argmax([total for _, total in paths]))
+    chosen = np.arange(len(fine)), paths[tonic][0]
+    return (names[chosen][:, 0] + in_keys[tonic][chosen].argmax(axis=1)).tolist()
 
 
 def _fine_pitch(note: Note, audio: Audio, tuning_hz: float) -> float:
+    """From the note's own harmonics, so that an accompaniment hardly disturbs it."""
     first, last = (
-        round((note.onset_s + share * (note.offset_s - note.onset_s)) / HOP_S) for share in SETTLED
+        round((note.onset_s + share * (note.offset_s - note.onset_s)) / FRAMING.hop_s)
+        for share in SETTLED
     )
     span = range(first, last + 1, 1 + (last - first) // MOST_FRAMES)
-    hz, clarity = yin(
-        frames(
-            audio.samples[:, 0], span, round(WINDOW_S * audio.rate_hz), round(HOP_S * audio.rate_hz)
-        ),
-        audio.rate_hz,
+    spectra = spectrogram(audio, span, FRAMING)
+    bins = (
+        (np.outer(midi_to_hz(note.midi + BENDS, tuning_hz), HARMONICS) / spectra.bin_hz)
+        .round()
+        .astype(int)
     )
-    away = (hz_to_midi(hz, tuning_hz) - note.midi + 6) % 12 - 6  # the octave is already settled
-    usable = (abs(away) < REACH) & (clarity > LEAST_CLARITY)
-    if usable.mean() <= 0.5:
-        return note.midi
+    salience = np.sqrt(spectra.magnitudes.take(bins, axis=1, mode="clip")) @ HARMONICS**-0.5
+    bend = BENDS[salience.argmax(axis=1)]
     # Singers come at a note from below and sag from it: it is the height that they hold it at.
-    steady = uniform_filter1d(away[usable], max(1, round(VIBRATO_S / HOP_S / span.step)))
+    steady = uniform_filter1d(bend, max(1, round(VIBRATO_S / FRAMING.hop_s / span.step)))
     return note.midi + float(np.percentile(steady, HELD_PERCENTILE))

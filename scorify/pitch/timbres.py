@@ -1,4 +1,4 @@
-"""The sounds that the note network tells apart. Training shares this list and its order."""
+"""What the note network tells apart. Training shares these lists and their order."""
 
 KIND_OF_TIMBRE = {
     "piano": "keyboard",
@@ -21,4 +21,6 @@ KIND_OF_TIMBRE = {
 }
 TIMBRES = tuple(KIND_OF_TIMBRE)
 STRUCK_KINDS = ("keyboard", "plucked")
+# What the network gives for each pitch and frame. "Struck" sounds fade; a "tone" is held.
+PLANES = ("onset", "sounding", "struck onset", "struck", "key down", "tone onset", "tone")
 FRAMES_PER_TIMBRE = 4  # A timbre changes slowly, so the network names it less often.
