@@ -92,7 +92,14 @@ class Transcription:
         """Separated again at the file's own rate, and put in the order of the parts."""
         if (heard := self._piece.heard) is None:
             raise ScorifyError("Stems need a recording, and the input is notes; leave out --stems.")
-        stems = find_sources(pipeline.cleaned(heard.original(), self._settings), len(heard.sources))
+        if len(heard.separated) < len(heard.sources):
+            warn(
+                "Some parts share one channel and have no sound of their own, so they share a "
+                "stem; record with two microphones for a stem each."
+            )
+        stems = find_sources(
+            pipeline.cleaned(heard.original(), self._settings), len(heard.separated)
+        )
         top = heard.sources[0].samples[:, 0]
         return sorted(stems, key=lambda stem: -_likeness(stem, top))
 

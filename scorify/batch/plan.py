@@ -14,7 +14,7 @@ from scorify.formats.audio.reader import is_recording
 from scorify.outputs import EXTENSIONS, PAGED_EXTENSIONS
 
 # In a folder, a file with one of these names must be readable. Any other is taken if it is sound.
-PROMISING = ".wav .flac .aif .aiff .ogg .opus .mp3 .m4a .aac .wma .mid .midi".split()
+PROMISING = ".wav .flac .aif .aiff .ogg .opus .mp3 .m4a .aac .wma .mid .midi".split()  # noqa: SIM905
 
 
 @dataclass(frozen=True)

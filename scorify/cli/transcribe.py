@@ -53,6 +53,20 @@ def transcribe(
             "from the top; auto skips one.",
         ),
     ] = None,
+    tab: Annotated[
+        bool | None, switch("--tab/--no-tab", "Add a tablature for guitar, bass or ukulele.")
+    ] = None,
+    capo: Annotated[Text, option("FRET", "Write the tablature for a capo on this fret.")] = None,
+    strings: Annotated[
+        Text, option("NOTES", "Another tuning, from the last string: 'D2 A2 D3 G3 B3 E4'.")
+    ] = None,
+    chord_symbols: Annotated[
+        bool | None, switch("--chord-symbols/--no-chord-symbols", "Name the chords over the staff.")
+    ] = None,
+    lead_sheet: Annotated[
+        bool | None,
+        switch("--lead-sheet/--no-lead-sheet", "Write the tune alone, with its chords."),
+    ] = None,
     tempo: Annotated[
         Text, option("BPM", "Beats a minute; in 6/8 the beat is a dotted quarter.")
     ] = None,
@@ -78,6 +92,9 @@ def transcribe(
     start: Start = None,
     end: End = None,
     sources: Sources = None,
+    parts: Annotated[
+        Text, option("1..4", "How many players there are, even if they share one channel.")
+    ] = None,
     texture: Annotated[Text, option("melody|chords", "One note at a time, or several.")] = None,
     tuning: Annotated[Text, option("HZ", "The pitch of A4.")] = None,
     sensitivity: Annotated[

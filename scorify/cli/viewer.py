@@ -19,19 +19,19 @@ MUSESCORE_COMMANDS = (
     "org.musescore.MuseScore",
 )
 FLATPAK = "flatpak/exports/bin/org.musescore.MuseScore"
-MUSESCORE_PLACES = (
-    ("/Applications", "MuseScore*.app/Contents/MacOS/mscore"),
-    (os.environ.get("PROGRAMFILES", "/"), "MuseScore*/bin/MuseScore*.exe"),
-    ("/var/lib", FLATPAK),
-    (os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share"), FLATPAK),
-)
 VIEWABLE = (".pdf", ".html", ".png", ".svg")
 
 
 def find_musescore() -> str | None:
+    places = (
+        ("/Applications", "MuseScore*.app/Contents/MacOS/mscore"),
+        (os.environ.get("PROGRAMFILES", "/"), "MuseScore*/bin/MuseScore*.exe"),
+        ("/var/lib", FLATPAK),
+        (os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share", FLATPAK),
+    )
     installed = (
         str(path)
-        for top, pattern in MUSESCORE_PLACES
+        for top, pattern in places
         for path in sorted(Path(top).glob(pattern), reverse=True)
     )
     return next(filter(None, map(shutil.which, MUSESCORE_COMMANDS)), None) or next(installed, None)

@@ -25,7 +25,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
-    """This thread's warnings, in place of showing them. Python's own way is shared by all threads."""
+    """Collects this thread's warnings. Python's own way to do so is shared by all threads."""
     messages: list[str] = []
     token = _collected.set(messages)
     try:

@@ -13,12 +13,15 @@ class Instrument:
     transposition: int = 0  # semitones from written to sounding
     decays: bool = False
     grand_staff: bool = False
+    strings: tuple[int, ...] = ()  # of a fretted instrument, as MIDI numbers from the first string
 
 
+GUITAR_STRINGS = (64, 59, 55, 50, 45, 40)
 INSTRUMENTS = {
     "piano": Instrument(0, ("treble", "bass"), decays=True, grand_staff=True),
-    "guitar": Instrument(24, ("treble_8",), decays=True),
-    "bass": Instrument(33, ("bass_8",), decays=True),
+    "guitar": Instrument(24, ("treble_8",), decays=True, strings=GUITAR_STRINGS),
+    "bass": Instrument(33, ("bass_8",), decays=True, strings=(43, 38, 33, 28)),
+    "ukulele": Instrument(24, decays=True, strings=(69, 64, 60, 67)),
     "violin": Instrument(40),
     "viola": Instrument(41, ("alto", "treble")),
     "cello": Instrument(42, ("bass", "tenor", "treble")),

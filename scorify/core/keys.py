@@ -62,4 +62,5 @@ class Key:
         return self.fifths + (MODE_TONICS[self.mode] if self.mode else MINOR_TONIC * self.minor)
 
     def __str__(self) -> str:
-        return f"{Pitch(0, self.tonic_fifths).name} {self.mode or ('minor' if self.minor else 'major')}"
+        mode = self.mode or ("minor" if self.minor else "major")
+        return f"{Pitch(0, self.tonic_fifths).name} {mode}"

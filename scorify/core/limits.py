@@ -14,7 +14,8 @@ def check_size(performance: Performance) -> None:
     remedy = "pick a passage with --start and --end"
     if len(performance.parts) > MOST_PARTS:
         raise ScorifyError(
-            f"There are {len(performance.parts)} parts, and a score may have {MOST_PARTS}; join or remove some."
+            f"There are {len(performance.parts)} parts, and a score may have {MOST_PARTS}; "
+            "join or remove some."
         )
     if len(notes) > MOST_NOTES:
         raise ScorifyError(

@@ -15,10 +15,15 @@ class Heard:
     """The sound that was transcribed, at the analysis rate."""
 
     recording: Audio
-    sources: tuple[Audio, ...]  # one per part
+    sources: tuple[Audio, ...]  # one per part; parts that share a channel have the same one
     melodies: tuple[bool, ...]  # whether each part is one line
     start_s: float  # of this passage in the file
     original: Callable[[], Audio]  # fetches the recording at its own rate, which is too big to keep
+
+    @property
+    def separated(self) -> list[Audio]:
+        """Each source once, in the order of the parts."""
+        return list(dict.fromkeys(self.sources))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from scorify.core.errors import ScorifyError
-from scorify.core.instruments import parse_instrument
+from scorify.core.instruments import AUTOMATIC, parse_instrument
 from scorify.core.keys import Key
 from scorify.core.metre import Metre
 from scorify.core.pitches import parse_note
@@ -98,6 +98,15 @@ def _tap_runs(value: object) -> tuple[tuple[float, ...], ...]:
     return tuple(runs)
 
 
+def _strings(value: object) -> tuple[int, ...]:
+    """From 'D2 A2 D3 G3 B3 E4', as players say it; the result begins with the first string."""
+    words = " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    names = re.findall(r"[^\s,;]+", words)
+    if not 3 <= len(names) <= 8:
+        raise ScorifyError(f"'{words}' is not 3 to 8 notes; write it like 'D2 A2 D3 G3 B3 E4'.")
+    return tuple(map(_note, reversed(names)))
+
+
 def _instruments(value: object) -> tuple[str, ...]:
     listed = value if isinstance(value, list | tuple) else [value]
     return tuple(parse_instrument(name) for item in listed for name in str(item).split(","))
@@ -136,6 +145,7 @@ class Settings:
     start: float | None = _setting(None, _seconds)
     end: float | None = _setting(None, _seconds)
     sources: int | None = _setting(None, _one_of(1, 2))
+    parts: int | None = _setting(None, _one_of(1, 2, 3, 4))
     remove_drums: bool = _setting(False, _switch)
     denoise: bool = _setting(False, _switch)
     # Finding notes
@@ -157,12 +167,24 @@ class Settings:
     triplets: bool = _setting(True, _switch)
     key: Key | None = _setting(None, lambda value: Key.parse(str(value)))
     instrument: tuple[str, ...] = _setting((), _instruments)
+    tab: bool = _setting(False, _switch)
+    capo: int = _setting(0, _number(0, 12, whole=True))
+    strings: tuple[int, ...] = _setting((), _strings)
+    chord_symbols: bool = _setting(False, _switch)
+    lead_sheet: bool = _setting(False, _switch)
     title: str | None = _setting(None, str)
     note_names: str | None = _setting(None, _one_of("letters", "solfege"))
     # The methods' own parameters
     klapuri: KlapuriSettings = KlapuriSettings()
     hpss: HpssSettings = HpssSettings()
     acf: AcfSettings = AcfSettings()
+
+    @property
+    def wants_tablature(self) -> bool:
+        return self.tab or bool(self.capo or self.strings)
+
+    def names_instrument(self, part: int) -> bool:
+        return part < len(self.instrument) and self.instrument[part] != AUTOMATIC
 
     def check(self) -> None:
         """Refuse settings that contradict each other."""
@@ -174,6 +196,15 @@ class Settings:
             raise ScorifyError(
                 f"The method {self.method} hears one note at a time; use auto for chords."
             )
+        if (self.parts or 1) > 1 + (self.sources != 1) and self.method not in ("auto", "klapuri"):
+            raise ScorifyError(
+                f"The method {self.method} hears one note at a time; use auto for "
+                f"{self.parts} parts."
+            )
+        if self.parts and self.parts < max(self.sources or 0, len(self.instrument)):
+            raise ScorifyError(
+                "There are fewer parts than sources or named instruments; raise --parts."
+            )
         if (self.method == "wavelet-svm") != (self.model is not None):
             raise ScorifyError(
                 "The method wavelet-svm and a model from `scorify train` go together; give both."
@@ -183,6 +214,7 @@ class Settings:
 # These act on sound, so they can do nothing to a file of notes.
 SOUND_SETTINGS = (
     "sources",
+    "parts",
     "remove_drums",
     "denoise",
     "method",
@@ -219,7 +251,7 @@ def updated(group: Group, values: Mapping[str, object], *, prefix: str = "") -> 
 
 def _parsed(parse: Parser, value: object, name: str) -> Any:
     try:
-        if isinstance(value, Mapping | list) and parse not in (_instruments, _tap_runs):
+        if isinstance(value, Mapping | list) and parse not in (_instruments, _tap_runs, _strings):
             raise ScorifyError("it takes one value, not several.")
         return parse(value)
     except ScorifyError as error:

@@ -1,5 +1,6 @@
 """Engraved pages: SVG by Verovio, and PDF and PNG from that."""
 
+import html
 import io
 import re
 from importlib import resources
@@ -8,7 +9,8 @@ import verovio
 
 from scorify.core.errors import ScorifyError
 from scorify.core.piece import Piece
-from scorify.formats.musicxml.writer import musicxml
+from scorify.display.fonts import SIGN_FONTS, TEXT_FONTS, add_spare_font, check_fonts
+from scorify.formats.musicxml.writer import musicxml, title_lines
 
 A4 = {
     "pageWidth": 2100,
@@ -18,10 +20,21 @@ A4 = {
     "pageMarginTop": 120,
     "pageMarginBottom": 120,
 }
+TITLE_LINE = (
+    '<credit page="1"><credit-words justify="center" valign="top" font-size="14">'
+    "{}</credit-words></credit>"
+)
 PNG_SCALE = 1.0
 A4_POINTS = 595.3, 841.9
 DATA = resources.files("verovio") / "data"
-TEXT_FONTS = "Times New Roman, Times, Liberation Serif, DejaVu Serif, Liberation Sans, serif"
+# Verovio sets the accidentals of chord symbols and note names in its music font.
+ACCIDENTAL = re.compile(
+    r'<tspan font-family="Leipzig" font-size="(\d+)px">([\ue260-\ue264\uea64-\uea68]+)</tspan>'
+)
+ACCIDENTALS = dict(zip("\ue260\ue261\ue262\ue263\ue264", ("♭", "♮", "♯", "♯♯", "♭♭"), strict=True))
+ACCIDENTALS |= dict(zip("\uea64\uea65\uea66\uea67\uea68", ("♭", "♮", "♯", "♯♯", "♭♭"), strict=True))
+TEXT_WITH_SIGNS = re.compile(r"<text (?=(?:(?!</text>).)*[♭♮♯])", re.DOTALL)
+ACCIDENTAL_SCALE = 0.56  # from the music font's size to the text's
 TEMPO_MARK = re.compile(
     r'<text x="(?P<x>-?\d+)" y="(?P<y>-?\d+)"(?P<opening>[^<>]*>(?:\s*<tspan[^<>]*>)*?)\s*'
     r'<tspan font-family="Leipzig" font-size="(?P<size>\d+)px">(?P<glyphs>[^<]*)</tspan>'
@@ -56,6 +69,14 @@ def _portable(svg: str) -> str:
             x += round(size * GLYPH_WIDTH)
         return f'{shapes}<text x="{x}" y="{y}"{mark["opening"]}'
 
+    def as_text(signs: re.Match[str]) -> str:
+        size, text = (
+            round(int(signs[1]) * ACCIDENTAL_SCALE),
+            "".join(ACCIDENTALS[s] for s in signs[2]),
+        )
+        return f'<tspan font-size="{size}px">{text}</tspan>'
+
+    svg = TEXT_WITH_SIGNS.sub(f'<text font-family="{SIGN_FONTS}" ', ACCIDENTAL.sub(as_text, svg))
     # Some renderers give a heading's position to the white space before it.
     svg = re.sub(r"<title.*?</title>", "", svg)
     svg = re.sub(r"(?<=>)\s*\n\s*(?=</?tspan|</text)", "", svg)
@@ -65,7 +86,12 @@ def _portable(svg: str) -> str:
 
 
 def _pages(piece: Piece) -> list[str]:
-    return engrave(musicxml(piece.score), **A4)
+    check_fonts(piece.score)
+    document = musicxml(piece.score)
+    if len(lines := title_lines(piece.score.title)) > 1:  # Verovio gives each credit a line.
+        credits = "".join(TITLE_LINE.format(html.escape(line, quote=False)) for line in lines)
+        document = document.replace(b"<part-list>", f"{credits}<part-list>".encode(), 1)
+    return engrave(document, **A4)
 
 
 def svg_files(piece: Piece) -> list[bytes]:
@@ -76,6 +102,7 @@ def svg_files(piece: Piece) -> list[bytes]:
 def png_files(piece: Piece) -> list[bytes]:
     import vl_convert
 
+    add_spare_font()
     return [vl_convert.svg_to_png(page.decode(), PNG_SCALE) for page in svg_files(piece)]
 
 
@@ -83,6 +110,7 @@ def pdf_file(piece: Piece) -> bytes:
     import vl_convert
     from pypdf import PdfWriter
 
+    add_spare_font()
     document, buffer = PdfWriter(), io.BytesIO()
     for page in _pages(piece):
         document.append(io.BytesIO(vl_convert.svg_to_pdf(page)))

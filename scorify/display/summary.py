@@ -30,7 +30,9 @@ class Decision(NamedTuple):
 def decisions(piece: Piece) -> Iterator[Decision]:
     names, heard = [part.name for part in piece.score.parts], piece.heard
     if heard:
-        yield Decision("Sources", "two, separated" if len(names) == 2 else "one", "--sources")
+        sources = "two, separated" if len(heard.separated) == 2 else "one"
+        shared = f", with {len(names)} players" * (len(names) > len(heard.separated))
+        yield Decision("Sources", sources + shared, "--sources, --parts")
     for index, part in enumerate(piece.performance.parts):
         texture = (
             "" if heard is None else ", a melody" if heard.melodies[index] else ", with chords"

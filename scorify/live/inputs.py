@@ -91,7 +91,8 @@ def _in_time(microphone: Any) -> Iterator[Floats]:
         if overflowed:
             if not warned:
                 warn(
-                    "The computer fell behind the microphone, and some sound was lost; close other programs."
+                    "The computer fell behind the microphone, and some sound was lost; close "
+                    "other programs."
                 )
             warned = True
             yield np.zeros(max(1, round((recorded_s - before_s) * rate_hz) - size), np.float32)

@@ -26,7 +26,7 @@ class Editor:
     """For the notes of one part, which come by position and then from the bass up."""
 
     def __init__(self, placed: Sequence[PlacedNote], grid: BeatGrid, family: str) -> None:
-        self.placed, self.grid, self._family = placed, grid, family
+        self.placed, self.grid, self.family = placed, grid, family
         quarters, lines = (
             np.array([float(p.start) for p in placed]),
             np.array(grid.bar_lines, float),
@@ -46,7 +46,7 @@ class Editor:
 
     def answers(self, staff: Ints | None) -> Answers:
         """Without `staff` the hands are meaningful, and with it all the rest."""
-        outputs = label_steps("editor", note_cues(self.notes, self._family, staff))
+        outputs = label_steps("editor", note_cues(self.notes, self.family, staff))
         figure = self._figures(staff)
         return Answers(
             *(OWN_SHARE * own + (1 - OWN_SHARE) * _means(own, figure) for own in outputs)

@@ -22,7 +22,9 @@ from scorify.notation.editor import Answers, Editor
 TICKS = 1680  # Every division of a quarter note that is written divides this.
 LENGTH_WEIGHT = 0.5  # against the span, which says much the same
 # Editors write rests, ties and second voices more freely than a reader of a transcription wants.
-REST_COST, TIE_COST, OVERLAP_COST = 1.0, 0.7, 0.4
+REST_COST, TIE_COST = 1.0, 0.7
+OVERLAP_COSTS = {"keyboard": 0.4, "plucked": 2.0, "held": 0.4}
+OFF_BEAT_OVERLAP_COST = 1.0
 FINEST_DIVISION, FALLBACK_DIVISION = 24, 12  # of a quarter note on one staff
 
 
@@ -72,7 +74,8 @@ def _likeliest_ends(
     span = span_classes(ends, later)
     scores = np.take_along_axis(answers.span, span, 1)
     scores += LENGTH_WEIGHT * np.take_along_axis(answers.length, length_classes(ends - start), 1)
-    scores -= REST_COST * (span == BEFORE_NEXT) * (ends < last) + OVERLAP_COST * (span > 1)
+    scores -= REST_COST * (span == BEFORE_NEXT) * (ends < last)
+    scores -= (span > 1) * (OVERLAP_COSTS[editor.family] + OFF_BEAT_OVERLAP_COST * (start % 1 > 0))
     scores -= TIE_COST * (ends > notes.bar_end[:, None] + SAME)
     parts = np.where(notes.compound, 3, 2)[:, None] if shortest < 1 else 1
     parts = np.where(abs(start * parts - (start * parts).round()) < SAME, parts, 1)

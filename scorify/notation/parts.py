@@ -30,6 +30,7 @@ from scorify.notation.lengths import written_tones
 from scorify.notation.signs import pedalled_chords, staccato_chords
 from scorify.notation.spelling import spell
 from scorify.notation.staves import split_graces
+from scorify.notation.tablature import choose_strings
 from scorify.notation.voices import Chord, into_voices
 
 WRITABLE_MIDI = range(14, 128)
@@ -66,6 +67,9 @@ def player_bars(
         _signs(staves, notes, grid),
     )
 
+    chosen = choose_strings(list(graces), player.fretboard) if player.fretboard and notes else ()
+    strings = dict(zip(map(id, graces), chosen, strict=False))
+
     def heads(chord: Chord) -> Event:
         placed = [tone.placed for tone in chord.tones]
         return Event(
@@ -74,6 +78,7 @@ def player_bars(
             tuple(note.played[0] for note in placed),
             graces=tuple(spelling[id(small)] for note in placed for small in before[id(note)]),
             signs=frozenset(signs[id(chord)]),
+            strings=tuple(strings[id(note)] for note in placed) if strings else (),
         )
 
     before = {id(main): small for main, small in graces.items()}

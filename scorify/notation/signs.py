@@ -1,4 +1,4 @@
-"""Signs that make a page simpler: staccato dots, pedal marks and dynamics. All are used sparingly."""
+"""Signs that make a page simpler, used sparingly: staccato dots, pedal marks and dynamics."""
 
 from collections.abc import Sequence
 

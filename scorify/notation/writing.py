@@ -5,10 +5,10 @@ from fractions import Fraction
 from itertools import pairwise
 
 from scorify.core.grid import Reading
-from scorify.core.instruments import AUTOMATIC, instrument_named
-from scorify.core.keys import Key
+from scorify.core.instruments import instrument_named
+from scorify.core.keys import Key, Pitch
 from scorify.core.performance import Part, Performance
-from scorify.core.score import Bar, BarTime, Score, WrittenPart
+from scorify.core.score import Bar, BarTime, ChordSymbol, Fretboard, Score, WrittenPart
 from scorify.core.settings import Settings
 from scorify.core.text import printable
 from scorify.notation.bars import BarSpan
@@ -25,18 +25,22 @@ def write_score(
     performance: Performance,
     readings: tuple[Reading, ...],
     keys: tuple[tuple[Key, ...], ...],
+    chords: list[list[list[ChordSymbol]]],
     settings: Settings,
 ) -> Score:
     """Write each reading as a run of bars, in which the parts outside it rest.
 
     A network chooses hands, lengths and voices as publishers do. Rules then cut each voice into
     symbols that show the beat, so every bar is valid whatever the network says. `keys` holds the
-    sounding key of each bar of each reading.
+    sounding key of each bar of each reading, and `chords` its chord symbols, if any.
     """
-    players = [_player(part, index, settings) for index, part in enumerate(performance.parts)]
+    fretted = sum(bool(instrument_named(part.instrument).strings) for part in performance.parts)
+    players = [
+        _player(part, index, fretted, settings) for index, part in enumerate(performance.parts)
+    ]
     times: list[BarTime] = []
     staves: list[list[list[Bar]]] = [[[] for _ in range(player.staves)] for player in players]
-    for reading, sounding in zip(readings, keys, strict=True):
+    for reading, sounding, symbols in zip(readings, keys, chords, strict=True):
         spans = _bar_spans(reading, pickup=not times)
         times += [
             BarTime(
@@ -53,6 +57,10 @@ def write_score(
                 written, _bars(player, index, reading, spans, sounding, settings), strict=True
             ):
                 staff += bars
+        top = min(reading.parts)
+        for n, own in enumerate(symbols):
+            at = len(times) - len(spans) + n
+            staves[top][0][at] = _with_symbols(staves[top][0][at], own, spans[n], sounding[n])
     parts = tuple(map(_written_part, performance.parts, players, _part_names(performance), staves))
     return Score(printable(settings.title or ""), tuple(times), parts, settings.note_names)
 
@@ -79,6 +87,23 @@ def _bars(
     return bars
 
 
+def _with_symbols(bar: Bar, symbols: list[ChordSymbol], span: BarSpan, sounding: Key) -> Bar:
+    """Moved by as many fifths as the player's key is, and counted from a pickup's first note."""
+    fifths, missing = (
+        bar.key.fifths - sounding.fifths,
+        span.metre.bar_quarters - span.end + span.start,
+    )
+
+    def written(pitch: Pitch) -> Pitch:
+        return Pitch((pitch.midi + 7 * fifths) % 12, pitch.fifths + fifths)
+
+    moved = (
+        ChordSymbol(max(Fraction(0), at - missing), written(root), kind, bass and written(bass))
+        for at, root, kind, bass in symbols
+    )
+    return replace(bar, chord_symbols=tuple(moved))
+
+
 def _part_names(performance: Performance) -> list[str]:
     instruments, names = [part.instrument for part in performance.parts], []
     for count, (part, instrument) in enumerate(zip(performance.parts, instruments, strict=True), 1):
@@ -93,13 +118,24 @@ def _part_names(performance: Performance) -> list[str]:
     return names
 
 
-def _player(part: Part, index: int, settings: Settings) -> Player:
-    named = index < len(settings.instrument) and settings.instrument[index] != AUTOMATIC
-    instrument, staves = instrument_named(part.instrument), 1 + needs_grand_staff(part, named=named)
+def _player(part: Part, index: int, fretted: int, settings: Settings) -> Player:
+    named = settings.names_instrument(index)
+    instrument, staves = (
+        instrument_named(part.instrument),
+        1 + (not settings.lead_sheet and needs_grand_staff(part, named=named)),
+    )
     line = settings.texture == "melody" or (
         settings.texture is None and staves == 1 and is_line(part.notes)
     )
-    return Player(instrument, staves, instrument.transposition if named else 0, line, None)
+    strings = settings.wants_tablature and instrument.strings
+    # Another tuning is meant for the part that has as many strings, or for the only fretted one.
+    retuned = len(settings.strings) == len(instrument.strings) or fretted == 1
+    board = (
+        Fretboard(settings.strings if settings.strings and retuned else strings, settings.capo)
+        if strings
+        else None
+    )
+    return Player(instrument, staves, instrument.transposition if named else 0, line, board)
 
 
 def _bar_spans(reading: Reading, *, pickup: bool) -> list[BarSpan]:

@@ -5,6 +5,7 @@ metre unless the evidence for a change is strong. A player who waits adds beats 
 are not in the music, so the path may also pass over a beat, or find one missing.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +98,7 @@ def _pooling(states: list[_State]) -> Floats:
 def _demands(
     states: list[_State], beats_s: Floats, first_s: float, constraints: Constraints
 ) -> Floats:
-    """(beats, states): a tap is a downbeat, none lies between two taps, and a pickup is as given."""
+    """(beats, states): a tap is a downbeat, none lies between taps, and a pickup is as given."""
     numbers, beats = np.arange(len(beats_s), dtype=float), np.array([s.beat for s in states])
     demands = np.zeros((len(beats_s) - 1, len(states)))
     tapped = extended(constraints.taps_s, beats_s, numbers).round().astype(int)
@@ -112,7 +113,7 @@ def _demands(
 
 
 def _moves(states: list[_State], strict: bool) -> Floats:
-    """Between states that come in three blocks: counted, followed by a missed beat, and passed over."""
+    """The states come in three blocks: counted, followed by a missed beat, and passed over."""
     step = np.full((len(states), len(states)), IMPOSSIBLE)
     for row, state in enumerate(states):
         if state.beat + 1 < state.kind.beats:
@@ -146,7 +147,7 @@ def _whole_bars(
         if fault == missed:
             times_s.append((beats_s[index] + beats_s[index + 1]) / 2)
             counted.append(state._replace(beat=(state.beat + 1) % state.kind.beats))
-    ends = [a for a, b in zip(counted, counted[1:], strict=False) if b.beat == 0]
+    ends = [a for a, b in pairwise(counted) if b.beat == 0]
     kinds = [*(BarKind(s.beat + 1, s.kind.compound) for s in ends), counted[-1].kind]
     numbers = np.arange(sum(kind.beats for kind in kinds) + 1.0) - counted[0].beat
     return _continued(numbers, np.array([*times_s, beats_s[-1]])), kinds

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from scorify.core.grid import PlacedNote
 from scorify.core.performance import Note
@@ -88,7 +88,7 @@ def _leads_into(first: Note, second: Note) -> bool:
 
 def _is_rolled(chord: list[Note]) -> bool:
     """Upwards, note by note, and not just one hand before the other."""
-    pairs = list(zip(chord, chord[1:], strict=False))
+    pairs = list(pairwise(chord))
     apart = sum(b.onset_s - a.onset_s > GRACE_OVERLAP_S for a, b in pairs)
     slow = chord[-1].onset_s - chord[0].onset_s > SLOW_ROLL_S
     in_order = all(a.midi < b.midi for a, b in pairs)

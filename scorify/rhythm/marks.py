@@ -68,7 +68,7 @@ def _slowings(stretch: Floats) -> list[tuple[int, int]]:
 
 
 def find_fermatas(times_s: Floats, beats: Floats, beat_s: Floats) -> Bools:
-    """Whether each onset, at these positions and local beat lengths, is held well beyond its value."""
+    """Whether each onset is held well beyond its value. `beats` are the onsets' positions."""
     steps, steps_s = np.diff(beats), np.diff(times_s)
     due_s = steps * beat_s[:-1]
     held = (steps >= 1) & (steps_s > FERMATA_STRETCH * due_s) & (steps_s > due_s + FERMATA_WAIT_S)

@@ -99,7 +99,7 @@ def swung(
 
 
 def _through_onsets(beats_s: Floats, positions: Floats, times_s: Floats) -> Floats:
-    """The beats moved onto the played onsets. Those before and after the music keep their lengths."""
+    """The beats moved onto the played onsets. Those outside the music keep their lengths."""
     known, firsts = np.unique(positions, return_index=True)
     numbers = np.arange(len(beats_s), dtype=float)
     inside = numbers.clip(known[0], known[-1])

@@ -74,7 +74,7 @@ def _tempo_curve(times_s: Floats, belief: Floats) -> Floats:
 
 
 def _likely_shifts(curve: Floats, belief: Floats) -> list[float]:
-    """The multiples of the curve that the network believes in, and the best one's double and half."""
+    """The curve's likely multiples, as logarithms, with the best one's double and half."""
     count = len(LOG_LENGTHS)
     offsets = ((LOG_LENGTHS - curve[:, None]) / CLASS_WIDTH).round().astype(int) + count
     mass = np.bincount(offsets.ravel(), belief.ravel(), 2 * count + 1) / len(curve)

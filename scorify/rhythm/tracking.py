@@ -119,7 +119,7 @@ def _distances(phases: Floats) -> Floats:
 
 
 def _fits(phase: Floats, beat_s: float) -> Floats:
-    """(moments, POINTS): the log probability of each moment, if it fell at each place in the beat."""
+    """(moments, POINTS): each moment's log probability, if it fell at each place in the beat."""
     errors = np.where(np.arange(PHASES) == 0, ON_BEAT_ERROR, OFF_BEAT_ERROR)
     errors = np.hypot(errors, ONSET_ERROR_S / beat_s)[:, None]
     bumps = np.exp(-0.5 * (_distances(np.arange(PHASES) / PHASES) / errors) ** 2)

@@ -91,7 +91,7 @@ def _sounds(piece: Piece, start_s: float) -> dict[str, Audio]:
         sounds["Recording"] = resample(
             original if original.channels == 2 else mono(original), RECORDING_RATE_HZ
         )
-        if len(heard.sources) > 1:
+        if len(heard.separated) == len(heard.sources) > 1:
             sounds |= {
                 f"{part.name} alone": source
                 for part, source in zip(piece.score.parts, heard.sources, strict=True)

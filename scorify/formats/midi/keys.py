@@ -56,9 +56,9 @@ class _Channel:
         number, value = event.data
         if number == BANK:
             self.bank = value
-        if number == SUSTAIN_PEDAL or number == RESET_CONTROLLERS:
+        if number in (SUSTAIN_PEDAL, RESET_CONTROLLERS):
             self.pedal = number == SUSTAIN_PEDAL and value >= PEDAL_DOWN
-        if number == SOSTENUTO_PEDAL or number == RESET_CONTROLLERS:
+        if number in (SOSTENUTO_PEDAL, RESET_CONTROLLERS):
             holds = number == SOSTENUTO_PEDAL and value >= PEDAL_DOWN
             self.caught = (self.caught or set(map(id, self.down.values()))) if holds else set()
         if number == ALL_SOUND_OFF or number >= ALL_NOTES_OFF:
@@ -83,7 +83,9 @@ def key_presses(events: list[Event]) -> list[Press]:
     for event in events:
         channel = channels[event.port, event.channel]
         if event.kind == NOTE_ON and event.data[1]:
-            presses.append(channel.press(event, end))
+            sounding = channel.down.get((event.data[0], event.track))
+            if not sounding or sounding.event.tick < event.tick:  # A doubled message is one note.
+                presses.append(channel.press(event, end))
         elif event.kind in (NOTE_ON, NOTE_OFF):
             channel.release(event, end)
         elif event.kind == CONTROL:

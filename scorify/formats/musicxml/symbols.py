@@ -38,13 +38,15 @@ def pitch_class(spelled: Pitch) -> str:
     return spelled.letter + spelled.name[1:].replace("b", "-")
 
 
-def note_names(event: Event, names: str) -> list[note.Lyric]:
+def note_names(event: Event, names: str, first_row: int) -> list[note.Lyric]:
     """The top note's name comes first."""
     letters = SOLFEGE if names == "solfege" else {}
     words = [
         letters.get(p.letter, p.letter) + p.name[1:].translate(PRINTED_SIGNS) for p in event.pitches
     ]
-    return [note.Lyric(word, row, applyRaw=True) for row, word in enumerate(reversed(words), 1)]
+    return [
+        note.Lyric(word, row, applyRaw=True) for row, word in enumerate(reversed(words), first_row)
+    ]
 
 
 def grace_note(spelled: Pitch, accidentals: Accidentals, *, alone: bool) -> note.GeneralNote:

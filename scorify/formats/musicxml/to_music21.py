@@ -1,5 +1,6 @@
 """A finished score as music21 objects. Bars, ties, tuplets and beams are ours; it adds none."""
 
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import groupby
@@ -100,8 +101,10 @@ def _staff(
             measure.rightBarline = bar.Barline("final" if n + 1 == len(bars) else "double")
         staff.coreInsert(offset, measure)
         offset += time.length
-    _label(written, score.note_names, heads)
-    for line in (*_octave_lines(bars, written), *_pedal_lines(written)):
+        _label(written[-1], score.note_names, heads)
+    lone = len(score.parts) == len(part.staves) == 1 and not part.fretboard
+    rests = _long_rests(staff, bars, score.times) if lone else ()
+    for line in (*_octave_lines(bars, written), *_pedal_lines(written), *rests):
         staff.coreInsert(0, line)
     staff.coreElementsChanged()
     return staff
@@ -177,14 +180,31 @@ def _fill(measure: stream.Measure, content: Bar, time: BarTime, first_id: int) -
     return written
 
 
-def _label(written: list[Symbols], names: str | None, heads: list[Note] | None) -> None:
-    for event, symbol in (pair for symbols in written for pair in symbols if pair[0].pitches):
-        if heads is not None:
+def _label(bar_symbols: Symbols, names: str | None, heads: list[Note] | None) -> None:
+    rows = Counter[float | Fraction]()  # Voices that sound together list their names in turn.
+    for event, symbol in bar_symbols:
+        if heads is not None and event.pitches:
             for head, played in zip(getattr(symbol, "notes", [symbol]), event.notes, strict=True):
                 head.id = f"head-{len(heads)}"
                 heads.append(played)
         if names and not event.tied_from:
-            symbol.lyrics = note_names(event, names)
+            symbol.lyrics = note_names(event, names, 1 + rows[symbol.offset])
+            rows[symbol.offset] += len(event.pitches)
+
+
+def _long_rests(
+    staff: stream.Part, bars: tuple[Bar, ...], times: tuple[BarTime, ...]
+) -> Iterator[spanner.MultiMeasureRest]:
+    """Empty bars in a row are one sign, as far as nothing changes in them."""
+    staff.coreElementsChanged()
+    runs: list[list[note.Rest]] = [[]]
+    for n, measure in enumerate(staff.getElementsByClass(stream.Measure)):
+        plain = BarTime(times[n - 1].metre, times[n].length)
+        if bars[n].voices or times[n] != plain or bars[n] != bars[n - 1]:
+            runs.append([])
+        if not bars[n].voices:
+            runs[-1] += measure.voices[0].getElementsByClass(note.Rest)
+    yield from (spanner.MultiMeasureRest(run, useSymbols=False) for run in runs if len(run) > 1)
 
 
 def _octave_lines(bars: tuple[Bar, ...], written: list[Symbols]) -> Iterator[spanner.Ottava]:

@@ -1,6 +1,8 @@
 """MusicXML, plain and compressed. The same score always gives the same bytes."""
 
 import io
+import textwrap
+import unicodedata
 import zipfile
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -10,6 +12,7 @@ from music21.musicxml.m21ToXml import ScoreExporter
 from scorify.core.performance import Note
 from scorify.core.piece import Piece
 from scorify.core.score import Score
+from scorify.formats.musicxml.tablature import add_tablature
 from scorify.formats.musicxml.to_music21 import to_music21
 
 PROLOGUE = (
@@ -22,11 +25,16 @@ CONTAINER = (
     '<rootfile full-path="score.musicxml" media-type="application/vnd.recordare.musicxml+xml"/>'
     "</rootfiles></container>\n"
 )
+TITLE_LETTERS = 50  # in one line
 MIME_TYPE = "application/vnd.recordare.musicxml"
 
 
 def musicxml(score: Score, *, heads: list[Note] | None = None) -> bytes:
     root = ScoreExporter(to_music21(score, heads=heads), makeNotation=False).parse()
+    for element, part in zip(root.iterfind("part"), score.parts, strict=True):
+        if part.fretboard:
+            add_tablature(element, part, part.fretboard)
+    _wrap_title(root, score.title)
     _renumber(root)
     _drop_defaults(root)
     ElementTree.indent(root)
@@ -46,6 +54,17 @@ def mxl_file(piece: Piece) -> bytes:
             zipfile.ZipInfo("score.musicxml"), musicxml(piece.score), zipfile.ZIP_DEFLATED
         )
     return buffer.getvalue()
+
+
+def title_lines(title: str) -> list[str]:
+    """Neither MuseScore nor Verovio breaks a long title by itself."""
+    wide = sum(unicodedata.east_asian_width(letter) == "W" for letter in title) / max(1, len(title))
+    return textwrap.wrap(title, round(TITLE_LETTERS / (1 + wide)))
+
+
+def _wrap_title(root: Element, title: str) -> None:
+    if len(lines := title_lines(title)) > 1:
+        root.findall("work/work-title")[0].text = "\n".join(lines)
 
 
 def _renumber(root: Element) -> None:

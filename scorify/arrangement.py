@@ -1,0 +1,53 @@
+"""What the settings ask of the parts: their instruments, a tablature, and a lead sheet."""
+
+from dataclasses import replace
+
+from scorify.core.errors import ScorifyError
+from scorify.core.grid import Reading
+from scorify.core.instruments import AUTOMATIC, INSTRUMENTS, instrument_named
+from scorify.core.performance import Part, Performance
+from scorify.core.settings import Settings
+from scorify.notation.staves import is_line
+from scorify.notes.skyline import top_line
+
+
+def with_instruments(performance: Performance, settings: Settings) -> Performance:
+    """The named instruments, from the top part down, and a guitar if a tablature needs one."""
+    parts, names = list(performance.parts), settings.instrument
+    if len(names) > len(parts):
+        raise ScorifyError(
+            f"{len(names)} instruments were named for {len(parts)} part(s); name fewer."
+        )
+    for index, name in enumerate(names):
+        parts[index] = parts[index] if name == AUTOMATIC else Part(parts[index].notes, name)
+    if settings.wants_tablature and not any(instrument_named(p.instrument).strings for p in parts):
+        free = [index for index in range(len(parts)) if not settings.names_instrument(index)]
+        if not free:
+            fretted = ", ".join(name for name, own in INSTRUMENTS.items() if own.strings)
+            raise ScorifyError(
+                f"There is no tablature for {' or '.join(names)}; leave out --tab, or name "
+                f"one of {fretted}."
+            )
+        index = max(free, key=lambda own: (not is_line(parts[own].notes), own))
+        parts[index] = Part(parts[index].notes, "guitar")
+    return replace(performance, parts=tuple(parts))
+
+
+def tune_alone(performance: Performance, reading: Reading) -> tuple[Performance, Reading, int]:
+    """A singer, or else the first melody instrument, or else the top line of the first part.
+
+    The index of the part that it came from is returned too.
+    """
+    parts = performance.parts
+    index = max(
+        reading.parts, key=lambda n: (parts[n].instrument == "voice", is_line(parts[n].notes), -n)
+    )
+    placed = {(p.note.onset_s, p.note.midi): p for p in reading.parts[index]}
+    line = top_line(sorted(p.note for p in placed.values()))
+    tops = {}
+    for note in sorted(line, key=lambda note: note.midi):
+        old = placed[note.onset_s, note.midi]
+        tops[old.start] = replace(old, note=note, grace=False, rolled=False, end=None)
+    tune = tuple(tops[start] for start in sorted(tops))
+    part = replace(parts[index], notes=tuple(note for p in tune for note in p.played))
+    return replace(performance, parts=(part,)), replace(reading, parts={0: tune}), index

@@ -1,0 +1,65 @@
+"""The fonts of printed text."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from scorify.core.errors import warn
+from scorify.core.score import Score
+
+TEXT_FONTS = "Times New Roman, Times, Liberation Serif, DejaVu Serif, Liberation Sans, serif"
+SIGN_FONTS = f"STIXGeneral, {TEXT_FONTS}"  # It is cut like Times, and has sharps and flats.
+LAST_LATIN = 0x17F  # Every font in the list has the characters up to here.
+
+
+def _spare_font() -> Path:
+    """It comes with matplotlib, so sharps and flats can be printed on every system."""
+    found = find_spec("matplotlib")
+    return (
+        Path(found.origin or "" if found else "").parent
+        / "mpl-data"
+        / "fonts"
+        / "ttf"
+        / "STIXGeneral.ttf"
+    )
+
+
+@cache
+def add_spare_font() -> TemporaryDirectory[str]:
+    """The converter takes only whole folders, and this font's own also holds placeholder fonts.
+
+    The cache keeps the new folder until the program ends.
+    """
+    import vl_convert
+
+    folder = TemporaryDirectory()
+    shutil.copy(_spare_font(), folder.name)
+    vl_convert.register_font_directory(folder.name)
+    return folder
+
+
+def check_fonts(score: Score) -> None:
+    """Warn of characters in the title or the parts' names that no font of this computer has."""
+    text = score.title + "".join(part.name for part in score.parts)
+    missing = {letter for letter in text if ord(letter) > LAST_LATIN and letter.isprintable()}
+    for characters in _character_maps() if missing else ():
+        if not (missing := {letter for letter in missing if ord(letter) not in characters}):
+            return
+    if missing:
+        warn(
+            f"No font of this computer has {' '.join(sorted(missing)[:8])}, so the page shows a "
+            "gap; install a font for that script, such as Noto, or set another --title."
+        )
+
+
+def _character_maps() -> Iterator[dict[int, int]]:
+    from matplotlib.font_manager import findSystemFonts
+    from matplotlib.ft2font import FT2Font
+
+    for path in [str(_spare_font()), *findSystemFonts()]:
+        with suppress(RuntimeError, OSError):
+            yield FT2Font(path).get_charmap()

@@ -1,0 +1,115 @@
+"""Chord symbols: the simplest chord that fits each beat, changing mostly on strong beats."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby
+
+import numpy as np
+
+from scorify.core.arrays import TINY, Floats
+from scorify.core.grid import Reading, beat_positions
+from scorify.core.keys import Key, Pitch
+from scorify.core.paths import viterbi
+from scorify.core.score import ChordSymbol
+
+# Each kind as MusicXML names it: its semitones, and what it costs per beat for being less plain.
+KINDS = {
+    "major": ((0, 4, 7), 0.0),
+    "minor": ((0, 3, 7), 0.0),
+    "dominant": ((0, 4, 7, 10), 0.1),
+    "minor-seventh": ((0, 3, 7, 10), 0.12),
+    "major-seventh": ((0, 4, 7, 11), 0.16),
+    "half-diminished": ((0, 3, 6, 10), 0.25),
+    "diminished": ((0, 3, 6), 0.25),
+    "diminished-seventh": ((0, 3, 6, 9), 0.25),
+    "augmented": ((0, 4, 8), 0.35),
+    "suspended-fourth": ((0, 5, 7), 0.4),
+    "suspended-second": ((0, 2, 7), 0.45),
+}
+CHORDS = [(root, kind) for kind in KINDS for root in range(12)]
+TONES = np.array([np.isin((np.arange(12) - root) % 12, KINDS[kind][0]) for root, kind in CHORDS])
+ROOTS = np.array([root for root, _ in CHORDS])
+FIFTHS_OF_SEMITONES = {0: 0, 2: 2, 3: -3, 4: 4, 5: -1, 6: -6, 7: 1, 8: 8, 9: -9, 10: -2, 11: 5}
+PASSING_SHARE = 0.09  # of what sounds is foreign to the chord
+BASS_WEIGHT, OUT_OF_KEY_COST = 0.9, 0.12
+CHANGE_COSTS = (0.35, 0.8, 1.5)  # at a bar line, in the middle of the bar, and on other beats
+TUNE_WEIGHT, SHORTEST_WEIGHT = (
+    0.4,
+    0.4,
+)  # A note shorter than the second, in quarters, counts as that.
+BASS_SEMITONES, CLEAR_BASS_SHARE = 2.5, 0.7
+NEARBY_BEATS = 2
+
+
+def chord_symbols(
+    reading: Reading, keys: Sequence[Key], tunes: set[int]
+) -> list[list[ChordSymbol]]:
+    """Each bar's symbols, at sounding pitch. The parts in `tunes` count less than the others."""
+    grid, beats = reading.grid, beat_positions(reading.grid.bars)
+    chroma, bass = _chromas(reading, beats, tunes)
+    sizes = [bar.metre.beats for bar in grid.bars]
+    bar_of = np.repeat(np.arange(len(sizes)), sizes)
+    beat_of = np.arange(len(bar_of)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    strength = np.where(beat_of == 0, 0, np.where(2 * beat_of == np.repeat(sizes, sizes), 1, 2))
+    moves = -np.array(CHANGE_COSTS, np.float32)[strength[1:], None, None] * (
+        1 - np.eye(len(CHORDS), dtype=np.float32)
+    )
+    path = viterbi(_fits(chroma, bass, np.array([key.fifths for key in keys])[bar_of]), moves)[0]
+    symbols: list[list[ChordSymbol]] = [[] for _ in sizes]
+    for chord, run in groupby(range(len(path)), key=path.__getitem__):
+        span = [beat for beat in run if chroma[beat].any()]
+        if span:
+            bar = bar_of[span[0]]
+            offset = int(beat_of[span[0]]) * grid.bars[bar].metre.beat_quarters
+            symbols[bar].append(_symbol(offset, chord, bass[span].sum(axis=0), keys[bar]))
+    return symbols
+
+
+def _chromas(reading: Reading, beats: Floats, tunes: set[int]) -> tuple[Floats, Floats]:
+    """(beats, 12): how much each pitch class sounds in each beat, and how much in the bass."""
+    rows = [
+        (float(p.start), p.note.offset_s + p.note.sustain_s / 2, p.note.midi, index in tunes)
+        for index, part in reading.parts.items()
+        for p in part
+        if not p.grace
+    ]
+    start, end_s, midi, in_tune = np.array(rows).T
+    end = np.maximum(reading.grid.quarters(end_s), start + SHORTEST_WEIGHT)
+    roll = np.zeros((len(beats) - 1, 128))
+    first = np.searchsorted(beats, start, "right") - 1
+    for later in range(8):  # A note that is held on counts less than a new one.
+        beat = np.minimum(first + later, len(roll) - 1)
+        overlap = (np.minimum(end, beats[beat + 1]) - np.maximum(start, beats[beat])).clip(0)
+        weight = overlap * (first + later == beat) * np.where(in_tune, TUNE_WEIGHT, 1) * 0.75**later
+        np.add.at(roll, (beat, midi.astype(int)), weight)
+    lowest = np.where(roll > 0.1, np.arange(128), 128).min(axis=1)
+    padded = np.pad(lowest, NEARBY_BEATS, constant_values=128)
+    floor = np.lib.stride_tricks.sliding_window_view(padded, NEARBY_BEATS + 1)[: len(roll)].min(
+        axis=1
+    )
+    depth = np.exp(-(np.arange(128) - lowest[:, None]).clip(0) / BASS_SEMITONES)
+    depth *= np.exp(-(lowest - floor).clip(0) / 12)[:, None]
+    classes = np.eye(12)[np.arange(128) % 12]
+    return np.sqrt(roll @ classes), (np.minimum(2 * roll, 1) * depth) @ classes
+
+
+def _fits(chroma: Floats, bass: Floats, fifths: Floats) -> Floats:
+    """(beats, chords): the log probability of what sounds. A silent beat fits all alike."""
+    sizes = TONES.sum(axis=1, keepdims=True)
+    profiles = np.where(TONES, (1 - PASSING_SHARE) / sizes, PASSING_SHARE / (12 - sizes))
+    total = chroma.sum(axis=1, keepdims=True)
+    in_key = (7 * np.arange(12) - fifths[:, None] + 1) % 12 < 7
+    costs = [KINDS[kind][1] for _, kind in CHORDS] + OUT_OF_KEY_COST * (1.0 * ~in_key @ TONES.T)
+    fits = (chroma / (total + TINY)) @ np.log(profiles).T - costs
+    return np.tanh(total / 2) * fits + BASS_WEIGHT * np.minimum(bass, 1)[:, ROOTS]
+
+
+def _symbol(offset: Fraction, chord: int, bass: Floats, key: Key) -> ChordSymbol:
+    root, kind = CHORDS[chord]
+    # Chords on raised notes lead upwards and are diminished; other foreign chords lie flatwards.
+    centre = key.fifths + (5 if "dimin" in kind else 2 if "minor" in kind else 0.6)
+    fifths = 7 * root % 12 + 12 * round((centre - 7 * root % 12) / 12)
+    low = int(bass.argmax())
+    inverted = low != root and TONES[chord, low] and bass[low] > CLEAR_BASS_SHARE * bass.sum()
+    under = Pitch(low, fifths + FIFTHS_OF_SEMITONES[(low - root) % 12]) if inverted else None
+    return ChordSymbol(offset, Pitch(root, fifths), kind, under)
