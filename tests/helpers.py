@@ -5,7 +5,9 @@ import shutil
 import subprocess
 from fractions import Fraction
 from pathlib import Path
+from xml.etree import ElementTree
 
+import mido
 import numpy as np
 import pytest
 
@@ -13,6 +15,7 @@ from scorify import Audio, pipeline
 from scorify.core.performance import Note, Part, Performance
 from scorify.core.pitches import parse_note
 from scorify.core.settings import Settings, updated
+from scorify.formats.musicxml.writer import musicxml
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "samples"
@@ -64,6 +67,33 @@ def noisy(audio, level, seed=0):
 def notated(*parts, instruments=(None, None), **settings):
     performance = Performance(tuple(map(Part, (tuple(sorted(p)) for p in parts), instruments)))
     return pipeline.notate(performance, None, updated(Settings(), settings))
+
+
+def midi_file(path, *tracks, metas=(), ticks=480):
+    """Each track is (name, program or None, music as text). `metas` are (quarter, message)."""
+
+    def track(timed):
+        timed = sorted(timed, key=lambda pair: (pair[0], pair[1].type == "note_on"))
+        steps = np.diff([round(at * ticks) for at, _ in timed], prepend=0).tolist()
+        return mido.MidiTrack(m.copy(time=step) for (_, m), step in zip(timed, steps, strict=True))
+
+    song = mido.MidiFile(ticks_per_beat=ticks, tracks=[track(metas)])
+    for channel, (name, sound_program, text) in enumerate(tracks):
+        timed = [(0, mido.MetaMessage("track_name", name=name))]
+        if sound_program is not None:
+            timed.append(
+                (0, mido.Message("program_change", channel=channel, program=sound_program))
+            )
+        for start, length, midi in written(text):
+            timed.append((start, mido.Message("note_on", channel=channel, note=midi)))
+            timed.append((start + length, mido.Message("note_off", channel=channel, note=midi)))
+        song.tracks.append(track(timed))
+    song.save(path)
+    return path
+
+
+def xml_of(piece):
+    return ElementTree.fromstring(musicxml(piece.score))
 
 
 def score_rows(score, part=0):

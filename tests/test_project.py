@@ -11,6 +11,12 @@ from helpers import ROOT, SAMPLES
 import scorify
 from scorify.core.settings import SETTING_NAMES
 
+# Each imports only those before it.
+LAYERS = (
+    *("core", "mixing", "separation", "pitch", "notes", "rhythm", "notation", "formats"),
+    *("methods", "arrangement", "pipeline", "evaluation", "display", "web", "outputs"),
+    *("live", "api", "batch", "cli"),
+)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -50,12 +56,10 @@ def test_every_setting_and_public_name_is_documented():
     assert all(getattr(scorify, name) for name in scorify.__all__)
 
 
-def test_imports_follow_the_order_of_the_architecture():
-    table = (ROOT / "docs" / "architecture.md").read_text("utf-8").partition("## Conventions")[0]
-    order = re.findall(r"^\| `(\w+)", table, re.MULTILINE)
+def test_imports_point_one_way():
     for path in (ROOT / "scorify").rglob("*.py"):
         if not (own := path.relative_to(ROOT / "scorify").parts[0].removesuffix(".py")).startswith(
             "_"
         ):
             for used in re.findall(r"from scorify(?:\.| import )(\w+)", path.read_text("utf-8")):
-                assert order.index(used) <= order.index(own), (path, used)
+                assert LAYERS.index(used) <= LAYERS.index(own), (path, used)

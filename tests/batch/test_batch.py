@@ -7,6 +7,7 @@ import threading
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 from helpers import TUNE, pitches, played
 
@@ -26,6 +27,13 @@ def archive(tune_wav, *names):
 
 def results(folder="out"):
     return sorted(p.relative_to(folder).as_posix() for p in Path(folder).rglob("[!.]*.*"))
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def test_a_folder_with_a_bad_file_and_then_again(cli, tune_wav):
@@ -75,6 +83,18 @@ def test_a_dead_worker_loses_no_file(cli, tune_wav):
     ran = cli("transcribe", "in", "--out-dir", "out", "--format", "csv")
     killer.join()
     assert (ran.status, killed[0].exitcode, results()) == (0, -9, ["a.csv", "b.csv"])
+
+
+def test_workers_end_with_a_killed_parent(tune_wav, tmp_path):
+    archive(tune_wav, *(tmp_path / "in" / f"{n}.wav" for n in range(40)))
+    command = ["transcribe", tmp_path / "in", "--out-dir", tmp_path / "out", "--format", "csv"]
+    parent = subprocess.Popen([sys.executable, "-m", "scorify", *command])
+    wait_until(lambda: results(tmp_path / "out"))
+    children = psutil.Process(parent.pid).children()
+    parent.kill()
+    parent.wait()
+    assert children
+    wait_until(lambda: not any(c.is_running() and c.status() != "zombie" for c in children), 30)
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ import scorify
 from scorify import ScorifyError
 from scorify.core.performance import Note
 from scorify.formats.files import write_files, writing
-from scorify.formats.midi.reader import read_bar_lines, read_midi
+from scorify.formats.midi.reader import read_midi
 from scorify.formats.registry import read_performance
 from scorify.outputs import piece_writers
 
@@ -74,7 +74,11 @@ def test_midi_bars_line_up_with_the_playing(tmp_path, start_s, pickup):
     (path,) = save(notated(notes, time="3/4", pickup=pickup, tempo=90), tmp_path / "take.mid")
     downbeats_s = [note.onset_s for note in notes[pickup::3]]
     np.testing.assert_allclose(
-        [t for t in read_bar_lines(path) if downbeats_s[0] - 0.01 < t < notes[-1].onset_s + 0.01],
+        [
+            t
+            for t in read_midi(path).timeline.bar_lines_s()
+            if downbeats_s[0] - 0.01 < t < notes[-1].onset_s + 0.01
+        ],
         downbeats_s,
         atol=0.002,
     )
@@ -96,13 +100,13 @@ def test_a_midi_performance_with_pedal_and_drums(tmp_path):
         ]
     )
     song.save(path := tmp_path / "unnamed")
-    scorify.transcribe(path).save(tmp_path / "again.mid", tmp_path / "again.csv")
+    with pytest.warns(scorify.ScorifyWarning, match="drums"):
+        result = scorify.transcribe(path)
+    result.save(tmp_path / "again.mid", tmp_path / "again.csv")
     for name in ("again.mid", "again.csv"):
         (part,) = read_performance(tmp_path / name).parts
-        ((onset_s, offset_s, midi, velocity, _, sustain_s),) = (
-            vars(note).values() for note in part.notes
-        )
-        assert (onset_s, offset_s, midi, velocity, sustain_s) == pytest.approx(
+        (n,) = part.notes
+        assert (n.onset_s, n.offset_s, n.midi, n.velocity, n.sustain_s) == pytest.approx(
             (0, 0.2, 60, 70, 0.8), abs=0.002
         )
         assert part.instrument == "piano"
@@ -199,3 +203,19 @@ def test_a_full_disk_or_ctrl_c_leaves_the_old_files(tmp_path, failure, raised):
     with pytest.raises(raised):
         write_files({tmp_path / "a": writing(b"new"), tmp_path / "b": failing})
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a", "old")]
+
+
+def test_a_long_title_wraps_and_flats_need_no_music_font(tmp_path):
+    title = "The quite extraordinarily long name of a file from a phone " * 2
+    piece = notated(played("Eb4+G4+Bb4:4"), title=title, chord_symbols=True, note_names="letters")
+    page = save(piece, tmp_path / "s.svg")[0].read_text()
+    head = ElementTree.fromstring(page).find(".//*[@class='pgHead']")
+    lines = [text for text in head.itertext() if text.strip()]
+    assert (len(lines), " ".join(lines)) == (3, title.strip())
+    assert (page.count("♭"), 'font-family="Leipzig"' in page) == (3, False)
+
+
+def test_a_missing_font_gives_a_warning(tmp_path, monkeypatch):
+    monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", list)
+    with pytest.warns(scorify.ScorifyWarning, match="No font of this computer has 録 音,"):
+        save(notated(played(TUNE), title="Дуэт 録音"), tmp_path / "s.pdf")

@@ -1,5 +1,6 @@
 """What users stored with a release opens in every later one. Add files to stored/; change none."""
 
+import yaml
 from helpers import ROOT, pitches, played, sound
 
 import scorify
@@ -24,10 +25,11 @@ def test_notes_table_1():
 def test_settings_1():
     settings = read_config(STORED / "settings-1.yaml")
     settings.check()
+    stored = yaml.safe_load((STORED / "settings-1.yaml").read_bytes())
     values = {
         name: value
         for name, value in vars(settings).items()
-        if name not in ("klapuri", "hpss", "acf")
+        if name in stored and name not in ("klapuri", "hpss", "acf")
     }
     assert " ".join(map(str, (values | {"model": settings.model.name}).values())) == (
         "30.0 90.0 1 True True wavelet-svm model-1.npz hfc melody 442.0 0.6 40 96 "

@@ -5,8 +5,8 @@ from helpers import ROOT, SAMPLES
 
 from scorify import ScorifyError
 from scorify.core.performance import Note
-from scorify.formats.musicxml import reader as musicxml_reader
-from scorify.formats.musicxml.reader import read_musicxml
+from scorify.formats.musicxml import container
+from scorify.formats.musicxml.sheet import read_sheet
 from scorify.formats.text.config import read_config
 from scorify.formats.text.notes_csv import read_notes_csv
 
@@ -101,22 +101,20 @@ def test_the_example_settings_load():
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_score_saved_in_another_encoding(saved, encoding):
-    assert read_musicxml(saved("\n" + SCORE, encoding)) == read_musicxml(
-        SAMPLES / "twinkle.musicxml"
-    )
+    assert read_sheet(saved("\n" + SCORE, encoding)) == read_sheet(SAMPLES / "twinkle.musicxml")
 
 
 def test_entities_are_refused(saved):
     text = '<!DOCTYPE s [<!ENTITY x SYSTEM "other.txt">]><score-partwise>&x;</score-partwise>'
     with pytest.raises(ScorifyError, match="entities"):
-        read_musicxml(saved(text))
+        read_sheet(saved(text))
 
 
 def test_an_archive_of_absurd_size_is_refused(tmp_path, monkeypatch):
     with zipfile.ZipFile(path := tmp_path / "big.mxl", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("META-INF/container.xml", '<c><rootfile full-path="s.xml"/></c>')
         archive.writestr("s.xml", SCORE + " " * 2_000_000)
-    assert len(read_musicxml(path).parts[0]) == 42
-    monkeypatch.setattr(musicxml_reader, "LARGEST_UNPACKED_BYTES", 1_000_000)
+    assert len(read_sheet(path).parts[0].notes) == 42
+    monkeypatch.setattr(container, "LARGEST_UNPACKED_BYTES", 1_000_000)
     with pytest.raises(ScorifyError, match="unpacks to over"):
-        read_musicxml(path)
+        read_sheet(path)

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 from functools import partial
+from itertools import islice
 from types import SimpleNamespace
 from unittest.mock import MagicMock
 
@@ -11,6 +12,7 @@ import pytest
 from helpers import RATE, TUNE, noisy, pitches, played, sound
 
 import scorify
+from scorify.live import inputs
 from scorify.live.outputs import tuner_line
 from scorify.live.tracker import Tracker
 
@@ -106,3 +108,28 @@ def test_without_a_microphone_it_says_what_to_install(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "sounddevice", None)
     ran = cli("live")
     assert (ran.status, "pip install sounddevice" in ran.err) == (1, True)
+
+
+def test_sound_that_an_overflow_lost_becomes_silence(monkeypatch):
+    block = np.ones((80, 1), np.float32)
+    microphone = MagicMock(samplerate=16000.0, read_available=0)
+    microphone.read.side_effect = [(block, False), (block, True)]
+    module = SimpleNamespace(InputStream=lambda **_: microphone, PortAudioError=OSError)
+    monkeypatch.setitem(sys.modules, "sounddevice", module)
+    clock = SimpleNamespace(monotonic=iter([0, 0.005, 0.51]).__next__)
+    monkeypatch.setattr(inputs, "time", clock)
+    with pytest.warns(scorify.ScorifyWarning, match="sound was lost"):
+        blocks = list(islice(inputs.from_microphone(None).blocks, 3))
+    assert [(len(block), block.any()) for block in blocks] == [
+        (80, True),
+        (8000, False),
+        (80, True),
+    ]
+
+
+def test_microphones_of_one_name_are_listed_by_number(cli, monkeypatch):
+    devices = [{"name": "Mic", "max_input_channels": count} for count in (1, 0, 2)]
+    module = MagicMock(PortAudioError=OSError, query_devices=lambda: devices)
+    module.InputStream.side_effect = ValueError("Multiple input devices found")
+    monkeypatch.setitem(sys.modules, "sounddevice", module)
+    assert "0 (Mic), 2 (Mic)" in cli("live", "--device", "Mic").err

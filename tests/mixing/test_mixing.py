@@ -40,3 +40,12 @@ def test_sofa_with_cartesian_positions_and_delays(tmp_path):
 def test_a_file_that_is_no_head(tune_wav):
     with pytest.raises(ScorifyError, match="not a SOFA file"):
         scorify.mix(tune_wav, tune_wav, hrtf=tune_wav)
+
+
+def test_of_several_distances_a_players_is_taken(tmp_path):
+    with h5py.File(path := tmp_path / "head.sofa", "w") as sofa:
+        sofa["Data.IR"] = np.eye(3, 8)[:, None].repeat(2, axis=1)
+        sofa["Data.SamplingRate"] = [float(RATE)]
+        sofa["SourcePosition"] = [[90, 0, 0.2], [90, 0, 1.2], [90, 0, 0.5]]
+        sofa["SourcePosition"].attrs["Type"] = "spherical"
+    assert read_sofa(path).response(90).samples.argmax(axis=0).tolist() == [1, 1]

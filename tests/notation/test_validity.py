@@ -3,14 +3,20 @@
 import json
 from collections import Counter
 from fractions import Fraction
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from helpers import musescore_complaints, notated, played, score_rows, written
 
-from scorify.core.performance import Note
-from scorify.formats.musicxml.reader import read_musicxml
+from scorify import pipeline
+from scorify.core.keys import Key
+from scorify.core.metre import Metre
+from scorify.core.performance import Note, Part, Performance
+from scorify.core.settings import Settings
+from scorify.core.timeline import GridBar, Timeline
+from scorify.formats.musicxml.sheet import read_sheet
 from scorify.formats.musicxml.writer import musicxml
 
 METRES = ("2/4", "3/4", "4/4", "2/2", "3/8", "6/8", "9/8", "12/8", "5/4", "7/8", "3/2", "6/4")
@@ -22,6 +28,7 @@ TYPES = {
     "eighth": 0.5,
     "16th": 0.25,
     "32nd": 0.125,
+    "64th": 0.0625,
 }
 STEADY = "C4 D4 E4 F4 "
 HARD_CASES = {
@@ -44,7 +51,7 @@ def random_piece(seed):
         low = rng.integers(14, 100)
         midis = rng.integers(low, min(128, low + rng.choice([3, 15, 60])), len(steps)).tolist()
         return [
-            Note(t, t + d, m)
+            Note(t, t + d, m, int(rng.choice([40, 110])), 1.0, float(rng.choice([0, 0, 1.5])))
             for t, d, m in zip(np.cumsum(steps).tolist(), lengths.tolist(), midis, strict=True)
         ]
 
@@ -55,6 +62,25 @@ def random_piece(seed):
     parts = [part() for _ in range(rng.integers(1, 3))]
     names = rng.choice(["auto", "piano", "guitar", "cello"], len(parts)).tolist()
     return notated(*parts, instrument=names, triplets=bool(seed % 7), **settings)
+
+
+def stated_piece(seed):
+    """As from a MIDI file on its own grid, with changes of metre and key, and any tuplet."""
+    rng = np.random.default_rng(seed)
+    metres = [
+        Metre(*map(int, m.split("/"))) for m in rng.choice([*METRES, "1/4", "3/16", "2/1"], 3)
+    ]
+    keys = [Key(int(fifths)) for fifths in rng.integers(-7, 8, 2)]
+    bars = tuple(GridBar(metres[n // 2], key=keys[n // 3]) for n in range(6))
+    quarters, notes = int(sum(bar.metre.bar_quarters for bar in bars)), []
+    for low in (45, 66)[: rng.integers(1, 3)]:
+        parts = rng.choice([1, 1, 2, 3, 4, 5, 6, 7, 8], quarters)
+        places = [q + k / n for q, n in enumerate(parts) for k in range(n) if rng.random() < 0.7]
+        for start, end in pairwise([*places, quarters]):
+            notes.append(Note(start * 0.75, end * 0.75, int(low + rng.integers(0, 6) * 3)))
+    timeline = Timeline(((0.0, 80.0),), bars)
+    performance = Performance((Part(tuple(sorted(notes)), "piano"),), timeline=timeline)
+    return pipeline.notate(performance, None, Settings())
 
 
 def hard_piece(name):
@@ -77,26 +103,34 @@ def check_document(document, score):
                 if note.find("chord") is not None:
                     continue
                 filled[voice] += length
-                in_triplet = note.find("time-modification") is not None
+                actual, normal = (
+                    int(note.findtext(f"time-modification/{n}-notes", 1))
+                    for n in ("actual", "normal")
+                )
                 marks = [tuplet.get("type") for tuplet in note.iter("tuplet")]
                 tuplets[voice] += marks.count("start")
-                assert tuplets[voice] == in_triplet
+                assert tuplets[voice] == (actual > 1)
                 tuplets[voice] -= marks.count("stop")
                 if note.find("rest[@measure='yes']") is None:
                     value = Fraction(TYPES[note.findtext("type")]) * Fraction(3, 2) ** len(
                         note.findall("dot")
                     )
-                    assert length == value * Fraction(2, 3) ** in_triplet
+                    assert length == value * Fraction(normal, actual)
             assert set(filled.values()) == {time.length}
             assert not any(tuplets.values())
         assert not any(ties.values())
+        for line in ("pedal", "octave-shift"):
+            ends = [mark.get("type") == "stop" for mark in part.iter(line)]
+            assert 2 * sum(ends) == len(ends)
 
 
 def check(piece, path):
     path.write_bytes(document := musicxml(piece.score))
     check_document(document, piece.score)
-    for index, part in enumerate(read_musicxml(path).parts):
-        assert sorted((n.start, n.length, n.midi) for n in part) == score_rows(piece.score, index)
+    for index, part in enumerate(read_sheet(path).parts):
+        assert sorted((n.start, n.length, n.midi) for n in part.notes) == score_rows(
+            piece.score, index
+        )
     for reading in piece.readings:
         for index, placed in reading.parts.items():
             events = [
@@ -111,9 +145,16 @@ def check(piece, path):
             assert heads <= Counter(p.note.midi for p in placed)
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(70))
 def test_random_performances(seed, tmp_path):
     check(random_piece(seed), tmp_path / "score.musicxml")
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_files_with_tuplets_and_changes(seed, tmp_path):
+    piece = stated_piece(seed)
+    assert piece.readings[0].stated
+    check(piece, tmp_path / "score.musicxml")
 
 
 @pytest.mark.parametrize("name", HARD_CASES)
@@ -126,7 +167,14 @@ def test_cases_that_break_exporters(name, tmp_path):
 
 
 def test_musescore_opens_them_and_reads_the_same_notes(tmp_path):
-    pieces, jobs = [*map(hard_piece, HARD_CASES), *map(random_piece, range(24))], []
+    pieces, jobs = (
+        [
+            *map(hard_piece, HARD_CASES),
+            *map(random_piece, range(24)),
+            *map(stated_piece, range(12)),
+        ],
+        [],
+    )
     for number, piece in enumerate(pieces):
         (tmp_path / f"{number}.musicxml").write_bytes(musicxml(piece.score))
         jobs.append(
@@ -138,7 +186,7 @@ def test_musescore_opens_them_and_reads_the_same_notes(tmp_path):
     (tmp_path / "jobs.json").write_text(json.dumps(jobs))
     assert musescore_complaints("-j", tmp_path / "jobs.json") == []
     for number, piece in enumerate(pieces):
-        for index, part in enumerate(read_musicxml(tmp_path / f"{number}-out.musicxml").parts):
-            assert sorted((n.start, n.length, n.midi) for n in part) == score_rows(
+        for index, part in enumerate(read_sheet(tmp_path / f"{number}-out.musicxml").parts):
+            assert sorted((n.start, n.length, n.midi) for n in part.notes) == score_rows(
                 piece.score, index
             )

@@ -1,0 +1,164 @@
+"""Tablature, chord symbols and lead sheets."""
+
+from collections import defaultdict
+
+import numpy as np
+import pytest
+from helpers import TUNE, musescore_complaints, notated, played, score_rows, written, xml_of
+
+from scorify import ScorifyWarning
+from scorify.core.performance import Note
+from scorify.core.pitches import LETTER_SEMITONES
+from scorify.formats.musicxml.writer import musicxml
+from scorify.formats.registry import read_performance
+
+STRICT = {"tempo": 100, "time": "4/4", "pickup": 0}
+BOARDS = [
+    {"instrument": "guitar"},
+    {"instrument": "guitar", "capo": 3},
+    {"instrument": "guitar", "strings": "D2 A2 D3 G3 A3 D4"},
+    {"instrument": "bass"},
+    {"instrument": "ukulele"},
+]
+OPEN_CHORDS = "C3+E3+G3+C4+E4:2 G2+B2+D3+G3+B3+G4:2 A2+E3+A3+C4+E4:2 E2+B2+E3+G#3+B3+E4:2 "
+
+
+def midi_of(element, prefix=""):
+    step, alter, octave = (
+        element.findtext(f"{prefix}{tag}", 0) for tag in ("step", "alter", "octave")
+    )
+    return 12 * (int(octave) + 1) + LETTER_SEMITONES[step] + int(alter)
+
+
+def tab_chords(root):
+    """Each chord of the tablature as {string: (fret, midi)}, and the open strings."""
+    chords = []
+    for note in root.iterfind(".//note[staff='2'][pitch]"):
+        chords += [defaultdict(list)] * (note.find("chord") is None)
+        chords[-1][int(note.findtext(".//string"))].append(
+            (int(note.findtext(".//fret")), midi_of(note.find("pitch")))
+        )
+    return chords, [midi_of(tuning, "tuning-") for tuning in root.iter("staff-tuning")][::-1]
+
+
+def random_guitar(seed):
+    rng = np.random.default_rng(seed)
+    low = {"bass": 26, "ukulele": 58}.get(BOARDS[seed % 5]["instrument"], 38)
+    notes = [
+        Note(at_s, at_s + float(rng.choice([0.2, 0.5, 1.1])), int(midi))
+        for at_s in np.cumsum(rng.choice([0.2, 0.3, 0.6], 16)).tolist()
+        for midi in rng.choice(
+            np.arange(low, low + 32), rng.choice([1, 1, 2, 3, 5, 7]), replace=False
+        )
+    ]
+    return notated(notes, tab=True, **BOARDS[seed % 5])
+
+
+@pytest.mark.filterwarnings("ignore::scorify.ScorifyWarning")
+@pytest.mark.parametrize("seed", range(15))
+def test_every_fret_gives_its_pitch_and_every_shape_is_playable(seed, tmp_path):
+    piece = random_guitar(seed)
+    chords, strings = tab_chords(xml_of(piece))
+    assert len(chords) > 10
+    for chord in chords:
+        assert all(len(notes) == 1 for notes in chord.values())
+        assert all(
+            strings[n - 1] + fret == midi and 0 <= fret <= 20 for n, [(fret, midi)] in chord.items()
+        )
+        stopped = [fret for [(fret, _)] in chord.values() if fret] or [0]
+        assert max(stopped) - min(stopped) <= 4
+        assert sum(fret > min(stopped) for fret in stopped) <= 3
+    (path := tmp_path / "tab.musicxml").write_bytes(musicxml(piece.score))
+    assert len(read_performance(path).parts[0].notes) == len(score_rows(piece.score))
+
+
+@pytest.mark.parametrize("capo", [0, 2])
+def test_open_chords_have_their_usual_shapes_every_time(capo):
+    notes = [Note(n.onset_s, n.offset_s, n.midi + capo) for n in played(OPEN_CHORDS * 2)]
+    chords, _ = tab_chords(xml_of(notated(notes, tab=True, capo=capo, **STRICT)))
+    shapes = [
+        "".join(str(chord[n][0][0]) if n in chord else "x" for n in range(6, 0, -1))
+        for chord in chords
+    ]
+    assert shapes == ["x32010", "320003", "x02210", "022100"] * 2
+
+
+def test_a_note_off_the_neck_stays_on_the_staff_and_is_reported():
+    with pytest.warns(ScorifyWarning, match=r"1 note.*C2"):
+        piece = notated(played("E2 C2 G2 A2"), tab=True, **STRICT)
+    assert (len(score_rows(piece.score)), len(tab_chords(xml_of(piece))[0])) == (4, 3)
+
+
+def test_the_tablature_goes_on_the_accompaniment():
+    piece = notated(played(TUNE), played(OPEN_CHORDS * 2), instruments=["voice", "piano"], tab=True)
+    assert [(part.name, bool(part.fretboard)) for part in piece.score.parts] == [
+        ("Voice", False),
+        ("Guitar", True),
+    ]
+
+
+@pytest.mark.filterwarnings("ignore::scorify.ScorifyWarning")
+def test_musescore_shows_our_frets_and_plays_each_note_once(tmp_path):
+    pieces = [
+        notated(played(OPEN_CHORDS), tab=True, chord_symbols=True, **STRICT),
+        random_guitar(1),
+    ]
+    for piece in pieces:
+        (path := tmp_path / "tab.musicxml").write_bytes(musicxml(piece.score))
+        assert musescore_complaints("-o", tmp_path / "tab.mscx", path) == []
+        assert 'group="tablature"' in (tmp_path / "tab.mscx").read_text()
+    (path := tmp_path / "tab.musicxml").write_bytes(musicxml(pieces[0].score))
+    assert musescore_complaints("-o", tmp_path / "tab.mid", path) == []
+    heard = [n.midi for part in read_performance(tmp_path / "tab.mid").parts for n in part.notes]
+    assert sorted(heard) == sorted(n.midi for n in played(OPEN_CHORDS))
+
+
+def symbols(piece):
+    return [
+        f"{s.root.name} {s.kind}" + (f"/{s.bass.name}" if s.bass else "")
+        for bar in piece.score.parts[0].staves[0]
+        for s in bar.chord_symbols
+    ]
+
+
+def test_chords_are_named_simply_and_spelled_in_the_key():
+    chords = {
+        "Eb3+G3+Bb3+Eb4": "Eb major",
+        "C3+G3+Eb4": "C minor",
+        "F2+Eb3+Ab3+C4": "F minor-seventh",
+        "Bb2+F3+Bb3+Eb4": "Bb suspended-fourth",
+        "Bb2+F3+Ab3+D4": "Bb dominant",
+        "G2+Eb3+Bb3+Eb4": "Eb major/G",
+        "Ab2+Eb3+G3+C4": "Ab major-seventh",
+        "A2+Eb3+A3+C4": "A diminished",
+        "Bb2+F#3+Bb3+D4": "Bb augmented",
+    }
+    notes = played(" ".join(f"{chord}:2 {chord}:2" for chord in chords))
+    assert symbols(notated(notes, chord_symbols=True, key="Eb", **STRICT)) == list(chords.values())
+
+
+def test_a_bare_melody_gets_no_chords():
+    with pytest.warns(ScorifyWarning, match="melody alone"):
+        assert symbols(notated(played(TUNE), chord_symbols=True)) == []
+
+
+BACKING = "G2+B2+D3:4 C3+E3+G3:4 G2+B2+D3:3 D3+F#3+A3 G2+B2+D3:4"
+
+
+def test_a_lead_sheet_has_the_tune_and_its_chords_transposed_with_it():
+    piece = notated(played(TUNE), played(BACKING), lead_sheet=True, instrument="clarinet", **STRICT)
+    assert [len(part.staves) for part in piece.score.parts] == [1]
+    assert score_rows(piece.score) == [(at, length, midi + 2) for at, length, midi in written(TUNE)]
+    assert symbols(piece)[:3] == ["A major", "D major", "A major"]
+
+
+def test_a_pianos_lead_sheet_is_its_top_line():
+    piece = notated(
+        played(TUNE) + played(BACKING), instruments=["piano"], lead_sheet=True, **STRICT
+    )
+    assert (score_rows(piece.score), len(piece.score.parts[0].staves)) == (written(TUNE), 1)
+    assert [h.findtext("root/root-step") for h in xml_of(piece).iter("harmony")][:3] == [
+        "G",
+        "C",
+        "G",
+    ]

@@ -1,0 +1,102 @@
+"""The signs that make a page simpler, and changes of key."""
+
+from dataclasses import replace
+
+import pytest
+from helpers import TUNE, notated, played, score_rows, written, xml_of
+
+from scorify import pipeline
+from scorify.core.performance import Part, Performance
+from scorify.core.settings import Settings
+from scorify.notation.key import find_key
+
+STRICT = {"tempo": 100, "time": "4/4", "pickup": 0}
+SCALE = "C4 D4 E4 F4 G4 A4 B4 C5 B4 G4 E4 D4 C4:4 "
+
+
+def shifted(notes, semitones):
+    return [replace(note, midi=note.midi + semitones) for note in notes]
+
+
+@pytest.mark.parametrize(("touch", "dots"), [(0.3, 12), (0.85, 0)])
+def test_short_notes_get_dots_and_no_rests(touch, dots):
+    notes = played(SCALE, touch=touch)[:-1] + played(SCALE)[-1:]
+    root = xml_of(notated(notes, **STRICT))
+    assert (len(root.findall(".//staccato")), root.find(".//rest")) == (dots, None)
+
+
+def test_pedalled_arpeggios_are_one_voice_with_pedal_marks():
+    left = "C3 G3 C4 E4 C4 G3 E3 G3 F2 C3 F3 A3 C4 A3 F3 C3 ".replace(" ", ":1/2 ") * 2
+    right = "G5:2 E5:2 A5:2 F5:2 " * 2
+    notes = played(left) + played(right)
+    notes = [replace(n, sustain_s=2.4 - (n.offset_s - 0.3) % 2.4 + 0.03) for n in notes]
+    piece = notated(notes, instruments=["piano"], **STRICT)
+    assert score_rows(piece.score) == sorted(written(left) + written(right))
+    assert [mark.get("type") for mark in xml_of(piece).iter("pedal")] == ["start", "stop"] * 4
+
+
+@pytest.mark.parametrize(("semitones", "line"), [(36, "down"), (-36, "up"), (12, None)])
+def test_octave_lines_replace_ledger_lines(semitones, line):
+    root = xml_of(notated(shifted(played(SCALE), semitones), instruments=["piano"], **STRICT))
+    assert next((mark.get("type") for mark in root.iter("octave-shift")), None) == line
+    assert root.findtext(".//octave") == str(4 + semitones // 12)
+
+
+def test_dynamics_stand_only_where_the_level_changes():
+    notes = played(SCALE * 3)
+    shaded = [replace(n, velocity=105 if 13 <= i < 26 else 45) for i, n in enumerate(notes)]
+    bars = notated(shaded, **STRICT).score.parts[0].staves[0]
+    assert {n: bar.dynamic for n, bar in enumerate(bars) if bar.dynamic} == {0: "p", 4: "f", 8: "p"}
+    assert xml_of(notated(notes, **STRICT)).find(".//dynamics") is None
+
+
+def test_a_lone_part_counts_its_empty_bars_and_has_no_empty_last_one():
+    piece = notated(played(f"{SCALE} r:12 {SCALE}"), **STRICT)
+    assert [rests.text for rests in xml_of(piece).iter("multiple-rest")] == ["3"]
+    assert len(piece.score.times) == 11
+
+
+def test_the_signature_follows_a_lasting_change_and_not_a_visit():
+    def signatures(middle_bars):
+        notes = played(SCALE * (4 + middle_bars // 4))
+        notes[26 : 26 + 13 * middle_bars // 4] = shifted(
+            notes[26 : 26 + 13 * middle_bars // 4], semitones
+        )
+        return [mark.text for mark in xml_of(notated(notes, **STRICT)).iter("fifths")]
+
+    semitones = 1
+    assert signatures(12) == ["0", "-5", "0"]
+    semitones = 7
+    assert signatures(8) == ["0"]
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "fifths"),
+    [
+        ("E4 F#4 G4 A4 B4:2 C#5 D5 C#5 B4 A4 F#4 D4 E4:2 " * 3, "E dorian", 2),
+        ("G4 B4 D5 F5 E5 D5 C5 B4 G4:2 F4 A4 F4 G4:2 " * 3, "G mixolydian", 0),
+        (
+            "A3 C4 C#4 E4 G4 A4 G4 E4 D4 F#4 A4 C5 A4 F#4 E4 G#4 B4 D5 C4 C#4 A3:2 " * 2,
+            "A blues",
+            3,
+        ),
+    ],
+)
+def test_modes_and_blues(text, name, fifths):
+    assert (str(key := find_key(played(text))), key.fifths) == (name, fifths)
+
+
+def test_a_legato_line_is_one_voice():
+    piece = notated(played(TUNE, touch=1.35), instruments=["flute"], **STRICT)
+    assert score_rows(piece.score)[:-1] == written(TUNE)[:-1]
+
+
+def test_texture_melody_keeps_the_top_line_of_notes():
+    notes = sorted(played(TUNE) + played("G2+D3 B3 " * 8))
+    tune = pipeline.selected(Performance((Part(tuple(notes)),)), Settings(texture="melody"))
+    assert [n.midi for n in tune.parts[0].notes] == [n.midi for n in played(TUNE)]
+
+
+def test_note_names_have_real_flats_and_sharps():
+    root = xml_of(notated(played("Ab4 Bb4 B4 C5:3"), key="Ab", note_names="solfege"))
+    assert [text.text for text in root.iter("text")] == ["la♭", "si♭", "si", "do"]

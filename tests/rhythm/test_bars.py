@@ -1,0 +1,219 @@
+"""A piece is a list of bars: changes of metre and tempo, taps, and a file's own bars."""
+
+from fractions import Fraction
+
+import mido
+import numpy as np
+import pytest
+from helpers import midi_file, notated, played, score_rows, written, xml_of
+
+import scorify
+from scorify.formats.midi.reader import read_midi
+
+MARCH = "D5 B4 G4:1/2 A4:1/2 B4 C5 A4 F#4:2 G4 B4 D5:1/2 C5:1/2 B4 A4 F#4 G4:2 "
+OOM_PAH = "G2 B3+D4 D3 B3+D4 D2 A3+C4 D3 A3+C4 G2 B3+D4 D3 B3+D4 D2 A3+C4 G2 B3+D4 "
+WALTZ = "A4:2 C#5 E5:2 C#5 D5 C#5 B4 G#4:3 B4:2 D5 F#5:2 E5 D5 C#5 B4 A4:3 "
+WALTZ_BASS = "".join(
+    f"{bass} {chord} {chord} "
+    for bass, chord in [
+        ("A2", "C#4+E4"),
+        ("E2", "C#4+E4"),
+        ("B2", "D4+E4"),
+        ("E2", "D4+E4"),
+        ("B2", "D4+E4"),
+        ("D2", "D4+F#4"),
+        ("E2", "D4+E4"),
+        ("A2", "C#4+E4"),
+    ]
+)
+
+
+def piano(right, left, bpm, **playing):
+    return played(right, bpm, **playing) + played(left, bpm, **playing)
+
+
+def metres(piece):
+    return [str(time.metre) for time in piece.score.times]
+
+
+def words(piece):
+    return {n: time.words for n, time in enumerate(piece.score.times) if time.words}
+
+
+def starts(*texts):
+    return sorted((start, midi) for text in texts for start, _, midi in written(text))
+
+
+def found_starts(piece):
+    return sorted((start, midi) for start, _, midi in score_rows(piece.score))
+
+
+def test_a_steady_waltz_gets_a_steady_grid_and_no_marks():
+    piece = notated(piano(WALTZ * 2, WALTZ_BASS * 2, 150, jitter_s=0.012), instruments=["piano"])
+    assert (metres(piece), found_starts(piece)) == (["3/4"] * 16, starts(WALTZ * 2, WALTZ_BASS * 2))
+    np.testing.assert_allclose(np.diff(piece.readings[0].grid.beats_s), 0.4, atol=0.002)
+    assert (words(piece), xml_of(piece).find(".//fermata")) == ({}, None)
+
+
+def test_a_beginner_who_waits_adds_no_beats():
+    def warp(t):
+        return t + 0.9 * (t > 5.9) + 0.5 * (t > 11.2) + 1.3 * (t > 17.9)
+
+    piece = notated(
+        piano(MARCH * 2, OOM_PAH * 2, 80, warp=warp, jitter_s=0.02), instruments=["piano"]
+    )
+    assert found_starts(piece) == starts(MARCH * 2, OOM_PAH * 2)
+
+
+def test_an_odd_bar():
+    right, left = MARCH * 2 + "A4 F#4 " + MARCH * 2, OOM_PAH * 2 + "D2 A3+C4 " + OOM_PAH * 2
+    piece = notated(piano(right, left, 116, jitter_s=0.008), instruments=["piano"])
+    assert (metres(piece).count("4/4"), metres(piece).count("2/4"), len(metres(piece))) == (
+        16,
+        1,
+        17,
+    )
+
+
+@pytest.mark.parametrize(
+    ("right", "left", "bpm", "metre"),
+    [
+        (
+            "E5 G5 E5 D5 B4 C5:3 A4 B4 ",
+            "A2 C4+E4 C4+E4 E3 B3+D4 F2 A3+C4 A3+C4 E3 G#3+D4 ",
+            130,
+            "5/4",
+        ),
+        (
+            "E5 D5 C5 B4 C5 D5 B4 A4:2 C5:2 E5:3 ",
+            "E2:2 G#3+D4:2 G#3+D4:3 A2:2 A3+C4:2 A3+C4:3 ",
+            250,
+            "7/8",
+        ),
+    ],
+)
+def test_five_and_seven(right, left, bpm, metre):
+    assert set(
+        metres(notated(piano(right * 6, left * 6, bpm, jitter_s=0.006), instruments=["piano"]))
+    ) == {metre}
+
+
+def test_a_second_piece_has_its_own_metre_tempo_and_key_in_every_output(tmp_path):
+    notes = piano(MARCH * 2, OOM_PAH * 2, 112) + piano(WALTZ, WALTZ_BASS, 144, start_s=21.5)
+    piece = notated(notes, instruments=["piano"])
+    root = xml_of(piece)
+    assert metres(piece) == ["4/4"] * 8 + ["3/4"] * 8
+    assert [mark.text for mark in (*root.iter("per-minute"), *root.iter("fifths"))] == [
+        "112",
+        "144",
+        "1",
+        "3",
+    ]
+    result = scorify.Transcription(piece, None, [])
+    assert all(
+        said in str(result) for said in ("112 then 144", "4/4 then 3/4", "G major then A major")
+    )
+    timeline = read_midi(result.save(tmp_path / "two.mid")[0]).timeline
+    second = int(abs(timeline.bar_lines_s() - 21.5).argmin())
+    assert timeline.bar_lines_s()[second] == pytest.approx(21.5, abs=0.02)
+    assert (str(timeline.bars[second].metre), timeline.bars[second].key.fifths) == ("3/4", 3)
+
+
+def test_ritardando_and_a_tempo():
+    def warp(t):  # Bars 7 and 8 slow down to three fifths of the tempo.
+        return t + 0.07 * np.clip(t - 14.4, 0, 4.8) ** 2
+
+    piece = notated(piano(MARCH * 4, OOM_PAH * 4, 100, warp=warp), instruments=["piano"])
+    assert found_starts(piece) == starts(MARCH * 4, OOM_PAH * 4)
+    assert words(piece) == {6: ("rit.",), 8: ("a tempo",)}
+
+
+@pytest.mark.parametrize(
+    ("time", "size", "first"), [("3/4", 3, 1), ("4/4", 4, 3), ("5/4", 5, 0), ("6/8", 6, 2)]
+)
+def test_three_taps_fix_the_bars_of_even_notes(time, size, first):
+    notes = played("C4 E4 D4 F4 E4 G4 F4 A4 G4 E4 D4 " * 5, 170, jitter_s=0.008)
+    taps_s = [
+        notes[first + n * size].onset_s + error_s for n, error_s in enumerate((0.07, -0.06, 0.05))
+    ]
+    (reading,) = notated(notes, time=time, bars=taps_s).readings
+    on_lines = [
+        n for n, placed in enumerate(reading.parts[0]) if placed.start in reading.grid.bar_lines
+    ]
+    assert on_lines == list(range(first, len(notes), size))
+
+
+def test_later_taps_mend_a_slip():
+    notes = played(MARCH * 2 + "D4 " + MARCH * 2, 100)
+    later_s = 0.3 + 33 * 0.6
+    runs = [[0.3, 2.7, 5.1], [later_s, later_s + 2.4]]
+    lines_s = notated(notes, time="4/4", bars=runs).readings[0].grid.bar_lines_s
+    np.testing.assert_allclose(lines_s[-9:-1], later_s + 2.4 * np.arange(8), atol=0.03)
+
+
+@pytest.mark.parametrize("fact", [{"time": "3/4"}, {"tempo": 170}, {"pickup": 0}, {"shortest": 8}])
+def test_a_true_fact_does_no_harm(fact):
+    notes = piano(
+        WALTZ * 2, WALTZ_BASS * 2, 170, warp=lambda t: t + 0.12 * np.sin(t), jitter_s=0.01
+    )
+    piece = notated(notes, instruments=["piano"], **fact)
+    assert (metres(piece), found_starts(piece)) == (["3/4"] * 16, starts(WALTZ * 2, WALTZ_BASS * 2))
+
+
+SYNCOPATED = (
+    "r:1/2 D5:3/4 B4:3/4 G4 r A4:1/5 B4:1/5 C5:1/5 B4:1/5 A4:1/5 r:1/2 F#4:5/2 "
+    "G4:1/3 r:1/3 B4:7/3 C5:3"
+)
+METAS = [
+    (0, mido.MetaMessage("time_signature", numerator=4, denominator=4)),
+    (0, mido.MetaMessage("key_signature", key="Eb")),
+    (0, mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(66))),
+    (8, mido.MetaMessage("time_signature", numerator=3, denominator=4)),
+    (8, mido.MetaMessage("key_signature", key="Bm")),
+    (11, mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(138))),
+]
+
+
+def test_a_file_on_its_own_grid_is_believed_and_so_is_our_score_of_it(tmp_path):
+    path = midi_file(
+        tmp_path / "a.mid", ("Lead", 80, SYNCOPATED), ("Low", 42, "C3:8 D3:3 r:3"), metas=METAS
+    )
+    for source in (path, scorify.transcribe(path).save(tmp_path / "a.musicxml")[0]):
+        result = scorify.transcribe(source)
+        assert score_rows(result.score) == written(SYNCOPATED)
+        assert [(str(t.metre), t.bpm and round(t.bpm)) for t in result.score.times] == [
+            ("4/4", 66),
+            ("4/4", None),
+            ("3/4", None),
+            ("3/4", 138),
+        ]
+        assert [bar.key.fifths for bar in result.score.parts[0].staves[0]] == [-3, -3, 2, 2]
+        assert [part.name for part in result.score.parts] == ["Lead", "Low"]
+        assert "as the file states" in str(result)
+
+
+def test_flags_beat_the_file(tmp_path):
+    path = midi_file(tmp_path / "a.mid", ("", 73, WALTZ), metas=METAS[:3])
+    result = scorify.transcribe(path, time="3/4", key="A")
+    assert ({str(t.metre) for t in result.score.times}, "found by ear" in str(result)) == (
+        {"3/4"},
+        True,
+    )
+    assert result.score.parts[0].staves[0][0].key.fifths == 3
+
+
+@pytest.mark.parametrize("stretch", ["4/3", "83/100"])
+def test_a_file_that_ignores_its_grid_is_read_by_ear(tmp_path, stretch):
+    def stretched(text):
+        return " ".join(
+            f"{w.partition(':')[0]}:{Fraction(w.partition(':')[2] or 1) * Fraction(stretch)}"
+            for w in text.split()
+        )
+
+    result = scorify.transcribe(
+        midi_file(
+            tmp_path / "a.mid", ("", 73, stretched(MARCH * 2)), ("", 0, stretched(OOM_PAH * 2))
+        )
+    )
+    assert result.grids[0].bpm == pytest.approx(120 / float(Fraction(stretch)), abs=1)
+    assert [row[0] for row in score_rows(result.score)] == [row[0] for row in written(MARCH * 2)]
