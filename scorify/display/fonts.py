@@ -1,7 +1,7 @@
 """The fonts of printed text."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
@@ -56,7 +56,7 @@ def check_fonts(score: Score) -> None:
         )
 
 
-def _character_maps() -> Iterator[dict[int, int]]:
+def _character_maps() -> Iterator[Container[int]]:
     from matplotlib.font_manager import findSystemFonts
     from matplotlib.ft2font import FT2Font
 

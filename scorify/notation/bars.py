@@ -44,7 +44,7 @@ def _quiet(voice: Voice) -> Voice:
 def _without_covered_rests(voice: Voice, others: list[Chord], bar: BarSpan) -> Voice:
     """A rest is hidden if the other voice has notes of its own for just that time."""
     starts, ends = {max(c.start, bar.start) for c in others}, {min(c.end, bar.end) for c in others}
-    events, now = [], bar.start
+    events, now = list[Event](), bar.start
     for event in voice:
         covered = now in starts and now + event.length in ends
         events += _quiet((event,)) if covered else (event,)

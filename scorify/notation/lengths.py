@@ -22,8 +22,8 @@ from scorify.notation.editor import Answers, Editor
 TICKS = 1680  # Every division of a quarter note that is written divides this.
 LENGTH_WEIGHT = 0.5  # against the span, which says much the same
 # Editors write rests, ties and second voices more freely than a reader of a transcription wants.
-REST_COST, TIE_COST = 1.0, 0.7
-OVERLAP_COSTS = {"keyboard": 0.4, "plucked": 2.0, "held": 0.4}
+REST_COST, TIE_COST = 1.5, 1.2
+OVERLAP_COSTS = {"keyboard": 0.7, "plucked": 3.0, "held": 0.4}
 OFF_BEAT_OVERLAP_COST = 1.0
 FINEST_DIVISION, FALLBACK_DIVISION = 24, 12  # of a quarter note on one staff
 

@@ -124,7 +124,8 @@ def _spelling(
     transposition: int,
 ) -> dict[int, Pitch]:
     """By the identity of each note."""
-    every, spelling = [placed for main, graces in notes.items() for placed in (*graces, main)], {}
+    every = [placed for main, graces in notes.items() for placed in (*graces, main)]
+    spelling: dict[int, Pitch] = {}
     for key, group in groupby(every, key=lambda placed: keys[grid.bar_at(placed.start)]):
         own = list(group)
         pitches = spell([_writable(placed.note.midi - transposition) for placed in own], key)

@@ -77,7 +77,7 @@ def choose_strings(notes: Sequence[PlacedNote], board: Fretboard) -> list[int]:
     return strings
 
 
-def best_strings(table: Floats, chords: list[Ints], board: Fretboard) -> list[int]:
+def best_strings(table: Floats, chords: Sequence[Ints], board: Fretboard) -> list[int]:
     """`table` has rows of (onset_s, offset_s, midi), and `chords` the rows that sound together."""
     belief = _same_for_same_chords(_beliefs(table, board), table, chords)
     shapes, scores, places = zip(
@@ -106,7 +106,7 @@ def _beliefs(table: Floats, board: Fretboard) -> Floats:
     return np.log(np.pad(np.exp(belief[:, matches[best]]), ((0, 0), (1, 0))) + LEAST_BELIEF)
 
 
-def _same_for_same_chords(belief: Floats, table: Floats, chords: list[Ints]) -> Floats:
+def _same_for_same_chords(belief: Floats, table: Floats, chords: Sequence[Ints]) -> Floats:
     repeats: dict[bytes, list[Ints]] = defaultdict(list)
     for rows in chords:
         repeats[table[rows, 2].tobytes()] += [rows] * (len(rows) >= FEWEST_CHORD_NOTES)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scorify.core.arrays import TINY, Floats
+from scorify.core.arrays import TINY, Floats, Ints
 from scorify.core.performance import Note
 
 BEAM, PASSES = 12, 2
@@ -44,12 +44,12 @@ def split_lines(notes: Sequence[Note], timbres: Floats, count: int) -> list[list
     """`count` lines, from the top. `timbres` is (notes, timbres); the notes come by onset."""
     midi = np.array([note.midi for note in notes])
     shares = (np.arange(count)[::-1] + 0.5) / count
-    misfit = 0.5 * ((midi[:, None] - np.quantile(midi, shares)) / REGISTER_SPREAD) ** 2
+    misfit = _register_misfit(midi, np.quantile(midi, shares))
     for _ in range(PASSES):
-        line_of = _search(notes, np.log1p(misfit).tolist() if not _ else misfit.tolist())
+        line_of = _search(notes, misfit.tolist())
         members = 1.0 * (line_of == np.arange(count)[:, None]) + TINY
         members /= members.sum(axis=1, keepdims=True)
-        misfit = np.log1p(0.5 * ((midi[:, None] - members @ midi) / REGISTER_SPREAD) ** 2)
+        misfit = _register_misfit(midi, members @ midi)
         owners = members @ timbres + LEAST_LIKENESS
         misfit -= TIMBRE_WEIGHT * np.log(timbres @ (owners / owners.sum(axis=0)).T + LEAST_LIKENESS)
         misfit -= misfit.min(axis=1, keepdims=True)
@@ -60,14 +60,18 @@ def split_lines(notes: Sequence[Note], timbres: Floats, count: int) -> list[list
     return [_without_overlaps(line) for line in lines if line]
 
 
-def _search(notes: Sequence[Note], misfits: list[list[float]]) -> Floats:
+def _register_misfit(midi: Floats, centres: Floats) -> Floats:
+    return np.log1p(0.5 * ((midi[:, None] - centres) / REGISTER_SPREAD) ** 2)
+
+
+def _search(notes: Sequence[Note], misfits: list[list[float]]) -> Ints:
     beam = [_Guess(0.0, (None,) * len(misfits[0]), DROPPED, None)]
     for note, misfit in zip(notes, misfits, strict=True):
         dropping = note.confidence**2 * (
             DROP_COST + DROP_COST_PER_S * (note.offset_s - note.onset_s)
         )
-        guesses = {}
-        for guess in reversed(beam):  # Of guesses that reach the same state, the best comes last.
+        guesses: dict[tuple[int, ...], _Guess] = {}
+        for guess in beam:
             options = [_Guess(guess.cost + dropping, guess.last, DROPPED, guess)]
             for line, own in enumerate(misfit):
                 last = (*guess.last[:line], note, *guess.last[line + 1 :])

@@ -78,7 +78,7 @@ def beat_cues(accents: Accents, beats_s: Floats, kind: BarKind | None, taps_s: F
 
 
 def _sums(places: Ints, values: Floats, size: int) -> Floats:
-    return np.bincount(places, values, size)
+    return np.bincount(places, values, size).astype(float, copy=False)
 
 
 def _chromas(accents: Accents, slot: Ints, length: Floats, count: int) -> list[Floats]:
@@ -87,7 +87,7 @@ def _chromas(accents: Accents, slot: Ints, length: Floats, count: int) -> list[F
     weight, early = np.sqrt(length.clip(0, 1)), phase < SLOTS // 2 - 1
     last = np.minimum(slot / SLOTS + length - 0.3, count - 1).astype(int)
     notes = accents.moments.notes
-    held = (last > beat) * np.minimum(1, 2 / (notes[:, OFFSET] - notes[:, ONSET] + TINY))
+    held = 1.0 * (last > beat) * np.minimum(1, 2 / (notes[:, OFFSET] - notes[:, ONSET] + TINY))
 
     def chroma(beats: Ints, values: Floats) -> Floats:
         return _sums(12 * beats + accents.degree, values, 12 * (count + 1)).reshape(-1, 12)[:count]

@@ -30,6 +30,11 @@ class Constraints:
     tuplets: bool = True
 
     @property
+    def simplifies(self) -> bool:
+        """Whether the user asks for plainer rhythms than were played."""
+        return self.shortest_quarters > Constraints().shortest_quarters or not self.tuplets
+
+    @property
     def taps_s(self) -> Floats:
         return np.array([tap_s for run in self.tap_runs for tap_s in run])
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import median_filter
 
-from scorify.core.arrays import Bools, Floats, runs
+from scorify.core.arrays import Bools, Floats, Ints, runs
 from scorify.core.paths import viterbi
 from scorify.core.timeline import GridBar
 
@@ -44,7 +44,7 @@ def with_tempo_marks(bars: list[GridBar], beats_s: Floats, played: Bools) -> lis
     return marked
 
 
-def _steady_spans(lengths: Floats, bar_of: Floats) -> list[slice]:
+def _steady_spans(lengths: Floats, bar_of: Ints) -> list[slice]:
     """The beats that share each metronome mark. A mark stands only at a bar line."""
     tempi = np.arange(lengths.min(), lengths.max() + TEMPO_STEP, TEMPO_STEP)
     firsts = np.unique(bar_of, return_index=True)[1]

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from scorify.core.arrays import Floats
+from scorify.core.arrays import Floats, Ints
 from scorify.core.errors import ScorifyError
 from scorify.core.grid import BeatGrid, PlacedNote, Reading
 from scorify.core.instruments import instrument_named
@@ -16,10 +16,10 @@ from scorify.core.timeline import Timeline
 from scorify.rhythm.constraints import TAP_REACH_S, Constraints, constraints_of
 from scorify.rhythm.ensemble import gathered, onsets_coincide, share_a_beat, synchronised
 from scorify.rhythm.gestures import Played, with_signs, with_trills_joined
-from scorify.rhythm.moments import OFFSET, ONSET, Moments, group_moments, note_table
+from scorify.rhythm.moments import ONSET, Moments, group_moments, note_table
 from scorify.rhythm.pieces import read_pieces
 from scorify.rhythm.section import Section, lasting_until, with_marks
-from scorify.rhythm.stated import exact_positions, read_stated
+from scorify.rhythm.stated import read_stated
 
 HELD_ON_S = 0.6  # An earlier note that sounds this far into a fermata shares it.
 SHORTEST_BEAT_S = 0.01
@@ -38,10 +38,13 @@ def read_rhythm(performance: Performance, settings: Settings) -> tuple[Reading, 
     """
     constraints = constraints_of(settings)
     _check_taps(performance, constraints)
-    parts = {index: with_trills_joined(part.notes) for index, part in enumerate(performance.parts)}
-    if performance.timeline and (
-        reading := _as_stated(performance, performance.timeline, parts, constraints)
-    ):
+    timeline = performance.timeline
+    written = timeline is not None and timeline.is_score  # Then there are no gestures to join.
+    parts: Parts = {
+        index: [(note, ()) for note in part.notes] if written else with_trills_joined(part.notes)
+        for index, part in enumerate(performance.parts)
+    }
+    if timeline and (reading := _as_stated(parts, timeline, constraints)):
         return (reading,)
     tables = [_onset_table(part, parts[index]) for index, part in enumerate(performance.parts)]
     if len(parts) == 2 and not settings.tempo and not settings.bars:
@@ -75,49 +78,19 @@ def _by_ear(parts: Parts, tables: list[Floats], constraints: Constraints) -> Rea
     order = np.argsort(table[:, ONSET], kind="stable")
     moments = group_moments(table[order])
     sections = [
-        with_marks(_to_its_end(section, own), constraints.bpm)
+        with_marks(lasting_until(section, own), constraints.bpm)
         for own, section in read_pieces(moments, constraints)
     ]
     whole = _joined(sections)
-    return Reading(_grid(whole), _placed(parts, whole, moments, moments.of_note[order.argsort()]))
+    return Reading(_grid(whole), _placed(parts, order.argsort(), moments, whole, None))
 
 
-def _as_stated(
-    performance: Performance, timeline: Timeline, parts: Parts, constraints: Constraints
-) -> Reading | None:
-    notes = [note for played in parts.values() for note, _ in played]
-    if timeline.is_score:  # A score has no gestures to join: its notes are the written ones.
-        parts = {
-            index: [(n, ()) for n in part.notes] for index, part in enumerate(performance.parts)
-        }
-        notes = [note for part in performance.parts for note in part.notes]
-    table = note_table(notes)
+def _as_stated(parts: Parts, timeline: Timeline, constraints: Constraints) -> Reading | None:
+    table = note_table([note for played in parts.values() for note, _ in played])
     order = np.argsort(table[:, ONSET], kind="stable")
-    if exact_positions(timeline.quarters(table[:, ONSET]), surely=timeline.is_score):
-        moments = Moments(table[order], np.unique(table[order, ONSET], return_index=True)[1])
-    else:
-        moments = group_moments(table[order])
-    if (stated := read_stated(moments, timeline, constraints)) is None:
+    if (stated := read_stated(table[order], timeline, constraints)) is None:
         return None
-    section, exact = stated
-    ends = exact and exact_positions(timeline.quarters(table[:, OFFSET]), surely=timeline.is_score)
-    section = _to_its_end(section, moments, exactly=bool(ends))
-    shift = (
-        section.positions[0]
-        - (exact_positions(timeline.quarters(table[order[:1], ONSET]), surely=True) or [0])[0]
-    )
-    ends = [end + shift for end in ends] if ends else None
-    placed = _placed(parts, section, moments, moments.of_note[order.argsort()], ends)
-    return Reading(_grid(section), placed, stated=True)
-
-
-def _to_its_end(section: Section, moments: Moments, *, exactly: bool = False) -> Section:
-    end_s = moments.notes[:, OFFSET].max()
-    return lasting_until(
-        section,
-        end_s - SHORTEST_BEAT_S,
-        end_s - SHORTEST_BEAT_S if exactly else moments.times_s[-1],
-    )
+    return Reading(_grid(stated.section), _placed(parts, order.argsort(), *stated), stated=True)
 
 
 def _joined(sections: list[Section]) -> Section:
@@ -152,23 +125,19 @@ def _grid(section: Section) -> BeatGrid:
 
 
 def _placed(
-    parts: Parts,
-    section: Section,
-    moments: Moments,
-    moment_of: Floats,
-    ends: list[Fraction] | None = None,
+    parts: Parts, rows: Ints, moments: Moments, section: Section, ends: list[Fraction] | None
 ) -> dict[int, tuple[PlacedNote, ...]]:
-    """`moment_of` and `ends` have one value for each note, part after part."""
+    """`rows` holds each note's row in `moments.notes` and `ends`, part after part."""
     held = np.flatnonzero(section.fermatas)
-    held_s = np.r_[moments.times_s[held], np.inf][np.searchsorted(held, moment_of)]
-    rows = zip(moment_of.tolist(), held_s.tolist(), ends or [None] * len(moment_of), strict=True)
+    fermatas_s = np.r_[moments.times_s[held], np.inf][np.searchsorted(held, range(len(moments)))]
+    row_of_next = iter(rows.tolist())
 
     def place(played: Played) -> PlacedNote:
-        (note, trill), (moment, fermata_s, end) = played, next(rows)
-        fermata = bool(section.fermatas[moment]) or note.offset_s > fermata_s + HELD_ON_S
+        (note, trill), row = played, next(row_of_next)
+        moment = moments.of_note[row]
+        fermata = section.fermatas[moment] or note.offset_s > fermatas_s[moment] + HELD_ON_S
         start = section.positions[moment]
-        return PlacedNote(
-            start, note, fermata, trill=trill, end=end if end and end > start else None
-        )
+        end = ends[row] if ends and ends[row] > start else None
+        return PlacedNote(start, note, bool(fermata), trill=trill, end=end)
 
-    return {index: tuple(with_signs(list(map(place, played)))) for index, played in parts.items()}
+    return {index: tuple(with_signs(list(map(place, own)))) for index, own in parts.items()}

@@ -14,13 +14,14 @@ from scorify.rhythm.classes import BarKind
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.counting import Count, ways_to_count
 from scorify.rhythm.marks import find_fermatas, with_tempo_marks
-from scorify.rhythm.moments import Moments
+from scorify.rhythm.moments import OFFSET, Moments
 from scorify.rhythm.positions import place_moments, usual_beat_s
 from scorify.rhythm.pulse import PulseListener
 from scorify.rhythm.swing import straightened
 
 EIGHTH_BEAT_S = 0.36  # Five or seven beats that are quicker than this are written as eighths.
 LONE_NOTE_BPM = 100.0
+BAR_LINE_SLACK = 0.01  # quarter notes
 NEW_BAR_SHARE = 0.6  # A last note that is held on a little does not open another bar.
 
 
@@ -130,10 +131,12 @@ def with_marks(section: Section, bpm: float | None) -> Section:
     return replace(section, bars=[replace(bars[0], bpm=bpm or bars[0].bpm), *bars[1:]])
 
 
-def lasting_until(section: Section, end_s: float, last_s: float) -> Section:
-    """With as many bars as its last moment, at `last_s`, and the sound until `end_s` need."""
+def lasting_until(section: Section, moments: Moments, *, wholly: bool = False) -> Section:
+    """With as many bars as its notes need. Unless `wholly`, the last ones may be cut a little."""
     bars, beats = section.bars, beat_positions(tuple(section.bars))
-    end = extended(np.array([last_s + NEW_BAR_SHARE * (end_s - last_s)]), section.beats_s, beats)[0]
+    last_s, end_s = moments.times_s[-1], moments.notes[:, OFFSET].max()
+    end_s = last_s + (end_s - last_s) * (1 if wholly else NEW_BAR_SHARE)
+    end = extended(np.array([end_s]), section.beats_s, beats)[0] - BAR_LINE_SLACK
     lines = list(accumulate(bar.metre.bar_quarters for bar in bars))
     kept = 1 + sum(line <= section.positions[-1] or line < end for line in lines[:-1])
     added = max(0, int(np.ceil((end - lines[-1]) / bars[-1].metre.bar_quarters)))

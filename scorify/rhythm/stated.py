@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,19 @@ from scorify.core.timeline import GridBar, Timeline
 from scorify.rhythm.bars import judge_grid
 from scorify.rhythm.beat_cues import accents_of
 from scorify.rhythm.constraints import Constraints
-from scorify.rhythm.moments import ONSET, Moments
+from scorify.rhythm.moments import OFFSET, ONSET, Moments, group_moments
 from scorify.rhythm.pulse import PulseListener
-from scorify.rhythm.section import Section, placed_section, swung, trimmed, with_marks
+from scorify.rhythm.section import (
+    Section,
+    lasting_until,
+    placed_section,
+    swung,
+    trimmed,
+    with_marks,
+)
 
 DIVISIONS = np.array([1, 2, 4, 3, 8, 6, 5, 16, 12, 7, 10, 24])  # of a quarter note, simplest first
+COMMON_DIVISIONS = 5
 TICK_ERROR = 0.006  # This is half a tick, in quarter notes, in the coarsest usual file.
 EXACT_SHARE = 0.95
 PLAYED_DIVISIONS = np.array([1, 2, 3, 4, 6])
@@ -26,53 +35,58 @@ SAME_TEMPO, TAP_ERROR_S = 0.04, 0.2
 BLANK_FILE = (((0.0, 120.0),), {GridBar(Metre(4, 4))})  # what a file says when nobody set it
 
 
-def exact_positions(quarters: Floats, *, surely: bool = False) -> list[Fraction] | None:
-    """The simplest position at each of these, if nearly all lie on one."""
-    misses = abs((quarters[:, None] * DIVISIONS + 0.5) % 1 - 0.5) / DIVISIONS
-    on_grid = misses < TICK_ERROR
-    if not surely and on_grid.any(axis=1).mean() < EXACT_SHARE:
-        return None
-    parts = DIVISIONS[
-        np.where(on_grid.any(axis=1), on_grid.argmax(axis=1), misses[:, :5].argmin(axis=1))
-    ]
-    return [
-        Fraction(round(at * n), n) for at, n in zip(quarters.tolist(), parts.tolist(), strict=True)
-    ]
+class Stated(NamedTuple):
+    moments: Moments
+    section: Section
+    ends: list[Fraction] | None  # of each note, if they too lie on the grid
 
 
-def read_stated(
-    moments: Moments, timeline: Timeline, constraints: Constraints
-) -> tuple[Section, bool] | None:
-    """The reading on the file's own bars, and whether its notes lie on them exactly.
+def read_stated(notes: Floats, timeline: Timeline, constraints: Constraints) -> Stated | None:
+    """The reading of a table of notes, in order of onset, on the file's own bars.
 
     None if the notes ignore those bars, as when they were played without a click, or if the user
     asks for other bars.
     """
-    bars, first_line = list(timeline.bars), float(timeline.first_line)
-    beats_s = timeline.seconds(first_line + beat_positions(timeline.bars))
-    quarters = timeline.quarters(moments.notes[moments.firsts, ONSET]) - first_line
-    positions = exact_positions(quarters, surely=timeline.is_score)
-    if not timeline.is_score and not _keeps_to_bars(
-        moments, timeline, beats_s, exactly=bool(positions)
-    ):
-        return None
-    bars = _with_stated_tempi(bars, timeline)
-    simplified = (
-        constraints.shortest_quarters > Constraints().shortest_quarters or not constraints.tuplets
+    starts, ends = timeline.quarters(notes[:, [ONSET, OFFSET]]).T - float(timeline.first_line)
+    exact = timeline.is_score or _lie_on_grid(starts)
+    moments = (
+        Moments(notes, np.unique(starts, return_index=True)[1]) if exact else group_moments(notes)
     )
-    if positions and not simplified:
-        straight, bars = (
-            (positions, bars) if timeline.is_score else swung(positions, bars, constraints)
-        )
-        section = trimmed(Section(bars, beats_s, straight, np.zeros(len(moments), bool)))
-        exact = straight == positions
+    beats_s = timeline.seconds(float(timeline.first_line) + beat_positions(timeline.bars))
+    if not timeline.is_score and not _keeps_to_bars(moments, timeline, beats_s, exactly=exact):
+        return None
+    bars, written_ends = _with_stated_tempi(list(timeline.bars), timeline), None
+    if exact and not constraints.simplifies:
+        played = _simplest_positions(starts[moments.firsts])
+        positions, bars = (played, bars) if timeline.is_score else swung(played, bars, constraints)
+        section = trimmed(Section(bars, beats_s, positions, np.zeros(len(moments), bool)))
+        if positions == played and (timeline.is_score or _lie_on_grid(ends)):
+            skipped = positions[0] - section.positions[0]
+            written_ends = [end - skipped for end in _simplest_positions(ends)]
     else:
         sizes, listener = [bar.metre.beats for bar in bars], PulseListener(moments, Constraints())
         free = replace(constraints, pickup_beats=None)
         section = placed_section(moments, bars, sizes, beats_s, listener, free, strict=True)
-        exact = False
     section = section if section.bars[0].bpm else with_marks(section, None)
-    return (section, exact) if _obeys(section, constraints) else None
+    section = lasting_until(section, moments, wholly=written_ends is not None)
+    return Stated(moments, section, written_ends) if _obeys(section, constraints) else None
+
+
+def _misses(quarters: Floats) -> Floats:
+    """(positions, DIVISIONS): the distance to the nearest place of each division."""
+    return abs((quarters[:, None] * DIVISIONS + 0.5) % 1 - 0.5) / DIVISIONS
+
+
+def _lie_on_grid(quarters: Floats) -> bool:
+    return bool(np.mean(_misses(quarters).min(axis=1) < TICK_ERROR) >= EXACT_SHARE)
+
+
+def _simplest_positions(quarters: Floats) -> list[Fraction]:
+    """One that lies on no division goes to the nearest of the commonest ones."""
+    misses = _misses(quarters)
+    on_grid, nearest = misses < TICK_ERROR, misses[:, :COMMON_DIVISIONS].argmin(axis=1)
+    parts = DIVISIONS[np.where(on_grid.any(axis=1), on_grid.argmax(axis=1), nearest)].tolist()
+    return [Fraction(round(at * n), n) for at, n in zip(quarters.tolist(), parts, strict=True)]
 
 
 def _keeps_to_bars(moments: Moments, timeline: Timeline, beats_s: Floats, *, exactly: bool) -> bool:

@@ -163,9 +163,9 @@ def _best_beats(scores: Floats, changes: Floats, last_frame: int) -> Ints:
         totals[span] = scores[span] + onward[frame + starts[: span.stop - frame], columns]
         onward[span] = (totals[span].T[:, :, None] + changes[:, None]).max(axis=0)
     ending = totals[last_frame + 1 :]
-    frame, column = np.unravel_index(ending.argmax(), ending.shape)
-    beats = [last_frame + 1 + int(frame)]
+    frame, column = divmod(int(ending.argmax()), len(PERIODS))
+    beats = [last_frame + 1 + frame]
     while beats[-1] >= first:
         beats.append(beats[-1] - PERIODS[column])
-        column = (totals[beats[-1]] + changes[:, column]).argmax()
+        column = int((totals[beats[-1]] + changes[:, column]).argmax())
     return np.array(beats[::-1])

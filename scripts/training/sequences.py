@@ -14,7 +14,7 @@ from training import harness
 
 Example = tuple[Floats, Ints]  # (steps, inputs), and (steps, heads) in which -1 is not judged
 Draw = Callable[[Generator], Example | None]
-POOL_STEPS = 3_000_000  # Old examples are dropped when the pool holds this many steps.
+POOL_BATCHES = 100  # A full pool keeps the uses of one example far apart.
 LENGTHS = (12, 16, 24, 32, 48, 64, 96, 128, 192)  # Examples are cut to these, to need no padding.
 VALIDATION_EXAMPLES = 500
 
@@ -47,29 +47,28 @@ class Labeller(nn.Module):
 
 
 class Pool:
-    """Recent examples, by length."""
+    """Examples that wait to be used, by length."""
 
     def __init__(self) -> None:
         self.examples: dict[int, list[Example]] = defaultdict(list)
         self.steps = 0
 
-    def add(self, example: Example | None) -> int:
-        """Returns the number of steps that were added."""
-        if example is None or len(example[0]) < LENGTHS[0]:
-            return 0
-        length = max(size for size in LENGTHS if size <= len(example[0]))
-        same = self.examples[length]
-        same.append((example[0][:length].astype(np.float16), example[1][:length].astype(np.int16)))
-        if self.steps > POOL_STEPS:
-            same.pop(0)
-        self.steps += length
-        return length
+    def add(self, example: Example | None, uses: int = 1) -> None:
+        if example is not None and len(example[0]) >= LENGTHS[0]:
+            length = max(size for size in LENGTHS if size <= len(example[0]))
+            cut = example[0][:length].astype(np.float16), example[1][:length].astype(np.int16)
+            self.examples[length] += [cut] * uses
+            self.steps += length * uses
 
-    def batch(self, rng: Generator, steps: int) -> list[Example]:
-        shares = np.array([length * len(same) for length, same in self.examples.items()])
-        length = rng.choice(list(self.examples), p=shares / shares.sum())
+    def take(self, rng: Generator, steps: int) -> list[Example]:
+        """A batch of equally long examples, which leave the pool."""
+        sizes = np.array([length * len(same) for length, same in self.examples.items()])
+        length = rng.choice(
+            list(self.examples), p=sizes * (sizes >= steps) / sizes[sizes >= steps].sum()
+        )
+        self.steps -= steps // length * length
         same = self.examples[length]
-        return [same[index] for index in rng.integers(len(same), size=steps // length)]
+        return [same.pop(rng.integers(len(same))) for _ in range(steps // length)]
 
 
 def _sums(network: Labeller, batch: list[Example]) -> Tensor:
@@ -96,19 +95,19 @@ def train(
     *,
     weights: Sequence[float],
     batch_steps: int,
-    reuse: float,
+    reuse: int,
 ) -> None:
-    """`draws` give examples for training and for validation; each is seen about `reuse` times."""
+    """`draws` give examples for training and for validation; each is seen `reuse` times."""
     held_out, pool, rng = Pool(), Pool(), np.random.default_rng(0)
     for _ in range(VALIDATION_EXAMPLES):
         held_out.add(draws[1](rng))
 
     def loss_at(step: int) -> Tensor:
-        rng, wanted = np.random.default_rng((args.seed, step)), batch_steps / reuse
-        while wanted > 0 or pool.steps < 30 * batch_steps:
-            wanted -= pool.add(draws[0](rng))
+        rng = np.random.default_rng((args.seed, step))
+        while pool.steps < POOL_BATCHES * batch_steps:
+            pool.add(draws[0](rng), reuse)
         return (
-            _sums(network, pool.batch(rng, batch_steps))[:, 0] @ torch.tensor(weights) / batch_steps
+            _sums(network, pool.take(rng, batch_steps))[:, 0] @ torch.tensor(weights) / batch_steps
         )
 
     def validate(mean: Labeller) -> str:

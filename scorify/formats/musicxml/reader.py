@@ -38,12 +38,12 @@ def _part(part: SheetPart, sheet: Sheet) -> Part:
     has_hands = instrument_named(instrument).grand_staff and len({n.staff for n in part.notes}) > 1
     quarters = np.array([(float(n.start), float(n.start + n.length)) for n in part.notes])
     times_s = Timeline(sheet.tempi, ()).seconds(quarters).tolist()
+    hands = [
+        (RIGHT_HAND if n.staff == 1 else LEFT_HAND) if has_hands else EITHER_HAND
+        for n in part.notes
+    ]
     notes = (
-        Note(
-            *own_s,
-            note.midi,
-            hand=(RIGHT_HAND if note.staff == 1 else LEFT_HAND) if has_hands else EITHER_HAND,
-        )
-        for note, own_s in zip(part.notes, times_s, strict=True)
+        Note(onset_s, offset_s, note.midi, hand=hand)
+        for note, (onset_s, offset_s), hand in zip(part.notes, times_s, hands, strict=True)
     )
     return Part(tuple(sorted(notes)), instrument, part.name or None, part.program)

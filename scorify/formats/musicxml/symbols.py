@@ -51,7 +51,7 @@ def note_names(event: Event, names: str, first_row: int) -> list[note.Lyric]:
 
 def grace_note(spelled: Pitch, accidentals: Accidentals, *, alone: bool) -> note.GeneralNote:
     small = note.Note(accidentals.pitch(spelled), type="eighth" if alone else "16th").getGrace()
-    small.duration.slash = alone  # type: ignore[attr-defined]
+    small.duration.slash = alone
     return small
 
 

@@ -21,6 +21,7 @@ from music21 import (
     note,
     spanner,
     stream,
+    style,
     tempo,
 )
 from music21.base import Music21Object
@@ -138,7 +139,8 @@ def _tempo_marks(time: BarTime) -> Iterator[Music21Object]:
         yield mark
     for words in time.words:
         text = expressions.TextExpression(words)
-        text.placement, text.style.fontStyle = "above", "bold" if words.istitle() else "italic"
+        text.placement, text.style = "above", (look := style.TextStyle())
+        look.fontStyle = "bold" if words.istitle() else "italic"
         yield text
 
 
@@ -211,10 +213,11 @@ def _octave_lines(bars: tuple[Bar, ...], written: list[Symbols]) -> Iterator[spa
     for octave, run in groupby(zip(bars, written, strict=True), key=lambda pair: pair[0].octave):
         if octave:
             notes = [symbol for _, symbols in run for event, symbol in symbols if event.pitches]
-            kind, placement = ("8va", "above") if octave > 0 else ("8vb", "below")
-            yield spanner.Ottava(
-                notes[0], notes[-1], type=kind, transposing=False, placement=placement
+            line = spanner.Ottava(
+                notes[0], notes[-1], type="8va" if octave > 0 else "8vb", transposing=False
             )
+            line.placement = "above" if octave > 0 else "below"
+            yield line
 
 
 def _pedal_lines(written: list[Symbols]) -> Iterator[expressions.PedalMark]:

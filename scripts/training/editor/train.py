@@ -37,7 +37,7 @@ SOURCES = (
     (0.05, "chorale", "held"),
     (0.01, "quartet", "held"),
 )
-HANDS_ODDS = 0.45
+HANDS_ODDS, ONE_HAND_ODDS = 0.6, 0.04
 
 
 def editor_network() -> Labeller:
@@ -58,6 +58,16 @@ def _one_player(rng: Generator, passage: Passage, family: str) -> Passage:
     )
 
 
+def _has_two_hands(notes: Floats) -> bool:
+    """Some scores name no staves, or have more, such as a singer's or an organ's pedals."""
+    upper, lower = (notes[notes[:, STAFF] == staff, MIDI] for staff in (1, 2))
+    return (
+        min(len(upper), len(lower)) > 0
+        and notes[:, STAFF].max() == 2
+        and upper.mean() > lower.mean()
+    )
+
+
 def _ringing(rng: Generator, take: Take) -> Take:
     """Open strings, and fingers that stay down, hold some notes on to a later beat."""
     played, beats_s = take.played.copy(), np.r_[take.beats_s[:: rng.integers(1, 4)], np.inf]
@@ -73,11 +83,12 @@ def draw_take(repertoire: Repertoire, rng: Generator) -> tuple[Take, str, str]:
     _, kind, family = SOURCES[rng.choice(len(SOURCES), p=[share for share, *_ in SOURCES])]
     kind = kind if kind in repertoire.kinds else "keyboard"
     passage = _one_player(rng, repertoire.passage(rng, kind), family)
-    passage = (
-        excerpt(rng, passage, rng.choice((40, 110, 140)), 10**6)
-        if len(passage.notes) > 16
-        else None
-    )
+    if family == "keyboard" and kind != "lesson" and not _has_two_hands(passage.notes):
+        return draw_take(repertoire, rng)
+    if family == "keyboard" and rng.random() < ONE_HAND_ODDS:
+        passage = rows_of(passage, passage.notes[:, STAFF] == rng.choice((1, 1, 2)))
+    onsets = rng.choice((40, 110, 140))
+    passage = excerpt(rng, passage, onsets, 10**6) if len(passage.notes) > 16 else None
     if passage is None or len(np.unique(passage.notes[:, QUARTER])) < 10:
         return draw_take(repertoire, rng)
     if passage.played is None:
@@ -121,7 +132,7 @@ def _draw(repertoire: Repertoire, rng: Generator) -> Example:
     staff = ((written[:, STAFF] > 1) & (family == "keyboard")).astype(int)
     targets = np.full((len(staff), 4), -1)
     # A sequenced performance has the right hands, but its lengths are not the printed ones.
-    if staff.any() and (kind == "piano take" or rng.random() < HANDS_ODDS):
+    if family == "keyboard" and (kind == "piano take" or rng.random() < HANDS_ODDS):
         targets[:, 0] = staff
         return note_cues(notes, family, None), targets
     ends = notes.beat + written[:, LENGTH]
@@ -138,7 +149,7 @@ def main() -> None:
     harness.seed(args.seed)
     draws = [partial(_draw, Repertoire(args.work / "corpus", validation=v)) for v in (False, True)]
     sequences.train(
-        editor_network(), args, draws, weights=(2.0, 1.0, 0.6, 0.3), batch_steps=4096, reuse=4
+        editor_network(), args, draws, weights=(2.0, 1.0, 0.6, 0.3), batch_steps=4096, reuse=2
     )
 
 

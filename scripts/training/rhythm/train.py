@@ -43,10 +43,10 @@ def main() -> None:
     draws = [partial(draw, Repertoire(args.work / "corpus", validation=v)) for v in (False, True)]
     if args.model == "pulse":
         weights = 0.6, 1.0, 0.4, 0.4
-        sequences.train(pulse_network(), args, draws, weights=weights, batch_steps=4096, reuse=4)
+        sequences.train(pulse_network(), args, draws, weights=weights, batch_steps=4096, reuse=2)
     else:
         sequences.train(
-            bar_network(), args, draws, weights=(1.0, 1.0, 1.0), batch_steps=3072, reuse=5
+            bar_network(), args, draws, weights=(1.0, 1.0, 1.0), batch_steps=3072, reuse=2
         )
 
 
