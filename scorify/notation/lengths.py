@@ -8,7 +8,7 @@ from math import lcm
 import numpy as np
 
 from scorify.core.arrays import Floats, Ints
-from scorify.core.grid import PlacedNote, beat_positions, extended
+from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended
 from scorify.notation.cues import (
     BEFORE_NEXT,
     LENGTHS,
@@ -22,10 +22,13 @@ from scorify.notation.editor import Answers, Editor
 TICKS = 1680  # Every division of a quarter note that is written divides this.
 LENGTH_WEIGHT = 0.5  # against the span, which says much the same
 # Editors write rests, ties and second voices more freely than a reader of a transcription wants.
-REST_COST, TIE_COST = 1.5, 1.2
+REST_COST = 1.5
+TIE_COSTS = {"keyboard": 1.0, "plucked": 1.0, "held": 0.0}
+FADED_S, FADED_REST_COST = 1.2, 4.0  # A struck note heard this long has faded, and was not stopped.
 OVERLAP_COSTS = {"keyboard": 0.7, "plucked": 3.0, "held": 0.4}
-OFF_BEAT_OVERLAP_COST = 1.0
-FINEST_DIVISION, FALLBACK_DIVISION = 24, 12  # of a quarter note on one staff
+OFF_BEAT_OVERLAP_COST, MID_BAR_END_COST = 1.0, 1.0  # These add to the cost of a second voice.
+# A quarter note on one staff is divided in a part of one of these, or else is rounded to the last.
+DIVISIONS = (16, 24, 20, 14, 12)
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ def written_tones(
         staves[own].append(
             Tone(placed, placed.start, placed.end or Fraction(int(tick), TICKS), low)
         )
-    return list(map(_writable, staves))
+    return [_writable(tones, editor.grid) for tones in staves]
 
 
 def _likeliest_ends(
@@ -74,9 +77,13 @@ def _likeliest_ends(
     span = span_classes(ends, later)
     scores = np.take_along_axis(answers.span, span, 1)
     scores += LENGTH_WEIGHT * np.take_along_axis(answers.length, length_classes(ends - start), 1)
-    scores -= REST_COST * (span == BEFORE_NEXT) * (ends < last)
+    faded = (notes.damped_s - notes.onset_s > FADED_S) & (editor.family != "held")
+    within_bar = ends < notes.bar_end[:, None] - SAME
+    rest_costs = REST_COST * (ends < last) + FADED_REST_COST * (faded[:, None] & within_bar)
+    scores -= (span == BEFORE_NEXT) * rest_costs
+    scores -= (span > 2) * MID_BAR_END_COST * (within_bar & (2 * ends != (notes.bar_start + notes.bar_end)[:, None]))
     scores -= (span > 1) * (OVERLAP_COSTS[editor.family] + OFF_BEAT_OVERLAP_COST * (start % 1 > 0))
-    scores -= TIE_COST * (ends > notes.bar_end[:, None] + SAME)
+    scores -= TIE_COSTS[editor.family] * (ends > notes.bar_end[:, None] + SAME)
     parts = np.where(notes.compound, 3, 2)[:, None] if shortest < 1 else 1
     parts = np.where(abs(start * parts - (start * parts).round()) < SAME, parts, 1)
     plain = abs(ends * parts - (ends * parts).round()) < SAME
@@ -85,20 +92,27 @@ def _likeliest_ends(
     return ends[np.arange(len(ends)), np.where(allowed, scores, -np.inf).argmax(axis=1)]
 
 
-def _writable(tones: list[Tone]) -> list[Tone]:
+def _writable(tones: list[Tone], grid: BeatGrid) -> list[Tone]:
     """Where a staff divides one quarter note in ways that no tuplet can show, it is rounded."""
-    divisions: dict[int, int] = defaultdict(lambda: 1)
-    for at in (at for tone in tones for at in (tone.start, tone.end)):
-        quarter = at.numerator // at.denominator
-        divisions[quarter] = lcm(divisions[quarter], at.denominator)
-    if max(divisions.values(), default=1) <= FINEST_DIVISION:
-        return tones
+
+    def line_before(at: Fraction) -> Fraction:
+        return grid.bar_lines[grid.bar_at(at)]
+
+    def quarter_of(at: Fraction) -> Fraction:
+        return at - (at - line_before(at)) % 1
+
+    divisions: dict[Fraction, int] = defaultdict(lambda: 1)
+    for at in {at for tone in tones for at in (tone.start, tone.end)}:
+        quarter = quarter_of(at)
+        divisions[quarter] = lcm(divisions[quarter], (at - quarter).denominator)
+    crowded = {at for at, parts in divisions.items() if all(known % parts for known in DIVISIONS)}
 
     def rounded(at: Fraction, direction: int) -> Fraction:
-        if divisions[at // 1] <= FINEST_DIVISION:
+        if quarter_of(at) not in crowded:
             return at
-        return Fraction(direction * (direction * at * FALLBACK_DIVISION // 1), FALLBACK_DIVISION)
+        steps = direction * (direction * (at - line_before(at)) * DIVISIONS[-1] // 1)
+        return min(line_before(at) + Fraction(steps, DIVISIONS[-1]), grid.bar_lines[grid.bar_at(at) + 1])
 
-    return [
-        replace(tone, start=rounded(tone.start, 1), end=rounded(tone.end, -1)) for tone in tones
-    ]
+    if not crowded:
+        return tones
+    return [replace(tone, start=rounded(tone.start, 1), end=rounded(tone.end, -1)) for tone in tones]

@@ -22,10 +22,12 @@ HARMONICS = np.arange(1, 9)
 SETTLED = (0.25, 0.9)  # the part of a note that is past the scoop and before the fall
 MOST_FRAMES = 25
 VIBRATO_S = 0.18  # one cycle
-HELD_PERCENTILE = 75
-DRIFTS = np.linspace(-1, 1, 21)  # semitones
-DRIFT_STEP, DRIFT_SPREAD = 0.08, 0.9  # from note to note, and from the tuning
-INTONATION_SPREAD, SHORT_NOTE_S = 0.24, 0.1  # A short note is less exact, in proportion to this.
+HELD_PERCENTILE = 85
+DRIFTS = np.linspace(-1.5, 1.5, 31)  # semitones
+DRIFT_STEP, DRIFT_SPREAD = 0.08, 0.12  # from note to note, and from the tuning
+MOST_DRIFT_COST = 3.0  # This is for each note, so only a clear and lasting drift is followed.
+INTONATION_SPREAD = 0.15
+MEASURABLE_S = (0.12, 0.32)  # From this length to that, the measure replaces the network's name.
 # How likely each degree above a major tonic is. The leading note of its minor key is not rare.
 DEGREE_ODDS = np.log([1, 0.04, 1, 0.04, 1, 0.8, 0.08, 1, 0.12, 1, 0.08, 0.7])
 
@@ -33,18 +35,17 @@ DEGREE_ODDS = np.log([1, 0.04, 1, 0.04, 1, 0.8, 0.08, 1, 0.12, 1, 0.08, 0.7])
 def renamed(notes: list[Note], audio: Audio, tuning_hz: float) -> list[Note]:
     fine = np.array([_fine_pitch(note, audio, tuning_hz) for note in notes])
     lengths_s = np.array([note.offset_s - note.onset_s for note in notes])
-    names = intended_pitches(fine, INTONATION_SPREAD * np.sqrt(1 + SHORT_NOTE_S / lengths_s))
+    heard = np.array([note.midi for note in notes])
+    names = intended_pitches(heard + (fine - heard) * np.interp(lengths_s, MEASURABLE_S, (0, 1)))
     return [replace(note, midi=midi) for note, midi in zip(notes, names, strict=True)]
 
 
-def intended_pitches(fine: Floats, spreads: Floats) -> list[int]:
-    """MIDI numbers for pitches that were sung with these errors, in semitones."""
+def intended_pitches(fine: Floats) -> list[int]:
+    """MIDI numbers for the pitches that were sung."""
     meant = fine[:, None, None] - DRIFTS[:, None]
     names = np.floor(meant).astype(int) + np.arange(2)  # (notes, drifts, the two nearest)
-    fits = (
-        -0.5 * ((meant - names) / spreads[:, None, None]) ** 2
-        - 0.5 * (DRIFTS[:, None] / DRIFT_SPREAD) ** 2
-    )
+    fits = -0.5 * ((meant - names) / INTONATION_SPREAD) ** 2
+    fits -= np.minimum(0.5 * (DRIFTS[:, None] / DRIFT_SPREAD) ** 2, MOST_DRIFT_COST)
     moves = -abs(DRIFTS - DRIFTS[:, None]) / DRIFT_STEP
     in_keys = [fits + DEGREE_ODDS[(names - tonic) % 12] for tonic in range(12)]
     paths = [viterbi(scores.max(axis=2), moves) for scores in in_keys]

@@ -28,7 +28,7 @@ from scorify.rhythm.constraints import Constraints
 PLACE_WEIGHT = 0.6  # Neighbouring beats repeat each other's evidence.
 LEAST_BELIEF = 0.003
 KIN_SHARE = 0.15  # A downbeat in any metre speaks this much for a downbeat in every other.
-CHANGE_COST, ODD_BAR_COST, SLIP_COST = 16.0, 11.0, 2.5
+CHANGE_COST, ODD_BAR_COST, SLIP_COST = 16.0, 11.0, 1.5
 FREE_ODD_BAR_COST = 16.0  # In free playing, a slip of the grid is far likelier than an odd bar.
 TAP_WEIGHT = 1000.0
 

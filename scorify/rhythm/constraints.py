@@ -30,6 +30,11 @@ class Constraints:
     tuplets: bool = True
 
     @property
+    def counts_beats(self) -> bool:
+        """Whether the user has said something that depends on what a beat or a bar is."""
+        return bool(self.metre or self.bpm or self.pickup_beats or self.tap_runs)
+
+    @property
     def simplifies(self) -> bool:
         """Whether the user asks for plainer rhythms than were played."""
         return self.shortest_quarters > Constraints().shortest_quarters or not self.tuplets

@@ -12,13 +12,13 @@ from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.moments import Moments
 from scorify.rhythm.pulse import PulseListener
 from scorify.rhythm.tempi import TempoProposal, propose_tempi
-from scorify.rhythm.tracking import Anchor, OnsetSpectrum, Track, Tracker
+from scorify.rhythm.tracking import SUBDIVISIONS, Anchor, OnsetSpectrum, Track, Tracker
 
 FREEDOMS = (0.04, 0.12)
 TAP_ERROR_S, KNOWN_ERROR_S = 0.13, 0.02
 STRICT_MARGIN = 0.9  # A strict grid that fits this much worse than a flexible one is not judged.
 # `training.rhythm.ranking` fits these to the validation takes, in the order of `_merits`.
-MERIT_WEIGHTS = np.array([0.5, 1.5, 2.0, -0.5, 0.3, 0.5, 0.0])
+MERIT_WEIGHTS = np.array([1.0, 4.5, 2.8, -1.4, 2.3, 2.6, 0.9, 1.6])
 MOST_RIGHTNESS = 6.0
 
 
@@ -54,7 +54,7 @@ def ways_to_count(
                 track,
                 tempo,
                 judge_grid(accents, track.beats_s, constraints),
-                times_s[0],
+                times_s,
                 constraints,
             )
             for track in tracks
@@ -69,14 +69,14 @@ def _count(
     track: Track,
     tempo: TempoProposal,
     opinion: GridOpinion,
-    first_s: float,
+    times_s: Floats,
     constraints: Constraints,
 ) -> Count:
-    barring = find_bars(opinion, track.beats_s, first_s, constraints, strict=not track.freedom)
-    return Count(barring, not track.freedom, _merits(track, tempo, barring))
+    barring = find_bars(opinion, track.beats_s, times_s[0], constraints, strict=not track.freedom)
+    return Count(barring, not track.freedom, _merits(track, tempo, barring, times_s))
 
 
-def _merits(track: Track, tempo: TempoProposal, barring: Barring) -> Floats:
+def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Floats) -> Floats:
     return np.array(
         [
             MOST_RIGHTNESS * np.tanh(barring.rightness / MOST_RIGHTNESS),
@@ -86,5 +86,12 @@ def _merits(track: Track, tempo: TempoProposal, barring: Barring) -> Floats:
             np.log(tempo.share + 0.01),
             track.freedom == 0,
             track.freedom == max(FREEDOMS),
+            0 if track.freedom else _exactness(track.beats_s, times_s),
         ]
     )
+
+
+def _exactness(beats_s: Floats, times_s: Floats) -> float:
+    """1 if every onset lies on some division of a strict grid, and 0 if only by chance."""
+    turns = 2j * np.pi * np.outer(SUBDIVISIONS, times_s) / (beats_s[1] - beats_s[0])
+    return float(abs(np.exp(turns).mean(axis=1)).max() - 1 / np.sqrt(len(times_s)))

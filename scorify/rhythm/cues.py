@@ -72,8 +72,8 @@ def pulse_hints(
 
 def typical_steps_s(times_s: Floats) -> Floats:
     """The median step around each moment."""
-    steps_s = np.diff(times_s, append=2 * times_s[-1] - times_s[-2]).clip(*STEP_RANGE_S)
-    return median_filter(steps_s, NEARBY, mode="reflect")
+    steps_s = np.diff(times_s).clip(*STEP_RANGE_S) if len(times_s) > 1 else [TYPICAL_STEP_S]
+    return median_filter(np.r_[steps_s, steps_s[-1]], NEARBY, mode="reflect")[: len(times_s)]
 
 
 def degrees(moments: Moments) -> Ints:

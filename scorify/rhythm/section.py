@@ -20,6 +20,7 @@ from scorify.rhythm.pulse import PulseListener
 from scorify.rhythm.swing import straightened
 
 EIGHTH_BEAT_S = 0.36  # Five or seven beats that are quicker than this are written as eighths.
+WALTZ_BAR_S, SLOW_DOTTED_BEAT_S, PLAIN_STEP_BEATS = 0.7, 1.25, 0.3
 LONE_NOTE_BPM = 100.0
 BAR_LINE_SLACK = 0.01  # quarter notes
 NEW_BAR_SHARE = 0.6  # A last note that is held on a little does not open another bar.
@@ -47,9 +48,21 @@ def counted_section(
 ) -> Section:
     beats_s, kinds = count.barring.beats_s, count.barring.kinds
     beat_s = float(np.median(np.diff(beats_s)))
-    bars = [GridBar(constraints.metre or _metre(kind, beat_s, kinds)) for kind in kinds]
-    sizes = [kind.beats for kind in kinds]
+    if not constraints.counts_beats and _is_waltz(kinds, beat_s, moments):
+        sizes = [1] * (len(beats_s) - 1)
+        bars = [GridBar(Metre(3, 4))] * len(sizes)
+    else:
+        sizes = [kind.beats for kind in kinds]
+        bars = [GridBar(constraints.metre or _metre(kind, beat_s, kinds)) for kind in kinds]
     return placed_section(moments, bars, sizes, beats_s, listener, constraints, strict=count.strict)
+
+
+def _is_waltz(kinds: list[BarKind], beat_s: float, moments: Moments) -> bool:
+    """Whether a publisher would write each dotted beat as a bar of 3/4."""
+    usual = kinds[len(kinds) // 2]
+    is_plain = np.median(np.diff(moments.times_s)) > PLAIN_STEP_BEATS * beat_s
+    slow = beat_s > WALTZ_BAR_S if usual.beats == 1 else is_plain and beat_s > SLOW_DOTTED_BEAT_S
+    return bool(slow and all(kind.compound for kind in kinds))
 
 
 def _metre(kind: BarKind, beat_s: float, kinds: list[BarKind]) -> Metre:

@@ -94,7 +94,7 @@ def check_document(document, score):
         for measure, time in zip(part.iter("measure"), score.times, strict=True):
             filled, tuplets = Counter(), Counter()
             for note in (n for n in measure.iter("note") if n.find("grace") is None):
-                voice = note.findtext("voice")
+                voice = note.findtext("voice", "1")
                 length = Fraction(int(note.findtext("duration")), divisions)
                 for tie in note.iter("tie"):
                     ties[voice, note.findtext("pitch/step"), note.findtext("pitch/octave")] += (

@@ -164,7 +164,9 @@ def _chord_symbol(symbol: ChordSymbol) -> harmony.ChordSymbol:
 def _fill(measure: stream.Measure, content: Bar, time: BarTime, first_id: int) -> Symbols:
     voices = [stream.Voice(id=str(first_id + n)) for n in range(max(1, len(content.voices)))]
     if not content.voices:
-        voices[0].append(note.Rest(quarterLength=time.length, fullMeasure=True))
+        # music21 joins the rests of several bars only if they stand outside any voice.
+        holder = voices[0] if first_id > 1 else measure
+        holder.coreInsert(0, note.Rest(quarterLength=time.length, fullMeasure=True))
     accidentals, written = Accidentals(content.key), Symbols()
     for offset, n, event in content.timed_events():
         for grace in event.graces:
@@ -175,7 +177,7 @@ def _fill(measure: stream.Measure, content: Bar, time: BarTime, first_id: int) -
         if len(voices) > 1 and isinstance(written[-1][1], note.NotRest):
             written[-1][1].stemDirection = "down" if n else "up"
         voices[n].coreInsert(offset, written[-1][1])
-    for voice in voices:
+    for voice in voices if content.voices or first_id > 1 else ():
         voice.coreElementsChanged()
         measure.coreInsert(0, voice)
     measure.coreElementsChanged()
@@ -205,7 +207,7 @@ def _long_rests(
         if bars[n].voices or times[n] != plain or bars[n] != bars[n - 1]:
             runs.append([])
         if not bars[n].voices:
-            runs[-1] += measure.voices[0].getElementsByClass(note.Rest)
+            runs[-1] += measure.getElementsByClass(note.Rest)
     yield from (spanner.MultiMeasureRest(run, useSymbols=False) for run in runs if len(run) > 1)
 
 

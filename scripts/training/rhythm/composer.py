@@ -246,3 +246,21 @@ def jazz(rng: Generator) -> Piece:
             degree += at == start and (degree - root) % 7 not in (0, 2, 4)
             rows += [(at, min(length, 2), _midi(degree), 0)] * int(players & 1)
     return _piece("jazz", METRES[2], rows, rng.uniform(100, 180))
+
+
+def uneven_dance(rng: Generator) -> Piece:
+    """Five or seven quick eighths in groups of two and three, with a chord on each group."""
+    groups = ((2, 2, 3), (2, 2, 3), (3, 2, 2), (2, 3), (3, 2))[rng.integers(5)]
+    metre, starts = Metre(sum(groups), 8), np.cumsum((0, *groups[:-1])) / 2
+    bar, busy, has_bass, rows = float(metre.bar_quarters), rng.random(), rng.random() < 0.75, []
+    for line in np.arange(24) * bar:
+        root, degree = rng.choice((0, 0, 3, 4, 4, 5)), 0
+        for start, size in zip(line + starts, np.array(groups) / 2, strict=True):
+            chord = (-14,) if start == line else (-5, -3)
+            rows += [(start, size, _midi(root + k), 1) for k in chord if has_bass]
+            places = np.arange(0, size, 0.5)
+            places = places[(places == 0) | (rng.random() < busy)]
+            for at, length in zip(places, np.diff(places, append=size), strict=True):
+                degree = degree + rng.choice((-1, 1)) if at else root + rng.choice((2, 4, 7))
+                rows.append((start + at, length, _midi(degree), 0))
+    return _piece("uneven_dance", metre, rows, rng.uniform(95, 140))

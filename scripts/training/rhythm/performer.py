@@ -108,7 +108,7 @@ def _clock(rng: Generator, passage: Passage, style: str, beat_s: float) -> tuple
 
 def _beat_s(rng: Generator, passage: Passage, style: str) -> float:
     steps = np.diff(np.unique(passage.notes[:, QUARTER]))
-    beat_s = passage.beat_s * np.exp(rng.normal(0.3 * (style == "beginner"), 0.26))
+    beat_s = passage.beat_s * np.exp(rng.normal(0.3 * (style == "beginner"), 0.31))
     quickest_s = QUICKEST_STEP_S * (2.2 if style == "beginner" else rng.uniform(1, 1.4))
     return float(np.clip(max(beat_s, quickest_s / np.percentile(steps, 20)), *BEAT_RANGE_S))
 

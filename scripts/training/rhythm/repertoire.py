@@ -39,8 +39,9 @@ KINDS = {
     "study": (0.015, CLASSICAL),
     "strumming": (0.025, BAND),
     "jazz": (0.015, BAND),
+    "uneven_dance": (0.015, BAND),
 }
-COMPOSED = ("lesson", "figuration", "study", "strumming", "jazz")
+COMPOSED = ("lesson", "figuration", "study", "strumming", "jazz", "uneven_dance")
 SWING_ODDS = {"jazz": 0.85, "strumming": 0.15, "pop": 0.1, "guitar take": 0.15}
 ODD_METRE_ODDS = 0.06
 
