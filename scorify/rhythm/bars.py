@@ -25,11 +25,14 @@ from scorify.rhythm.classes import (
 )
 from scorify.rhythm.constraints import Constraints
 
-PLACE_WEIGHT = 0.6  # Neighbouring beats repeat each other's evidence.
+PLACE_WEIGHT = 0.8  # Neighbouring beats repeat each other's evidence.
+PULSE_SHARE, EARLY_BEATS = 0.5, 0.1  # A moment this early still belongs to the next beat.
 LEAST_BELIEF = 0.003
 KIN_SHARE = 0.15  # A downbeat in any metre speaks this much for a downbeat in every other.
-CHANGE_COST, ODD_BAR_COST, SLIP_COST = 16.0, 11.0, 1.5
+CHANGE_COST, ODD_BAR_COST = 16.0, 11.0
 FREE_ODD_BAR_COST = 16.0  # In free playing, a slip of the grid is far likelier than an odd bar.
+LONG_PICKUP_COST, OPENING_BEATS = 0.8, 48
+LONG_PICKUPS = np.array([0.2, 0.56])  # The first note lies between these shares of its bar.
 TAP_WEIGHT = 1000.0
 
 
@@ -62,15 +65,30 @@ def judge_grid(accents: Accents, beats_s: Floats, constraints: Constraints) -> G
     return GridOpinion(np.exp(place), fault, float(np.mean(right[:, 1] - right[:, 0])))
 
 
+def with_second_opinion(
+    opinion: GridOpinion, place: Floats, times_s: Floats, beats_s: Floats
+) -> GridOpinion:
+    """Adds the pulse network's `place` of each moment. It counts notes, so no pause misleads it."""
+    beat = extended(times_s, beats_s, np.arange(len(beats_s), dtype=float)) + EARLY_BEATS
+    members = np.floor(beat).astype(int).clip(0, len(beats_s) - 2)
+    summed = np.full(opinion.place.shape, TINY)
+    np.add.at(summed, members, place)
+    share = PULSE_SHARE * np.isin(np.arange(len(summed)), members)[:, None]
+    second = summed / summed.sum(axis=1, keepdims=True)
+    blend = (opinion.place + LEAST_BELIEF) ** (1 - share) * (second + LEAST_BELIEF) ** share
+    return opinion._replace(place=blend / blend.sum(axis=1, keepdims=True))
+
+
 def find_bars(
     opinion: GridOpinion, beats_s: Floats, first_s: float, constraints: Constraints, *, strict: bool
 ) -> Barring:
     """`first_s` is the first moment's time. A `strict` grid has no slips."""
     states = [_State(kind, beat) for kind in constraints.kinds for beat in range(kind.beats)]
-    fault = opinion.fault - SLIP_COST * (np.arange(3) != NO_FAULT)
+    fault = opinion.fault
     if strict and not len(constraints.taps_s):
         fault = np.where(np.arange(3) == NO_FAULT, 0, IMPOSSIBLE) + 0 * fault
     counted = PLACE_WEIGHT * np.log(opinion.place @ _pooling(states) + LEAST_BELIEF)
+    counted += PLACE_WEIGHT * _opening_prior(states, len(counted), beats_s, first_s)
     counted += _demands(states, beats_s, first_s, constraints)
     # A passed-over beat is scored as an average one, so that it cannot hide from the evidence.
     passed = fault[:, [EXTRA_BEAT]] + counted.max(axis=1, keepdims=True).clip(None, 0) + 0 * counted
@@ -93,6 +111,21 @@ def _pooling(states: list[_State]) -> Floats:
             kin = KIN_SHARE * alike / (state.kind.beats - 1 if state.beat else 1)
             pooling[row, column] = 1 if (kind, beat) == state else kin
     return pooling
+
+
+def _opening_prior(states: list[_State], count: int, beats_s: Floats, first_s: float) -> Floats:
+    """(beats, states): music seldom begins with a pickup of half a bar or more.
+
+    The network's belief is repeated on every beat, so this is too, or it would count for nothing.
+    """
+    beat, size = np.array([(state.beat, state.kind.beats) for state in states]).T
+    phase = (first_s - beats_s[0]) / (beats_s[1] - beats_s[0])
+    first = ((beat - np.arange(count)[:, None]) % size + phase) / size  # as a share of its bar
+    return (
+        -LONG_PICKUP_COST
+        * (abs(first - LONG_PICKUPS.mean()) < np.ptp(LONG_PICKUPS) / 2)
+        * (np.arange(count) < OPENING_BEATS)[:, None]
+    )
 
 
 def _demands(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-# The pulse network gives each moment a tempo, a place in its beat, and a step from the last one.
+# The pulse network gives each moment a tempo, a place in its beat and bar, and a step.
 # The tempo is the beat's length in typical steps, because that has the same peaks at any speed.
 STEPS_PER_BEAT = np.geomspace(0.45, 17, 52)
 PHASES = 24  # Equal parts of a beat. One more class is for an ornament, which has no place.

@@ -6,7 +6,7 @@ import numpy as np
 
 from scorify.core.arrays import Floats
 from scorify.core.blocks import map_blocks
-from scorify.rhythm.bars import Barring, GridOpinion, find_bars, judge_grid
+from scorify.rhythm.bars import Barring, find_bars, judge_grid, with_second_opinion
 from scorify.rhythm.beat_cues import accents_of
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.moments import Moments
@@ -17,7 +17,7 @@ from scorify.rhythm.tracking import SUBDIVISIONS, Anchor, OnsetSpectrum, Track, 
 FREEDOMS = (0.04, 0.12)
 TAP_ERROR_S, KNOWN_ERROR_S = 0.13, 0.02
 STRICT_MARGIN = 0.9  # A strict grid that fits this much worse than a flexible one is not judged.
-# `training.rhythm.ranking` fits these to the validation takes, in the order of `_merits`.
+# `training.rhythm.validation` fits these to the validation takes, in the order of `_merits`.
 MERIT_WEIGHTS = np.array([1.0, 4.5, 2.8, -1.4, 2.3, 2.6, 0.9, 1.6])
 MOST_RIGHTNESS = 6.0
 
@@ -45,35 +45,24 @@ def ways_to_count(
     spectrum = OnsetSpectrum(times_s)
 
     def counts_at(tempo: TempoProposal) -> list[Count]:
-        tracker = Tracker(times_s, tempo.beat_s, listener.pulse(tempo.beat_s).phase, anchors)
+        pulse = listener.pulse(tempo.beat_s)
+        tracker = Tracker(times_s, tempo.beat_s, pulse.phase, anchors)
         tracks = tracker.flexible(FREEDOMS)
         least_fit = tracks[0].fit - STRICT_MARGIN
         tracks += [track for track in tracker.strict(spectrum) if track.fit > least_fit]
-        return [
-            _count(
-                track,
-                tempo,
-                judge_grid(accents, track.beats_s, constraints),
-                times_s,
-                constraints,
-            )
-            for track in tracks
-        ]
+        return [counted(track, tempo, pulse.place) for track in tracks]
+
+    def counted(track: Track, tempo: TempoProposal, place: Floats) -> Count:
+        opinion = judge_grid(accents, track.beats_s, constraints)
+        opinion = with_second_opinion(opinion, place, times_s, track.beats_s)
+        barring = find_bars(
+            opinion, track.beats_s, times_s[0], constraints, strict=not track.freedom
+        )
+        return Count(barring, not track.freedom, _merits(track, tempo, barring, times_s))
 
     tempi = propose_tempi(times_s, listener.pulse().tempo, constraints)
     counts = [count for some in map_blocks(counts_at, tempi, "Finding the beat") for count in some]
     return sorted(counts, key=lambda count: -count.score)
-
-
-def _count(
-    track: Track,
-    tempo: TempoProposal,
-    opinion: GridOpinion,
-    times_s: Floats,
-    constraints: Constraints,
-) -> Count:
-    barring = find_bars(opinion, track.beats_s, times_s[0], constraints, strict=not track.freedom)
-    return Count(barring, not track.freedom, _merits(track, tempo, barring, times_s))
 
 
 def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The pulse network: each moment's tempo, and its place in the beat at a proposed tempo."""
+"""The pulse network: each moment's tempo, and its place in the beat and bar at a proposed tempo."""
 
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ class Pulse(NamedTuple):
     tempo: Floats
     phase: Floats
     step: Floats
+    place: Floats  # of its beat in the bar
 
 
 class PulseListener:
@@ -30,4 +31,4 @@ class PulseListener:
     def pulse(self, beat_s: Floats | None = None) -> Pulse:
         """With `beat_s`, a beat's length at each moment, the phases are those of that beat."""
         inputs = np.c_[self._cues, pulse_hints(self._times_s, beat_s, *self._known)]
-        return Pulse(*map(np.exp, label_steps("pulse", inputs)[:3]))
+        return Pulse(*map(np.exp, label_steps("pulse", inputs)))

@@ -23,6 +23,7 @@ FRAMES_PER_BEAT = 24  # at the proposed tempo
 PERIODS = np.arange(14, 51)  # in frames
 TEMPO_SPREAD = 0.3  # Of the logarithm of a beat's length, around the proposal.
 DEGREES_OF_FREEDOM = 3  # Of Student's t: how often a beat is far longer than the one before.
+PAUSE_COST, SHORTEST_PAUSE = 3.0, 1.3  # The second is the gap between onsets, in beats.
 STRICT_LEEWAY, STRICT_PHASES, STRICT_GRIDS = 0.1, 48, 3
 BIN_S, PADDING = 0.01, 12
 SUBDIVISIONS = (1, 2, 3, 4, 6)
@@ -65,10 +66,9 @@ class Tracker:
         frames = (exact + PERIODS[-1] - exact.min()).round().astype(int)
         scores, tracks = _interval_scores(frames, self._fits), []
         for freedom in freedoms:
-            beats = _best_beats(scores, _changes(freedom), frames.max())
-            periods = np.diff(beats) - PERIODS[0]
-            cost = -_changes(freedom)[periods[:-1], periods[1:]].sum() / len(periods)
-            tracks.append(self._track(extended(1.0 * beats, knots, knots_s), float(cost), freedom))
+            beats, cost = _best_beats(scores, _changes(freedom), frames)
+            beats_s = extended(1.0 * beats, knots, knots_s)
+            tracks.append(self._track(beats_s, cost / (len(beats) - 1), freedom))
         return tracks
 
     def strict(self, spectrum: "OnsetSpectrum") -> list[Track]:
@@ -153,19 +153,40 @@ def _changes(freedom: float) -> Floats:
     return -tails.astype(np.float32)
 
 
-def _best_beats(scores: Floats, changes: Floats, last_frame: int) -> Ints:
-    """The frames of the beats. Frames nearer than the shortest period are worked out together."""
-    onward, totals = np.zeros_like(scores), np.zeros_like(scores)
+def _silent_since(frames: Ints, count: int) -> Ints:
+    """For each frame in a gap long enough to hold a pause: the gap's first frame. Else itself."""
+    onsets, here = np.r_[np.unique(frames), frames.max()], np.arange(count)
+    before = (np.searchsorted(onsets, here - 1) - 1).clip(0, len(onsets) - 2)
+    start, stop = onsets[before] + 1, onsets[before + 1]
+    in_gap = (stop - start > SHORTEST_PAUSE * FRAMES_PER_BEAT) & (start < here) & (here <= stop + 1)
+    return np.where(in_gap, np.maximum(start, here - FRAMES_PER_BEAT), here)
+
+
+def _best_beats(scores: Floats, changes: Floats, frames: Ints) -> tuple[Ints, float]:
+    """The frames of the beats, and the cost of their changes of tempo and their pauses.
+
+    In a long gap the player may pause, and then go on at the tempo from before. Frames nearer
+    than the shortest period are worked out together.
+    """
+    totals, unpaused, onward = (np.zeros_like(scores) for _ in range(3))
     columns, first = np.arange(len(PERIODS)), PERIODS[-1] + 1
-    starts = np.arange(PERIODS[0])[:, None] - PERIODS
+    starts, since = np.arange(PERIODS[0])[:, None] - PERIODS, _silent_since(frames, len(scores))
     for frame in range(first, len(scores), PERIODS[0]):
         span = slice(frame, min(frame + PERIODS[0], len(scores)))
         totals[span] = scores[span] + onward[frame + starts[: span.stop - frame], columns]
-        onward[span] = (totals[span].T[:, :, None] + changes[:, None]).max(axis=0)
-    ending = totals[last_frame + 1 :]
-    frame, column = divmod(int(ending.argmax()), len(PERIODS))
-    beats = [last_frame + 1 + frame]
-    while beats[-1] >= first:
-        beats.append(beats[-1] - PERIODS[column])
-        column = int((totals[beats[-1]] + changes[:, column]).argmax())
-    return np.array(beats[::-1])
+        onward[span] = unpaused[span] = (totals[span].T[:, :, None] + changes[:, None]).max(axis=0)
+        for late in frame + np.flatnonzero(since[span] < np.arange(span.start, span.stop)):
+            waited = unpaused[since[late] : late].max(axis=0) - PAUSE_COST
+            onward[late] = np.maximum(onward[late], waited)
+    frame, column = divmod(int(totals[frames.max() + 1 :].argmax()), len(PERIODS))
+    end, cost = frames.max() + 1 + frame, 0.0
+    beats = [end]
+    while end >= first:
+        beats.append(end := end - PERIODS[column])
+        if onward[end, column] > unpaused[end, column]:
+            end, cost = since[end] + unpaused[since[end] : end, column].argmax(), cost + PAUSE_COST
+            # A long wait is a beat of its own, which the bars can pass over. A short one is not.
+            beats += [end] if beats[-1] - end >= PERIODS[0] else []
+        before = int((totals[end] + changes[:, column]).argmax())
+        cost, column = cost - changes[before, column], before
+    return np.array(beats[::-1]), float(cost)

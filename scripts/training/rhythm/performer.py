@@ -95,7 +95,8 @@ def _clock(rng: Generator, passage: Passage, style: str, beat_s: float) -> tuple
     arrivals = np.searchsorted(knots, starts[1:]) - 1  # the step that leads to each later onset
     if freedom and rng.random() < 0.85:
         held = arrivals[np.isin(starts[:-1], passage.fermatas)]
-        steps_s[held] += beat_s * rng.uniform(0.3, 2.3) * rng.uniform(0.75, 1.25, len(held))
+        extra = rng.uniform(0.3, 2.5) * rng.uniform(0.75, 1.25, len(held))
+        steps_s[held] += beat_s * (extra.round() if rng.random() < 0.3 else extra)  # Some count it.
     if freedom and rng.random() < 0.4:  # Singers and wind players breathe after a long note.
         long = arrivals[np.diff(starts) >= max(1.5, 2 * np.median(np.diff(starts)))]
         steps_s[long] += rng.normal(0.1, 0.25, len(long)).clip(-0.25 * beat_s) * (steps[long] > 0.4)

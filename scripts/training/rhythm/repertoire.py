@@ -28,9 +28,9 @@ KINDS = {
     "quartet": (0.025, CLASSICAL),
     "solo": (0.06, CLASSICAL),
     "guitar": (0.04, CLASSICAL),
-    "chorale": (0.06, (0.03, 0.05, 0.55, 0.35, 0.02)),
+    "chorale": (0.15, (0.03, 0.05, 0.65, 0.25, 0.02)),
     "hymn": (0.015, SONG),
-    "tune": (0.085, SONG),
+    "tune": (0.2, SONG),
     "dance": (0.015, SONG),
     "pop": (0.085, BAND),
     "guitar take": (0.08, BAND),
@@ -113,7 +113,7 @@ def excerpt(rng: Generator, passage: Passage, onsets: int, beats: int) -> Passag
     """From the beginning, from a bar line, or from anywhere."""
     starts, lines = np.unique(passage.notes[:, QUARTER]), passage.downbeats
     room = max(len(starts) - onsets, np.searchsorted(starts, starts[-1] - beats), len(starts) // 4)
-    from_start = 0.7 if len(starts) < 150 else 0.25
+    from_start = 0.85 if len(starts) < 150 else 0.25
     first = 0 if rng.random() < from_start else rng.integers(room + 1)
     line = lines[np.searchsorted(lines, starts[first], "right") - 1]
     if first and rng.random() < 0.65:
