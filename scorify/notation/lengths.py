@@ -81,7 +81,11 @@ def _likeliest_ends(
     within_bar = ends < notes.bar_end[:, None] - SAME
     rest_costs = REST_COST * (ends < last) + FADED_REST_COST * (faded[:, None] & within_bar)
     scores -= (span == BEFORE_NEXT) * rest_costs
-    scores -= (span > 2) * MID_BAR_END_COST * (within_bar & (2 * ends != (notes.bar_start + notes.bar_end)[:, None]))
+    scores -= (
+        (span > 2)
+        * MID_BAR_END_COST
+        * (within_bar & (2 * ends != (notes.bar_start + notes.bar_end)[:, None]))
+    )
     scores -= (span > 1) * (OVERLAP_COSTS[editor.family] + OFF_BEAT_OVERLAP_COST * (start % 1 > 0))
     scores -= TIE_COSTS[editor.family] * (ends > notes.bar_end[:, None] + SAME)
     parts = np.where(notes.compound, 3, 2)[:, None] if shortest < 1 else 1
@@ -111,8 +115,12 @@ def _writable(tones: list[Tone], grid: BeatGrid) -> list[Tone]:
         if quarter_of(at) not in crowded:
             return at
         steps = direction * (direction * (at - line_before(at)) * DIVISIONS[-1] // 1)
-        return min(line_before(at) + Fraction(steps, DIVISIONS[-1]), grid.bar_lines[grid.bar_at(at) + 1])
+        return min(
+            line_before(at) + Fraction(steps, DIVISIONS[-1]), grid.bar_lines[grid.bar_at(at) + 1]
+        )
 
     if not crowded:
         return tones
-    return [replace(tone, start=rounded(tone.start, 1), end=rounded(tone.end, -1)) for tone in tones]
+    return [
+        replace(tone, start=rounded(tone.start, 1), end=rounded(tone.end, -1)) for tone in tones
+    ]

@@ -66,7 +66,10 @@ class Listener:
             return self._several(roll, count)
         whole = self._one(roll, melody=texture == "melody" if texture else is_melody(roll))
         if count is None and not texture and self._is_duet(whole):
-            return self._several(roll, 2)
+            duet = self._several(roll, 2)
+            # One violin or cello also plays two notes at once.
+            if {player.instrument for player in duet} not in ({"violin"}, {"cello"}):
+                return duet
         return [whole] if whole.notes else []
 
     def _one(self, roll: PitchRoll, *, melody: bool) -> Player:
