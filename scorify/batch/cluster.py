@@ -16,7 +16,7 @@ from scorify.core.settings import Settings
 if TYPE_CHECKING:
     from distributed import Client
 
-CONNECTING_S, POLL_S = 10, 1
+CONNECTING_S, POLL_S, GLANCE_S = 10, 1, 0.02
 SILENT_WAIT_S, LONGEST_WAIT_S = 5, 300  # for a worker
 
 
@@ -54,8 +54,6 @@ def run_on_cluster(jobs: Sequence[Job], settings: Settings, address: str) -> Ite
 
 def _outcomes(client: "Client", jobs: Sequence[Job], settings: Settings) -> Iterator[Outcome]:
     """A finished job is released at once; otherwise Dask would do it again after a death."""
-    from distributed import wait
-
     waiting, running = deque(jobs), dict[Any, Job]()
     while waiting or running:
         threads = _threads(client)
@@ -64,14 +62,20 @@ def _outcomes(client: "Client", jobs: Sequence[Job], settings: Settings) -> Iter
             running[client.submit(pickle.loads, pickle.dumps(_Call(job, settings)), pure=False)] = (
                 job
             )
-        with suppress(TimeoutError):
-            wait(list(running), POLL_S, "FIRST_COMPLETED")
+        _wait_for_one(list(running))
         for future in [future for future in running if future.done()]:
             with suppress(TimeoutError):  # The worker died with the result, which Dask makes again.
                 outcome = _outcome(future, running[future])
                 future.release()
                 del running[future]
                 yield outcome
+
+
+def _wait_for_one(futures: Sequence[Any]) -> None:
+    """For at most POLL_S. Dask's own `wait` needs a default client, which is the user's to set."""
+    deadline_s = time.monotonic() + POLL_S
+    while not any(future.done() for future in futures) and time.monotonic() < deadline_s:
+        time.sleep(GLANCE_S)
 
 
 def _outcome(future: Any, job: Job) -> Outcome:

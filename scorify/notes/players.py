@@ -15,9 +15,11 @@ from scorify.notes.melody import is_melody, melody_notes
 from scorify.notes.pedal import with_releases
 from scorify.pitch.network import Hearing
 from scorify.pitch.roll import PitchRoll
+from scorify.pitch.timbres import TIMBRES
 
 SURE, CLEAR_LEAD = 0.7, 0.55
 LEAST_PRESENCE = 0.2  # Each kind must surely sound for this share of the music's time.
+LEAST_BACKING_SHARE = 0.25  # An accompaniment has at least so many notes for each of the tune's.
 DUET_SHARE, MOST_FULLER_SHARE = 0.6, 0.2  # of the time in which two notes sound, and more than two
 
 
@@ -34,6 +36,12 @@ def has_accompaniment(hearing: Hearing) -> bool:
     lead = hearing.plane("tone") - hearing.plane("struck")
     present = (lead.max(axis=1) > CLEAR_LEAD).sum(), (lead.min(axis=1) < -CLEAR_LEAD).sum()
     return bool(min(present) > LEAST_PRESENCE * active)
+
+
+def _are_two(lead: Player, backing: Player) -> bool:
+    """A guitar's ringing top line may pass for a held tone, and a few consonants for plucks."""
+    is_full = len(backing.notes) >= LEAST_BACKING_SHARE * len(lead.notes)
+    return is_full and lead.instrument not in ("piano", "guitar", "bass")
 
 
 class Listener:
@@ -60,15 +68,15 @@ class Listener:
                 if count and count > 2
                 else [self._one(tune, melody=True)]
             )
-            return [player for player in (*leads, backing) if player.notes]
+            if count or _are_two(leads[0], backing):
+                return [player for player in (*leads, backing) if player.notes]
         roll = self.hearing.roll
         if count and count > 1:
             return self._several(roll, count)
         whole = self._one(roll, melody=texture == "melody" if texture else is_melody(roll))
         if count is None and not texture and self._is_duet(whole):
             duet = self._several(roll, 2)
-            # One violin or cello also plays two notes at once.
-            if {player.instrument for player in duet} not in ({"violin"}, {"cello"}):
+            if not self._is_one_bow(duet):
                 return duet
         return [whole] if whole.notes else []
 
@@ -96,6 +104,11 @@ class Listener:
         elif instrument == "voice":
             notes = renamed(notes, self._audio, self._tuning_hz)
         return Player(notes, instrument, melody)
+
+    def _is_one_bow(self, duet: list[Player]) -> bool:
+        """One violin or cello also plays two notes at once."""
+        votes = [timbre_votes(self.hearing, player.notes) for player in duet if player.notes]
+        return {TIMBRES[own.argmax()] for own in votes} in ({"violin"}, {"cello"})
 
     def _is_duet(self, whole: Player) -> bool:
         if whole.is_melody or whole.instrument or not whole.notes:
