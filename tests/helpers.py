@@ -116,6 +116,11 @@ def pitches(result, part=0):
     return [note.midi for note in result.performance.parts[part].notes]
 
 
+def known_fault(reason):
+    """Marks a case that Scorify gets wrong today. Once it passes, the mark must go."""
+    return pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
+
+
 def program(*names):
     """A missing program skips the test on a user's machine, and fails it in CI."""
     if path := next(filter(None, map(shutil.which, names)), None):

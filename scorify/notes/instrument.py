@@ -40,6 +40,4 @@ def recognise(votes: Floats, notes: Sequence[Note], *, melody: bool) -> str | No
             "guitar" if plucked and np.mean(~np.isin(midi, GUITAR_MIDI)) <= STRAY_SHARE else "piano"
         )
     name = TIMBRES[votes.argmax()]
-    if KINDS[votes.argmax()] == "bowed" and kind_share(votes, "bowed") >= LEAST_SHARE:
-        return name if melody else None
     return name if melody and votes.max() >= LEAST_SHARE and name in INSTRUMENTS else None

@@ -101,7 +101,7 @@ class Listener:
         instrument = recognise(votes, notes, melody=melody)
         if instrument == "piano":
             notes = with_releases(notes, self.hearing)
-        elif instrument == "voice":
+        elif melody and instrument in ("voice", None):
             notes = renamed(notes, self._audio, self._tuning_hz)
         return Player(notes, instrument, melody)
 

@@ -84,17 +84,22 @@ def find_bars(
 ) -> Barring:
     """`first_s` is the first moment's time. A `strict` grid has no slips."""
     states = [_State(kind, beat) for kind in constraints.kinds for beat in range(kind.beats)]
-    fault = opinion.fault
-    if strict and not len(constraints.taps_s):
-        fault = np.where(np.arange(3) == NO_FAULT, 0, IMPOSSIBLE) + 0 * fault
     counted = PLACE_WEIGHT * np.log(opinion.place @ _pooling(states) + LEAST_BELIEF)
     counted += PLACE_WEIGHT * _opening_prior(states, len(counted), beats_s, first_s)
-    counted += _demands(states, beats_s, first_s, constraints)
+    demands = _demands(states, beats_s, first_s, constraints)
+    # Where a given pickup overrules the network, the path may not slip back to its opinion.
+    overruled = demands[0, counted[0].argmax()] < 0 and not len(constraints.taps_s)
+    fault, moves = opinion.fault, _moves(states, strict)
+    if overruled or (strict and not len(constraints.taps_s)):
+        fault = np.where(np.arange(3) == NO_FAULT, 0, IMPOSSIBLE) + 0 * fault
+    if overruled:
+        moves[moves < 0] = IMPOSSIBLE
+    counted += demands
     # A passed-over beat is scored as an average one, so that it cannot hide from the evidence.
     passed = fault[:, [EXTRA_BEAT]] + counted.max(axis=1, keepdims=True).clip(None, 0) + 0 * counted
     passed[0], passed[counted.max(axis=1) > 0] = IMPOSSIBLE, IMPOSSIBLE
     scores = np.hstack([counted + fault[:, [NO_FAULT]], counted + fault[:, [MISSED_BEAT]], passed])
-    path, total = viterbi(scores, _moves(states, strict))
+    path, total = viterbi(scores, moves)
     faults, places = np.divmod(path, len(states))
     total -= TAP_WEIGHT * len(constraints.taps_s)
     whole = _whole_bars(beats_s, faults, [states[place] for place in places])

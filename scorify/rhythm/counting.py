@@ -20,6 +20,7 @@ STRICT_MARGIN = 0.9  # A strict grid that fits this much worse than a flexible o
 # `training.rhythm.validation` fits these to the validation takes, in the order of `_merits`.
 MERIT_WEIGHTS = np.array([1.0, 4.5, 2.8, -1.4, 2.3, 2.6, 0.9, 1.6])
 MOST_RIGHTNESS = 6.0
+MACHINE_EXACTNESS, FEWEST_EXACT = 0.97, 8
 
 
 class Count(NamedTuple):
@@ -49,7 +50,11 @@ def ways_to_count(
         tracker = Tracker(times_s, tempo.beat_s, pulse.phase, anchors)
         tracks = tracker.flexible(FREEDOMS)
         least_fit = tracks[0].fit - STRICT_MARGIN
-        tracks += [track for track in tracker.strict(spectrum) if track.fit > least_fit]
+        tracks += [
+            track
+            for track in tracker.strict(spectrum)
+            if track.fit > least_fit or _is_machine_time(track.beats_s, times_s)
+        ]
         return [counted(track, tempo, pulse.place) for track in tracks]
 
     def counted(track: Track, tempo: TempoProposal, place: Floats) -> Count:
@@ -62,6 +67,8 @@ def ways_to_count(
 
     tempi = propose_tempi(times_s, listener.pulse().tempo, constraints)
     counts = [count for some in map_blocks(counts_at, tempi, "Finding the beat") for count in some]
+    if any(c.strict and _is_machine_time(c.barring.beats_s, times_s) for c in counts):
+        counts = [count for count in counts if count.strict]
     return sorted(counts, key=lambda count: -count.score)
 
 
@@ -75,12 +82,17 @@ def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Float
             np.log(tempo.share + 0.01),
             track.freedom == 0,
             track.freedom == max(FREEDOMS),
-            0 if track.freedom else _exactness(track.beats_s, times_s),
+            0 if track.freedom else _exactness(track.beats_s, times_s) - len(times_s) ** -0.5,
         ]
     )
 
 
 def _exactness(beats_s: Floats, times_s: Floats) -> float:
-    """1 if every onset lies on some division of a strict grid, and 0 if only by chance."""
+    """1 if every onset lies on some division of a strict grid, and near 0 if only by chance."""
     turns = 2j * np.pi * np.outer(SUBDIVISIONS, times_s) / (beats_s[1] - beats_s[0])
-    return float(abs(np.exp(turns).mean(axis=1)).max() - 1 / np.sqrt(len(times_s)))
+    return float(abs(np.exp(turns).mean(axis=1)).max())
+
+
+def _is_machine_time(beats_s: Floats, times_s: Floats) -> bool:
+    """No free playing keeps so exactly to one grid, however odd its rhythm seems."""
+    return len(times_s) >= FEWEST_EXACT and _exactness(beats_s, times_s) > MACHINE_EXACTNESS

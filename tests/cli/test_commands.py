@@ -29,7 +29,7 @@ def test_the_main_job(cli, method):
     assert (ran.status, ran.err) == (0, "")
     assert all(
         text in ran.out
-        for text in ("108 quarter", "4/4, no pickup", "C major", "(--time, --pickup)")
+        for text in ("108 quarter", "4/4, no pickup", "C major", "(--time, --pickup, --bars)")
     )
     assert scorify.evaluate("mix.musicxml", SAMPLES / "ode-to-joy.musicxml").mean["both"] > 0.88
     assert musescore_complaints("-o", "mix.pdf", "mix.musicxml") == []
@@ -86,7 +86,7 @@ def test_a_flag_beats_the_file_which_beats_the_default(cli, tune_wav):
         ("take.wav --tempo fast", "Bad tempo"),
         ("take.wav --method magic", "Bad method"),
         ("take.wav --loud", "No such option"),
-        ("take.wav --instrument flute --instrument oboe", "2 instruments"),
+        ("take.wav --parts 1 --instrument flute --instrument oboe", "2 instruments"),
         ("take.wav --config missing.yaml", "does not exist"),
         ("take.wav -o score.doc", "Cannot tell the format"),
         ("take.wav --plot p.doc", "picture"),

@@ -121,7 +121,7 @@ def check_document(document, score):
         assert not any(ties.values())
         for line in ("pedal", "octave-shift"):
             ends = [mark.get("type") == "stop" for mark in part.iter(line)]
-            assert 2 * sum(ends) == len(ends)
+            assert ends == [False, True] * (len(ends) // 2)
 
 
 def check(piece, path):

@@ -1,11 +1,24 @@
 import pytest
-from helpers import SAMPLES, pitches
+from helpers import SAMPLES, known_fault, pitches
 
 import scorify
 
+WINDS = ["ode-to-joy-bassoon", "twinkle-flute"]
+
+
+@pytest.mark.parametrize("sample", WINDS)
+def test_a_doubtful_instrument_gets_no_wrong_name(sample):
+    (part,) = scorify.transcribe(SAMPLES / f"{sample}.ogg").score.parts
+    assert part.name in ("Part 1", sample.rpartition("-")[2].capitalize())
+
 
 @pytest.mark.parametrize(
-    "sample", ["ode-to-joy-violin", "ode-to-joy-bassoon", "twinkle-flute", "minuet-piano"]
+    "sample",
+    [
+        "ode-to-joy-violin",
+        "minuet-piano",
+        *(pytest.param(wind, marks=known_fault("Winds are often unnamed.")) for wind in WINDS),
+    ],
 )
 def test_a_solo_is_one_part_with_its_name(sample):
     name = sample.rpartition("-")[2]

@@ -80,6 +80,7 @@ def _staff(
     staff.partName, staff.atSoundingPitch = part.name, not part.transposition
     staff.insert(0, _instrument(part))
     bars, offset, written = part.staves[index], Fraction(0), list[Symbols]()
+    lone = len(score.parts) == len(part.staves) == 1 and not part.fretboard
     for n, (time, content) in enumerate(zip(score.times, bars, strict=True)):
         measure = stream.Measure(number=score.bar_number(n))
         before = (bars[n - 1], score.times[n - 1]) if n else None
@@ -90,7 +91,7 @@ def _staff(
             measure.coreInsert(0, item)
         for at, mark in _marks(content):
             measure.coreInsert(at, mark)
-        written.append(_fill(measure, content, time, VOICES_PER_STAFF * index + 1))
+        written.append(_fill(measure, content, time, VOICES_PER_STAFF * index + 1, lone=lone))
         if time.length < time.metre.bar_quarters:
             measure.paddingLeft = time.metre.bar_quarters - time.length
             measure.showNumber = stream.enums.ShowNumber.NEVER
@@ -103,9 +104,8 @@ def _staff(
         staff.coreInsert(offset, measure)
         offset += time.length
         _label(written[-1], score.note_names, heads)
-    lone = len(score.parts) == len(part.staves) == 1 and not part.fretboard
     rests = _long_rests(staff, bars, score.times) if lone else ()
-    for line in (*_octave_lines(bars, written), *_pedal_lines(written), *rests):
+    for line in (*_octave_lines(bars, written), *_pedal_lines(bars, written), *rests):
         staff.coreInsert(0, line)
     staff.coreElementsChanged()
     return staff
@@ -161,11 +161,13 @@ def _chord_symbol(symbol: ChordSymbol) -> harmony.ChordSymbol:
     return harmony.ChordSymbol(root=root, bass=bass, kind=symbol.kind)
 
 
-def _fill(measure: stream.Measure, content: Bar, time: BarTime, first_id: int) -> Symbols:
+def _fill(
+    measure: stream.Measure, content: Bar, time: BarTime, first_id: int, *, lone: bool
+) -> Symbols:
     voices = [stream.Voice(id=str(first_id + n)) for n in range(max(1, len(content.voices)))]
     if not content.voices:
         # music21 joins the rests of several bars only if they stand outside any voice.
-        holder = voices[0] if first_id > 1 else measure
+        holder = measure if lone else voices[0]
         holder.coreInsert(0, note.Rest(quarterLength=time.length, fullMeasure=True))
     accidentals, written = Accidentals(content.key), Symbols()
     for offset, n, event in content.timed_events():
@@ -177,7 +179,7 @@ def _fill(measure: stream.Measure, content: Bar, time: BarTime, first_id: int) -
         if len(voices) > 1 and isinstance(written[-1][1], note.NotRest):
             written[-1][1].stemDirection = "down" if n else "up"
         voices[n].coreInsert(offset, written[-1][1])
-    for voice in voices if content.voices or first_id > 1 else ():
+    for voice in voices if content.voices or not lone else ():
         voice.coreElementsChanged()
         measure.coreInsert(0, voice)
     measure.coreElementsChanged()
@@ -211,10 +213,26 @@ def _long_rests(
     yield from (spanner.MultiMeasureRest(run, useSymbols=False) for run in runs if len(run) > 1)
 
 
+def _anchors(content: Bar, symbols: Symbols) -> Symbols:
+    """Each event, with the first voice's symbol that it sounds with.
+
+    A file lists a bar voice by voice, so a line between two voices could end before it begins.
+    """
+    anchors = Symbols()
+    for (_, voice, _), (event, symbol) in zip(content.timed_events(), symbols, strict=True):
+        anchors.append((event, anchors[-1][1] if voice else symbol))
+    return anchors
+
+
 def _octave_lines(bars: tuple[Bar, ...], written: list[Symbols]) -> Iterator[spanner.Ottava]:
     for octave, run in groupby(zip(bars, written, strict=True), key=lambda pair: pair[0].octave):
         if octave:
-            notes = [symbol for _, symbols in run for event, symbol in symbols if event.pitches]
+            notes = [
+                anchor
+                for content, symbols in run
+                for event, anchor in _anchors(content, symbols)
+                if event.pitches or len(content.voices) > 1
+            ]
             line = spanner.Ottava(
                 notes[0], notes[-1], type="8va" if octave > 0 else "8vb", transposing=False
             )
@@ -222,15 +240,15 @@ def _octave_lines(bars: tuple[Bar, ...], written: list[Symbols]) -> Iterator[spa
             yield line
 
 
-def _pedal_lines(written: list[Symbols]) -> Iterator[expressions.PedalMark]:
-    down = None
-    for event, symbol in (pair for symbols in written for pair in symbols):
-        down = symbol if PEDAL_DOWN in event.signs else down
+def _pedal_lines(bars: tuple[Bar, ...], written: list[Symbols]) -> Iterator[expressions.PedalMark]:
+    down = up = None
+    for event, symbol in (pair for pairs in map(_anchors, bars, written) for pair in pairs):
+        down = symbol if PEDAL_DOWN in event.signs and symbol is not up else down
         if PEDAL_UP in event.signs and down is not None:
             line = expressions.PedalMark(down, symbol)
             line.pedalType, line.pedalForm = (
                 expressions.PedalType.Sustain,
                 expressions.PedalForm.Line,
             )
-            line.placement, down = "below", None
+            line.placement, down, up = "below", None, symbol
             yield line
