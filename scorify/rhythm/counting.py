@@ -21,6 +21,7 @@ STRICT_MARGIN = 0.9  # A strict grid that fits this much worse than a flexible o
 MERIT_WEIGHTS = np.array([1.0, 4.5, 2.8, -1.4, 2.3, 2.6, 0.9, 1.6])
 MOST_RIGHTNESS = 6.0
 MACHINE_EXACTNESS, FEWEST_EXACT = 0.97, 8
+STEADY, ENDING_MOMENTS = 0.8, 6  # The first is an exactness.
 
 
 class Count(NamedTuple):
@@ -53,7 +54,8 @@ def ways_to_count(
         tracks += [
             track
             for track in tracker.strict(spectrum)
-            if track.fit > least_fit or _is_machine_time(track.beats_s, times_s)
+            if _is_machine_time(track.beats_s, times_s)
+            or (track.fit > least_fit and not _leaves_grid(track.beats_s, times_s))
         ]
         return [counted(track, tempo, pulse.place) for track in tracks]
 
@@ -89,8 +91,20 @@ def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Float
 
 def _exactness(beats_s: Floats, times_s: Floats) -> float:
     """1 if every onset lies on some division of a strict grid, and near 0 if only by chance."""
-    turns = 2j * np.pi * np.outer(SUBDIVISIONS, times_s) / (beats_s[1] - beats_s[0])
-    return float(abs(np.exp(turns).mean(axis=1)).max())
+    return float(_agreements(beats_s, times_s).mean())
+
+
+def _agreements(beats_s: Floats, times_s: Floats) -> Floats:
+    """From -1 to 1 for each onset: how near it is to the division that fits them all best."""
+    turns = np.exp(2j * np.pi * np.outer(SUBDIVISIONS, times_s) / (beats_s[1] - beats_s[0]))
+    best = turns[abs(turns.mean(axis=1)).argmax()]
+    return np.cos(np.angle(best) - np.angle(best.mean()))
+
+
+def _leaves_grid(beats_s: Floats, times_s: Floats) -> bool:
+    """Whether steady playing ends off its grid, as in a closing ritardando."""
+    body, ending = np.split(_agreements(beats_s, times_s), [-ENDING_MOMENTS])
+    return len(body) >= FEWEST_EXACT and body.mean() > STEADY and ending.mean() < STEADY / 2
 
 
 def _is_machine_time(beats_s: Floats, times_s: Floats) -> bool:
