@@ -27,7 +27,8 @@ TIE_COSTS = {"keyboard": 1.0, "plucked": 1.0, "held": 0.0}
 FADED_S, FADED_REST_COST = 1.2, 8.0  # A struck note heard this long has faded, and was not stopped.
 OVERLAP_COSTS = {"keyboard": 0.7, "plucked": 3.0, "held": 0.4}
 OFF_BEAT_OVERLAP_COST, MID_BAR_END_COST = 1.0, 1.0  # These add to the cost of a second voice.
-CUT_SHORT_BEATS, CUT_SHORT_COST = 0.5, 3.0  # So does this, if it ends while it is still held.
+CUT_SHORT_BEATS, CUT_SHORT_COST = 0.5, 6.0  # A held tone or a second voice lasts until its release.
+SILENT_TIE_COST = 4.0  # This is for a held tone that is tied on for over a beat after it stopped.
 # A quarter note on one staff is divided in a part of one of these, or else is rounded to the last.
 DIVISIONS = (16, 24, 20, 14, 12)
 
@@ -83,17 +84,19 @@ def _likeliest_ends(
     released = extended(notes.release_s, np.array(editor.grid.beats_s), np.arange(last + 1.0))[
         :, None
     ]
-    closes = (ends >= last) & ((ends < released + 1) | (editor.family != "held"))
-    rest_costs = REST_COST * ~closes + FADED_REST_COST * (faded[:, None] & within_bar)
+    rest_costs = REST_COST * (ends < last) + FADED_REST_COST * (faded[:, None] & within_bar)
     scores -= (span == BEFORE_NEXT) * rest_costs
     scores -= (
         (span > 2)
         * MID_BAR_END_COST
         * (within_bar & (2 * ends != (notes.bar_start + notes.bar_end)[:, None]))
     )
-    scores -= (span > 1) * CUT_SHORT_COST * (within_bar & (ends < released - CUT_SHORT_BEATS))
+    cut_short = ends < released - CUT_SHORT_BEATS
+    scores -= CUT_SHORT_COST * cut_short * ((editor.family == "held") | (span > 1) & within_bar)
     scores -= (span > 1) * (OVERLAP_COSTS[editor.family] + OFF_BEAT_OVERLAP_COST * (start % 1 > 0))
-    scores -= TIE_COSTS[editor.family] * (ends > notes.bar_end[:, None] + SAME)
+    tied = ends > notes.bar_end[:, None] + SAME
+    scores -= TIE_COSTS[editor.family] * tied
+    scores -= SILENT_TIE_COST * (tied & (ends > released + 1) & (editor.family == "held"))
     parts = np.where(notes.compound, 3, 2)[:, None] if shortest < 1 else 1
     parts = np.where(abs(start * parts - (start * parts).round()) < SAME, parts, 1)
     plain = abs(ends * parts - (ends * parts).round()) < SAME

@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 from xml.etree import ElementTree
 
 import numpy as np
@@ -119,8 +119,9 @@ def check_document(document, score):
             assert set(filled.values()) == {time.length}
             assert not any(tuplets.values())
         assert not any(ties.values())
-        for line in ("pedal", "octave-shift"):
-            ends = [mark.get("type") == "stop" for mark in part.iter(line)]
+        for line, staff in product(("pedal", "octave-shift"), "12"):
+            own = (d for d in part.iter("direction") if d.findtext("staff", "1") == staff)
+            ends = [mark.get("type") == "stop" for d in own for mark in d.iter(line)]
             assert ends == [False, True] * (len(ends) // 2)
 
 
@@ -186,7 +187,10 @@ def test_musescore_opens_them_and_reads_the_same_notes(tmp_path):
     (tmp_path / "jobs.json").write_text(json.dumps(jobs))
     assert musescore_complaints("-j", tmp_path / "jobs.json") == []
     for number, piece in enumerate(pieces):
+        ours, theirs = ((tmp_path / f"{number}{end}.musicxml").read_text() for end in ("", "-out"))
+        assert ("<arpeggiate" in ours) == ("<arpeggiate" in theirs)
         for index, part in enumerate(read_sheet(tmp_path / f"{number}-out.musicxml").parts):
-            assert sorted((n.start, n.length, n.midi) for n in part.notes) == score_rows(
-                piece.score, index
-            )
+            # MuseScore counts 480 ticks to a quarter note, so its septuplets drift a little.
+            read = sorted((n.start, n.length, n.midi) for n in part.notes)
+            wanted = score_rows(piece.score, index)
+            np.testing.assert_allclose(np.array(read, float), np.array(wanted, float), atol=0.03)
