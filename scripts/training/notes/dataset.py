@@ -16,6 +16,7 @@ from training.notes import banks, effects, voices
 from training.notes.clips import SCENES, Studio, Track
 from training.notes.music import CLIP_S
 
+DRIFTED_SHARE = 0.25
 CLIP_FRAMES = round(CLIP_S / HOP_S)
 TIMES_S = np.arange(CLIP_FRAMES) * HOP_S
 FEATURE_STEPS = round(255 / CEILING)  # Features are stored as bytes.
@@ -78,7 +79,10 @@ def example(studio: Studio, scene: str) -> Example:
     audio = Audio(sound, ANALYSIS_RATE_HZ)
     # The passage may be quieter than its recording, and the tuning is judged a little wrongly.
     level = playing_level(audio) * 10 ** (studio.rng.uniform(-4, 12) / 20)
-    tuning_hz = STANDARD_TUNING_HZ * 2 ** (studio.rng.normal(0, 6) / 1200)
+    # Singers also drift, so some clips lie anywhere between two semitones.
+    drifted = studio.rng.random() < DRIFTED_SHARE
+    cents = studio.rng.uniform(-50, 50) if drifted else studio.rng.normal(0, 6)
+    tuning_hz = STANDARD_TUNING_HZ * 2 ** (cents / 1200)
     features = frame_features(audio, range(CLIP_FRAMES), level=level, tuning_hz=tuning_hz)
     return Example(_bytes(features.T * FEATURE_STEPS), *labels(tracks))
 
