@@ -8,18 +8,19 @@ from scorify.core.audio import Audio
 from scorify.core.performance import Note
 from scorify.core.settings import Settings
 from scorify.notes.chords import chord_notes
-from scorify.notes.instrument import recognise, timbre_votes
+from scorify.notes.instrument import kind_share, recognise, timbre_votes
 from scorify.notes.intonation import renamed
 from scorify.notes.lines import sounding_counts, split_lines
 from scorify.notes.melody import is_melody, melody_notes
 from scorify.notes.pedal import with_releases
 from scorify.pitch.network import Hearing
 from scorify.pitch.roll import PitchRoll
-from scorify.pitch.timbres import TIMBRES
+from scorify.pitch.timbres import STRUCK_KINDS, TIMBRES
 
 SURE, CLEAR_LEAD = 0.7, 0.55
 LEAST_PRESENCE = 0.2  # Each kind must surely sound for this share of the music's time.
 LEAST_BACKING_SHARE = 0.25  # An accompaniment has at least so many notes for each of the tune's.
+MOST_STRUCK_LEAD = 0.25  # of the tune's timbre
 DUET_SHARE, MOST_FULLER_SHARE = 0.6, 0.2  # of the time in which two notes sound, and more than two
 
 
@@ -36,12 +37,6 @@ def has_accompaniment(hearing: Hearing) -> bool:
     lead = hearing.plane("tone") - hearing.plane("struck")
     present = (lead.max(axis=1) > CLEAR_LEAD).sum(), (lead.min(axis=1) < -CLEAR_LEAD).sum()
     return bool(min(present) > LEAST_PRESENCE * active)
-
-
-def _are_two(lead: Player, backing: Player) -> bool:
-    """A guitar's ringing top line may pass for a held tone, and a few consonants for plucks."""
-    is_full = len(backing.notes) >= LEAST_BACKING_SHARE * len(lead.notes)
-    return is_full and lead.instrument not in ("piano", "guitar", "bass")
 
 
 class Listener:
@@ -68,7 +63,7 @@ class Listener:
                 if count and count > 2
                 else [self._one(tune, melody=True)]
             )
-            if count or _are_two(leads[0], backing):
+            if count or self._are_two(leads[0], backing):
                 return [player for player in (*leads, backing) if player.notes]
         roll = self.hearing.roll
         if count and count > 1:
@@ -104,6 +99,12 @@ class Listener:
         elif melody and instrument in ("voice", None):
             notes = renamed(notes, self._audio, self._tuning_hz)
         return Player(notes, instrument, melody)
+
+    def _are_two(self, lead: Player, backing: Player) -> bool:
+        """A guitar's ringing top line may pass for a held tone, and a few consonants for plucks."""
+        if not lead.notes or len(backing.notes) < LEAST_BACKING_SHARE * len(lead.notes):
+            return False
+        return kind_share(timbre_votes(self.hearing, lead.notes), *STRUCK_KINDS) < MOST_STRUCK_LEAD
 
     def _is_one_bow(self, duet: list[Player]) -> bool:
         """One violin or cello also plays two notes at once."""

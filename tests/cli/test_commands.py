@@ -86,7 +86,7 @@ def test_a_flag_beats_the_file_which_beats_the_default(cli, tune_wav):
         ("take.wav --tempo fast", "Bad tempo"),
         ("take.wav --method magic", "Bad method"),
         ("take.wav --loud", "No such option"),
-        ("take.wav --parts 1 --instrument flute --instrument oboe", "2 instruments"),
+        ("take.wav --parts 1 --instrument flute --instrument oboe", "fewer parts"),
         ("take.wav --config missing.yaml", "does not exist"),
         ("take.wav -o score.doc", "Cannot tell the format"),
         ("take.wav --plot p.doc", "picture"),
