@@ -28,7 +28,12 @@ class _Call:
     settings: Settings
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return work, (self.job, self.settings)
+        return _pickled_work, (self.job, self.settings)
+
+
+def _pickled_work(job: Job, settings: Settings) -> bytes:
+    """The outcome passes through the scheduler too."""
+    return pickle.dumps(work(job, settings))
 
 
 def run_on_cluster(jobs: Sequence[Job], settings: Settings, address: str) -> Iterator[Outcome]:
@@ -82,7 +87,7 @@ def _outcome(future: Any, job: Job) -> Outcome:
     from distributed import KilledWorker
 
     try:
-        outcome: Outcome = future.result(CONNECTING_S)
+        outcome: Outcome = pickle.loads(future.result(CONNECTING_S))
     except KilledWorker:
         return Outcome(job, DIED)
     except ImportError as error:
