@@ -15,9 +15,8 @@ from scorify.batch import cluster
 # Each worker loads this. It notes every job, dies on one file, and lets the others overlap.
 PRELOAD = """
 import os, time
+from scorify.api.transcription import transcribe_with as real
 from scorify.batch import workers
-
-real = workers.transcribe_with
 
 def transcribe_with(source, settings):
     with open("started.log", "a") as log:
