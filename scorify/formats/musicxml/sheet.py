@@ -1,5 +1,6 @@
 """The sounding notes and the bars of a MusicXML score. Times are in quarter notes."""
 
+from collections import defaultdict, deque
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import zip_longest
@@ -14,6 +15,9 @@ from scorify.formats.musicxml.measures import Measure, PartReader
 DEFAULT_QUARTER_BPM = 120.0
 DRUM_CHANNEL = "10"
 MIDI_NUMBERS = range(128)
+
+TIE_GAP = Fraction(1, 40)  # MuseScore rounds septuplets, so tied notes may not quite meet.
+MOST_UNISONS = 16  # A tie looks back over so many notes of its pitch.
 
 
 @dataclass(frozen=True, order=True)
@@ -113,16 +117,20 @@ def _bars(columns: list[list[Measure]]) -> list[SheetBar]:
 def _merged(measures: list[Measure], bars: list[SheetBar]) -> list[WrittenNote]:
     """A tie joins two noteheads of one pitch that meet, on whichever staves they stand."""
     notes: list[WrittenNote] = []
-    ending: dict[tuple[int, Fraction], list[int]] = {}
+    latest: dict[int, deque[int]] = defaultdict(lambda: deque(maxlen=MOST_UNISONS))
     for measure, bar in zip(measures, bars, strict=False):
         for head in sorted(measure.heads, key=lambda head: head.offset):
             if head.midi not in MIDI_NUMBERS:
                 raise ValueError("a pitch is out of range")
             start = bar.start + head.offset
-            earlier = ending.get((head.midi, start), []) if head.tied_from else []
+            earlier = [
+                i
+                for i in latest[head.midi]
+                if head.tied_from and abs(notes[i].start + notes[i].length - start) < TIE_GAP
+            ]
             if earlier:
                 index = next((i for i in earlier if notes[i].staff == head.staff), earlier[0])
-                earlier.remove(index)
+                latest[head.midi].remove(index)
                 note = notes[index]
                 notes[index] = replace(
                     note, length=note.length + head.length, marks=note.marks | head.marks
@@ -131,7 +139,7 @@ def _merged(measures: list[Measure], bars: list[SheetBar]) -> list[WrittenNote]:
                 index, place = len(notes), (bar.number, head.staff, head.voice)
                 notes.append(WrittenNote(start, head.midi, head.length, *place, head.marks))
             if head.length:
-                ending.setdefault((head.midi, start + head.length), []).append(index)
+                latest[head.midi].append(index)
     return notes
 
 
