@@ -12,7 +12,7 @@ from scorify.pitch.timbres import KIND_OF_TIMBRE, STRUCK_KINDS, TIMBRES
 
 KINDS = np.array(list(KIND_OF_TIMBRE.values()))
 MOST_NOTES = 300
-LEAST_LEAD = 2.0  # Unless a timbre has so many times the next one's vote, a neutral name is safer.
+LEAST_SHARE = 0.45  # With less of the vote, a neutral name serves better than a wrong one.
 GUITAR_MIDI, HIGHEST_BASS_MIDI = range(38, 89), 55
 STRAY_SHARE = 0.02  # of the notes may be wrongly heard
 
@@ -40,5 +40,4 @@ def recognise(votes: Floats, notes: Sequence[Note], *, melody: bool) -> str | No
             "guitar" if plucked and np.mean(~np.isin(midi, GUITAR_MIDI)) <= STRAY_SHARE else "piano"
         )
     name = TIMBRES[votes.argmax()]
-    second, first = np.sort(votes)[-2:]
-    return name if melody and first >= LEAST_LEAD * second and name in INSTRUMENTS else None
+    return name if melody and votes.max() >= LEAST_SHARE and name in INSTRUMENTS else None

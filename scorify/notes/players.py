@@ -79,24 +79,24 @@ class Listener:
         notes = (melody_notes if melody else chord_notes)(
             roll, sensitivity=self._settings.sensitivity
         )
-        return self._named(notes, melody=melody)
+        return self._named(notes, melody=melody, alone=True)
 
     def _several(self, roll: PitchRoll, count: int) -> list[Player]:
         notes = chord_notes(roll, sensitivity=self._settings.sensitivity)
         timbres = np.array([self.hearing.timbre_of(note) for note in notes])
         return [
-            self._named(line, melody=True)
+            self._named(line, melody=True, alone=False)
             for line in (split_lines(notes, timbres, count) if notes else ())
         ]
 
-    def _named(self, notes: list[Note], *, melody: bool) -> Player:
+    def _named(self, notes: list[Note], *, melody: bool, alone: bool) -> Player:
         if not notes:
             return Player(notes, None, melody)
         votes = timbre_votes(self.hearing, notes)
         instrument = recognise(votes, notes, melody=melody)
         if instrument == "piano":
             notes = with_releases(notes, self.hearing)
-        elif melody and instrument in ("voice", None):
+        elif instrument == "voice" or (instrument is None and melody and alone):
             notes = renamed(notes, self._audio, self._tuning_hz)
         return Player(notes, instrument, melody)
 
