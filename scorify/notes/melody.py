@@ -140,7 +140,9 @@ def _stretches(path: Ints, onset: Floats, struck: Ints, hop_s: float) -> Iterato
     clear = set(struck.tolist())
     cuts = np.union1d(struck, changes[~near_onset[changes] | (path[changes] == REST)])
     for start, stop in pairwise([*cuts.tolist(), len(path)]):
-        if (path[start:stop] != REST).any():
+        if (sounds := path[start:stop] != REST).any():
+            # A note that sounds just before its onset must not claim the rest before it.
+            start += 0 if start in clear else int(sounds.argmax())
             strength = float(onset[max(0, start - snap) : start + snap + 1].max())
             yield _Stretch(start, stop, _main_pitch(path[start:stop]), start in clear, strength)
 
