@@ -191,6 +191,6 @@ def test_musescore_opens_them_and_reads_the_same_notes(tmp_path):
         assert ("<arpeggiate" in ours) == ("<arpeggiate" in theirs)
         for index, part in enumerate(read_sheet(tmp_path / f"{number}-out.musicxml").parts):
             # MuseScore counts 480 ticks to a quarter note, so its septuplets drift a little.
-            read = sorted((n.start, n.length, n.midi) for n in part.notes)
-            wanted = score_rows(piece.score, index)
+            read = sorted((n.midi, n.start, n.length) for n in part.notes)
+            wanted = sorted((row[2], *row[:2]) for row in score_rows(piece.score, index))
             np.testing.assert_allclose(np.array(read, float), np.array(wanted, float), atol=0.03)
