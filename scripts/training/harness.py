@@ -44,9 +44,11 @@ def save_weights(network: nn.Module, path: Path) -> None:
     np.savez_compressed(path, **{name: value.half().numpy() for name, value in state.items()})
 
 
-def load_weights(network: nn.Module, path: Path) -> nn.Module:
+def load_weights(network: nn.Module, path: Path, *, whole: bool = True) -> nn.Module:
+    """Unless `whole`, the network may have gained layers, which keep their first values."""
     with np.load(path) as stored:
-        network.load_state_dict({name: torch.from_numpy(stored[name]) for name in stored})
+        state = {name: torch.from_numpy(stored[name]) for name in stored}
+        network.load_state_dict(state, strict=whole)
     return network
 
 
@@ -78,7 +80,7 @@ def train(
         for holder, state in zip((network, *optimisers), states, strict=True):
             holder.load_state_dict(state)
     elif args.start:
-        load_weights(network, args.start)
+        load_weights(network, args.start, whole=False)
     mean = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(1 - 1 / MEAN_STEPS))
     losses, started_s = [], time.monotonic()
     for step in range(done + 1, args.steps + 1):

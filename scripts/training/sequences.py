@@ -16,14 +16,60 @@ Example = tuple[Floats, Ints]  # (steps, inputs), and (steps, heads) in which -1
 Draw = Callable[[Generator], Example | None]
 POOL_BATCHES = 100  # A full pool keeps the uses of one example far apart.
 LENGTHS = (12, 16, 24, 32, 48, 64, 96, 128, 192)  # Examples are cut to these, to need no padding.
-VALIDATION_EXAMPLES = 500
+VALIDATION_EXAMPLES = 1000
+COMB_PERIODS, COMB_CHANNELS = (1, 2, 3, 4, 6, 8), 16
+
+
+class Comb(nn.Module):
+    """Tells each step the mean of the steps that lie whole periods away from it.
+
+    Metre is a pattern that recurs. With this, a network can add up the evidence of many bars
+    without having to learn to count them.
+    """
+
+    def __init__(self, width: int, teeth: int) -> None:
+        super().__init__()
+        self.teeth, self.norm = teeth, nn.LayerNorm(width)
+        self.down = nn.Linear(width, len(COMB_PERIODS) * COMB_CHANNELS)
+        self.up = nn.Linear(len(COMB_PERIODS) * COMB_CHANNELS, width, bias=False)
+        nn.init.zeros_(self.up.weight)
+
+    def forward(self, x: Tensor) -> Tensor:
+        groups = torch.tanh(self.down(self.norm(x))).float().split(COMB_CHANNELS, dim=2)
+        means = [self._mean(*pair) for pair in zip(groups, COMB_PERIODS, strict=True)]
+        return self.up(torch.cat(means, dim=2).to(x.dtype))
+
+    def _mean(self, x: Tensor, period: int) -> Tensor:
+        """Beyond the ends there are zeros, so a short take gives weak evidence, as it should."""
+        reach = self.teeth // 2 * period
+        sums = nn.functional.pad(x, (0, 0, 0, 0, reach, reach))
+        last = sums[2 * reach :]
+        # Each round doubles the number of teeth in every sum, up to all but the last.
+        for doubling in range(self.teeth.bit_length() - 1):
+            sums = sums[period << doubling :] + sums[: -(period << doubling)]
+        return (sums[:-period] + last) / self.teeth**0.5
 
 
 class Labeller(nn.Module):
-    """Two-way LSTM layers (Hochreiter and Schmidhuber 1997) with residual connections."""
+    """Two-way LSTM layers (Hochreiter and Schmidhuber 1997) with residual connections.
 
-    def __init__(self, inputs: int, heads: Sequence[int], *, width: int, layers: int) -> None:
+    `comb_teeth` has a size for the comb after each layer, if the sequence has a metre. Each is
+    one more than a power of two.
+    """
+
+    def __init__(
+        self,
+        inputs: int,
+        heads: Sequence[int],
+        *,
+        width: int,
+        layers: int,
+        comb_teeth: Sequence[int] = (),
+        dropout: float = 0.0,
+    ) -> None:
         super().__init__()
+        self.combs = nn.ModuleList(Comb(width, teeth) for teeth in comb_teeth)
+        self.dropout = dropout
         self.inputs, self.heads = inputs, list(heads)
         self.stem, self.mix = nn.Linear(inputs, width), nn.Linear(width, width)
         self.norms = nn.ModuleList(nn.LayerNorm(width) for _ in range(layers + 1))
@@ -34,16 +80,24 @@ class Labeller(nn.Module):
 
     def forward(self, inputs: Tensor) -> tuple[Tensor, ...]:
         """From (steps, batch, inputs), each head's log probabilities as (steps, batch, classes)."""
-        x = self.mix(torch.relu(self.stem(inputs)))
-        for norm, layer in zip(self.norms, self.layers, strict=False):
-            x = x + layer(norm(x))[0]
+        x = self.mix(self._thinned(torch.relu(self.stem(self._thinned(inputs)))))
+        for index, layer in enumerate(self.layers):
+            x = x + self._thinned(layer(self.norms[index](x))[0])
+            if self.combs:
+                x = x + self.combs[index](x)
         x = self.norms[-1](x)
         logits = self.head(x + torch.relu(self.hidden(x))).float()
         return tuple(head.log_softmax(dim=2) for head in logits.split(self.heads, dim=2))
 
+    def _thinned(self, x: Tensor) -> Tensor:
+        """Dropout of the same channels for a whole example (Gal and Ghahramani 2016)."""
+        if not self.training or not self.dropout:
+            return x
+        return x * nn.functional.dropout(torch.ones_like(x[:1]), self.dropout)
+
     def matrices(self) -> list[nn.Parameter]:
-        recurrent = [p for p in self.layers.parameters() if p.ndim == 2]
-        return [self.stem.weight, self.mix.weight, self.hidden.weight, *recurrent]
+        inner = [p for p in (*self.layers.parameters(), *self.combs.parameters()) if p.ndim == 2]
+        return [self.stem.weight, self.mix.weight, self.hidden.weight, *inner]
 
 
 class Pool:

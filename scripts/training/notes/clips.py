@@ -19,16 +19,16 @@ from training.notes.voices import Utterance
 SCENES = {
     "piano": 0.26,
     "guitar": 0.14,
-    "ensemble": 0.14,
+    "ensemble": 0.125,
     "solo": 0.08,
     "repeated": 0.03,
     "voice": 0.11,
-    "song": 0.14,
+    "song": 0.15,
     "choir": 0.01,
     "electronic": 0.015,
     "high": 0.01,
     "disturbed": 0.025,
-    "talk": 0.02,
+    "talk": 0.025,
     "noise": 0.02,
 }
 RECORDED_WEIGHT = 3  # Real notes are drawn this much more often than a soundfont's.
@@ -203,7 +203,7 @@ class Studio:
         tracks = [self.strike(patch, backing)]
         if rng.random() < 0.1:
             tracks.append(self.strike(self.patch("bass"), music.melody(rng, 28, 50, 0.5)))
-        return [lead.at_level(1), *(t.at_level(log_uniform(rng, 0.3, 1.2)) for t in tracks)]
+        return [lead.at_level(1), *(t.at_level(log_uniform(rng, 0.3, 1.5)) for t in tracks)]
 
     def _tune_and_backing(self) -> tuple[Floats, Floats]:
         if self.rng.random() < 0.4:

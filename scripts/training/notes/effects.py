@@ -127,7 +127,7 @@ def record(rng: Generator, sound: Floats, rooms: Rooms) -> Floats:
     sound = sound / sound.std() + _background(rng, len(sound))
     if rng.random() < 0.3:
         sound += ambience(rng, rooms, len(sound)) * 10 ** (rng.uniform(-42, -14) / 20)
-    if rng.random() < 0.04:
+    if rng.random() < 0.07:
         sound = _as_old_record(rng, sound)
     if rng.random() < 0.08:
         ceiling = rng.uniform(2.5, 6)

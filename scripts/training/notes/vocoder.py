@@ -1,5 +1,6 @@
 """Real voices for training: as they were recorded, or with their words put onto a new melody."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -19,6 +20,7 @@ from training.notes.voices import FFT_SIZE, FRAME_S, Utterance
 TIMES = np.arange(round(CLIP_S / FRAME_S)) * FRAME_S
 LONGEST_CONSONANTS_S, MOST_CONSONANT_SHARE = 0.17, 0.4
 CODA_S = 0.06
+FLAT_TALK_ODDS, TRAINED_VOICE_ODDS = 0.45, 0.3
 
 
 def _fitted(sound: Floats) -> Floats:
@@ -35,9 +37,9 @@ def _synthesised(f0_hz: Floats, log_envelope: Floats, noise: Floats, formants: f
     return _fitted(pyworld.synthesize(f0_hz, envelope, aperiodicity, RATE, 1000 * FRAME_S))
 
 
-def recorded(rng: Generator, voice: Utterance, start_s: float) -> tuple[Floats, float, int]:
+def recorded(rng: Generator, voice: Utterance, start_s: float, *, vocoded: bool = False) -> tuple[Floats, float, int]:
     """The voice at another pitch: the sound, how much longer it became, and the semitones."""
-    if rng.random() < 0.55:
+    if not vocoded and rng.random() < 0.55:
         shift = int(rng.integers(-3, 5))
         samples = voice.samples[round(start_s * RATE) :].astype(np.float32)
         return _fitted(soxr.resample(samples, 2 ** (shift / 12), 1)), 2 ** (-shift / 12), shift
@@ -61,7 +63,11 @@ def sung_phrase(rng: Generator, voice: Utterance) -> tuple[Floats, Floats]:
 
 def talk(rng: Generator, voice: Utterance) -> tuple[Floats, Floats]:
     """The sound, and a row for each short stretch of its pitch."""
-    sound, stretch, shift = recorded(rng, voice, 0)
+    # The speakers are announcers, and most people talk on fewer pitches than they do.
+    if flat := rng.random() < FLAT_TALK_ODDS:
+        usual_hz = np.median(voice.f0_hz[voice.f0_hz > 0])
+        voice = replace(voice, f0_hz=usual_hz * (voice.f0_hz / usual_hz) ** rng.uniform(0.2, 0.7))
+    sound, stretch, shift = recorded(rng, voice, 0, vocoded=flat)
     midi = np.where(voice.f0_hz > 0, hz_to_midi(voice.f0_hz.clip(1)).round() + shift, 0)
     rows = [
         (first * FRAME_S * stretch, stop * FRAME_S * stretch, pitch, 0)
@@ -110,6 +116,14 @@ def _word_timing(rng: Generator, voice: Utterance, notes: Floats) -> tuple[Float
     return source.clip(0, len(voice.f0_hz) - 2), is_vowel
 
 
+def _projection(rng: Generator, bins: int) -> Floats:
+    """A trained voice has a weak fundamental and a singer's formant (Sundberg 1974)."""
+    hz = np.linspace(0, RATE / 2, bins)
+    formant = np.exp(-0.5 * ((hz - rng.uniform(2400, 3200)) / 400) ** 2)
+    gain_db = rng.uniform(4, 18) * formant - rng.uniform(4, 20) * np.exp(-((hz / 280) ** 2))
+    return (gain_db / 4.34).astype(np.float32)
+
+
 def sing_words(
     rng: Generator, voice: Utterance, notes: Floats, *, loose: bool
 ) -> tuple[Floats, Floats]:
@@ -123,6 +137,8 @@ def sing_words(
     wanted = np.interp(TIMES, notes[:, 0], notes[:, 3]) / 4.34 + 0.4 * wander(rng, TIMES, 3)
     gain = np.interp(TIMES, TIMES[is_vowel], (wanted - rng.uniform(0.6, 1) * level)[is_vowel])
     envelope += gaussian_filter1d(gain, 2)[:, None] - gaussian_filter1d(25.0 * silent, 1)[:, None]
+    if rng.random() < TRAINED_VOICE_ODDS:
+        envelope += _projection(rng, envelope.shape[1])
     noise = voice.aperiodicity[frames]
     noise[is_vowel] = np.minimum(noise[is_vowel], rng.uniform(-22, -6))
     f0_hz = midi_to_hz(midi) * (is_vowel | (voice.f0_hz[frames] > 0))

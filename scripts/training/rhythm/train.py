@@ -17,11 +17,11 @@ PLACES = int(FIRST_PLACE[-1])
 
 def pulse_network() -> Labeller:
     heads = len(STEPS_PER_BEAT), PHASES + 1, LONGEST_STEP + 1, PLACES
-    return Labeller(CUE_COUNT + HINT_COUNT, heads, width=160, layers=3)
+    return Labeller(CUE_COUNT + HINT_COUNT, heads, width=160, layers=3, comb_teeth=(5, 9, 17))
 
 
 def bar_network() -> Labeller:
-    return Labeller(BEAT_CUE_COUNT, (PLACES, 3, 2), width=160, layers=3)
+    return Labeller(BEAT_CUE_COUNT, (PLACES, 3, 2), width=160, layers=3, comb_teeth=(5, 9, 17), dropout=0.1)
 
 
 def _draw_pulse(repertoire: Repertoire, rng: Generator) -> Example:
@@ -43,10 +43,10 @@ def main() -> None:
     draws = [partial(draw, Repertoire(args.work / "corpus", validation=v)) for v in (False, True)]
     if args.model == "pulse":
         weights = 0.6, 1.0, 0.4, 0.4
-        sequences.train(pulse_network(), args, draws, weights=weights, batch_steps=4096, reuse=2)
+        sequences.train(pulse_network(), args, draws, weights=weights, batch_steps=4096, reuse=3)
     else:
         sequences.train(
-            bar_network(), args, draws, weights=(1.0, 1.0, 1.0), batch_steps=3072, reuse=2
+            bar_network(), args, draws, weights=(1.0, 1.0, 1.0), batch_steps=3072, reuse=3
         )
 
 
