@@ -19,7 +19,7 @@ def with_instruments(performance: Performance, settings: Settings) -> Performanc
             f"{len(names)} instruments were named for {len(parts)} part(s); name fewer."
         )
     for index, name in enumerate(names):
-        parts[index] = parts[index] if name == AUTOMATIC else Part(parts[index].notes, name)
+        parts[index] = parts[index] if name == AUTOMATIC else _played_on(parts[index], name)
     if settings.wants_tablature and not any(instrument_named(p.instrument).strings for p in parts):
         free = [index for index in range(len(parts)) if not settings.names_instrument(index)]
         if not free:
@@ -29,8 +29,12 @@ def with_instruments(performance: Performance, settings: Settings) -> Performanc
                 f"one of {fretted}."
             )
         index = max(free, key=lambda own: (not is_line(parts[own].notes), own))
-        parts[index] = Part(parts[index].notes, "guitar")
+        parts[index] = _played_on(parts[index], "guitar")
     return replace(performance, parts=tuple(parts))
+
+
+def _played_on(part: Part, instrument: str) -> Part:
+    return replace(part, instrument=instrument, name=None, program=None)
 
 
 def tune_alone(performance: Performance, reading: Reading) -> tuple[Performance, Reading, int]:

@@ -1,11 +1,12 @@
 """The ways to find the players of one source and their notes, by name."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from scorify.core.arrays import Bools, Ints
 from scorify.core.audio import Audio
 from scorify.core.performance import Note
 from scorify.core.pitches import LOWEST_MIDI, PITCH_COUNT
@@ -13,14 +14,16 @@ from scorify.core.settings import Settings
 from scorify.notes.chords import chord_notes
 from scorify.notes.instrument import recognise, timbre_votes
 from scorify.notes.lines import split_lines
-from scorify.notes.melody import is_melody, melody_notes
+from scorify.notes.melody import melody_notes
 from scorify.notes.onsets import find_onsets
 from scorify.notes.players import Listener, Player
 from scorify.notes.segments import cut
 from scorify.notes.single import single_notes
-from scorify.notes.talk import silence_talk
+from scorify.notes.talk import without_talk
+from scorify.notes.texture import is_melody
 from scorify.pitch.acf import acf_method
 from scorify.pitch.frames import FrameMethod
+from scorify.pitch.hearing import Hearing
 from scorify.pitch.hps import HPS
 from scorify.pitch.klapuri import klapuri_roll
 from scorify.pitch.network import hear
@@ -31,44 +34,45 @@ from scorify.separation.noise import without_rumble
 NAMING_S = 12.0  # This much of a part is enough to name its instrument.
 
 
-def find_players(
-    audio: Audio, tuning_hz: float, settings: Settings, count: int | None
-) -> list[Player]:
+@dataclass(frozen=True)
+class Source:
+    """The sound from one direction, at the analysis rate."""
+
+    audio: Callable[[], Audio | None]  # It gives None if the recording has been lost.
+    hearing: Hearing | None  # The default method needs little else.
+    tuning_hz: float
+
+
+def listened_source(audio: Audio, tuning_hz: float, settings: Settings) -> Source:
+    hearing = hear(audio, tuning_hz=tuning_hz) if settings.method == "auto" else None
+    return Source(lambda: audio, hearing, tuning_hz)
+
+
+def find_players(source: Source, settings: Settings, count: int | None) -> list[Player]:
     """`count` players, or as many as the method hears. Those without notes are left out."""
-    if settings.method == "auto":
-        players = _by_network(audio, tuning_hz, settings, count)
-    elif settings.method == "klapuri":
+    tuning_hz, players = source.tuning_hz, []
+    if hearing := source.hearing:
+        hearing = without_talk(hearing.only(_in_range(hearing.midi, settings)))
+        players = Listener(hearing, source.audio, tuning_hz, settings).players(count)
+    elif (audio := source.audio()) and settings.method == "klapuri":
         players = _by_klapuri(audio, tuning_hz, settings, count or 1)
-    else:
+    elif audio:
         players = [_named(_one_line(audio, tuning_hz, settings), audio, tuning_hz, melody=True)]
     in_range = (
-        player._replace(
-            notes=[n for n in player.notes if settings.lowest <= n.midi <= settings.highest]
-        )
+        player._replace(notes=[note for note in player.notes if _in_range(note.midi, settings)])
         for player in players
     )
     return [player for player in in_range if player.notes]
 
 
-def _outside(settings: Settings) -> np.ndarray:
-    midi = LOWEST_MIDI + np.arange(PITCH_COUNT)
-    return (midi < settings.lowest) | (midi > settings.highest)
-
-
-def _by_network(
-    audio: Audio, tuning_hz: float, settings: Settings, count: int | None
-) -> list[Player]:
-    hearing, outside = hear(audio, tuning_hz=tuning_hz), _outside(settings)
-    hearing.roll.onset[:, outside] = hearing.roll.sustain[:, outside] = hearing.planes[
-        ..., outside
-    ] = 0
-    silence_talk(hearing)
-    return Listener(hearing, audio, tuning_hz, settings).players(count)
+def _in_range(midi: Ints | int, settings: Settings) -> Bools:
+    return np.logical_and(settings.lowest <= midi, midi <= settings.highest)
 
 
 def _by_klapuri(audio: Audio, tuning_hz: float, settings: Settings, count: int) -> list[Player]:
     roll = klapuri_roll(audio, tuning_hz=tuning_hz, settings=settings.klapuri)
-    roll.onset[:, _outside(settings)] = roll.sustain[:, _outside(settings)] = 0
+    outside = ~_in_range(LOWEST_MIDI + np.arange(PITCH_COUNT), settings)
+    roll.onset[:, outside] = roll.sustain[:, outside] = 0
     melody = count == 1 and (settings.texture == "melody" if settings.texture else is_melody(roll))
     notes = (melody_notes if melody else chord_notes)(roll, sensitivity=settings.sensitivity)
     lines = split_lines(notes, np.ones((len(notes), 1)), count) if count > 1 and notes else [notes]

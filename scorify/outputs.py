@@ -1,14 +1,16 @@
-"""Every kind of file that a piece can be saved as: notes, printed pages and the review page."""
+"""Every kind of file that a piece can be saved as: notes, pages, the review page or a project."""
 
 from pathlib import Path
 
 from scorify.core.errors import ScorifyError
 from scorify.core.piece import Piece
 from scorify.formats.files import Writer, writing
+from scorify.formats.project import PROJECT_EXTENSION, is_project, project_file
 from scorify.formats.registry import NOTE_EXTENSIONS, notes_writer
+from scorify.project import Project
 
 PAGED_EXTENSIONS = (".svg", ".png")
-EXTENSIONS = (*NOTE_EXTENSIONS, ".pdf", *PAGED_EXTENSIONS, ".html")
+EXTENSIONS = (*NOTE_EXTENSIONS, ".pdf", *PAGED_EXTENSIONS, ".html", PROJECT_EXTENSION)
 
 
 def check_format(path: Path) -> None:
@@ -19,16 +21,20 @@ def check_format(path: Path) -> None:
         )
 
 
-def piece_writers(piece: Piece, path: Path) -> dict[Path, Writer]:
+def piece_writers(project: Project, piece: Piece, path: Path) -> dict[Path, Writer]:
     """One file; or, for a format of single pages, score.png, score-2.png and so on."""
     check_format(path)
     return {
         path.with_stem(f"{path.stem}-{number}") if number > 1 else path: writing(content)
-        for number, content in enumerate(_contents(piece, path.suffix.lower()), 1)
+        for number, content in enumerate(file_contents(project, piece, path), 1)
     }
 
 
-def _contents(piece: Piece, extension: str) -> list[bytes]:
+def file_contents(project: Project, piece: Piece, path: Path) -> list[bytes]:
+    """The bytes of each page, or of the one file, in the format that `path` names."""
+    extension = path.suffix.lower()
+    if is_project(path):
+        return [project_file(project, path.absolute().parent)]
     if extension in NOTE_EXTENSIONS:
         return [notes_writer(extension)(piece)]
     if extension == ".html":

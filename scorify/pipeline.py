@@ -1,5 +1,6 @@
 """The stages, in order: sound, sources, notes, beats, score."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +10,14 @@ from scorify.core.audio import Audio, live_channels, mono, playing_level
 from scorify.core.blocks import report
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.grid import Reading
+from scorify.core.instruments import AUTOMATIC
 from scorify.core.keys import Key
 from scorify.core.limits import check_size
-from scorify.core.performance import Note, Part, Performance
-from scorify.core.piece import Heard, Piece
+from scorify.core.performance import Correction, Note, Part, Performance
+from scorify.core.piece import Piece, Sound
 from scorify.core.score import ChordSymbol
 from scorify.core.settings import Settings
-from scorify.methods import find_players
+from scorify.methods import Source, find_players, listened_source
 from scorify.notation.harmony import chord_symbols
 from scorify.notation.key import bar_keys
 from scorify.notation.staves import is_line
@@ -25,14 +27,17 @@ from scorify.notes.lines import sounding_counts
 from scorify.notes.players import Player
 from scorify.notes.skyline import top_line
 from scorify.pitch.tuning import estimate_tuning
+from scorify.rhythm.constraints import Constraints, constraints_of
+from scorify.rhythm.mending import mended
 from scorify.rhythm.reading import read_rhythm
 from scorify.separation.harmonic import without_drums
 from scorify.separation.leakage import without_leakage
 from scorify.separation.noise import denoised
 from scorify.separation.sources import find_sources
 
-SILENT_LEVEL = 1e-7  # under one step of 24 bits
-TIME_DECIMALS = 4  # as in the notes CSV, so that its notes give the same score again
+SILENT_LEVEL = 1e-7  # This is under one step of 24 bits.
+TIME_DECIMALS = 4  # The notes CSV has as many, so its notes give the same score again.
+RhythmReader = Callable[[Performance, Constraints], tuple[Reading, ...]]
 
 
 def audible(audio: Audio) -> Audio:
@@ -47,67 +52,72 @@ def cleaned(audio: Audio, settings: Settings) -> Audio:
     return without_drums(audio, settings.hpss) if settings.remove_drums else audio
 
 
-def listen(recording: Audio, settings: Settings) -> tuple[Performance, Heard]:
+def listen(recording: Audio, settings: Settings) -> tuple[Performance, tuple[Source, ...]]:
     """Find each player's notes in a recording that is audible and at the analysis rate.
 
-    Players are separated by direction where they have one, and then by timbre and register. Tunes
-    come highest first, and an accompaniment comes last.
+    Players are separated by direction where they have one, and then by timbre and register.
+    Returns the performance, and the one or two sources in which it was heard.
     """
     clean = cleaned(recording, settings)
-    count = settings.parts or (len(settings.instrument) if len(settings.instrument) > 1 else None)
-    sources = without_leakage(find_sources(clean, 1 if count == 1 else settings.sources))
-    tuning_hz = settings.tuning or estimate_tuning(sources)
-    players = _players(sources, tuning_hz, settings, count)
+    sounds = without_leakage(find_sources(clean, 1 if settings.parts == 1 else settings.sources))
+    tuning_hz = settings.tuning or estimate_tuning(sounds)
+    sources = tuple(listened_source(sound, tuning_hz, settings) for sound in sounds)
+    players = players_of(sources, settings)
     if len(sources) == 2 and not settings.sources and are_one_player(*players):
-        sources = (mono(clean),)
-        players = _players(sources, tuning_hz, settings, count)
-    found = [
-        (player, source) for own, source in zip(players, sources, strict=True) for player in own
-    ]
+        sources = (listened_source(mono(clean), tuning_hz, settings),)
+        players = players_of(sources, settings)
+    return performance_of(players, tuning_hz, settings.start or 0.0, settings), sources
+
+
+def players_of(sources: tuple[Source, ...], settings: Settings) -> list[list[Player]]:
+    """The players of each source. Of several in two sources, the fuller source gets more."""
+    count = settings.parts or (len(settings.instrument) if len(settings.instrument) > 1 else None)
+    if len(sources) == 1:
+        return [find_players(sources[0], settings, count)]
+    players = [find_players(source, settings, 1) for source in sources]
+    if count and count > 2 and all(players):
+        left, right = (float(sounding_counts(own[0].notes).mean()) for own in players)
+        on_left = min(max(round(count * left / (left + right)), 1), count - 1)
+        shares = zip(sources, (on_left, count - on_left), strict=True)
+        return [find_players(source, settings, share) for source, share in shares]
+    return players
+
+
+def performance_of(
+    players: list[list[Player]], tuning_hz: float, start_s: float, settings: Settings
+) -> Performance:
+    """From each source's players. Tunes come highest first, and an accompaniment comes last."""
+    found = [(player, source) for source, own in enumerate(players) for player in own]
     if not found:
         raise ScorifyError(
             "No notes were found, and drums and talk are not written; check the recording, or "
             "raise --sensitivity."
         )
-    found.sort(
-        key=lambda pair: (not pair[0].is_melody, -np.mean([note.midi for note in pair[0].notes]))
-    )
+    found.sort(key=lambda pair: (not pair[0].is_melody, -np.mean([n.midi for n in pair[0].notes])))
     if settings.parts and len(found) < settings.parts:
         warn(
             f"Only {len(found)} of {settings.parts} parts could be heard; try a higher "
             "--sensitivity."
         )
-    start_s = settings.start or 0.0
-    parts = tuple(
-        Part(tuple(sorted(_shifted(n, start_s) for n in p.notes)), p.instrument) for p, _ in found
+    parts = (
+        Part(tuple(sorted(_shifted(n, start_s) for n in own.notes)), own.instrument, source=source)
+        for own, source in found
     )
-    melodies = tuple(player.is_melody for player, _ in found)
-    heard = Heard(
-        recording, tuple(source for _, source in found), melodies, start_s, lambda: recording
-    )
-    return Performance(parts, tuning_hz), heard
+    return Performance(tuple(parts), tuning_hz)
 
 
-def _players(
-    sources: tuple[Audio, ...], tuning_hz: float, settings: Settings, count: int | None
-) -> list[list[Player]]:
-    """The players of each source. Of `count` in two sources, the fuller source gets more."""
-    if len(sources) == 1:
-        return [find_players(sources[0], tuning_hz, settings, count)]
-    players = [find_players(source, tuning_hz, settings, 1) for source in sources]
-    if count and count > 2 and all(players):
-        left, right = (float(sounding_counts(own[0].notes).mean()) for own in players)
-        on_left = min(max(round(count * left / (left + right)), 1), count - 1)
-        shares = zip(sources, (on_left, count - on_left), strict=True)
-        return [find_players(source, tuning_hz, settings, share) for source, share in shares]
-    return players
+def _shifted(note: Note, seconds: float) -> Note:
+    times_s = (note.onset_s, note.offset_s)
+    onset_s, offset_s = (round(max(0, time_s) + seconds, TIME_DECIMALS) for time_s in times_s)
+    return replace(note, onset_s=onset_s, offset_s=offset_s, sustain_s=round(note.sustain_s, 2))
 
 
 def selected(performance: Performance, settings: Settings) -> Performance:
-    """Of notes read from a file: those in the chosen passage and range."""
+    """The notes in the chosen passage and range, and with the texture "melody" the top ones."""
+    start_s = round(settings.start or 0, TIME_DECIMALS)
 
     def wanted(note: Note) -> bool:
-        in_time = (settings.start or 0) <= note.onset_s < (settings.end or np.inf)
+        in_time = start_s <= note.onset_s < (settings.end or np.inf)
         return in_time and settings.lowest <= note.midi <= settings.highest
 
     parts = [replace(part, notes=tuple(filter(wanted, part.notes))) for part in performance.parts]
@@ -118,12 +128,22 @@ def selected(performance: Performance, settings: Settings) -> Performance:
     return replace(performance, parts=tuple(part for part in parts if part.notes))
 
 
-def notate(performance: Performance, heard: Heard | None, settings: Settings) -> Piece:
-    """Everything after listening. It is quick, and depends only on the notes and the settings."""
+def notate(
+    performance: Performance,
+    sound: Sound | None,
+    settings: Settings,
+    corrections: Sequence[Correction] = (),
+    read: RhythmReader = read_rhythm,
+) -> Piece:
+    """Everything after listening. It is quick, and depends only on its arguments."""
     check_size(performance)
     performance = with_instruments(performance, settings)
-    readings, given = read_rhythm(performance, settings), settings.key
+    readings = read(performance, constraints_of(settings))
     report("Writing the score", 0)
+    numbers = tuple(range(len(performance.parts)))
+    if corrections:
+        performance, readings, numbers = _renumbered(performance, mended(readings, corrections))
+    given = settings.key
     keys = tuple((given,) * len(r.grid.bars) if given else bar_keys(r) for r in readings)
     wanted = settings.chord_symbols or settings.lead_sheet
     chords = [
@@ -132,15 +152,31 @@ def notate(performance: Performance, heard: Heard | None, settings: Settings) ->
     if settings.lead_sheet:
         performance, reading, index = tune_alone(performance, readings[0])
         readings, keys, chords = (reading,), keys[:1], chords[:1]
-        heard = heard and replace(heard, sources=heard.sources[index:][:1], melodies=(True,))
-        settings = replace(settings, texture="melody", instrument=settings.instrument[index:][:1])
-    return Piece(
-        performance,
-        readings,
-        keys,
-        write_score(performance, readings, keys, chords, settings),
-        heard,
+        settings, numbers = replace(settings, texture="melody"), (numbers[index],)
+    names = (settings.instrument[n] if settings.names_instrument(n) else AUTOMATIC for n in numbers)
+    settings = replace(settings, instrument=tuple(names))
+    score = write_score(performance, readings, keys, chords, settings)
+    return Piece(performance, readings, keys, score, sound, numbers)
+
+
+def _renumbered(
+    performance: Performance, readings: tuple[Reading, ...]
+) -> tuple[Performance, tuple[Reading, ...], tuple[int, ...]]:
+    """The performance with the readings' notes. The parts that are left are numbered from 0.
+
+    Their earlier numbers are returned too.
+    """
+    placed = {index: own for reading in readings for index, own in reading.parts.items()}
+    kept = sorted(placed)
+    parts = tuple(
+        replace(performance.parts[n], notes=tuple(sorted(x for p in placed[n] for x in p.played)))
+        for n in kept
     )
+    renumbered = tuple(
+        replace(reading, parts={kept.index(n): own for n, own in reading.parts.items()})
+        for reading in readings
+    )
+    return replace(performance, parts=parts), renumbered, tuple(kept)
 
 
 def _chords(
@@ -151,10 +187,3 @@ def _chords(
         warn("A melody alone does not tell its chords, so it gets no chord symbols.")
         return []
     return chord_symbols(reading, keys, tunes & {0})
-
-
-def _shifted(note: Note, seconds: float) -> Note:
-    onset_s, offset_s = (
-        round(max(0, t) + seconds, TIME_DECIMALS) for t in (note.onset_s, note.offset_s)
-    )
-    return replace(note, onset_s=onset_s, offset_s=offset_s, sustain_s=round(note.sustain_s, 2))

@@ -13,9 +13,10 @@ from scorify.core.settings import SETTING_NAMES
 
 # Each imports only those before it.
 LAYERS = (
-    *("core", "mixing", "separation", "pitch", "notes", "rhythm", "notation", "formats"),
-    *("methods", "arrangement", "pipeline", "evaluation", "display", "web", "outputs"),
-    *("live", "api", "batch", "cli"),
+    *("core", "mixing", "separation", "pitch", "notes", "rhythm", "notation"),
+    *("project", "formats", "methods", "arrangement", "pipeline", "projects"),
+    *("evaluation", "display", "web", "outputs"),
+    *("server", "live", "api", "batch", "cli"),
 )
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -4,14 +4,11 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from scorify.core.audio import Audio, resample, without_damage
-from scorify.core.performance import Performance
+from scorify.core.audio import Audio
 from scorify.core.settings import Settings, updated
 from scorify.formats.audio import reader as audio_reader
 from scorify.formats.audio.writer import audio_writer
 from scorify.formats.files import write_files
-from scorify.formats.midi.reader import is_midi, read_midi
-from scorify.formats.registry import holds_notes, read_performance
 
 AnyPath = str | os.PathLike[str]
 Source = AnyPath | Audio
@@ -27,13 +24,15 @@ def write_audio(audio: Audio, path: AnyPath) -> None:
     write_files({Path(path): audio_writer(audio, Path(path))})
 
 
-def settings_from(config: AnyPath | None, values: Mapping[str, object]) -> Settings:
-    """A value beats the file, which beats the default."""
-    settings = Settings()
+def settings_from(
+    config: AnyPath | None, values: Mapping[str, object], earlier: Settings | None = None
+) -> Settings:
+    """A value beats the file, which beats a project's `earlier` settings and the defaults."""
+    settings = earlier or Settings()
     if config is not None:
         from scorify.formats.text.config import read_config
 
-        settings = read_config(Path(config))
+        settings = read_config(Path(config), settings)
     settings = updated(settings, values)
     settings.check()
     return settings
@@ -41,25 +40,14 @@ def settings_from(config: AnyPath | None, values: Mapping[str, object]) -> Setti
 
 def passage(source: Source, settings: Settings, rate_hz: int | None = None) -> Audio:
     """The sound from `start` to `end`, at `rate_hz` or its own rate."""
-    if not isinstance(source, Audio):
-        return audio_reader.read_audio(
-            Path(source), rate_hz=rate_hz, start_s=settings.start, end_s=settings.end
-        )
-    first, stop = (
-        None if s is None else round(s * source.rate_hz) for s in (settings.start, settings.end)
-    )
-    samples = without_damage(source.samples[first:stop])
-    return resample(Audio(samples, source.rate_hz), rate_hz or source.rate_hz)
+    return audio_reader.read_passage(path_or_audio(source), settings, rate_hz)
+
+
+def path_or_audio(source: Source) -> Path | Audio:
+    return source if isinstance(source, Audio) else Path(source)
 
 
 def paths_among(*sources: Source | None) -> list[Path]:
     return [
         Path(source) for source in sources if source is not None and not isinstance(source, Audio)
     ]
-
-
-def notes_in(path: Path) -> Performance | None:
-    """The notes, if this is a file of notes and not a recording under a misleading name."""
-    if holds_notes(path):
-        return None if audio_reader.is_recording(path) else read_performance(path)
-    return read_midi(path) if is_midi(path) else None

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from scorify.api.inputs import Source, notes_in, passage, settings_from
+from scorify.api.inputs import Source, passage, settings_from
 from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, mono
 from scorify.core.errors import ScorifyError
 from scorify.core.limits import check_size
+from scorify.formats.registry import notes_in
 from scorify.pipeline import audible, selected
+from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.power import power_bpm
 from scorify.rhythm.reading import read_rhythm
 from scorify.rhythm.sound_tempo import measured_bpm, novelty, pulse_bpm, track_beats
@@ -34,7 +36,7 @@ def tempo(
     settings = settings_from(None, {"start": start, "end": end})
     if not isinstance(source, Audio) and (notes := notes_in(Path(source))):
         check_size(notes := selected(notes, settings))
-        grid = read_rhythm(notes, settings)[0].grid
+        grid = read_rhythm(notes, Constraints())[0].grid
         bpm, beats_s = grid.bpm, np.array(grid.beats_s)
     else:
         audio = mono(audible(passage(source, settings, ANALYSIS_RATE_HZ)))

@@ -1,35 +1,25 @@
 """`transcribe`, and what it returns."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from scorify import pipeline
-from scorify.api.inputs import (
-    AnyPath,
-    Source,
-    notes_in,
-    passage,
-    paths_among,
-    read_audio,
-    settings_from,
-)
-from scorify.core.arrays import TINY, Floats
-from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, resample
+from scorify.api.inputs import AnyPath, Source, path_or_audio, paths_among, settings_from
+from scorify.core.audio import Audio
 from scorify.core.blocks import Progress, reporting
-from scorify.core.errors import ScorifyError, collected_warnings, warn
+from scorify.core.errors import ScorifyError, warn
 from scorify.core.grid import BeatGrid
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Performance
 from scorify.core.piece import Piece
 from scorify.core.score import Score
-from scorify.core.settings import SOUND_SETTINGS, Settings
+from scorify.core.settings import SOUND_SETTINGS, Settings, given_values, updated
 from scorify.display.summary import decisions
-from scorify.formats.audio.reader import STANDARD_INPUT
 from scorify.formats.audio.writer import audio_writer
 from scorify.formats.files import Writer, check_outputs, write_files, writing
+from scorify.formats.project import is_project, read_project
 from scorify.outputs import piece_writers
-from scorify.separation.sources import find_sources
+from scorify.project import Project
+from scorify.projects import piece_of, start_project, with_settings
 
 if TYPE_CHECKING:
     from music21 import stream
@@ -38,8 +28,8 @@ if TYPE_CHECKING:
 class Transcription:
     """What was played, and how it is written. Made by `transcribe`."""
 
-    def __init__(self, piece: Piece, settings: Settings, inputs: list[Path]) -> None:
-        self._piece, self._settings, self._inputs = piece, settings, inputs
+    def __init__(self, project: Project, piece: Piece, inputs: list[Path]) -> None:
+        self._project, self._piece, self._inputs = project, piece, inputs
 
     @property
     def performance(self) -> Performance:
@@ -70,7 +60,7 @@ class Transcription:
         """
         writers: dict[Path, Writer] = {}
         for path in paths:
-            writers |= piece_writers(self._piece, Path(path))
+            writers |= piece_writers(self._project, self._piece, Path(path))
         for number, stem in enumerate(self._stems() if stems is not None else (), 1):
             path = Path(stems or ".", f"source-{number}.wav")
             writers[path] = audio_writer(stem, path)
@@ -90,23 +80,16 @@ class Transcription:
 
     def _stems(self) -> list[Audio]:
         """Separated again at the file's own rate, and put in the order of the parts."""
-        if (heard := self._piece.heard) is None:
+        if (sound := self._piece.sound) is None:
             raise ScorifyError("Stems need a recording, and the input is notes; leave out --stems.")
-        if len(heard.separated) < len(heard.sources):
+        used = [part.source for part in self.performance.parts]
+        if len(set(used)) < len(used):
             warn(
                 "Some parts share one channel and have no sound of their own, so they share a "
                 "stem; record with two microphones for a stem each."
             )
-        stems = find_sources(
-            pipeline.cleaned(heard.original(), self._settings), len(heard.separated)
-        )
-        top = heard.sources[0].samples[:, 0]
-        return sorted(stems, key=lambda stem: -_likeness(stem, top))
-
-
-def _likeness(stem: Audio, analysed: Floats) -> float:
-    samples = resample(stem, ANALYSIS_RATE_HZ).samples[: len(analysed), 0]
-    return float(abs(samples @ analysed[: len(samples)]) / (samples @ samples + TINY) ** 0.5)
+        stems = sound.sources(None)
+        return [stems[source] for source in dict.fromkeys(used)]
 
 
 def transcribe(
@@ -116,36 +99,46 @@ def transcribe(
     progress: Progress | None = None,
     **settings: object,
 ) -> Transcription:
-    """Turn a recording, a MIDI file or a notes CSV into a score.
+    """Turn a recording, a file of notes or a project into a score.
 
-    `settings` are those of docs/settings.md, such as `time="3/4"`; they beat the YAML file
-    `config`. `progress` is called with a stage's name and the share of it that is done.
+    `settings` are those of docs/settings.md, such as `time="3/4"`. They beat the YAML file
+    `config`, and both beat what a project holds. `progress` is called with a stage's name and the
+    share of it that is done. Bad input raises `ScorifyError`.
+
+    >>> result = transcribe("samples/minuet-piano.ogg", time="3/4")
+    >>> str(result.grids[0].metre)
+    '3/4'
     """
+    earlier = _stored(source)
+    chosen = settings_from(config, settings, earlier.settings if earlier else None)
     with reporting(progress):
-        return transcribe_with(source, settings_from(config, settings), config)
+        return _transcribed(source, earlier, chosen, config)
 
 
-def transcribe_with(
-    source: Source, settings: Settings, config: AnyPath | None = None
+def transcribe_with(source: Path, settings: Settings) -> Transcription:
+    """With settings that are already checked. A project keeps those that are not given."""
+    if earlier := _stored(source):
+        settings = updated(earlier.settings, given_values(settings))
+    return _transcribed(source, earlier, settings, None)
+
+
+def _stored(source: Source) -> Project | None:
+    place = path_or_audio(source)
+    return read_project(place) if isinstance(place, Path) and is_project(place) else None
+
+
+def _transcribed(
+    source: Source, earlier: Project | None, settings: Settings, config: AnyPath | None
 ) -> Transcription:
-    path = None if isinstance(source, Audio) else Path(source)
-    inputs = [p.absolute() for p in paths_among(source, config, settings.model)]
-    if settings.title is None:
-        settings = replace(
-            settings, title=path.stem if path and path != STANDARD_INPUT else "Untitled"
-        )
-    if path and (notes := notes_in(path)):
-        piece = pipeline.notate(pipeline.selected(notes, settings), None, settings)
-        _warn_of_surprises(piece, settings, path)
-        return Transcription(piece, settings, inputs)
-    if path and (path == STANDARD_INPUT or path.is_fifo()):  # a pipe can be read only once
-        source = read_audio(path)
-    performance, heard = pipeline.listen(
-        pipeline.audible(passage(source, settings, ANALYSIS_RATE_HZ)), settings
-    )
-    again = source if isinstance(source, Audio) else inputs[0]
-    heard = replace(heard, original=lambda: _quietly(again, settings))
-    return Transcription(pipeline.notate(performance, heard, settings), settings, inputs)
+    place = path_or_audio(source)
+    project = with_settings(earlier, settings) if earlier else start_project(place, settings)
+    piece = piece_of(project)
+    if not project.recording and isinstance(place, Path):
+        _warn_of_surprises(piece, settings, place)
+    # A project may be saved over itself, since the new one holds all of the old.
+    recording = project.recording.place if project.recording else None
+    inputs = paths_among(None if earlier else source, recording, config, settings.model)
+    return Transcription(project, piece, [path.absolute() for path in inputs])
 
 
 def _warn_of_surprises(piece: Piece, settings: Settings, path: Path) -> None:
@@ -164,9 +157,3 @@ def _warn_of_surprises(piece: Piece, settings: Settings, path: Path) -> None:
                 f"The part {written.name} is written at concert pitch; add --instrument "
                 f'"{part.instrument}" to transpose it for its player.'
             )
-
-
-def _quietly(source: Source, settings: Settings) -> Audio:
-    """The passage at its own rate, without the warnings that the first reading gave."""
-    with collected_warnings():
-        return pipeline.audible(passage(source, settings))

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import scorify
-from scorify.cli import evaluate, live, mix, play, separate, tempo, train, transcribe
+from scorify.cli import evaluate, live, mix, play, separate, serve, tempo, train, transcribe
 from scorify.cli.terminal import complain
 from scorify.core.errors import ScorifyError, ScorifyWarning
 
@@ -23,6 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
+    serve.serve,
     transcribe.transcribe,
     play.play,
     tempo.tempo,
@@ -40,7 +41,7 @@ def _root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
 ) -> None:
-    """Turn a recording into sheet music. Start with: scorify transcribe take.m4a"""
+    """Turn a recording into sheet music. Start with: scorify serve"""
     if version:
         print(f"scorify {scorify.__version__}")
         raise typer.Exit

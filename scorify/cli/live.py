@@ -122,11 +122,11 @@ def _write(tracker: "Tracker", paths: list[Path], settings: "Settings") -> None:
     from scorify.core.performance import Part, Performance
     from scorify.formats.files import write_files
     from scorify.outputs import piece_writers
-    from scorify.pipeline import notate
+    from scorify.project import Project
+    from scorify.projects import piece_of
 
-    piece = notate(Performance((Part(tuple(tracker.notes)),)), None, settings)
-    writers = {
-        path: writer for wanted in paths for path, writer in piece_writers(piece, wanted).items()
-    }
+    project = Project(Performance((Part(tuple(tracker.notes)),)), settings)
+    piece = piece_of(project)
+    writers = dict(pair for path in paths for pair in piece_writers(project, piece, path).items())
     write_files(writers)
     complain(f"Wrote {', '.join(map(str, writers))}")  # stdout carries the events

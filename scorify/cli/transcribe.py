@@ -17,7 +17,7 @@ def transcribe(
         list[Path],
         argument(
             "INPUT",
-            "A recording, a MIDI file or a notes CSV; - is standard input. With --out-dir, "
+            "A recording, a file of notes or a project; - is standard input. With --out-dir, "
             "many files or folders.",
         ),
     ],
@@ -26,7 +26,7 @@ def transcribe(
         option(
             "FILE",
             "Where to write; repeat it for more. The extension picks the format: .musicxml "
-            ".mxl .pdf .svg .png .html .mid .csv .txt. Default: the input's name with "
+            ".mxl .pdf .svg .png .html .mid .csv .txt .scorify. Default: the input's name with "
             ".musicxml.",
             "-o",
             "--output",
@@ -215,6 +215,7 @@ def _outputs(source: Path, given: list[Path] | None, show: bool) -> list[Path]:
 def _check(source: Path, outputs: list[Path], stems: Path | None, plot: Path | None) -> None:
     from scorify.display.plots import check_picture_name
     from scorify.formats.files import check_outputs
+    from scorify.formats.project import is_project
     from scorify.outputs import check_format
 
     for path in outputs:
@@ -222,4 +223,5 @@ def _check(source: Path, outputs: list[Path], stems: Path | None, plot: Path | N
     check_picture_name(plot)
     if plot in outputs:
         raise ScorifyError(f"{plot} is named for both the score and the plot; choose two names.")
-    check_outputs([*outputs, *filter(None, (plot, stems and stems / "source-1.wav"))], [source])
+    others = filter(None, (plot, stems and stems / "source-1.wav"))
+    check_outputs([*outputs, *others], [] if is_project(source) else [source])

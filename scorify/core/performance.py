@@ -1,6 +1,7 @@
 """What was played, in the seconds of the recording."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from scorify.core.pitches import STANDARD_TUNING_HZ
 from scorify.core.timeline import Timeline
@@ -29,6 +30,16 @@ class Part:
     instrument: str | None = None
     name: str | None = None  # The input file may give one.
     program: int | None = None  # Likewise for General MIDI's sound, from 0.
+    source: int = 0  # If a recording was separated, 0 is its left source and 1 its right.
+
+
+class Correction(NamedTuple):
+    """The user's change to one note. It names notes by time and pitch, so any bars may follow."""
+
+    part: int
+    old: Note | None  # None adds a note.
+    new: Note | None  # None deletes one.
+    to_part: int | None = None  # None leaves it in its part.
 
 
 @dataclass(frozen=True)

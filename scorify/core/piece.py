@@ -11,19 +11,18 @@ from scorify.core.score import Score
 
 
 @dataclass(frozen=True)
-class Heard:
-    """The sound that was transcribed, at the analysis rate."""
+class Sound:
+    """The passage that was transcribed. It is too big to keep, so it is read again when needed.
 
-    recording: Audio
-    sources: tuple[Audio, ...]  # one per part; parts that share a channel have the same one
-    melodies: tuple[bool, ...]  # whether each part is one line
-    start_s: float  # of this passage in the file
-    original: Callable[[], Audio]  # fetches the recording at its own rate, which is too big to keep
+    Both functions take a sample rate, or None for the recording's own.
+    """
 
-    @property
-    def separated(self) -> list[Audio]:
-        """Each source once, in the order of the parts."""
-        return list(dict.fromkeys(self.sources))
+    start_s: float  # in the file
+    duration_s: float
+    source_count: int
+    is_lost: bool  # Then both functions raise an error.
+    recording: Callable[[int | None], Audio]
+    sources: Callable[[int | None], tuple[Audio, ...]]  # from left to right
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,13 @@ class Piece:
     readings: tuple[Reading, ...]
     keys: tuple[tuple[Key, ...], ...]  # of each bar of each reading, at sounding pitch
     score: Score
-    heard: Heard | None  # None if the input was notes
+    sound: Sound | None  # A file of notes has none.
+    part_numbers: tuple[int, ...]  # Each part had this index before any were left out.
+
+    @property
+    def playable(self) -> Sound | None:
+        """The sound, if it can still be read."""
+        return self.sound if self.sound and not self.sound.is_lost else None
 
     def notes_with_bars(self) -> Iterator[tuple[Note, int, int]]:
         """Each note, its part's index, and the number of the bar in which it is written."""

@@ -211,19 +211,26 @@ class Settings:
             )
 
 
-# These act on sound, so they can do nothing to a file of notes.
-SOUND_SETTINGS = (
+# A change to one of these needs the recording to be listened to again.
+LISTENING_SETTINGS = (
+    *("sources", "remove_drums", "denoise", "method", "model", "onsets", "tuning"),
+    *("klapuri", "hpss", "acf"),
+)
+# These only read other notes from what was heard.
+NOTE_SETTINGS = ("parts", "sensitivity", "texture", "lowest", "highest")
+# These can do nothing to a file of notes.
+SOUND_SETTINGS = ("parts", "sensitivity", *(name for name in LISTENING_SETTINGS if name != "model"))
+# The value "auto" gives one of these back to Scorify, after a file or a project has set it.
+DECIDED_SETTINGS = (
     "sources",
     "parts",
-    "remove_drums",
-    "denoise",
-    "method",
-    "onsets",
+    "texture",
     "tuning",
-    "sensitivity",
-    "klapuri",
-    "hpss",
-    "acf",
+    "tempo",
+    "time",
+    "pickup",
+    "swing",
+    "key",
 )
 SETTING_NAMES = frozenset(item.name for item in fields(Settings))
 
@@ -231,7 +238,7 @@ SETTING_NAMES = frozenset(item.name for item in fields(Settings))
 def updated(group: Group, values: Mapping[str, object], *, prefix: str = "") -> Group:
     """A copy of a settings dataclass with checked new values. None leaves a value as it is."""
     assert is_dataclass(group) and not isinstance(group, type)
-    known, changes = {item.name: item for item in fields(group)}, {}
+    known, changes = {item.name: item for item in fields(group)}, dict[str, Any]()
     for key, value in values.items():
         name = str(key).strip().lower().replace("-", "_")
         if name not in known:
@@ -240,13 +247,30 @@ def updated(group: Group, values: Mapping[str, object], *, prefix: str = "") -> 
             raise ScorifyError(f"There is no setting '{prefix}{key}'; {hint}")
         if value is None:
             continue
-        if "parse" in known[name].metadata:
+        if name in DECIDED_SETTINGS and str(value).strip().lower() == AUTOMATIC:
+            changes[name] = None
+        elif "parse" in known[name].metadata:
             changes[name] = _parsed(known[name].metadata["parse"], value, prefix + name)
         elif isinstance(value, Mapping):
             changes[name] = updated(getattr(group, name), value, prefix=f"{name}.")
         else:
             raise ScorifyError(f"The setting {name} is a group; put its own settings under it.")
     return replace(group, **changes)
+
+
+def given_values(group: object) -> dict[str, Any]:
+    """What differs from the defaults, as JSON values from which `updated` makes it again."""
+    values: dict[str, Any] = {}
+    for name, value in vars(group).items():
+        if value == getattr(type(group), name):
+            continue
+        if isinstance(value, KlapuriSettings | HpssSettings | AcfSettings):
+            values[name] = given_values(value)
+        elif isinstance(value, tuple):
+            values[name] = value[::-1] if name == "strings" else value
+        else:
+            values[name] = value if isinstance(value, int | float) else str(value)
+    return values
 
 
 def _parsed(parse: Parser, value: object, name: str) -> Any:

@@ -9,6 +9,7 @@ from scorify.core.grid import Reading
 from scorify.core.instruments import instrument_named
 from scorify.core.keys import Key
 from scorify.core.piece import Piece
+from scorify.notation.staves import is_line
 
 MOST_LISTED = 3
 BEAT_NAMES = {
@@ -28,26 +29,24 @@ class Decision(NamedTuple):
 
 
 def decisions(piece: Piece) -> Iterator[Decision]:
-    names, heard = [part.name for part in piece.score.parts], piece.heard
-    if heard:
-        sources = "two, separated" if len(heard.separated) == 2 else "one"
-        shared = f", with {len(names)} players" * (len(names) > len(heard.separated))
+    sound, count = piece.sound, len(piece.score.parts)
+    if sound:
+        sources = "two, separated" if sound.source_count == 2 else "one"
+        shared = f", with {count} players" * (count > sound.source_count)
         yield Decision("Sources", sources + shared, "--sources, --parts")
     for index, part in enumerate(piece.performance.parts):
-        texture = (
-            "" if heard is None else ", a melody" if heard.melodies[index] else ", with chords"
-        )
+        texture = "" if sound is None else ", a melody" if is_line(part.notes) else ", with chords"
         written = piece.score.parts[index].transposition
         texture += ", at concert pitch" * (
             instrument_named(part.instrument).transposition != written
         )
-        flags = "--instrument, --texture" if heard else "--instrument"
+        flags = "--instrument, --texture" if sound else "--instrument"
         yield Decision(
             f"Part {index + 1}",
             f"{part.instrument or 'unknown instrument'}, {len(part.notes)} notes{texture}",
             flags,
         )
-    if heard:
+    if sound:
         yield Decision("Tuning", f"A4 = {piece.performance.tuning_hz:.0f} Hz", "--tuning")
     if apart := len(piece.readings) > 1:
         yield Decision("Timing", "two unrelated tunes, written in turn", "--tempo")
@@ -73,6 +72,13 @@ def _of_reading(
     metres = _in_turn(str(bar.metre) for bar in bars)
     yield Decision(f"Metre{whose}", f"{metres}, {_pickup(reading)}", "--time, --pickup, --bars")
     yield Decision(f"Key{whose}", _in_turn(map(str, keys)), "--key")
+
+
+def described_grid(reading: Reading) -> str:
+    """Such as "3/4, 120 quarter notes a minute, no pickup"."""
+    grid = reading.grid
+    beat = BEAT_NAMES.get(str(grid.metre.beat_quarters), "counted")
+    return f"{grid.metre}, {grid.bpm:.0f} {beat} notes a minute, {_pickup(reading)}"
 
 
 def _in_turn(values: Iterable[str]) -> str:

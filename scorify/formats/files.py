@@ -42,7 +42,7 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
     for path in outputs:
         if any(same_file(path, source) for source in inputs):
             raise ScorifyError(f"{path} is an input; choose another name for the output.")
-        with _explaining(path):
+        with explaining_writes(path):
             nearest = next(p for p in (path, *path.absolute().parents) if p.exists())
             if not (nearest.is_file() if nearest == path else nearest.is_dir()):
                 kind = "file" if nearest == path else "folder"
@@ -63,7 +63,7 @@ def write_files(writers: dict[Path, Writer]) -> None:
             target = path.resolve()  # A link stays a link.
             drafts[target] = draft = _hidden_beside(target)
             cleanup.callback(_remove, draft)
-            with _explaining(path):
+            with explaining_writes(path):
                 target.parent.mkdir(parents=True, exist_ok=True)
                 with draft.open("xb") as file:
                     write(file)
@@ -79,12 +79,29 @@ def write_files(writers: dict[Path, Writer]) -> None:
         warn(f"{target.name} was edited, or made by something else; it is kept as {backup}.")
 
 
+def replace_file(path: Path, content: bytes) -> None:
+    """Save work in progress, whole or not at all.
+
+    It is not recorded as Scorify's own output, so a later output of its name keeps it as a backup.
+    """
+    draft = _hidden_beside(path)
+    try:
+        with explaining_writes(path):
+            with draft.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+    finally:
+        _remove(draft)
+
+
 def _put_in_place(drafts: dict[Path, Path], kept: dict[Path, Path]) -> None:
     """Old files are only moved aside until every new one is in place, so a failure can undo all."""
     unwanted = []
     with ExitStack() as undo:
         for target, draft in drafts.items():
-            with _explaining(target):
+            with explaining_writes(target):
                 if not target.exists():
                     undo.callback(_remove, target)
                 elif target in kept or len(drafts) > 1:
@@ -111,7 +128,7 @@ def writing(content: bytes) -> Writer:
 
 
 @contextmanager
-def _explaining(path: Path) -> Iterator[None]:
+def explaining_writes(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Which extension means which format of notes. Each is imported only when it is needed."""
+"""Which extension means which format of notes. Slow imports wait until they are needed."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,6 +6,8 @@ from pathlib import Path
 from scorify.core.errors import ScorifyError
 from scorify.core.performance import Performance
 from scorify.core.piece import Piece
+from scorify.formats.audio.reader import is_recording
+from scorify.formats.midi.reader import is_midi, read_midi
 
 SCORE_EXTENSIONS = (".musicxml", ".xml", ".mxl")
 MIDI_EXTENSIONS = (".mid", ".midi")
@@ -16,6 +18,13 @@ def holds_notes(path: Path) -> bool:
     return path.suffix.lower() in NOTE_EXTENSIONS
 
 
+def notes_in(path: Path) -> Performance | None:
+    """The notes, if this is a file of notes and not a recording under a misleading name."""
+    if holds_notes(path):
+        return None if is_recording(path) else read_performance(path)
+    return read_midi(path) if is_midi(path) else None
+
+
 def read_performance(path: Path) -> Performance:
     """The notes of a file, in the format that its extension names."""
     extension = path.suffix.lower()
@@ -24,8 +33,6 @@ def read_performance(path: Path) -> Performance:
 
         return read_as_played(path)
     if extension in MIDI_EXTENSIONS:
-        from scorify.formats.midi.reader import read_midi
-
         return read_midi(path)
     if extension == ".csv":
         from scorify.formats.text.notes_csv import read_notes_csv

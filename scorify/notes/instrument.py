@@ -7,7 +7,7 @@ import numpy as np
 from scorify.core.arrays import TINY, Floats
 from scorify.core.instruments import INSTRUMENTS
 from scorify.core.performance import Note
-from scorify.pitch.network import Hearing
+from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import KIND_OF_TIMBRE, STRUCK_KINDS, TIMBRES
 
 KINDS = np.array(list(KIND_OF_TIMBRE.values()))
@@ -21,7 +21,7 @@ def timbre_votes(hearing: Hearing, notes: Sequence[Note]) -> Floats:
     """The share of each of TIMBRES. Long and sure notes count most."""
     notes = notes[:: 1 + len(notes) // MOST_NOTES]
     weights = np.array([n.confidence * min(n.offset_s - n.onset_s, 0.5) for n in notes])
-    votes = weights @ np.array([hearing.timbre_of(note) for note in notes]) * (KINDS != "not music")
+    votes = weights @ hearing.timbres_of(notes) * (KINDS != "not music")
     return votes / (votes.sum() + TINY)
 
 

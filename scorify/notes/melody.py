@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from scorify.core.arrays import Bools, Floats, Ints
+from scorify.core.arrays import Floats, Ints
 from scorify.core.performance import Note
-from scorify.core.pitches import OVERTONES
 from scorify.notes.fragments import tidied
 from scorify.notes.spans import adjusted, note_of, peaks
+from scorify.notes.texture import overtones, under_loudest_db
 from scorify.pitch.roll import PitchRoll
 
 REST = -1
@@ -26,12 +26,8 @@ SHORTEST_S = 0.05
 SHORTEST_UNANNOUNCED_S = 0.13  # a shorter pitch without an onset is a scoop or a fall
 SHORTEST_DRIFT_S = 0.3  # likewise for a neighbouring semitone
 FAINT_ONSET = 0.12
-SURE = 0.5  # pitches above this count when deciding between melody and chords
-BACKGROUND_DB = 12.0  # this far under the loudest pitch is an echo or another room
 LOUDNESS_PULL = 0.02  # for each dB, of two pitches that both sound
 OVERTONE_COST = 0.2
-CHORD_SHARE = 0.3
-OVERLAP_S = 0.12  # one note may ring into the next for this long
 
 
 class _Stretch(NamedTuple):
@@ -40,16 +36,6 @@ class _Stretch(NamedTuple):
     pitch: int
     struck: bool  # it begins at a clear onset
     onset: float  # the greatest onset probability near its start
-
-
-def is_melody(roll: PitchRoll) -> bool:
-    """Whether, most of the time that anything sounds, one pitch sounds alone."""
-    sure = (roll.sustain > SURE) & (_under_loudest_db(roll) < BACKGROUND_DB) & ~_overtones(roll)
-    lag = max(1, round(OVERLAP_S / roll.hop_s))
-    lasting = sure[lag:] & sure[:-lag]
-    lasting[:, 1:] &= ~lasting[:, :-1]  # a pitch between two semitones is one pitch
-    counts = lasting.sum(axis=1)
-    return bool((counts > 1).sum() <= CHORD_SHARE * (counts > 0).sum())
 
 
 def melody_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
@@ -72,20 +58,6 @@ def melody_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
     return tidied(heard, roll, sensitivity)
 
 
-def _overtones(roll: PitchRoll) -> Bools:
-    """The pitches that may only be partials of a lower one."""
-    sure, found = roll.sustain > SURE, np.zeros(roll.sustain.shape, bool)
-    for interval in OVERTONES if roll.has_overtones else ():
-        found[:, interval:] |= sure[:, :-interval]
-    return found
-
-
-def _under_loudest_db(roll: PitchRoll) -> Floats:
-    """How far each pitch lies under the loudest that sounds in its frame."""
-    loudest_db = roll.level_db.max(axis=1, where=roll.sustain > SURE, initial=-200, keepdims=True)
-    return np.maximum(loudest_db - roll.level_db, 0)
-
-
 def _with_neighbours(values: Floats) -> Floats:
     """A singer between two semitones shares the probability between them."""
     padded = np.pad(values, ((0, 0), (1, 1)))
@@ -96,8 +68,8 @@ def _worth(roll: PitchRoll) -> Floats:
     """What it gains the line to be on each pitch in each frame."""
     worth = np.minimum(_with_neighbours(roll.sustain), 1 - OWN_SHARE * (1 - roll.sustain))
     if roll.has_overtones:
-        return worth - np.float32(OVERTONE_COST) * _overtones(roll)
-    return worth - LOUDNESS_PULL * _under_loudest_db(roll)
+        return worth - np.float32(OVERTONE_COST) * overtones(roll)
+    return worth - LOUDNESS_PULL * under_loudest_db(roll)
 
 
 def _likeliest_path(roll: PitchRoll, sounding: float) -> Ints:

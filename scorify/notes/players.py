@@ -1,5 +1,7 @@
 """Who plays in one source, and each player's notes."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -7,14 +9,12 @@ import numpy as np
 from scorify.core.audio import Audio
 from scorify.core.performance import Note
 from scorify.core.settings import Settings
-from scorify.notes.chords import chord_notes
 from scorify.notes.instrument import kind_share, recognise, timbre_votes
 from scorify.notes.intonation import renamed
 from scorify.notes.lines import sounding_counts, split_lines
-from scorify.notes.melody import is_melody, melody_notes
+from scorify.notes.passages import heard_notes, melodic_passages
 from scorify.notes.pedal import with_releases
-from scorify.pitch.network import Hearing
-from scorify.pitch.roll import PitchRoll
+from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import STRUCK_KINDS, TIMBRES
 
 SURE, CLEAR_LEAD = 0.7, 0.55
@@ -32,72 +32,62 @@ class Player(NamedTuple):
 
 def has_accompaniment(hearing: Hearing) -> bool:
     """Whether both a held tone and a struck instrument are clearly there."""
-    active = (hearing.roll.sustain.max(axis=1) > SURE).sum()
     # A sound that could be of either kind is evidence for neither.
     lead = hearing.plane("tone") - hearing.plane("struck")
-    present = (lead.max(axis=1) > CLEAR_LEAD).sum(), (lead.min(axis=1) < -CLEAR_LEAD).sum()
-    return bool(min(present) > LEAST_PRESENCE * active)
+    active, held, struck = (
+        np.count_nonzero(np.bincount(hearing.frames[cells]))
+        for cells in (hearing.plane("sounding") > SURE, lead > CLEAR_LEAD, lead < -CLEAR_LEAD)
+    )
+    return bool(min(held, struck) > LEAST_PRESENCE * active)
 
 
+@dataclass(frozen=True)
 class Listener:
     """Turns what the network heard in one source into players."""
 
-    def __init__(
-        self, hearing: Hearing, audio: Audio, tuning_hz: float, settings: Settings
-    ) -> None:
-        self.hearing, self._audio, self._tuning_hz, self._settings = (
-            hearing,
-            audio,
-            tuning_hz,
-            settings,
-        )
+    hearing: Hearing
+    audio: Callable[[], Audio | None]  # Only a singer's fine pitch needs the sound itself.
+    tuning_hz: float
+    settings: Settings
 
     def players(self, count: int | None) -> list[Player]:
         """`count` players, or as many as are heard. A solo piano, guitar or singer is one."""
-        texture = self._settings.texture
+        texture = self.settings.texture
         if count != 1 and (count or not texture) and has_accompaniment(self.hearing):
-            backing = self._one(self.hearing.only("struck"), melody=False)
-            tune = self.hearing.only("tone")
-            leads = (
-                self._several(tune, count - 1)
-                if count and count > 2
-                else [self._one(tune, melody=True)]
-            )
+            backing = self._one("struck", melody=False)
+            tunes = (count or 2) - 1
+            leads = self._several("tone", tunes) if tunes > 1 else [self._one("tone", melody=True)]
             if count or self._are_two(leads[0], backing):
                 return [player for player in (*leads, backing) if player.notes]
-        roll = self.hearing.roll
         if count and count > 1:
-            return self._several(roll, count)
-        whole = self._one(roll, melody=texture == "melody" if texture else is_melody(roll))
+            return self._several(None, count)
+        whole = self._one(
+            None, melody=texture == "melody" if texture else melodic_passages(self.hearing)
+        )
         if count is None and not texture and self._is_duet(whole):
-            duet = self._several(roll, 2)
+            duet = self._several(None, 2)
             if not self._is_one_bow(duet):
                 return duet
         return [whole] if whole.notes else []
 
-    def _one(self, roll: PitchRoll, *, melody: bool) -> Player:
-        notes = (melody_notes if melody else chord_notes)(
-            roll, sensitivity=self._settings.sensitivity
-        )
-        return self._named(notes, melody=melody, alone=True)
+    def _one(self, family: str | None, *, melody: bool | list[bool]) -> Player:
+        notes = heard_notes(self.hearing, family, melody, self.settings.sensitivity)
+        return self._named(notes, melody=bool(np.all(melody)), alone=True)
 
-    def _several(self, roll: PitchRoll, count: int) -> list[Player]:
-        notes = chord_notes(roll, sensitivity=self._settings.sensitivity)
-        timbres = np.array([self.hearing.timbre_of(note) for note in notes])
-        return [
-            self._named(line, melody=True, alone=False)
-            for line in (split_lines(notes, timbres, count) if notes else ())
-        ]
+    def _several(self, family: str | None, count: int) -> list[Player]:
+        notes = heard_notes(self.hearing, family, False, self.settings.sensitivity)
+        lines = split_lines(notes, self.hearing.timbres_of(notes), count) if notes else []
+        return [self._named(line, melody=True, alone=False) for line in lines]
 
     def _named(self, notes: list[Note], *, melody: bool, alone: bool) -> Player:
         if not notes:
             return Player(notes, None, melody)
-        votes = timbre_votes(self.hearing, notes)
-        instrument = recognise(votes, notes, melody=melody)
+        instrument = recognise(timbre_votes(self.hearing, notes), notes, melody=melody)
+        may_drift = instrument == "voice" or (instrument is None and melody and alone)
         if instrument == "piano":
             notes = with_releases(notes, self.hearing)
-        elif instrument == "voice" or (instrument is None and melody and alone):
-            notes = renamed(notes, self._audio, self._tuning_hz)
+        elif may_drift and (audio := self.audio()):
+            notes = renamed(notes, audio, self.tuning_hz)
         return Player(notes, instrument, melody)
 
     def _are_two(self, lead: Player, backing: Player) -> bool:

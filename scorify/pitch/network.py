@@ -1,72 +1,50 @@
 """The note network: what starts, what sounds, and which instrument it is. See docs/model.md."""
 
-from dataclasses import dataclass, replace
-
 import numpy as np
-from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
 
-from scorify.core.arrays import Floats
+from scorify.core.arrays import Bools, Floats
 from scorify.core.audio import Audio, playing_level
 from scorify.core.blocks import map_blocks, spans
 from scorify.core.models import run_model
-from scorify.core.performance import Note
-from scorify.core.pitches import LOWEST_MIDI, PITCH_COUNT
-from scorify.pitch.features import HOP_S, SHORT, frame_features, levels_db
-from scorify.pitch.roll import PitchRoll
-from scorify.pitch.timbres import FRAMES_PER_TIMBRE, PLANES, TIMBRES
+from scorify.core.pitches import PITCH_COUNT
+from scorify.pitch.features import SHORT, frame_features, levels_db
+from scorify.pitch.hearing import CERTAIN, LOWEST_DB, STEPS_PER_DB, Cells, Hearing
+from scorify.pitch.timbres import FRAMES_PER_TIMBRE
 
 BLOCK_FRAMES, MARGIN_FRAMES = 720, 48  # The margin is context, and its own answers are dropped.
-CERTAIN = 255  # What is needed only now and then is kept as bytes, to keep an hour small.
-TIMBRE_SPAN_S = 0.6  # A note's timbre is read from this much of its start.
-
-
-@dataclass(frozen=True)
-class Hearing:
-    """Everything that the network says of one source."""
-
-    roll: PitchRoll  # of all instruments together
-    planes: NDArray[np.uint8]  # (the rest of PLANES, frames, 88)
-    timbres: NDArray[np.uint8]  # (slow frames, 88, TIMBRES)
-
-    def plane(self, name: str) -> Floats:
-        return self.planes[PLANES.index(name) - 2] / np.float32(CERTAIN)
-
-    def only(self, family: str) -> PitchRoll:
-        """The roll of the "struck" instruments, or of those that hold a "tone"."""
-        return replace(self.roll, onset=self.plane(f"{family} onset"), sustain=self.plane(family))
-
-    def timbre_of(self, note: Note) -> Floats:
-        """The probability of each of TIMBRES."""
-        times_s = note.onset_s, min(note.offset_s, note.onset_s + TIMBRE_SPAN_S)
-        first, last = (
-            min(int(t / HOP_S / FRAMES_PER_TIMBRE + 0.5), len(self.timbres) - 1) for t in times_s
-        )
-        pitch = min(max(note.midi - LOWEST_MIDI, 0), PITCH_COUNT - 1)
-        return self.timbres[first : max(first + 1, last), pitch].mean(axis=0) / CERTAIN
+SILENT = 0.06  # No sensitivity makes a note of a cell whose probabilities are all under this.
+NEARBY_FRAMES = 5  # The levels just around a note tell whether it was played again.
 
 
 def hear(audio: Audio, *, tuning_hz: float) -> Hearing:
     """Run the network over one channel at the analysis rate, block by block on every core."""
-    level, slow_count = playing_level(audio), -(-SHORT.count(audio) // FRAMES_PER_TIMBRE)
-    count, slow_margin = slow_count * FRAMES_PER_TIMBRE, MARGIN_FRAMES // FRAMES_PER_TIMBRE
+    level = playing_level(audio)
+    count = -(-SHORT.count(audio) // FRAMES_PER_TIMBRE) * FRAMES_PER_TIMBRE
+    inner = slice(MARGIN_FRAMES, -MARGIN_FRAMES)
+    slow_inner = slice(MARGIN_FRAMES // FRAMES_PER_TIMBRE, -MARGIN_FRAMES // FRAMES_PER_TIMBRE)
 
-    def block(span: range) -> tuple[Floats, Floats]:
+    def block(span: range) -> tuple[Cells, Cells]:
         wider = range(span.start - MARGIN_FRAMES, span.stop + MARGIN_FRAMES)
         features = frame_features(audio, wider, level=level, tuning_hz=tuning_hz)
         planes, timbres = run_model("notes", features)
-        planes = np.concatenate([levels_db(features)[None], planes])[
-            ..., MARGIN_FRAMES:-MARGIN_FRAMES
-        ]
-        return planes.transpose(0, 2, 1), timbres[..., slow_margin:-slow_margin].T
+        active = maximum_filter1d(planes.max(axis=0) > SILENT, NEARBY_FRAMES).T[inner]
+        slow_active = active.reshape(-1, FRAMES_PER_TIMBRE, PITCH_COUNT).any(axis=1)
+        levels = (levels_db(features) - LOWEST_DB) * (STEPS_PER_DB / CERTAIN)
+        return (
+            _cells(np.r_[planes, levels[None]].T[inner], active, span.start),
+            _cells(timbres.T[slow_inner], slow_active, span.start // FRAMES_PER_TIMBRE),
+        )
 
-    main = np.empty((3, count, PITCH_COUNT), np.float32)
-    others = np.empty((len(PLANES) - 2, count, PITCH_COUNT), np.uint8)
-    timbres = np.empty((slow_count, PITCH_COUNT, len(TIMBRES)), np.uint8)
-    blocks = spans(count, BLOCK_FRAMES)
-    for span, (planes, slow) in zip(
-        blocks, map_blocks(block, blocks, "Finding notes"), strict=True
-    ):
-        main[:, span.start : span.stop] = planes[:3]
-        others[:, span.start : span.stop] = CERTAIN * planes[3:] + 0.5
-        timbres[span.start // FRAMES_PER_TIMBRE :][: len(slow)] = CERTAIN * slow + 0.5
-    return Hearing(PitchRoll(main[1], main[2], main[0], HOP_S), others, timbres)
+    quick, slow = zip(*map_blocks(block, spans(count, BLOCK_FRAMES), "Finding notes"), strict=True)
+    return Hearing(count, _joined(quick), _joined(slow))
+
+
+def _cells(table: Floats, active: Bools, first_frame: int) -> Cells:
+    """From (frames, 88, columns) of values from 0 to 1."""
+    numbers = (first_frame * PITCH_COUNT + np.flatnonzero(active)).astype(np.int32)
+    return Cells(numbers, (CERTAIN * table[active].clip(0, 1) + 0.5).astype(np.uint8))
+
+
+def _joined(blocks: tuple[Cells, ...]) -> Cells:
+    return Cells(*map(np.concatenate, zip(*blocks, strict=True)))

@@ -79,6 +79,18 @@ def with_second_opinion(
     return opinion._replace(place=blend / blend.sum(axis=1, keepdims=True))
 
 
+def ruled_out(opinion: GridOpinion, beats_s: Floats, barring: Barring) -> GridOpinion:
+    """Without its belief in the places that this barring gives to the beats."""
+    places = [
+        FIRST_PLACE[BAR_KINDS.index(kind)] + beat if kind in BAR_KINDS else -1
+        for kind in barring.kinds
+        for beat in range(kind.beats)
+    ]
+    nearest = np.interp(beats_s[:-1], barring.beats_s[:-1], range(len(places))).round().astype(int)
+    taken = np.array(places)[nearest, None] == np.arange(FIRST_PLACE[-1])
+    return opinion._replace(place=opinion.place * ~taken)
+
+
 def find_bars(
     opinion: GridOpinion, beats_s: Floats, first_s: float, constraints: Constraints, *, strict: bool
 ) -> Barring:

@@ -6,7 +6,14 @@ import numpy as np
 
 from scorify.core.arrays import Floats
 from scorify.core.blocks import map_blocks
-from scorify.rhythm.bars import Barring, find_bars, judge_grid, with_second_opinion
+from scorify.rhythm.bars import (
+    Barring,
+    GridOpinion,
+    find_bars,
+    judge_grid,
+    ruled_out,
+    with_second_opinion,
+)
 from scorify.rhythm.beat_cues import accents_of
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.moments import Moments
@@ -19,6 +26,7 @@ TAP_ERROR_S, KNOWN_ERROR_S = 0.13, 0.02
 STRICT_MARGIN = 0.9  # A strict grid that fits this much worse than a flexible one is not judged.
 # `training.rhythm.validation` fits these to the validation takes, in the order of `_merits`.
 MERIT_WEIGHTS = np.array([1.0, 4.5, 2.8, -1.4, 2.3, 2.6, 0.9, 1.6])
+BARRING_MERIT = 1  # This is the index of the one merit that depends on the bars.
 MOST_RIGHTNESS = 6.0
 MACHINE_EXACTNESS, FEWEST_EXACT = 0.97, 8
 STEADY, ENDING_MOMENTS = 0.8, 6  # The first is an exactness.
@@ -30,6 +38,8 @@ class Count(NamedTuple):
     barring: Barring
     strict: bool
     merits: Floats
+    beats_s: Floats  # of the grid before it was barred
+    opinion: GridOpinion
 
     @property
     def score(self) -> float:
@@ -65,13 +75,27 @@ def ways_to_count(
         barring = find_bars(
             opinion, track.beats_s, times_s[0], constraints, strict=not track.freedom
         )
-        return Count(barring, not track.freedom, _merits(track, tempo, barring, times_s))
+        merits = _merits(track, tempo, barring, times_s)
+        return Count(barring, not track.freedom, merits, track.beats_s, opinion)
 
     tempi = propose_tempi(times_s, listener.pulse().tempo, constraints)
     counts = [count for some in map_blocks(counts_at, tempi, "Finding the beat") for count in some]
     if any(c.strict and _is_machine_time(c.barring.beats_s, times_s) for c in counts):
         counts = [count for count in counts if count.strict]
     return sorted(counts, key=lambda count: -count.score)
+
+
+def rebarred(count: Count, first_s: float, times: int) -> list[Count]:
+    """The next best bars on the same beats."""
+    counts = [count]
+    for _ in range(times):
+        opinion = ruled_out(counts[-1].opinion, count.beats_s, counts[-1].barring)
+        barring = find_bars(opinion, count.beats_s, first_s, Constraints(), strict=count.strict)
+        merits = np.where(
+            np.arange(len(count.merits)) == BARRING_MERIT, barring.score, count.merits
+        )
+        counts.append(count._replace(barring=barring, merits=merits, opinion=opinion))
+    return counts[1:]
 
 
 def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Floats) -> Floats:

@@ -11,9 +11,8 @@ from scorify.core.errors import ScorifyError
 from scorify.core.grid import BeatGrid, PlacedNote, Reading
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Part, Performance
-from scorify.core.settings import Settings
 from scorify.core.timeline import Timeline
-from scorify.rhythm.constraints import TAP_REACH_S, Constraints, constraints_of
+from scorify.rhythm.constraints import TAP_REACH_S, Constraints
 from scorify.rhythm.ensemble import gathered, onsets_coincide, share_a_beat, synchronised
 from scorify.rhythm.gestures import Played, with_signs, with_trills_joined
 from scorify.rhythm.moments import ONSET, Moments, group_moments, note_table
@@ -26,17 +25,16 @@ SHORTEST_BEAT_S = 0.01
 Parts = dict[int, list[Played]]  # by index in the performance
 
 
-def read_rhythm(performance: Performance, settings: Settings) -> tuple[Reading, ...]:
+def read_rhythm(performance: Performance, constraints: Constraints) -> tuple[Reading, ...]:
     """Find the bars and beats of a performance, and where each note is written.
 
     Trills and spread chords are joined first, so that the beat is found from what a musician
     would count. A file whose notes keep to its own bars is believed. Otherwise several tempi are
     proposed, a grid is fitted to each, and the one that makes the best bars is taken. Whatever
-    the settings say of the rhythm is obeyed throughout.
+    the constraints say of the rhythm is obeyed throughout.
 
     Returns one reading for parts that keep time together, or one each for two unrelated tunes.
     """
-    constraints = constraints_of(settings)
     _check_taps(performance, constraints)
     timeline = performance.timeline
     written = timeline is not None and timeline.is_score  # Then there are no gestures to join.
@@ -47,7 +45,7 @@ def read_rhythm(performance: Performance, settings: Settings) -> tuple[Reading, 
     if timeline and (reading := _as_stated(parts, timeline, constraints)):
         return (reading,)
     tables = [_onset_table(part, parts[index]) for index, part in enumerate(performance.parts)]
-    if len(parts) == 2 and not settings.tempo and not settings.bars:
+    if len(parts) == 2 and not constraints.bpm and not constraints.tap_runs:
         onsets_s = [group_moments(table).times_s for table in tables]
         if not onsets_coincide(onsets_s):
             first, second = (_by_ear({i: parts[i]}, [tables[i]], constraints) for i in parts)
@@ -82,7 +80,7 @@ def _by_ear(parts: Parts, tables: list[Floats], constraints: Constraints) -> Rea
         for own, section in read_pieces(moments, constraints)
     ]
     whole = _joined(sections)
-    return Reading(_grid(whole), _placed(parts, order.argsort(), moments, whole, None))
+    return Reading(grid_of(whole), _placed(parts, order.argsort(), moments, whole, None))
 
 
 def _as_stated(parts: Parts, timeline: Timeline, constraints: Constraints) -> Reading | None:
@@ -90,7 +88,7 @@ def _as_stated(parts: Parts, timeline: Timeline, constraints: Constraints) -> Re
     order = np.argsort(table[:, ONSET], kind="stable")
     if (stated := read_stated(table[order], timeline, constraints)) is None:
         return None
-    return Reading(_grid(stated.section), _placed(parts, order.argsort(), *stated), stated=True)
+    return Reading(grid_of(stated.section), _placed(parts, order.argsort(), *stated), stated=True)
 
 
 def _joined(sections: list[Section]) -> Section:
@@ -114,7 +112,8 @@ def _joined(sections: list[Section]) -> Section:
     return Section(bars, rising_s, positions, np.concatenate([s.fermatas for s in sections]))
 
 
-def _grid(section: Section) -> BeatGrid:
+def grid_of(section: Section) -> BeatGrid:
+    """With the metre and the tempo that most of its bars have."""
     metre = Counter(bar.metre for bar in section.bars).most_common(1)[0][0]
     quarter_bpm, tempi = 0.0, Counter[float]()
     for bar in section.bars:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from scorify.core.audio import ANALYSIS_RATE_HZ
 from scorify.core.piece import Piece
 from scorify.display.plots.canvas import COLOURS, draw_spectrogram, encoded, label, panels
 from scorify.pitch.picture import pitch_range
@@ -9,27 +10,19 @@ from scorify.pitch.picture import pitch_range
 
 def notes_picture(piece: Piece, path: Path) -> bytes:
     figure, rows = panels(len(piece.performance.parts), 4.5)
+    sound = piece.playable
+    sources = sound.sources(ANALYSIS_RATE_HZ) if sound else ()
     for reading in piece.readings:
         for index in reading.parts:
             axes, notes = rows[index], piece.performance.parts[index].notes
             low, high = pitch_range([note.midi for note in notes])
-            if heard := piece.heard:
+            if sound:
+                source = sources[piece.performance.parts[index].source]
                 draw_spectrogram(
-                    axes,
-                    heard.sources[index],
-                    low,
-                    high,
-                    heard.start_s,
-                    piece.performance.tuning_hz,
+                    axes, source, low, high, sound.start_s, piece.performance.tuning_hz
                 )
                 axes.autoscale(False)
-            axes.vlines(
-                reading.grid.bar_lines_s,
-                low - 1,
-                high + 1,
-                "gray",
-                linewidth=0.5,
-            )
+            axes.vlines(reading.grid.bar_lines_s, low - 1, high + 1, "gray", linewidth=0.5)
             midi, lengths, onsets = zip(
                 *((n.midi, n.offset_s - n.onset_s, n.onset_s) for n in notes), strict=True
             )

@@ -20,10 +20,11 @@ from av.container import InputContainer
 from av.stream import Disposition
 
 from scorify.core.arrays import Floats
-from scorify.core.audio import Audio, without_damage
+from scorify.core.audio import Audio, resample, without_damage
 from scorify.core.blocks import report, spans
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.limits import LONGEST_S
+from scorify.core.settings import Settings
 from scorify.formats.audio.truncation import is_cut_short
 from scorify.formats.files import open_input
 
@@ -64,6 +65,16 @@ def read_audio(
             f"{path} has {decoder.broken_samples} samples that are not numbers; they are silenced."
         )
     return audio
+
+
+def read_passage(source: Path | Audio, settings: Settings, rate_hz: int | None = None) -> Audio:
+    """The sound from the setting `start` to `end`, at `rate_hz` or its own rate."""
+    if isinstance(source, Path):
+        return read_audio(source, rate_hz=rate_hz, start_s=settings.start, end_s=settings.end)
+    ends_s = settings.start, settings.end
+    first, stop = (None if end_s is None else round(end_s * source.rate_hz) for end_s in ends_s)
+    samples = without_damage(source.samples[first:stop])
+    return resample(Audio(samples, source.rate_hz), rate_hz or source.rate_hz)
 
 
 def is_recording(path: Path) -> bool:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import groupby
+from itertools import count, groupby
 
 from music21 import (
     bar,
@@ -26,7 +26,6 @@ from music21 import (
 )
 from music21.base import Music21Object
 
-from scorify.core.performance import Note
 from scorify.core.score import (
     PEDAL_DOWN,
     PEDAL_UP,
@@ -57,9 +56,9 @@ VOICES_PER_STAFF = 4  # as MuseScore numbers them
 Symbols = list[tuple[Event, note.GeneralNote]]  # of one bar, in the order in which they are read
 
 
-def to_music21(score: Score, *, heads: list[Note] | None = None) -> stream.Score:
-    """Given `heads`, notehead n gets the id "head-n", and its played note becomes `heads[n]`."""
-    result = stream.Score()
+def to_music21(score: Score, *, numbered: bool = False) -> stream.Score:
+    """If `numbered`, the noteheads get the ids "head-0" and so on, staff after staff."""
+    result, heads = stream.Score(), count() if numbered else None
     result.insert(0, metadata.Metadata(title=score.title))
     for number, part in enumerate(score.parts):
         staves = [
@@ -74,7 +73,7 @@ def to_music21(score: Score, *, heads: list[Note] | None = None) -> stream.Score
 
 
 def _staff(
-    score: Score, part: WrittenPart, index: int, heads: list[Note] | None, *, marks_tempo: bool
+    score: Score, part: WrittenPart, index: int, heads: Iterator[int] | None, *, marks_tempo: bool
 ) -> stream.Part:
     staff = stream.PartStaff() if len(part.staves) > 1 else stream.Part()
     staff.partName, staff.atSoundingPitch = part.name, not part.transposition
@@ -186,13 +185,12 @@ def _fill(
     return written
 
 
-def _label(bar_symbols: Symbols, names: str | None, heads: list[Note] | None) -> None:
+def _label(bar_symbols: Symbols, names: str | None, heads: Iterator[int] | None) -> None:
     rows = Counter[float | Fraction]()  # Voices that sound together list their names in turn.
     for event, symbol in bar_symbols:
         if heads is not None and event.pitches:
-            for head, played in zip(getattr(symbol, "notes", [symbol]), event.notes, strict=True):
-                head.id = f"head-{len(heads)}"
-                heads.append(played)
+            for head in getattr(symbol, "notes", [symbol]):
+                head.id = f"head-{next(heads)}"
         if names and not event.tied_from:
             symbol.lyrics = note_names(event, names, 1 + rows[symbol.offset])
             rows[symbol.offset] += len(event.pitches)

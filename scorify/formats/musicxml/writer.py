@@ -9,7 +9,6 @@ from xml.etree.ElementTree import Element
 
 from music21.musicxml.m21ToXml import ScoreExporter
 
-from scorify.core.performance import Note
 from scorify.core.piece import Piece
 from scorify.core.score import Score
 from scorify.formats.musicxml.tablature import add_tablature
@@ -29,8 +28,9 @@ TITLE_LETTERS = 50  # in one line
 MIME_TYPE = "application/vnd.recordare.musicxml"
 
 
-def musicxml(score: Score, *, heads: list[Note] | None = None) -> bytes:
-    root = ScoreExporter(to_music21(score, heads=heads), makeNotation=False).parse()
+def musicxml(score: Score, *, numbered: bool = False) -> bytes:
+    """If `numbered`, each notehead has an id, so that a page can find it."""
+    root = ScoreExporter(to_music21(score, numbered=numbered), makeNotation=False).parse()
     for element, part in zip(root.iterfind("part"), score.parts, strict=True):
         if part.fretboard:
             add_tablature(element, part, part.fretboard)

@@ -12,7 +12,8 @@ VERSION = 1
 UNSET = ("", "~", "null")
 
 
-def read_config(path: Path) -> Settings:
+def read_config(path: Path, earlier: Settings | None = None) -> Settings:
+    """What the file does not set stays as in `earlier`, or has its default."""
     try:
         # Composing builds no objects, and leaves `1:30`, `no` and `007` as the text that they are.
         root = yaml.compose(read_text(path), yaml.SafeLoader)
@@ -30,7 +31,7 @@ def read_config(path: Path) -> Settings:
             )
         if model := values.get("model"):
             values["model"] = path.parent / Path(str(model)).expanduser()
-        return updated(Settings(), values)
+        return updated(earlier or Settings(), values)
     except ScorifyError as error:
         raise ScorifyError(f"In {path}: {error}") from None
 

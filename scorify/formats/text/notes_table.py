@@ -17,7 +17,7 @@ SHORTEST_REST_S = 0.0005
 def notes_table(piece: Piece) -> bytes:
     rows: list[tuple[object, ...]] = [HEADER]
     for number, part in enumerate(piece.performance.parts, 1):
-        silent_from_s = piece.heard.start_s if piece.heard else 0.0
+        silent_from_s = piece.sound.start_s if piece.sound else 0.0
         for note in part.notes:
             if note.onset_s - silent_from_s > SHORTEST_REST_S:
                 rows.append((number, REST, f"{silent_from_s:.3f}", f"{note.onset_s:.3f}", "rest"))

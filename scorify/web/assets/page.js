@@ -1,196 +1,139 @@
+// The page as a whole: it shows a view of the piece, and turns clicks and keys into actions.
 "use strict";
 
-const PIXELS_PER_S = 90;
-const ROLL_HEIGHT = 340;
-const INTO_NOTE_S = 0.005; // so that rounding cannot land a jump just before the note
-const CLICK_REACH = 24; // pixels: a finger need not hit the notehead itself
-const SVG = "http://www.w3.org/2000/svg";
+const page = {
+  INTO_NOTE_S: 0.005, // So rounding cannot put a jump just before its note.
+  narrow: matchMedia("(max-width: 40rem)"),
+  roomy: matchMedia("(min-width: 60rem)"),
+  selected: undefined,
+  marked: [],
+  // Mending adds to these three.
+  onSelect: () => {},
+  onRollClick: () => false,
+  keys: {
+    " ": () => player.toggle(),
+    arrowright: () => page.step(1),
+    arrowleft: () => page.step(-1),
+    d: () => page.nextDoubt(),
+    s: () => player.nextSound(),
+    m: () => player.setMetronome(!isPressed("metronome")),
+    l: () => player.stepLoop(),
+    escape: () => page.select(undefined),
+  },
 
-const byId = (id) => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent);
-const audio = byId("audio");
-const notes = data.notes.map((note) => ({ ...note, shapes: [] }));
-const noteOfHead = new Map();
-const rowHeight = ROLL_HEIGHT / (data.high - data.low + 1);
-let sounding = [];
-let cursor;
+  get layout() {
+    return this.narrow.matches ? "narrow" : "wide";
+  },
 
-function draw(parent, tag, attributes) {
-  const shape = document.createElementNS(SVG, tag);
-  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
-  return parent.appendChild(shape);
-}
+  show(view) {
+    this.view = view;
+    byId("piece").hidden = false;
+    document.title = byId("heading").textContent = view.title;
+    player.load(view);
+    score.load(view, view.scores[this.layout] ?? Object.values(view.scores)[0]);
+    roll.load(view);
+    this.fillText(view);
+    this.select(undefined);
+    this.showTime(false);
+  },
 
-// Browsers seek more reliably in a blob than in a data URL.
-function blobUrl(dataUrl) {
-  const [kind, encoded] = dataUrl.slice("data:".length).split(";base64,");
-  const bytes = Uint8Array.from(atob(encoded), (character) => character.charCodeAt(0));
-  return URL.createObjectURL(new Blob([bytes], { type: kind }));
-}
+  fillText(view) {
+    const row = (cells) => make("tr", {}, ...cells.map((text) => make("td", {}, text)));
+    byId("decisions").tBodies[0].replaceChildren(...view.decisions.map(row));
+    const link = ({ name, extension, url }) => make("a", { href: url, download: `${view.title || "score"}.${extension}` }, name);
+    byId("downloads").replaceChildren(...view.downloads.map((own) => make("li", {}, link(own))));
+    const doubts = view.notes.filter((note) => note.doubtful).length;
+    byId("next-doubt").textContent = `Check the ${doubts > 1 ? `${doubts} notes` : "note"} with a question mark`;
+    byId("next-doubt").hidden = !doubts;
+  },
 
-function linkScore() {
-  for (const head of document.querySelectorAll('#score [data-id^="head-"]')) {
-    const note = notes[data.heads[Number(head.dataset.id.slice("head-".length))]];
-    note.shapes.push(head);
-    noteOfHead.set(head, note);
-    if (note.doubtful) markDoubt(head);
-  }
-}
+  showTime(follows = true) {
+    const nowS = audio.currentTime;
+    score.showTime(nowS, follows);
+    roll.showTime(nowS, follows);
+    byId("clock").textContent = minutes(nowS + this.view.startS);
+    byId("position").value = nowS;
+  },
 
-// A question mark as well as a colour, for readers who do not see the colour.
-function markDoubt(head) {
-  const place = head.querySelector(".notehead use").transform.baseVal[0].matrix;
-  head.classList.add("doubtful");
-  draw(head, "text", { class: "question", x: place.e + 280, y: place.f - 120 }).textContent = "?";
-}
+  animate() {
+    cancelAnimationFrame(this.frame);
+    this.showTime();
+    if (!audio.paused) this.frame = requestAnimationFrame(() => this.animate());
+  },
 
-function drawRoll() {
-  const roll = byId("roll");
-  const size = { width: data.durationS * PIXELS_PER_S, height: ROLL_HEIGHT };
-  const upright = (kind, x) => draw(roll, "line", { class: kind, x1: x, x2: x, y1: 0, y2: ROLL_HEIGHT });
-  for (const [name, value] of Object.entries(size)) roll.setAttribute(name, value);
-  if (data.spectrogram) draw(roll, "image", { href: data.spectrogram, preserveAspectRatio: "none", ...size });
-  for (const timeS of data.beatsS) upright("beat", timeS * PIXELS_PER_S);
-  for (const timeS of data.barsS) upright("bar", timeS * PIXELS_PER_S);
-  for (const note of notes) {
-    note.shapes.push(draw(roll, "rect", {
-      class: `${note.part % 2 ? "second" : ""} ${note.doubtful ? "doubtful" : ""}`,
-      x: note.onS * PIXELS_PER_S,
-      y: (data.high - note.midi) * rowHeight,
-      width: (note.offS - note.onS) * PIXELS_PER_S,
-      height: rowHeight,
-    }));
-  }
-  cursor = upright("cursor", 0);
-}
+  select(note) {
+    this.selected = note;
+    const shapes = note ? [roll.shapes.get(note), ...score.headsOf(note).map((head) => head.shape)] : [];
+    this.marked = moveClass("selected", this.marked, shapes);
+    this.onSelect(note);
+  },
 
-function drawKeys() {
-  byId("keys").setAttribute("height", ROLL_HEIGHT);
-  for (let midi = data.low + 1; midi < data.high; midi++) {
-    const letter = { 0: "C", 7: "G" }[midi % 12];
-    const place = { x: 6, y: (data.high - midi + 0.5) * rowHeight + 4 };
-    if (letter) draw(byId("keys"), "text", place).textContent = letter + (Math.floor(midi / 12) - 1);
-  }
-}
+  goTo(note) {
+    this.select(note);
+    if (note) player.jump(note.onS + this.INTO_NOTE_S);
+  },
 
-function fillText() {
-  for (const cells of data.decisions) {
-    const row = byId("decisions").tBodies[0].insertRow();
-    for (const text of cells) row.insertCell().textContent = text;
-  }
-  for (const [id, extension] of [["musicxml", "musicxml"], ["midi", "mid"]]) {
-    Object.assign(byId(id), { href: data[id], download: `${data.title || "score"}.${extension}` });
-  }
-  for (const sound of data.sounds) byId("sound").add(new Option(sound.name, blobUrl(sound.url)));
-  const doubts = notes.filter((note) => note.doubtful).length;
-  byId("doubts").textContent = doubts ? `Listen closely where a note has a question mark (${doubts}).` : "";
-  byId("next-doubt").hidden = !doubts;
-  byId("position").max = data.durationS;
-}
+  // From the selected note if the cursor is still on it, so that each note of a chord is reached.
+  step(direction) {
+    const [{ notes }, nowS] = [this.view, audio.currentTime];
+    if (Math.abs(this.selected?.onS + this.INTO_NOTE_S - nowS) < this.INTO_NOTE_S) {
+      return this.goTo(notes[notes.indexOf(this.selected) + direction] ?? this.selected);
+    }
+    this.goTo(direction > 0 ? notes.find((note) => note.onS > nowS) : notes.findLast((note) => note.onS < nowS));
+  },
 
-function show() {
-  const nowS = audio.currentTime;
-  const before = sounding;
-  sounding = notes.filter((note) => note.onS <= nowS && nowS < note.offS);
-  for (const note of [...before, ...sounding]) {
-    for (const shape of note.shapes) shape.classList.toggle("sounding", sounding.includes(note));
-  }
-  const clockS = Math.floor(nowS + data.startS);
-  byId("clock").textContent = `${Math.floor(clockS / 60)}:${String(clockS % 60).padStart(2, "0")}`;
-  byId("position").value = nowS;
-  cursor.setAttribute("transform", `translate(${nowS * PIXELS_PER_S})`);
-  const scroller = byId("roll-scroller");
-  const x = nowS * PIXELS_PER_S - scroller.scrollLeft;
-  if (x < 0 || x > 0.85 * scroller.clientWidth) scroller.scrollLeft += x - 0.15 * scroller.clientWidth;
-  if (sounding.length && !before.includes(sounding.at(-1))) follow(sounding.at(-1));
-}
+  nextDoubt() {
+    const doubts = this.view.notes.filter((note) => note.doubtful);
+    const after = doubts.includes(this.selected) ? doubts[doubts.indexOf(this.selected) + 1] : doubts.find((note) => note.onS > audio.currentTime);
+    this.goTo(after ?? doubts[0]);
+  },
 
-// Keep the sounding note in sight, unless the reader has gone down to the piano roll.
-function follow(note) {
-  const head = note.shapes.find((shape) => noteOfHead.has(shape) && shape.getBoundingClientRect().width);
-  if (!head || byId("roll-frame").getBoundingClientRect().bottom < innerHeight) return;
-  const { top, bottom } = head.getBoundingClientRect();
-  if (top < byId("player").offsetHeight || bottom > innerHeight) scrollBy(0, top - innerHeight / 3);
-}
+  // A control keeps only the keys that it needs, so the shortcuts work wherever the focus is.
+  ownsKey({ target, key }) {
+    if (target.matches("input:not([type])")) return true;
+    if (target.matches("select")) return ["ArrowUp", "ArrowDown", "Enter", "Escape"].includes(key);
+    return target.matches("button, summary, a, [type=checkbox]") && [" ", "Enter"].includes(key);
+  },
 
-function animate() {
-  show();
-  if (!audio.paused) requestAnimationFrame(animate);
-}
+  onKey(event) {
+    const name = (event.ctrlKey || event.metaKey ? "ctrl+" : "") + event.key.toLowerCase();
+    if (byId("piece").hidden || !this.keys[name] || event.altKey || this.ownsKey(event)) return;
+    event.preventDefault();
+    this.keys[name](event);
+  },
 
-function jump(timeS) {
-  audio.currentTime = Math.max(0, timeS);
-  show();
-}
+  onClick(event) {
+    // After a click with the mouse, Space must play, and not press that control again.
+    if (event.detail && !document.activeElement.matches("select, input:not([type])")) document.activeElement.blur();
+    if (event.target.matches("[type=checkbox]") && this.byPointer) event.target.blur();
+    if (!event.target.closest("#download > summary")) byId("download").open = false;
+    if (!event.target.closest("#listening")) byId("listening").open = this.roomy.matches;
+  },
 
-function jumpToNote(note) {
-  if (note) jump(note.onS + INTO_NOTE_S);
-}
-
-// Switching the sound interrupts a pending play(), which is no error.
-const play = () => audio.play().catch(() => {});
-const toggle = () => (audio.paused ? play() : audio.pause());
-
-function switchSound() {
-  const [timeS, playing] = [audio.currentTime, !audio.paused];
-  audio.src = byId("sound").value;
-  audio.currentTime = timeS;
-  if (playing) play();
-}
-
-function nextDoubt() {
-  const doubts = notes.filter((note) => note.doubtful);
-  jumpToNote(doubts.find((note) => note.onS > audio.currentTime) ?? doubts[0]);
-}
-
-function nearestNote(event) {
-  let [nearest, least] = [noteOfHead.get(event.target.closest('[data-id^="head-"]')), CLICK_REACH];
-  if (nearest) return nearest;
-  for (const [head, note] of noteOfHead) {
-    const box = head.querySelector(".notehead").getBoundingClientRect();
-    const distance = Math.hypot(box.x + box.width / 2 - event.clientX, box.y + box.height / 2 - event.clientY);
-    if (box.width && distance < least) [nearest, least] = [note, distance];
-  }
-  return nearest;
-}
-
-const KEYS = {
-  " ": toggle,
-  arrowright: () => jumpToNote(notes.find((note) => note.onS > audio.currentTime)),
-  arrowleft: () => jumpToNote(notes.findLast((note) => note.onS < audio.currentTime - 2 * INTO_NOTE_S)),
-  d: nextDoubt,
-  s: () => {
-    byId("sound").selectedIndex = (byId("sound").selectedIndex + 1) % data.sounds.length;
-    switchSound();
+  listen() {
+    byId("next-doubt").onclick = () => this.nextDoubt();
+    byId("score").onclick = (event) => this.goTo(score.noteAt(event));
+    byId("roll").onclick = (event) => {
+      if (this.onRollClick(event)) return;
+      this.goTo(roll.noteAt(event));
+      if (!this.selected) player.jump(roll.placeAt(event).timeS);
+    };
+    document.addEventListener("pointerdown", () => (this.byPointer = true));
+    document.addEventListener("keydown", (event) => {
+      this.byPointer = false;
+      this.onKey(event);
+    });
+    document.addEventListener("click", (event) => this.onClick(event));
+    addEventListener("resize", () => this.view && this.showTime(false));
+    this.roomy.onchange = () => (byId("listening").open = this.roomy.matches);
+    this.roomy.onchange();
+    player.listen();
   },
 };
 
-function onKey(event) {
-  const action = KEYS[event.key.toLowerCase()];
-  const ownKey = event.target.matches("select") || (event.key === " " && event.target.matches("button"));
-  if (!action || ownKey || event.ctrlKey || event.metaKey || event.altKey) return;
-  event.preventDefault();
-  action();
+page.listen();
+if (byId("data")) {
+  const view = JSON.parse(byId("data").textContent);
+  page.narrow.onchange = () => page.show(view);
+  page.show(view);
 }
-
-function listen() {
-  byId("play").onclick = toggle;
-  byId("next-doubt").onclick = nextDoubt;
-  byId("sound").onchange = switchSound;
-  byId("speed").onchange = (event) => (audio.playbackRate = audio.defaultPlaybackRate = Number(event.target.value));
-  byId("position").oninput = (event) => jump(Number(event.target.value));
-  byId("score").onclick = (event) => jumpToNote(nearestNote(event));
-  byId("roll").onclick = (event) => jump((event.clientX - byId("roll").getBoundingClientRect().x) / PIXELS_PER_S);
-  audio.onplay = audio.onpause = () => {
-    byId("play").textContent = audio.paused ? "Play" : "Pause";
-    animate();
-  };
-  document.onkeydown = onKey;
-}
-
-linkScore();
-drawRoll();
-drawKeys();
-fillText();
-listen();
-switchSound();

@@ -117,7 +117,11 @@ def _gestures(rng: Generator, notes: Floats) -> _Gestures:
     into = _Gestures(
         flat + notes[0, 2], flat.copy(), VOWELS[[0] * len(flat)] * 1.0, *np.c_[flat, flat].T
     )
-    vibrato, off, detached = rng.choice((0, 0.1, 0.3, 0.5, 0.8)), rng.uniform(0.05, 0.35), rng.random()
+    vibrato, off, detached = (
+        rng.choice((0, 0.1, 0.3, 0.5, 0.8)),
+        rng.uniform(0.05, 0.35),
+        rng.random(),
+    )
     kinds = rng.choice(CONSONANTS, len(notes), p=odds).tolist()
     starts = notes[:, 0] - rng.uniform(0.04, 0.15, len(notes))
     for i in range(1, len(notes)):

@@ -37,7 +37,9 @@ def _synthesised(f0_hz: Floats, log_envelope: Floats, noise: Floats, formants: f
     return _fitted(pyworld.synthesize(f0_hz, envelope, aperiodicity, RATE, 1000 * FRAME_S))
 
 
-def recorded(rng: Generator, voice: Utterance, start_s: float, *, vocoded: bool = False) -> tuple[Floats, float, int]:
+def recorded(
+    rng: Generator, voice: Utterance, start_s: float, *, vocoded: bool = False
+) -> tuple[Floats, float, int]:
     """The voice at another pitch: the sound, how much longer it became, and the semitones."""
     if not vocoded and rng.random() < 0.55:
         shift = int(rng.integers(-3, 5))

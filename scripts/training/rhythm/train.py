@@ -21,7 +21,9 @@ def pulse_network() -> Labeller:
 
 
 def bar_network() -> Labeller:
-    return Labeller(BEAT_CUE_COUNT, (PLACES, 3, 2), width=160, layers=3, comb_teeth=(5, 9, 17), dropout=0.1)
+    return Labeller(
+        BEAT_CUE_COUNT, (PLACES, 3, 2), width=160, layers=3, comb_teeth=(5, 9, 17), dropout=0.1
+    )
 
 
 def _draw_pulse(repertoire: Repertoire, rng: Generator) -> Example:

@@ -1,0 +1,32 @@
+"""scorify serve"""
+
+import threading
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+from scorify.cli.options import argument, option, switch
+
+
+def serve(
+    file: Annotated[
+        Path | None, argument("[FILE]", "A recording, a file of notes or a project to begin with.")
+    ] = None,
+    port: Annotated[int, option("N", "Default: any free port.")] = 0,
+    show: Annotated[
+        bool,
+        switch("--open/--no-open", "Open the browser (the default), or only print the address."),
+    ] = True,
+) -> None:
+    """Transcribe, listen, mend and print in your browser. Nothing leaves this computer."""
+    from scorify.server.running import run_server, takes_folder
+
+    def announce(address: str) -> None:
+        print(f"Scorify is at {address}")
+        print(f"Your takes are saved in {takes_folder()}. Ctrl-C stops it.", flush=True)
+        if show:  # A browser for the terminal would not return, so this cannot wait for it.
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    with suppress(KeyboardInterrupt):
+        run_server(file, port, announce)

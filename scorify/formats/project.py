@@ -1,0 +1,254 @@
+"""The project file: a ZIP archive of JSON and plain arrays. docs/formats.md describes it."""
+
+import io
+import json
+import os
+import zipfile
+import zlib
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scorify.core.errors import ScorifyError, warn
+from scorify.core.instruments import parse_instrument
+from scorify.core.keys import Key
+from scorify.core.limits import MOST_PARTS
+from scorify.core.metre import Metre
+from scorify.core.performance import LEFT_HAND, Correction, Note, Part, Performance
+from scorify.core.pitches import PITCH_COUNT
+from scorify.core.settings import Settings, given_values, updated
+from scorify.core.timeline import DENOMINATORS, GridBar, Timeline
+from scorify.formats.files import open_input
+from scorify.formats.text.notes_csv import LATEST_S
+from scorify.pitch.features import HOP_S
+from scorify.pitch.hearing import Cells, Hearing
+from scorify.pitch.timbres import PLANES, TIMBRES
+from scorify.project import Project, Recording
+
+PROJECT_EXTENSION = ".scorify"
+VERSION = 1
+MAIN_MEMBER = "project.json"
+LARGEST_UNPACKED_BYTES = 1_000_000_000  # Four hours of two sources need less than half of this.
+DAMAGE = (
+    *(LookupError, TypeError, ValueError, AttributeError, ArithmeticError),
+    *(EOFError, RuntimeError, OSError, zipfile.BadZipFile, zlib.error),
+)
+Json = Any
+
+
+def is_project(path: Path) -> bool:
+    return path.suffix.lower() == PROJECT_EXTENSION
+
+
+def project_file(project: Project, folder: Path) -> bytes:
+    """`folder` is where the file will lie. Paths are kept relative to it, so that it can move."""
+    performance, settings = project.performance, given_values(project.settings)
+    if model := project.settings.model:
+        settings["model"] = _relative(model, folder)
+    document = {
+        "format": "scorify project",
+        "version": VERSION,
+        "settings": settings,
+        "recording": project.recording and _recording_json(project.recording, folder),
+        "tuning_hz": performance.tuning_hz,
+        "parts": [
+            vars(part) | {"notes": list(map(_row, part.notes))} for part in performance.parts
+        ],
+        "timeline": performance.timeline and _timeline_json(performance.timeline),
+        "corrections": [
+            {"part": part, "old": old and _row(old), "new": new and _row(new), "to_part": to_part}
+            for part, old, new, to_part in project.corrections
+        ],
+        "hearings": [hearing.frame_count for hearing in project.hearings],
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(MAIN_MEMBER), json.dumps(document), zipfile.ZIP_DEFLATED)
+        for number, hearing in enumerate(project.hearings, 1):
+            archive.writestr(zipfile.ZipInfo(f"hearing-{number}.z"), _packed(hearing))
+    return buffer.getvalue()
+
+
+def _row(note: Note) -> list[float]:
+    return [np.asarray(value).item() for value in vars(note).values()]
+
+
+def _relative(path: Path, folder: Path) -> str:
+    with suppress(ValueError):  # Windows has no relative path from one drive to another.
+        return Path(os.path.relpath(path, folder)).as_posix()
+    return str(path)
+
+
+def _recording_json(recording: Recording, folder: Path) -> Json:
+    facts, path = vars(recording).copy(), recording.place
+    del facts["place"], facts["is_lost"]
+    return {"paths": [_relative(path, folder), str(path)] if isinstance(path, Path) else []} | facts
+
+
+def _timeline_json(timeline: Timeline) -> Json:
+    bars = [
+        vars(bar) | {"metre": str(bar.metre), "key": bar.key and vars(bar.key)}
+        for bar in timeline.bars
+    ]
+    return vars(timeline) | {"bars": bars, "first_line": str(timeline.first_line)}
+
+
+@lru_cache(maxsize=2)  # A project that is being mended is saved after each change.
+def _packed(hearing: Hearing) -> bytes:
+    buffer = io.BytesIO()
+    for numbers, values in (hearing.cells, hearing.timbres):
+        # Small steps, and columns that are stored one after another, pack far better.
+        np.save(buffer, np.diff(numbers, prepend=0).astype("<i4"))
+        np.save(buffer, np.asfortranarray(values))
+    return zlib.compress(buffer.getvalue())
+
+
+def read_project(path: Path, *, alone: bool = False) -> Project:
+    """A project that came `alone`, as an upload does, may name no other file on this computer."""
+    try:
+        with open_input(path) as file, zipfile.ZipFile(file) as archive:
+            document = json.loads(_member(archive, MAIN_MEMBER))
+            if document["version"] != VERSION:
+                raise ScorifyError(
+                    f"{path} has format {int(document['version'])}, and this Scorify reads "
+                    f"{VERSION}; upgrade Scorify."
+                )
+            hearings = tuple(
+                _unpacked(_member(archive, f"hearing-{number}.z"), frame_count)
+                for number, frame_count in enumerate(document["hearings"], 1)
+            )
+        project = _project(document, hearings, None if alone else path.absolute())
+    except DAMAGE:
+        raise ScorifyError(
+            f"{path} is damaged, or is not a Scorify project; transcribe the recording again."
+        ) from None
+    if (recording := project.recording) and recording.is_lost:
+        name = f" {recording.place}" if recording.place else ""
+        warn(
+            f"The recording{name} was not found, so the project has no sound; put it beside the "
+            "project to hear it."
+        )
+    return project
+
+
+def project_title(path: Path) -> str | None:
+    """None if it cannot be read."""
+    with suppress(*DAMAGE), zipfile.ZipFile(path) as archive:
+        return str(json.loads(_member(archive, MAIN_MEMBER))["settings"]["title"])
+    return None
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    _within(archive.getinfo(name).file_size, 0, LARGEST_UNPACKED_BYTES)
+    return archive.read(name)
+
+
+def _project(document: Json, hearings: tuple[Hearing, ...], home: Path | None) -> Project:
+    settings = updated(Settings(), document["settings"])
+    if settings.model:
+        settings = replace(settings, model=home.parent / settings.model if home else Path())
+    recording = _recording(document["recording"], home) if document["recording"] else None
+    parts = tuple(_part(part, recording.sources if recording else 1) for part in document["parts"])
+    _within(min(len(part.notes) for part in parts), 1, np.inf)
+    timeline = _timeline(document["timeline"]) if document["timeline"] else None
+    performance = Performance(parts, _within(document["tuning_hz"], 300, 600), timeline)
+    corrections = tuple(map(_correction, document["corrections"]))
+    return Project(performance, settings, recording, hearings, corrections)
+
+
+def _within(value: float, low: float, high: float) -> float:
+    if not low <= value <= high:
+        raise ValueError(value)
+    return value
+
+
+def _whole(value: int, low: int, high: int) -> int:
+    return int(_within(value, low, high))
+
+
+def _note(row: Json) -> Note:
+    onset_s, offset_s, midi, velocity, confidence, sustain_s, hand = row
+    return Note(
+        _within(onset_s, 0, LATEST_S),
+        _within(offset_s, onset_s, np.finfo(np.float32).max.item()),
+        _whole(midi, 0, 127),
+        _whole(velocity, 1, 127),
+        _within(confidence, 0, 1),
+        _within(sustain_s, 0, LATEST_S),
+        _whole(hand, 0, LEFT_HAND),
+    )
+
+
+def _part(part: Json, sources: int) -> Part:
+    return Part(
+        tuple(sorted(map(_note, part["notes"]))),
+        parse_instrument(part["instrument"]) if part["instrument"] else None,
+        part["name"] and str(part["name"]),
+        part["program"] and _whole(part["program"], 0, 127),
+        _whole(part["source"], 0, sources - 1),
+    )
+
+
+def _correction(entry: Json) -> Correction:
+    old, new = (_note(entry[name]) if entry[name] else None for name in ("old", "new"))
+    to_part = entry["to_part"] and _whole(entry["to_part"], 0, MOST_PARTS)
+    return Correction(_whole(entry["part"], 0, MOST_PARTS), old, new, to_part)
+
+
+def _recording(entry: Json, home: Path | None) -> Recording:
+    """It is looked for at its paths, and beside the project under its name or the project's."""
+    named = [Path(os.path.normpath(home.parent / text)) for text in entry["paths"]] if home else []
+    beside = (
+        [home.parent / named[0].name, home.with_suffix(named[0].suffix)] if home and named else []
+    )
+    found = next((path for path in named + beside if _has_size(path, entry["size_bytes"])), None)
+    return Recording(
+        found or next(iter(named), None),
+        int(entry["size_bytes"]),
+        _within(entry["start_s"], 0, np.inf),
+        _within(entry["duration_s"], 0, LATEST_S),
+        bool(entry["reaches_end"]),
+        int(entry["channels"]),
+        _whole(entry["sources"], 1, 2),
+        is_lost=found is None,
+    )
+
+
+def _has_size(path: Path, size_bytes: int) -> bool:
+    with suppress(OSError):
+        return path.is_file() and path.stat().st_size == size_bytes
+    return False
+
+
+def _timeline(entry: Json) -> Timeline:
+    tempi = tuple((float(at), _within(bpm, 1e-3, 1e8)) for at, bpm in entry["tempi"])
+    bars = tuple(map(_bar, entry["bars"]))
+    _within(min(len(tempi), len(bars)), 1, np.inf)
+    return Timeline(tempi, bars, Fraction(entry["first_line"]), bool(entry["is_score"]))
+
+
+def _bar(bar: Json) -> GridBar:
+    numerator, denominator = map(int, bar["metre"].split("/"))
+    metre = Metre(_whole(numerator, 1, 255), DENOMINATORS[DENOMINATORS.index(denominator)])
+    key = Key.parse(str(Key(**bar["key"]))) if bar["key"] else None
+    bpm = bar["bpm"] and _within(bar["bpm"], 1e-3, 1e8)
+    return GridBar(metre, bpm, tuple(map(str, bar["words"])), bool(bar["opens"]), key)
+
+
+def _unpacked(content: bytes, frame_count: int) -> Hearing:
+    frame_count = _whole(frame_count, 1, round(LATEST_S / HOP_S))
+    buffer = io.BytesIO(zlib.decompressobj().decompress(content, LARGEST_UNPACKED_BYTES))
+
+    def cells(columns: int) -> Cells:
+        steps, values = (np.load(buffer, allow_pickle=False) for _ in range(2))
+        _within(steps.min(initial=0), 0, 0)
+        _within(steps.sum(dtype=int), 0, frame_count * PITCH_COUNT - 1)
+        rows = np.ascontiguousarray(values, np.uint8).reshape(len(steps), columns)
+        return Cells(steps.cumsum(dtype=np.int32), rows)
+
+    return Hearing(frame_count, cells(len(PLANES) + 1), cells(len(TIMBRES)))

@@ -1,0 +1,52 @@
+"""Notes from what the network heard, one passage at a time.
+
+So a long recording needs no more memory than a short one, and a lesson may have a scale in one
+place and chords in another.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from scorify.core.performance import Note
+from scorify.notes.chords import chord_notes
+from scorify.notes.melody import melody_notes
+from scorify.notes.texture import is_melody
+from scorify.pitch.features import HOP_S
+from scorify.pitch.hearing import Hearing
+
+LONGEST_PASSAGE_S = 45.0
+BEFORE_S, AFTER_S = 2.0, 12.0  # A passage is read with these margins, so that no note is cut.
+
+
+def melodic_passages(hearing: Hearing) -> list[bool]:
+    """Whether each passage is one line."""
+    return [is_melody(hearing.roll(span)) for span in _passages(hearing)]
+
+
+def heard_notes(
+    hearing: Hearing, family: str | None, melody: bool | list[bool], sensitivity: float
+) -> list[Note]:
+    """The notes of one `family` of sounds, or of all. `melody` may be given for each passage."""
+    passages, notes = _passages(hearing), list[Note]()
+    for span, is_line in zip(passages, np.broadcast_to(melody, len(passages)), strict=True):
+        first = max(0, span.start - round(BEFORE_S / HOP_S))
+        stop = min(hearing.frame_count, span.stop + round(AFTER_S / HOP_S))
+        roll = hearing.roll(range(first, stop), family)
+        found = (melody_notes if is_line else chord_notes)(roll, sensitivity=sensitivity)
+        moved = (_later(note, first * HOP_S) for note in found)
+        # The border lies between two frames, where no onset can be rounded to both sides.
+        start_s, stop_s = ((frame - 0.51) * HOP_S for frame in (span.start, span.stop))
+        notes += [note for note in moved if start_s <= note.onset_s < stop_s]
+    return notes
+
+
+def _passages(hearing: Hearing) -> list[range]:
+    count = int(np.ceil(hearing.frame_count * HOP_S / LONGEST_PASSAGE_S))
+    cuts = np.linspace(0, hearing.frame_count, count + 1).astype(int).tolist()
+    return [range(*pair) for pair in pairwise(cuts)]
+
+
+def _later(note: Note, seconds: float) -> Note:
+    return replace(note, onset_s=note.onset_s + seconds, offset_s=note.offset_s + seconds)

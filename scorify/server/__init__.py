@@ -1,0 +1,1 @@
+"""`scorify serve`: the page, with mending, for a browser on this computer."""

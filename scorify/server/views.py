@@ -1,0 +1,86 @@
+"""What the server tells the page about an open take."""
+
+from itertools import islice
+
+from scorify.arrangement import with_instruments
+from scorify.core.errors import collected_warnings
+from scorify.core.instruments import INSTRUMENTS
+from scorify.core.settings import given_values
+from scorify.display.summary import described_grid
+from scorify.projects import piece_of
+from scorify.rhythm.alternatives import are_alike, other_grids
+from scorify.server.changes import PAGE_SETTINGS, as_read, opening_taps_s
+from scorify.server.take import Take
+from scorify.web.view import Json, grid_view, origin_s, sound_names, view_of
+
+MOST_READINGS, MOST_TRIED = 3, 5
+DOWNLOADS = {
+    "pdf": "PDF, to print",
+    "musicxml": "MusicXML, for MuseScore",
+    "mxl": "MusicXML, compressed",
+    "mid": "MIDI",
+    "png": "PNG pictures",
+    "svg": "SVG pictures",
+    "html": "This page, to listen to",
+    "csv": "The notes, as CSV",
+    "txt": "The notes, as a table",
+    "scorify": "The project",
+}
+
+
+def take_view(take: Take, take_id: str, layout: str) -> Json:
+    """The review page's data, with what mending needs. Addresses are relative to the page."""
+    (project, piece, warnings), home = take.now, f"takes/{take_id}"
+    grid, settings = piece.readings[0].grid, given_values(project.settings)
+    sounds = [{"name": name, "url": f"{home}/sounds/{n}"} for n, name in sound_names(piece).items()]
+    downloads = [
+        {"name": name, "extension": extension, "url": f"{home}/files/{extension}"}
+        for extension, name in DOWNLOADS.items()
+    ]
+    if piece.playable and take.source != take.path:
+        own = {"extension": take.source.suffix[1:], "url": f"{home}/source"}
+        downloads.append({"name": "The recording"} | own)
+    named = with_instruments(project.performance, project.settings).parts
+    return view_of(piece, (layout,)) | {
+        "sounds": sounds,
+        "spectrogram": f"{home}/spectrogram" if piece.playable else None,
+        "downloads": downloads,
+        "warnings": warnings,
+        "settings": {name: value for name, value in settings.items() if name in PAGE_SETTINGS},
+        "decided": {
+            "time": str(grid.metre),
+            "key": str(piece.keys[0][0]),
+            "swing": any("Swing" in bar.words for bar in grid.bars),
+            "parts": len(project.performance.parts),
+            "instruments": [part.instrument for part in named],
+        },
+        "instruments": list(INSTRUMENTS),
+        "hasOwnBars": not settings.keys().isdisjoint(("bars", "time", "tempo", "pickup")),
+        "wasHeard": project.recording is not None,
+        "canUndo": bool(take.past),
+        "canRedo": bool(take.future),
+    }
+
+
+def other_readings(take: Take) -> list[Json]:
+    """Each is worked out in full, so that its metronome is what choosing it would give."""
+    project, piece, _ = take.now
+    seen, readings = [piece.readings[0].grid], list[Json]()
+    for opening in islice(other_grids(piece.readings[0]), MOST_TRIED):
+        choice = str(opening.metre), opening_taps_s(opening, piece)
+        with collected_warnings():
+            reading = piece_of(as_read(project, *choice), take.read_rhythm).readings[0]
+        if not any(are_alike(reading.grid, other) for other in seen):
+            seen.append(reading.grid)
+            grid = grid_view([reading.grid], origin_s(piece))
+            readings.append(
+                {
+                    "text": described_grid(reading),
+                    "grid": grid,
+                    "time": choice[0],
+                    "tapsS": choice[1],
+                }
+            )
+        if len(readings) == MOST_READINGS:
+            break
+    return readings

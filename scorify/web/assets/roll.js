@@ -1,0 +1,93 @@
+// The piano roll: the notes as they were played, over the spectrogram.
+"use strict";
+
+const roll = {
+  PIXELS_PER_S: 90,
+  HEIGHT: 340, // Rows are made higher than this allows, if they would be too low to click.
+  LOWEST_ROW: 7,
+  PICTURE_MIDI: [21, 108],
+  REACH: 6,
+  shapes: new Map(),
+  lit: [],
+
+  load(view) {
+    const [svg, rows] = [byId("roll"), view.high - view.low + 1];
+    this.view = view;
+    this.rowHeight = Math.max(this.HEIGHT / rows, this.LOWEST_ROW);
+    this.height = rows * this.rowHeight;
+    const width = view.durationS * this.PIXELS_PER_S;
+    svg.replaceChildren();
+    setAttributes(svg, { width, height: this.height });
+    this.drawBackground(svg, width);
+    this.lines = draw(svg, "g", {});
+    this.showGrid(view.grid);
+    this.shapes = new Map(view.notes.map((note) => [note, this.drawNote(note)]));
+    this.loop = draw(svg, "rect", { class: "loop", height: this.height });
+    this.cursor = draw(svg, "line", { class: "cursor", y2: this.height });
+    this.showLoop(player.loop);
+  },
+
+  y(midi) {
+    return (this.view.high - midi) * this.rowHeight;
+  },
+
+  drawBackground(svg, width) {
+    const [low, high] = this.PICTURE_MIDI;
+    const place = { y: this.y(high), width, height: (high - low + 1) * this.rowHeight };
+    if (this.view.spectrogram) draw(svg, "image", { href: this.view.spectrogram, preserveAspectRatio: "none", ...place });
+    byId("keys").replaceChildren();
+    byId("keys").setAttribute("height", this.height);
+    for (let midi = this.view.low + 1; midi < this.view.high; midi++) {
+      const [name, y] = [noteName(midi), this.y(midi)];
+      if (/[♯♭]/.test(name)) draw(svg, "rect", { class: "black-key", y, width, height: this.rowHeight });
+      if (/^[CG]\d/.test(name)) draw(byId("keys"), "text", { x: 6, y: y + this.rowHeight / 2 + 4 }).textContent = name;
+    }
+  },
+
+  drawNote(note) {
+    return draw(byId("roll"), "rect", {
+      class: `played ${note.part % 2 ? "second" : ""} ${note.doubtful ? "doubtful" : ""}`,
+      x: note.onS * this.PIXELS_PER_S,
+      y: this.y(note.midi),
+      width: (note.offS - note.onS) * this.PIXELS_PER_S,
+      height: this.rowHeight,
+    });
+  },
+
+  showGrid(grid) {
+    this.lines.replaceChildren();
+    for (const [kind, timesS] of [["beat", grid.beatsS], ["bar", grid.barsS]]) {
+      const d = timesS.map((timeS) => `M${timeS * this.PIXELS_PER_S} 0v${this.height}`).join("");
+      draw(this.lines, "path", { class: kind, d });
+    }
+  },
+
+  showLoop({ startS = 0, endS = startS }) {
+    if (this.loop) setAttributes(this.loop, { x: startS * this.PIXELS_PER_S, width: (endS - startS) * this.PIXELS_PER_S });
+  },
+
+  showTime(nowS, follows) {
+    const sounding = this.view.notes.filter((note) => note.onS <= nowS && nowS < note.offS);
+    this.lit = moveClass("sounding", this.lit, sounding.map((note) => this.shapes.get(note)));
+    this.cursor.setAttribute("transform", `translate(${nowS * this.PIXELS_PER_S})`);
+    const scroller = byId("roll-scroller");
+    const x = nowS * this.PIXELS_PER_S - scroller.scrollLeft;
+    const end = audio.paused ? 1 : 0.85;
+    if (follows && (x < 0 || x > end * scroller.clientWidth)) scroller.scrollLeft += x - 0.15 * scroller.clientWidth;
+  },
+
+  placeAt(event) {
+    const box = byId("roll").getBoundingClientRect();
+    const row = Math.floor((event.clientY - box.y) / this.rowHeight);
+    return { timeS: (event.clientX - box.x) / this.PIXELS_PER_S, midi: this.view.high - row };
+  },
+
+  noteAt(event) {
+    const { timeS, midi } = this.placeAt(event);
+    const distance = (note) => {
+      const seconds = Math.max(note.onS - timeS, timeS - note.offS, 0);
+      return Math.hypot(seconds * this.PIXELS_PER_S, (note.midi - midi) * this.rowHeight * 0.7);
+    };
+    return cheapest(this.view.notes, distance, this.REACH);
+  },
+};

@@ -1,0 +1,74 @@
+// The engraved score: its noteheads, which of them sound, and the cursor.
+"use strict";
+
+const score = {
+  REACH: 24, // A finger may miss a notehead by this many pixels.
+  SAME_TIME_S: 0.06,
+  heads: [],
+  columns: [],
+  lit: [],
+
+  load(view, svg) {
+    byId("pages").innerHTML = svg;
+    this.heads = [...byId("pages").querySelectorAll('[data-id^="head-"]')].map((shape) => {
+      const [number, onS, offS, staff] = view.heads[Number(shape.dataset.id.slice("head-".length))];
+      return { shape, note: view.notes[number], onS, offS, staff };
+    });
+    this.heads.sort((a, b) => a.onS - b.onS);
+    this.columns = [];
+    for (const head of this.heads) {
+      if (!(head.onS - this.columns.at(-1)?.onS < this.SAME_TIME_S)) this.columns.push(head);
+      if (head.note.doubtful) this.markDoubt(head.shape);
+    }
+    this.system = undefined;
+  },
+
+  // A question mark as well as a colour, for readers who do not see the colour.
+  markDoubt(shape) {
+    const place = shape.querySelector(".notehead use").transform.baseVal[0].matrix;
+    shape.classList.add("doubtful");
+    draw(shape, "text", { class: "question", x: place.e + 250, y: place.f - 90 }).textContent = "?";
+  },
+
+  box: (head) => head.shape.querySelector(".notehead").getBoundingClientRect(),
+
+  // A notehead is lit for its written length, however long its sound rings on.
+  showTime(nowS, follows) {
+    const sounding = this.heads.filter((head) => head.onS <= nowS && nowS < head.offS);
+    this.lit = moveClass("sounding", this.lit, sounding.map((head) => head.shape));
+    const index = this.columns.findLastIndex((head) => head.onS <= nowS);
+    byId("cursor").hidden = index < 0;
+    if (index >= 0) this.placeCursor(this.columns[index], this.columns[index + 1], nowS, follows);
+  },
+
+  placeCursor(head, next, nowS, follows) {
+    const system = head.shape.closest(".system");
+    const [origin, line, here] = [byId("score").getBoundingClientRect(), system.getBoundingClientRect(), this.box(head)];
+    const goalX = next?.shape.closest(".system") === system ? this.box(next).x : line.right - here.width;
+    const share = next ? (nowS - head.onS) / (next.onS - head.onS) : 0;
+    const x = here.x + share * (goalX - here.x);
+    byId("cursor").style.transform = `translate(${x - origin.x}px, ${line.y - origin.y}px)`;
+    byId("cursor").style.height = `${line.height}px`;
+    if (follows && system !== this.system) this.reveal(line);
+    this.system = system;
+  },
+
+  // Keeps a line in sight, unless the reader has gone down to the piano roll.
+  reveal(line) {
+    const floor = byId("dock").getBoundingClientRect().top;
+    if (byId("roll-frame").getBoundingClientRect().top < floor / 2) return;
+    if (line.top < 0 || line.bottom > floor) scrollBy(0, line.top - Math.max(0, (floor - line.height) / 4));
+  },
+
+  noteAt(event) {
+    const distance = (head) => {
+      const box = this.box(head);
+      return Math.hypot(box.x + box.width / 2 - event.clientX, box.y + box.height / 2 - event.clientY);
+    };
+    return cheapest(this.heads, distance, this.REACH)?.note;
+  },
+
+  headsOf(note) {
+    return this.heads.filter((head) => head.note === note);
+  },
+};

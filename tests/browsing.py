@@ -1,0 +1,110 @@
+"""A user at the browser, and the real server in a process of its own."""
+
+import http.client
+import json
+import os
+import subprocess
+import sys
+import time
+from urllib.parse import quote, urlsplit
+
+from selenium import webdriver
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+PATIENCE_S = 60
+
+
+class User:
+    def __init__(self, driver):
+        self.driver = driver
+
+    def open(self, address, width=1200, height=800):
+        metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        self.driver.get("about:blank")
+        self.driver.get_log("browser")
+        self.driver.get(address)
+        return self
+
+    def value(self, expression):
+        return self.driver.execute_script(f"return {expression}")
+
+    def wait(self, expression):
+        return WebDriverWait(self.driver, PATIENCE_S, 0.02).until(lambda _: self.value(expression))
+
+    def settle(self):
+        """Until the score is there, and every change has been shown."""
+        self.wait("page.view && !server.waiting && audio.readyState >= 2")
+
+    def find(self, selector):
+        return self.driver.find_element(By.CSS_SELECTOR, selector)
+
+    def texts(self, selector):
+        return [element.text for element in self.driver.find_elements(By.CSS_SELECTOR, selector)]
+
+    def click(self, selector):
+        element = self.find(selector)
+        self.driver.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
+        webdriver.ActionChains(self.driver, 0).move_to_element(element).click().perform()
+
+    def click_note(self, number):
+        self.click(f'[data-id="head-{number}"] .notehead')
+
+    def press(self, *keys):
+        webdriver.ActionChains(self.driver, 0).send_keys(*keys).perform()
+
+    def choose(self, selector, text):
+        Select(self.find(selector)).select_by_visible_text(text)
+
+    def lit(self):
+        """The numbers of the noteheads that are lit."""
+        shapes = self.value(
+            "[...document.querySelectorAll('#score .sounding')].map(e => e.dataset.id)"
+        )
+        return [int(name.removeprefix("head-")) for name in shapes]
+
+    def complaints(self):
+        return [entry["message"] for entry in self.driver.get_log("browser")]
+
+
+class Server:
+    """`scorify serve`, with its takes under `folder`."""
+
+    def __init__(self, folder, *arguments):
+        command = [sys.executable, "-m", "scorify", "serve", "--no-open", *map(str, arguments)]
+        environment = os.environ | {"XDG_DATA_HOME": str(folder), "TMPDIR": str(folder)}
+        self.takes = folder / "scorify" / "takes"
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment)
+        self.address = self.process.stdout.readline().split()[-1]
+        self.parts = urlsplit(self.address)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.communicate()
+
+    def request(self, path, body=None, *, method=None, headers=None):
+        """The status and the body. A path with no slash before it lies under the token."""
+        connection = http.client.HTTPConnection(self.parts.netloc, timeout=PATIENCE_S)
+        path = path if path.startswith("/") else self.parts.path + path
+        connection.request(method or ("GET" if body is None else "POST"), path, body, headers or {})
+        with connection.getresponse() as response:
+            answer = response.status, response.read()
+        connection.close()
+        return answer
+
+    def ask(self, path, content=None, **options):
+        return json.loads(self.request(path, content and json.dumps(content), **options)[1])
+
+    def upload(self, content, name):
+        """The take's address, and why it failed if it did."""
+        take = "takes/" + json.loads(self.request(f"takes?name={quote(name)}", content)[1])["id"]
+        return take, self.opened(take)
+
+    def opened(self, take):
+        while not ((status := self.ask(take))["isReady"] or status["failure"]):
+            time.sleep(0.05)
+        return status["failure"]

@@ -1,0 +1,190 @@
+"""`scorify serve`, as a user meets it: a real browser, and the real server."""
+
+import time
+
+import pytest
+from browsing import PATIENCE_S, Server, User
+from helpers import TUNE, played, sound
+from selenium import webdriver
+from selenium.webdriver.common.keys import Keys
+
+import scorify
+from scorify.formats.musicxml.sheet import read_sheet
+
+# Nothing in an even scale says that it is a waltz, so only the user can.
+SCALE = played("C4 D4 E4 F4 G4 A4 B4 C5 D5 E5 D5 C5 B4 A4 G4 F4 E4 D4 C4:3", 120)
+TITLE = "<img src=x onerror=alert(1)> & 'Émile'"
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("data")) as server:
+        yield server
+
+
+def brought(chromium, server, path, **size):
+    user = User(chromium).open(server.address, **size)
+    user.wait("!document.getElementById('start').hidden")
+    user.find("#file").send_keys(str(path))
+    return user
+
+
+def notes_file(path, notes):
+    rows = "".join(f"{note.onset_s},{note.offset_s},{note.midi},piano\n" for note in notes)
+    path.write_text("onset_s,offset_s,midi,instrument\n" + rows)
+    return path
+
+
+def pitches(user):
+    user.settle()
+    return user.value("page.view.notes.map((note) => note.midi)")
+
+
+def tap(user, times_s):
+    """The sound crawls from one tap to the next, so that a busy machine cannot make them late."""
+    user.value("audio.playbackRate = 0.0625")
+    user.click("#tap-along")
+    user.wait("!audio.paused")
+    for time_s in times_s:
+        user.value(f"player.jump({time_s})")
+        user.press(Keys.SPACE)
+    user.press(Keys.ENTER)
+    user.settle()
+
+
+def downloaded(user, folder, name):
+    user.driver.execute_cdp_cmd(
+        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(folder)}
+    )
+    user.click("#download summary")
+    user.click(f'#downloads a[download$=".{name.rpartition(".")[2]}"]')
+    deadline_s = time.monotonic() + PATIENCE_S
+    while not ((folder / name).exists() and (folder / name).stat().st_size):
+        assert time.monotonic() < deadline_s, list(folder.iterdir())
+        time.sleep(0.05)
+    return folder / name
+
+
+def test_a_take_is_mended_and_survives_a_killed_server(chromium, tmp_path):
+    scorify.write_audio(sound(SCALE), tmp_path / "Waltz.wav")
+    wanted = [note.midi for note in SCALE]
+    with Server(tmp_path) as server:
+        user = brought(chromium, server, tmp_path / "Waltz.wav")
+        assert pitches(user) == wanted
+        assert user.value("page.view.decided.time") != "3/4"
+
+        user.click_note(4)
+        user.press(Keys.UP, Keys.UP, Keys.DOWN)
+        wanted[4] += 1
+        assert pitches(user) == wanted
+        assert user.find("#note-name").text == "A♭4"
+
+        tap(user, [SCALE[n].onset_s + late_s for n, late_s in ((0, 0.03), (3, -0.05), (6, 0.02))])
+        assert user.value("page.view.decided.time") == "3/4"
+        assert user.value("!audio.paused && audio.currentTime") > SCALE[6].onset_s
+        user.click("#play")
+
+        user.click_note(8)
+        user.click("#delete")
+        assert pitches(user) == wanted[:8] + wanted[9:]
+        user.click("#undo")
+        assert pitches(user) == wanted
+        user.choose("#key", "F major")
+        user.settle()
+        assert user.complaints() == []
+
+    user.choose("#key", "G major")
+    assert "has stopped" in user.wait("!server.waiting && byId('notice-text').textContent")
+
+    with Server(tmp_path) as server:
+        user.open(server.address).wait("document.querySelector('#takes a')")
+        assert user.texts("#takes a") == ["Waltz"]
+        user.click("#takes a")
+        user.settle()
+        sheet = read_sheet(downloaded(user, tmp_path, "Waltz.musicxml"))
+    assert {(bar.metre, bar.length) for bar in sheet.bars} == {((3, 4), 3)}
+    assert sheet.bars[0].key[0] == -1
+    assert [(note.start, note.midi) for note in sheet.parts[0].notes] == list(enumerate(wanted))
+
+
+def test_notes_go_to_the_other_hand_and_are_added_on_the_roll(chromium, server, tmp_path):
+    notes = sorted(played(TUNE) + played("G3:2 D3:2 C3:2 D3:2 G3:2 D3:2 G2:4"))
+    user = brought(chromium, server, notes_file(tmp_path / "hands.csv", notes))
+    before = pitches(user)
+    user.click_note(1)
+    assert user.texts("#send button") == ["To the left hand"]
+    user.click("#send button")
+    user.settle()
+    assert user.texts("#send button") == ["To the right hand"]
+
+    user.click("#add-note")
+    place = user.value(f"[{notes[5].onset_s + 0.03} * roll.PIXELS_PER_S, roll.y(76) + 3]")
+    middle = user.value(
+        "(({width, height}) => [width / 2, height / 2])(byId('roll').getBoundingClientRect())"
+    )
+    user.value("byId('roll').scrollIntoView({block: 'center'})")
+    offset = [round(at - half) for at, half in zip(place, middle, strict=True)]
+    webdriver.ActionChains(user.driver, 0).move_to_element_with_offset(
+        user.find("#roll"), *offset
+    ).click().perform()
+    assert sorted(pitches(user)) == sorted([*before, 76])
+    assert user.value("[page.selected.midi, page.selected.onS]") == [76, round(notes[5].onset_s, 3)]
+
+    user.click("#bar-here")
+    user.settle()
+    assert min(abs(at - notes[5].onset_s) for at in user.value("page.view.grid.barsS")) < 0.02
+    assert user.complaints() == []
+
+
+def test_another_reading_is_heard_with_its_metronome_and_then_chosen(chromium, server, tmp_path):
+    user = brought(chromium, server, notes_file(tmp_path / "scale.csv", SCALE))
+    user.settle()
+    first = user.value("page.view.grid")
+    user.click("#show-readings")
+    user.settle()
+    assert 3 <= len(user.texts("#reading-list li")) <= 4
+    user.click("#reading-list li:nth-child(2) button")
+    heard = user.wait("!audio.paused && isPressed('metronome') && player.grid")
+    user.click("#reading-list li:nth-child(2) button:last-child")
+    user.settle()
+    assert user.value("page.view.grid") == heard != first
+    user.click("#forget-bars")
+    user.settle()
+    assert user.value("page.view.grid") == first
+
+
+def test_the_microphone(chromium, server):
+    user = User(chromium).open(server.address)
+    user.wait("!document.getElementById('start').hidden")
+    user.click("#record")
+    user.wait("byId('recorded').textContent >= '0:04'")
+    user.click("#stop")
+    heard = " ".join(map(str, pitches(user)))
+    assert "69 71 72" in heard
+    assert user.driver.title.startswith("Recording")
+
+
+def test_a_bad_file_gets_a_sentence_and_titles_stay_text(chromium, server, tmp_path):
+    (tmp_path / "<b>song.mp3").write_text("These are the words.")
+    user = brought(chromium, server, tmp_path / "<b>song.mp3", width=360)
+    told = user.wait("!byId('drop').hidden && byId('notice-text').textContent")
+    assert told.startswith("<b>song.mp3 is not a recording")
+
+    user.find("#file").send_keys(str(notes_file(tmp_path / "plain.csv", SCALE)))
+    user.settle()
+    assert user.value("document.documentElement.scrollWidth") <= 360
+    user.click("#title")
+    user.value("byId('title').select()")
+    user.press(TITLE, Keys.ENTER)
+    user.settle()
+    assert user.driver.title == TITLE
+    user.click("#back")
+    user.wait("!byId('earlier').hidden")
+    assert user.texts("#takes a")[0] == TITLE
+
+    count = len(list(server.takes.iterdir()))
+    user.click("#takes button")
+    user.driver.switch_to.alert.accept()
+    user.wait(f"byId('takes').children.length === {count - 1}")
+    assert len(list(server.takes.iterdir())) == count - 1
+    assert user.complaints() == []
