@@ -1,5 +1,6 @@
 """What users stored with a release opens in every later one. Add files to stored/; change none."""
 
+import pytest
 import yaml
 from helpers import ROOT, pitches, played, sound
 
@@ -43,3 +44,11 @@ def test_model_1():
     take = sound(played("E4 C4 G4 G4 C4"), decay=3)
     result = scorify.transcribe(take, method="wavelet-svm", model=STORED / "model-1.npz")
     assert pitches(result) == [64, 60, 67, 67, 60]
+
+
+def test_project_1():
+    for settings in ({}, {"sensitivity": 0.45}):
+        with pytest.warns(scorify.ScorifyWarning, match="take.wav was not found"):
+            result = scorify.transcribe(STORED / "project-1.scorify", **settings)
+        assert (result.score.title, result.score.parts[0].name) == ("Étude", "Clarinet")
+        assert (pitches(result), str(result.grids[0].metre)) == ([60, 63, 72], "3/4")

@@ -70,6 +70,7 @@ const decisions = {
         ? "Listen to each. In the right one, the high click falls where you feel the strong beat."
         : "Scorify finds no other likely reading. Tap the bars instead.";
       byId("readings").hidden = false;
+      byId("readings").scrollIntoView({ block: "nearest" });
     });
   },
 
