@@ -19,8 +19,9 @@ from scorify.core.pitches import note_name
 from scorify.core.score import Fretboard
 from scorify.notation.shapes import LAST_FRET, NO_STRING, shapes_of
 
-STRING_CUE_COUNT = 44
+STRING_CUE_COUNT = 98
 WINDOWS_S = (0.06, 0.6, 2.0, 6.0)
+CHORD_S, CHORD_INTERVALS, TAKE_INTERVALS = 0.3, np.arange(-19, 20), np.arange(-7, 8)
 SHAPES_PER_CHORD = 16
 LEAST_BELIEF = 0.01
 STRETCH_COST, SHIFT_COST, STOLEN_STRING_COST = 0.7, 0.15, 1.5  # The second is for each fret.
@@ -56,7 +57,15 @@ def string_cues(notes: Floats) -> Floats:
         for gap_s in (np.diff(onset_s, prepend=-9), offset_s - onset_s)
     ]
     columns.append(np.full(len(midi), (np.percentile(midi, 90) - 64) / 6))
-    return np.array(columns, np.float32).T
+    return np.array([*columns, *_voicing(midi, near, apart_s)], np.float32).T
+
+
+def _voicing(midi: Floats, near: Ints, apart_s: Floats) -> list[Floats]:
+    """The intervals in a note's chord tell its shape, and those in its take tell the position."""
+    rise = np.where(abs(apart_s) < CHORD_S, midi[near] - midi[:, None], np.inf)
+    counts = np.bincount(midi.astype(int).clip(0), minlength=128) / len(midi)
+    places = (midi.astype(int) + TAKE_INTERVALS[:, None]).clip(0, 127)
+    return [*(rise == CHORD_INTERVALS[:, None, None]).any(axis=2), *3 * np.sqrt(counts[places])]
 
 
 def choose_strings(notes: Sequence[PlacedNote], board: Fretboard) -> list[int]:

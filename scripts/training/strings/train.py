@@ -17,7 +17,7 @@ HIGHEST_FRET = 18
 
 
 def string_network() -> Labeller:
-    return Labeller(STRING_CUE_COUNT, [len(GUITAR_STRINGS)], width=48, layers=2)
+    return Labeller(STRING_CUE_COUNT, [len(GUITAR_STRINGS)], width=64, layers=2, dropout=0.25)
 
 
 def in_chord_order(take: Piece) -> tuple[np.ndarray, np.ndarray]:
@@ -47,12 +47,12 @@ def _draw(tables: list[np.ndarray], vary: bool, rng: Generator) -> Example:
 
 
 def main() -> None:
-    args = harness.arguments(__doc__, steps=700, rate=0.01).parse_args()
+    args = harness.arguments(__doc__, steps=1000, rate=0.01).parse_args()
     harness.seed(args.seed)
     takes = (pieces.by_kind(pieces.load(args.work / "corpus", validation=v)) for v in (False, True))
     tables = ([in_chord_order(take)[0] for take in own["guitar take"]] for own in takes)
     draws = list(map(partial, (_draw, _draw), tables, (True, False)))
-    sequences.train(string_network(), args, draws, weights=[1.0], batch_steps=2048, reuse=2)
+    sequences.train(string_network(), args, draws, weights=[1.0], batch_steps=2048, reuse=4)
 
 
 if __name__ == "__main__":
