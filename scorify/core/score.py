@@ -38,6 +38,7 @@ class Event:
     signs: frozenset[str] = frozenset()
     hidden: bool = False  # a rest that only fills a second voice
     strings: tuple[int, ...] = ()  # for a tablature: each pitch's string from 1, or 0 for none
+    octave: int = 0  # 1 under an 8va line, and -1 over an 8vb line
 
     @property
     def value(self) -> Fraction:
@@ -62,7 +63,6 @@ class Bar:
     voices: tuple[Voice, ...]
     clef: str
     key: Key
-    octave: int = 0  # 1 under an 8va line, and -1 over an 8vb line
     dynamic: str | None = None  # It stands under the bar's first note.
     chord_symbols: tuple[ChordSymbol, ...] = ()
 

@@ -1,48 +1,98 @@
-"""A clef for each bar, with an octave line where that helps: few ledger lines, and few changes."""
+"""Clefs and octave lines: few ledger lines, and few changes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from scorify.core.paths import viterbi
+from scorify.core.arrays import Floats, Ints
+from scorify.core.paths import IMPOSSIBLE, viterbi
+from scorify.core.score import Bar, Event
 
 MIDDLE_LINE = {"treble": 71, "treble_8": 59, "alto": 60, "tenor": 57, "bass": 50, "bass_8": 38}
-OCTAVE_LINES = (("treble", 1), ("bass", -1))
-COMFORTABLE = 11  # semitones from the middle line: one ledger line and its space
-SEMITONES_PER_LEDGER_LINE = 3.5
-CHANGE_COST, OCTAVE_LINE_COST = 6.0, 1.5
-# These are for each bar: in the second clef, in one that the instrument does not read, and under
-# an octave line.
-SECOND_CHOICE_COST, FOREIGN_COST, OCTAVE_COST = 0.4, 3.0, 1.6
 FALLBACKS = ("treble", "bass")
+COMFORTABLE = 11  # This many semitones from the middle line need one ledger line at most.
+SEMITONES_PER_LEDGER_LINE = 3.5
+STEEPNESS = 0.35  # Each further ledger line is harder to count than the one before.
+CLEF_CHANGE_COSTS = {False: 6.0, True: 3.0}  # Pianists, who have octave lines, mind it less.
+SECOND_CHOICE_COST, FOREIGN_COST = 0.6, 3.0  # These are for each bar in such a clef.
+TIE_BREAK = 0.01
+FULL_BAR_EXPONENT = 0.7  # A full bar costs more than a sparse one, but not in proportion.
+# For each clef: the way that its octave line goes, and the cost of each chord under it.
+OCTAVE_LINES = {"treble": (1, 1.8), "bass": (-1, 3.6)}
+LINE_END_COST, LINE_OVER_REST_COST = 2.0, 0.5
 
 
-def choose_clefs(
-    bars: Sequence[Sequence[int]], usual: Sequence[str], *, equal: bool, octave_lines: bool
-) -> list[tuple[str, int]]:
-    """Each bar's clef and octave shift. `bars` holds each bar's written MIDI numbers.
+def with_clefs(
+    bars: Sequence[Bar], usual: Sequence[str], *, equal: bool, octave_lines: bool
+) -> tuple[Bar, ...]:
+    """One staff with a clef for each bar, and if `octave_lines` an 8va or 8vb where it helps.
 
-    `usual` is in order of preference, unless `equal`.
+    `usual` holds the instrument's clefs in order of preference, unless they are `equal`.
     """
-    options = [(clef, 0) for clef in dict.fromkeys([*usual, *FALLBACKS])]
-    options += OCTAVE_LINES if octave_lines else ()
-    clefs, octaves = map(np.array, zip(*options, strict=True))
-    dislike = np.where(
-        np.isin(clefs, usual), SECOND_CHOICE_COST * (clefs != usual[0]), FOREIGN_COST
-    )
-    dislike = dislike * (0.01 if equal else 1) + OCTAVE_COST * abs(octaves)
-    middles = np.array([[MIDDLE_LINE[clef] + 12 * octave] for clef, octave in options])
-    costs = np.array([dislike + _ledger_lines(midis, middles) for midis in bars])
-    moves = CHANGE_COST * (clefs[:, None] != clefs) + OCTAVE_LINE_COST * (
-        octaves[:, None] != octaves
-    )
-    chosen = [options[index] for index in viterbi(-costs, -moves)[0]]
-    return [
-        (clef, octave if midis else 0) for (clef, octave), midis in zip(chosen, bars, strict=True)
-    ]
+    clefs = list(dict.fromkeys([*usual, *FALLBACKS]))
+    dislike = np.where(np.isin(clefs, usual), SECOND_CHOICE_COST, FOREIGN_COST)
+    dislike *= (np.arange(len(clefs)) > 0) * (TIE_BREAK if equal else 1)
+    costs = np.array([_bar_costs(bar, clefs, octave_lines) + dislike for bar in bars])
+    path = viterbi(-costs, -CLEF_CHANGE_COSTS[octave_lines] * (1 - np.eye(len(clefs))))[0]
+    bars = [replace(bar, clef=clefs[index]) for bar, index in zip(bars, path, strict=True)]
+    return _with_octave_lines(bars) if octave_lines else tuple(bars)
 
 
-def _ledger_lines(midis: Sequence[int], middles: np.ndarray) -> np.ndarray:
-    """A full bar costs more than a sparse one, but not in proportion."""
-    outside = np.maximum(abs(np.array(midis, int) - middles) - COMFORTABLE, 0)
-    return outside.sum(axis=1) / SEMITONES_PER_LEDGER_LINE / max(1, len(midis)) ** 0.7
+def _ledger_costs(midi: Ints, middle: Ints | int) -> Floats:
+    lines = np.maximum(abs(midi - middle) - COMFORTABLE, 0) / SEMITONES_PER_LEDGER_LINE
+    return lines + STEEPNESS * lines**2
+
+
+def _bar_costs(bar: Bar, clefs: list[str], octave_lines: bool) -> Floats:
+    """For each clef. A note costs no more than it would under an octave line."""
+    midi = np.array([p.midi for voice in bar.voices for event in voice for p in event.pitches], int)
+    middles = np.array([[MIDDLE_LINE[clef]] for clef in clefs])
+    costs = _ledger_costs(midi, middles)
+    if octave_lines:
+        ways, prices = np.array([OCTAVE_LINES[clef] for clef in clefs]).T[..., None]
+        costs = np.minimum(costs, prices + _ledger_costs(midi, middles + 12 * ways.astype(int)))
+    return costs.sum(axis=1) / max(1, len(midi)) ** FULL_BAR_EXPONENT
+
+
+def _columns(bar: Bar) -> list[list[Event]]:
+    """The events that an octave line takes or leaves together. Two voices go bar by bar."""
+    if len(bar.voices) == 1:
+        return [[event] for event in bar.voices[0]]
+    return [[event for voice in bar.voices for event in voice]]
+
+
+def _column_costs(events: list[Event], clef: str) -> list[float]:
+    """Under an 8vb, as it sounds, and under an 8va."""
+    (way, price), middle = OCTAVE_LINES[clef], MIDDLE_LINE[clef]
+    ranges = [(event.pitches[0].midi, event.pitches[-1].midi) for event in events if event.pitches]
+    costs = [-IMPOSSIBLE, 0.0, -IMPOSSIBLE]
+    if ranges:
+        middles = np.array([middle, middle + 12 * way])[:, None, None]
+        plain, moved = _ledger_costs(np.array(ranges), middles).max(axis=2).sum(axis=1)
+        costs[1], costs[1 + way] = plain, moved + price * len(ranges)
+    elif events:
+        costs[1 + way] = LINE_OVER_REST_COST
+    return costs
+
+
+def _with_octave_lines(bars: list[Bar]) -> tuple[Bar, ...]:
+    columns = [(events, bar.clef) for bar in bars for events in _columns(bar)]
+    # A line neither begins nor ends between two tied notes.
+    tied = np.array([any(event.tied_from for event in events) for events, _ in columns[1:]], bool)
+    moves = np.where(tied, IMPOSSIBLE, -LINE_END_COST)[:, None, None] * (1 - np.eye(3))
+    costs = np.array([_column_costs(*column) for column in columns])
+    costs[0] += LINE_END_COST * np.array([1, 0, 1])
+    octaves = iter((viterbi(-costs, moves)[0] - 1).tolist())
+
+    def marked(bar: Bar) -> Bar:
+        own = [next(octaves) for _ in _columns(bar)]
+        if not any(own):
+            return bar
+        voices = (
+            tuple(replace(event, octave=own[n % len(own)]) for n, event in enumerate(voice))
+            for voice in bar.voices
+        )
+        return replace(bar, voices=tuple(voices))
+
+    return tuple(map(marked, bars))

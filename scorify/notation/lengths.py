@@ -7,8 +7,9 @@ from math import lcm
 
 import numpy as np
 
-from scorify.core.arrays import Floats, Ints
+from scorify.core.arrays import Bools, Floats, Ints
 from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended
+from scorify.core.paths import IMPOSSIBLE
 from scorify.notation.cues import (
     BEFORE_NEXT,
     LENGTHS,
@@ -25,8 +26,9 @@ LENGTH_WEIGHT = 0.5  # against the span, which says much the same
 REST_COST = 1.5
 TIE_COSTS = {"keyboard": 1.0, "plucked": 1.0, "held": 0.0}
 FADED_S, FADED_REST_COST = 1.2, 8.0  # A struck note heard this long has faded, and was not stopped.
-OVERLAP_COSTS = {"keyboard": 0.7, "plucked": 3.0, "held": 0.4}
+OVERLAP_COSTS = {"keyboard": 0.3, "plucked": 3.0, "held": 0.4}
 OFF_BEAT_OVERLAP_COST, MID_BAR_END_COST = 1.0, 1.0  # These add to the cost of a second voice.
+SECOND_VOICE_COST = 4.0  # This is for each bar of a staff that has one.
 CUT_SHORT_BEATS, CUT_SHORT_COST = 0.5, 6.0  # A held tone or a second voice lasts until its release.
 SILENT_TIE_COST = 4.0  # This is for a held tone that is tied on for over a beat after it stopped.
 # A quarter note on one staff is divided in a part of one of these, or else is rounded to the last.
@@ -75,34 +77,55 @@ def _likeliest_ends(
     notes, last = editor.notes, len(editor.grid.beats_s) - 1
     start, later = notes.beat[:, None], later_onsets(notes.beat, staff)
     others = np.c_[start + LENGTHS, np.floor(start + SAME) + np.arange(1, 5), notes.bar_end]
-    ends = np.c_[later.clip(0, last), others.clip(0, last)]
+    ends = np.c_[later, others].clip(0, last)
     span = span_classes(ends, later)
-    scores = np.take_along_axis(answers.span, span, 1)
+    scores = np.take_along_axis(answers.span, span, 1) - _reading_costs(editor, ends, span)
     scores += LENGTH_WEIGHT * np.take_along_axis(answers.length, length_classes(ends - start), 1)
-    faded = (notes.damped_s - notes.onset_s > FADED_S) & (editor.family != "held")
-    within_bar = ends < notes.bar_end[:, None] - SAME
-    released = extended(notes.release_s, np.array(editor.grid.beats_s), np.arange(last + 1.0))[
-        :, None
-    ]
-    rest_costs = REST_COST * (ends < last) + FADED_REST_COST * (faded[:, None] & within_bar)
-    scores -= (span == BEFORE_NEXT) * rest_costs
-    scores -= (
-        (span > 2)
-        * MID_BAR_END_COST
-        * (within_bar & (2 * ends != (notes.bar_start + notes.bar_end)[:, None]))
-    )
-    cut_short = ends < released - CUT_SHORT_BEATS
-    scores -= CUT_SHORT_COST * cut_short * ((editor.family == "held") | (span > 1) & within_bar)
-    scores -= (span > 1) * (OVERLAP_COSTS[editor.family] + OFF_BEAT_OVERLAP_COST * (start % 1 > 0))
-    tied = ends > notes.bar_end[:, None] + SAME
-    scores -= TIE_COSTS[editor.family] * tied
-    scores -= SILENT_TIE_COST * (tied & (ends > released + 1) & (editor.family == "held"))
     parts = np.where(notes.compound, 3, 2)[:, None] if shortest < 1 else 1
-    parts = np.where(abs(start * parts - (start * parts).round()) < SAME, parts, 1)
-    plain = abs(ends * parts - (ends * parts).round()) < SAME
+    parts = np.where(_is_whole(start * parts), parts, 1)
     at_onset = (abs(ends[..., None] - later[:, None]) < SAME).any(axis=2)
-    allowed = (plain | at_onset) & (ends > start + SAME) & ((span <= 1) | (not is_line))
-    return ends[np.arange(len(ends)), np.where(allowed, scores, -np.inf).argmax(axis=1)]
+    allowed = (_is_whole(ends * parts) | at_onset) & (ends > start + SAME)
+    scores = np.where(allowed, scores, IMPOSSIBLE)
+    in_one_voice = np.where(span <= 1, scores, IMPOSSIBLE)
+    chosen = _with_few_voices(editor, staff, in_one_voice if is_line else scores, in_one_voice)
+    return ends[np.arange(len(ends)), chosen]
+
+
+def _is_whole(numbers: Floats) -> Bools:
+    return abs(numbers - numbers.round()) < SAME
+
+
+def _reading_costs(editor: Editor, ends: Floats, span: Ints) -> Floats:
+    """(notes, ends): the rests, ties and overlaps that each end would put on the page."""
+    notes, beats_s, is_held = editor.notes, np.array(editor.grid.beats_s), editor.family == "held"
+    released = extended(notes.release_s, beats_s, np.arange(len(beats_s), dtype=float))[:, None]
+    faded = ((notes.damped_s - notes.onset_s > FADED_S) & (not is_held))[:, None]
+    within_bar, tied = ends < notes.bar_end[:, None] - SAME, ends > notes.bar_end[:, None] + SAME
+    off_the_middle = within_bar & (2 * ends != (notes.bar_start + notes.bar_end)[:, None])
+    off_beat = notes.beat[:, None] % 1 > 0
+    rest = REST_COST * (ends < len(beats_s) - 1) + FADED_REST_COST * (faded & within_bar)
+    return (
+        (span == BEFORE_NEXT) * rest
+        + (span > 1) * (OVERLAP_COSTS[editor.family] + OFF_BEAT_OVERLAP_COST * off_beat)
+        + (span > 2) * MID_BAR_END_COST * off_the_middle
+        + CUT_SHORT_COST * (ends < released - CUT_SHORT_BEATS) * (is_held | (span > 1) & within_bar)
+        + tied * (TIE_COSTS[editor.family] + SILENT_TIE_COST * (is_held & (ends > released + 1)))
+    )
+
+
+def _with_few_voices(editor: Editor, staff: Ints, scores: Floats, in_one_voice: Floats) -> Ints:
+    """Each note's best end, in bars where that gains enough to be worth a second voice.
+
+    Elsewhere the notes of a chord share one end, and are over by the next chord.
+    """
+    chord = np.unique(np.c_[editor.notes.beat, staff], axis=0, return_inverse=True)[1].ravel()
+    shared = np.zeros((chord.max() + 1, scores.shape[1]))
+    np.add.at(shared, chord, in_one_voice)
+    gain = np.bincount(chord, scores.max(axis=1)) - shared.max(axis=1)
+    bar = 2 * editor.bar + staff
+    bar_gain = np.bincount(bar, (gain / np.bincount(chord))[chord])
+    has_two = bar_gain[bar] > SECOND_VOICE_COST
+    return np.where(has_two, scores.argmax(axis=1), shared.argmax(axis=1)[chord])
 
 
 def _writable(tones: list[Tone], grid: BeatGrid) -> list[Tone]:

@@ -12,7 +12,7 @@ from scorify.core.score import Bar, BarTime, ChordSymbol, Fretboard, Score, Writ
 from scorify.core.settings import Settings
 from scorify.core.text import printable
 from scorify.notation.bars import BarSpan
-from scorify.notation.clefs import choose_clefs
+from scorify.notation.clefs import with_clefs
 from scorify.notation.key import transposed
 from scorify.notation.parts import Player, player_bars
 from scorify.notation.signs import dynamics
@@ -61,6 +61,11 @@ def write_score(
         for n, own in enumerate(symbols):
             at = len(times) - len(spans) + n
             staves[top][0][at] = _with_symbols(staves[top][0][at], own, spans[n], sounding[n])
+    # The last note may ring into a bar in which nothing is written.
+    every_staff = [staff for written in staves for staff in written]
+    while len(times) > 1 and not any(staff[-1].voices for staff in every_staff):
+        for bars_so_far in (times, *every_staff):
+            bars_so_far.pop()
     parts = tuple(map(_written_part, performance.parts, players, _part_names(performance), staves))
     return Score(printable(settings.title or ""), tuple(times), parts, settings.note_names)
 
@@ -161,21 +166,11 @@ def _bar_spans(reading: Reading, *, pickup: bool) -> list[BarSpan]:
 
 
 def _written_part(part: Part, player: Player, name: str, staves: list[list[Bar]]) -> WrittenPart:
-    instrument, finished = player.instrument, []
+    instrument, keyboard = player.instrument, player.instrument.grand_staff
     choices = GRAND_STAFF_CLEFS if len(staves) == 2 else [instrument.clefs]
-    for staff, usual in zip(staves, choices, strict=True):
-        midis = [
-            [p.midi for voice in bar.voices for e in voice for p in e.pitches] for bar in staff
-        ]
-        keyboard = instrument.grand_staff
-        clefs = choose_clefs(
-            midis, usual, equal=keyboard and len(staves) == 1, octave_lines=keyboard
-        )
-        finished.append(
-            tuple(
-                replace(bar, clef=clef, octave=octave)
-                for bar, (clef, octave) in zip(staff, clefs, strict=True)
-            )
-        )
+    finished = (
+        with_clefs(staff, usual, equal=keyboard and len(staves) == 1, octave_lines=keyboard)
+        for staff, usual in zip(staves, choices, strict=True)
+    )
     program = instrument.program if part.program is None else part.program
     return WrittenPart(name, tuple(finished), program, player.transposition, player.fretboard)

@@ -9,7 +9,7 @@ import numpy as np
 from scorify.core.audio import Audio
 from scorify.core.performance import Note
 from scorify.core.settings import Settings
-from scorify.notes.instrument import kind_share, recognise, timbre_votes
+from scorify.notes.instrument import GUITAR_MIDI, kind_share, recognise, timbre_votes
 from scorify.notes.intonation import renamed
 from scorify.notes.lines import sounding_counts, split_lines
 from scorify.notes.passages import heard_notes, melodic_passages
@@ -17,7 +17,7 @@ from scorify.notes.pedal import with_releases
 from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import STRUCK_KINDS, TIMBRES
 
-SURE, CLEAR_LEAD = 0.7, 0.55
+SURE, CLEAR_LEAD, SURE_NOTE = 0.7, 0.55, 0.95
 LEAST_PRESENCE = 0.2  # Each kind must surely sound for this share of the music's time.
 LEAST_BACKING_SHARE = 0.25  # An accompaniment has at least so many notes for each of the tune's.
 MOST_STRUCK_LEAD = 0.25  # of the tune's timbre
@@ -86,6 +86,10 @@ class Listener:
         may_drift = instrument == "voice" or (instrument is None and melody and alone)
         if instrument == "piano":
             notes = with_releases(notes, self.hearing)
+        elif instrument == "guitar":  # What is faint and off the neck is a squeak or a knock.
+            notes = [
+                note for note in notes if note.midi in GUITAR_MIDI or note.confidence > SURE_NOTE
+            ]
         elif may_drift and (audio := self.audio()):
             notes = renamed(notes, audio, self.tuning_hz)
         return Player(notes, instrument, melody)

@@ -86,7 +86,7 @@ def _timed_heads(piece: Piece) -> Iterator[tuple[Note, int, int, float, float]]:
     bar_ends = [(r.grid, line) for r in piece.readings for line in r.grid.bar_lines[1:]]
     for index, part in enumerate(piece.score.parts):
         for staff, bars in enumerate(part.staves):
-            for bar, time, (grid, end) in zip(bars, piece.score.times, bar_ends, strict=True):
+            for bar, time, (grid, end) in zip(bars, piece.score.times, bar_ends, strict=False):
                 events = bar.timed_events()
                 places = [(float(at), float(at + event.length)) for at, _, event in events]
                 times_s = grid.seconds(np.array(places) + float(end - time.length)).tolist()

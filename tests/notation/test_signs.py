@@ -42,6 +42,27 @@ def test_octave_lines_replace_ledger_lines(semitones, line):
     assert root.findtext(".//octave") == str(4 + semitones // 12)
 
 
+def test_an_octave_line_covers_only_the_high_notes_of_a_bar():
+    piece = notated(played("C4 E4 C7 E7 G7 E4 C4:2 C4:4"), instruments=["piano"], **STRICT)
+    events = [e for bar in piece.score.parts[0].staves[0] for voice in bar.voices for e in voice]
+    assert [e.pitches[0].midi for e in events if e.octave] == [96, 100, 103]
+    assert [mark.get("type") for mark in xml_of(piece).iter("octave-shift")] == ["down", "stop"]
+
+
+def test_one_note_that_is_held_a_little_gets_no_voice_of_its_own():
+    left = played("C3 E3+G3 E3+G3 E3+G3 " * 4)
+    left[7] = replace(left[7], offset_s=left[7].offset_s + 0.35)
+    piece = notated(left + played("E5:4 " * 4), instruments=["piano"], **STRICT)
+    assert {len(bar.voices) for staff in piece.score.parts[0].staves for bar in staff} == {1}
+
+
+@pytest.mark.parametrize("ringing_s", [1, 3, 6])
+def test_a_last_note_that_rings_on_leaves_no_empty_bar(ringing_s):
+    notes = played("E3 G3 B3 E4 " * 3)
+    notes[-1] = replace(notes[-1], offset_s=notes[-1].offset_s + ringing_s)
+    assert notated(notes, instruments=["guitar"], **STRICT).score.parts[0].staves[0][-1].voices
+
+
 def test_dynamics_stand_only_where_the_level_changes():
     notes = played(SCALE * 3)
     shaded = [replace(n, velocity=105 if 13 <= i < 26 else 45) for i, n in enumerate(notes)]

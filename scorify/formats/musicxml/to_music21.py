@@ -223,14 +223,13 @@ def _anchors(content: Bar, symbols: Symbols) -> Symbols:
 
 
 def _octave_lines(bars: tuple[Bar, ...], written: list[Symbols]) -> Iterator[spanner.Ottava]:
-    for octave, run in groupby(zip(bars, written, strict=True), key=lambda pair: pair[0].octave):
-        if octave:
-            notes = [
-                anchor
-                for content, symbols in run
-                for event, anchor in _anchors(content, symbols)
-                if event.pitches or len(content.voices) > 1
-            ]
+    anchors = [
+        (event.octave, anchor if event.pitches or len(content.voices) > 1 else None)
+        for content, symbols in zip(bars, written, strict=True)
+        for event, anchor in _anchors(content, symbols)
+    ]
+    for octave, run in groupby(anchors, key=lambda pair: pair[0]):
+        if octave and (notes := [anchor for _, anchor in run if anchor is not None]):
             line = spanner.Ottava(
                 notes[0], notes[-1], type="8va" if octave > 0 else "8vb", transposing=False
             )

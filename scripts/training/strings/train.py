@@ -47,7 +47,7 @@ def _draw(tables: list[np.ndarray], vary: bool, rng: Generator) -> Example:
 
 
 def main() -> None:
-    args = harness.arguments(__doc__, steps=1000, rate=0.01).parse_args()
+    args = harness.arguments(__doc__, steps=2500, rate=0.01).parse_args()
     harness.seed(args.seed)
     takes = (pieces.by_kind(pieces.load(args.work / "corpus", validation=v)) for v in (False, True))
     tables = ([in_chord_order(take)[0] for take in own["guitar take"]] for own in takes)
