@@ -1,45 +1,23 @@
 """The fonts of printed text."""
 
-import shutil
 from collections.abc import Container, Iterator
 from contextlib import suppress
-from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from scorify.core.errors import warn
 from scorify.core.score import Score
 
-TEXT_FONTS = "Times New Roman, Times, Liberation Serif, DejaVu Serif, Liberation Sans, serif"
+TEXT_FONTS = "Times New Roman, Times, Liberation Serif, STIXGeneral, serif"
 SIGN_FONTS = f"STIXGeneral, {TEXT_FONTS}"  # It is cut like Times, and has sharps and flats.
 LAST_LATIN = 0x17F  # Every font in the list has the characters up to here.
 
 
-def _spare_font() -> Path:
-    """It comes with matplotlib, so sharps and flats can be printed on every system."""
-    found = find_spec("matplotlib")
-    return (
-        Path(found.origin or "" if found else "").parent
-        / "mpl-data"
-        / "fonts"
-        / "ttf"
-        / "STIXGeneral.ttf"
-    )
-
-
-@cache
-def add_spare_font() -> TemporaryDirectory[str]:
-    """The converter takes only whole folders, and this font's own also holds placeholder fonts.
-
-    The cache keeps the new folder until the program ends.
-    """
-    import vl_convert
-
-    folder = TemporaryDirectory()
-    shutil.copy(_spare_font(), folder.name)
-    vl_convert.register_font_directory(folder.name)
-    return folder
+def spare_fonts() -> list[str]:
+    """They come with matplotlib, so text, sharps and flats can be printed on every system."""
+    package = find_spec("matplotlib")
+    folder = Path(package.origin or "" if package else "").parent / "mpl-data" / "fonts" / "ttf"
+    return [str(folder / f"STIXGeneral{style}.ttf") for style in ("", "Bol", "Italic")]
 
 
 def check_fonts(score: Score) -> None:
@@ -60,6 +38,6 @@ def _character_maps() -> Iterator[Container[int]]:
     from matplotlib.font_manager import findSystemFonts
     from matplotlib.ft2font import FT2Font
 
-    for path in [str(_spare_font()), *findSystemFonts()]:
+    for path in [*spare_fonts(), *findSystemFonts()]:
         with suppress(RuntimeError, OSError):
             yield FT2Font(path).get_charmap()

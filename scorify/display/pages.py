@@ -9,7 +9,7 @@ import verovio
 
 from scorify.core.errors import ScorifyError
 from scorify.core.piece import Piece
-from scorify.display.fonts import SIGN_FONTS, TEXT_FONTS, add_spare_font, check_fonts
+from scorify.display.fonts import SIGN_FONTS, TEXT_FONTS, check_fonts, spare_fonts
 from scorify.formats.musicxml.writer import musicxml, title_lines
 
 A4 = {
@@ -24,7 +24,6 @@ TITLE_LINE = (
     '<credit page="1"><credit-words justify="center" valign="top" font-size="14">'
     "{}</credit-words></credit>"
 )
-PNG_SCALE = 1.0
 A4_POINTS = 595.3, 841.9
 DATA = resources.files("verovio") / "data"
 # Verovio sets the accidentals of chord symbols and note names in its music font.
@@ -100,20 +99,20 @@ def svg_files(piece: Piece) -> list[bytes]:
 
 
 def png_files(piece: Piece) -> list[bytes]:
-    import vl_convert
+    from resvg_py import svg_to_bytes
 
-    add_spare_font()
-    return [vl_convert.svg_to_png(page.decode(), PNG_SCALE) for page in svg_files(piece)]
+    return [svg_to_bytes(page.decode(), font_files=spare_fonts()) for page in svg_files(piece)]
 
 
 def pdf_file(piece: Piece) -> bytes:
-    import vl_convert
     from pypdf import PdfWriter
+    from svg2pdf_py import FontDatabase, svg_to_pdf
 
-    add_spare_font()
-    document, buffer = PdfWriter(), io.BytesIO()
+    document, buffer, fonts = PdfWriter(), io.BytesIO(), FontDatabase.system()
+    for path in spare_fonts():
+        fonts.load_font_file(path)
     for page in _pages(piece):
-        document.append(io.BytesIO(vl_convert.svg_to_pdf(page)))
+        document.append(io.BytesIO(svg_to_pdf(page, fonts)))
         document.pages[-1].scale_to(*A4_POINTS)
         document.pages[-1].compress_content_streams()
     document.add_metadata({"/Title": piece.score.title, "/Producer": "Scorify"})

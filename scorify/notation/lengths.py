@@ -28,7 +28,7 @@ TIE_COSTS = {"keyboard": 1.0, "plucked": 1.0, "held": 0.0}
 FADED_S, FADED_REST_COST = 1.2, 8.0  # A struck note heard this long has faded, and was not stopped.
 OVERLAP_COSTS = {"keyboard": 0.3, "plucked": 3.0, "held": 0.4}
 OFF_BEAT_OVERLAP_COST, MID_BAR_END_COST = 1.0, 1.0  # These add to the cost of a second voice.
-SECOND_VOICE_COST = 4.0  # This is for each bar of a staff that has one.
+SECOND_VOICE_COSTS = {"keyboard": 4.0, "plucked": 1.0, "held": 1.0}  # for each bar that has one
 CUT_SHORT_BEATS, CUT_SHORT_COST = 0.5, 6.0  # A held tone or a second voice lasts until its release.
 SILENT_TIE_COST = 4.0  # This is for a held tone that is tied on for over a beat after it stopped.
 # A quarter note on one staff is divided in a part of one of these, or else is rounded to the last.
@@ -124,7 +124,7 @@ def _with_few_voices(editor: Editor, staff: Ints, scores: Floats, in_one_voice: 
     gain = np.bincount(chord, scores.max(axis=1)) - shared.max(axis=1)
     bar = 2 * editor.bar + staff
     bar_gain = np.bincount(bar, (gain / np.bincount(chord))[chord])
-    has_two = bar_gain[bar] > SECOND_VOICE_COST
+    has_two = bar_gain[bar] > SECOND_VOICE_COSTS[editor.family]
     return np.where(has_two, scores.argmax(axis=1), shared.argmax(axis=1)[chord])
 
 
