@@ -25,6 +25,7 @@ CHORD_S, CHORD_INTERVALS, TAKE_INTERVALS = 0.3, np.arange(-19, 20), np.arange(-7
 SHAPES_PER_CHORD = 16
 LEAST_BELIEF = 0.01
 STRETCH_COST, SHIFT_COST, STOLEN_STRING_COST = 0.7, 0.15, 1.5  # The second is for each fret.
+FRET_COST = 0.1  # When the network is unsure, most players prefer the lower position.
 COMFORTABLE_SPAN, SHIFT_TIME_S, RINGING_S = 3, 0.6, 0.1
 FEWEST_CHORD_NOTES = 3
 
@@ -132,6 +133,7 @@ def _candidates(midi: Floats, belief: Floats, board: Fretboard) -> tuple[Ints, F
     scores = belief[np.arange(len(midi)), shapes].sum(axis=1) - STRETCH_COST * (
         high - low > COMFORTABLE_SPAN
     )
+    scores -= FRET_COST * frets.sum(axis=1)
     scores -= (shapes[:, [0, -1]] == NO_STRING).sum(axis=1)  # The bass and the tune go last.
     best = np.argsort(-scores, kind="stable").take(range(SHAPES_PER_CHORD), mode="clip")
     padding = IMPOSSIBLE * (np.arange(SHAPES_PER_CHORD) >= len(shapes))

@@ -19,15 +19,14 @@ REPEAT = 0.84  # the evidence that the same pitch was played again
 DIP_DB = 15.0  # a dip this deep counts like a certain onset
 LEAST_RISE_DB = 1.0
 RIM_S, BOTTOM_S = 0.2, 0.06
-SWELL_S, SWELL_DB = 0.3, 12.0  # a note that swells in is heard to start this near its peak
+SWELL_S, SWELL_DB = 0.3, 12.0  # It is heard from this near its early peak.
 LATEST_START_S = 0.08
 
 
 def tidied(notes: list[Note], roll: PitchRoll, sensitivity: float) -> list[Note]:
     if not notes:
         return notes
-    notes = _without_false_repeats(_without_fragments(notes, roll, sensitivity), roll, sensitivity)
-    return [_as_heard(note, roll) for note in notes]
+    return _without_false_repeats(_without_fragments(notes, roll, sensitivity), roll, sensitivity)
 
 
 def _without_fragments(notes: list[Note], roll: PitchRoll, sensitivity: float) -> list[Note]:
@@ -79,7 +78,8 @@ def _is_repeat(first: Note, second: Note, roll: PitchRoll, needed: float) -> boo
     )
 
 
-def _as_heard(note: Note, roll: PitchRoll) -> Note:
+def after_swell(note: Note, roll: PitchRoll) -> Note:
+    """A bowed or blown note that swells in is heard to start a little later than it does."""
     span = _frames(note.onset_s, min(note.offset_s, note.onset_s + SWELL_S), roll)
     levels = roll.level_db[span, note.midi - LOWEST_MIDI]
     rising_s = (int(np.argmax(levels > levels.max() - SWELL_DB)) - 1) * roll.hop_s

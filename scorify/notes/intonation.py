@@ -7,7 +7,6 @@ together: the drift is the path on which the notes lie nearest to the degrees of
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from scorify.core.arrays import Floats
 from scorify.core.audio import Audio
@@ -19,15 +18,14 @@ from scorify.core.spectra import Framing, spectrogram
 FRAMING = Framing(window_s=0.064, hop_s=0.02, padding=4.0)
 BENDS = np.linspace(-1.3, 1.3, 53)  # semitones from the note's first name
 HARMONICS = np.arange(1, 9)
-SETTLED = (0.25, 0.9)  # the part of a note that is past the scoop and before the fall
+SETTLED = (0.2, 0.8)  # the part of a note that is past the scoop and before the fall
 MOST_FRAMES = 25
-VIBRATO_S = 0.18  # one cycle
-HELD_PERCENTILE = 85
+HELD_PERCENTILE = 65  # Singers come at a note from below, and sag from it.
 DRIFTS = np.linspace(-1.5, 1.5, 31)  # semitones
 DRIFT_STEP, DRIFT_SPREAD = 0.08, 0.12  # from note to note, and from the tuning
 MOST_DRIFT_COST = 3.0  # This is for each note, so only a clear and lasting drift is followed.
 INTONATION_SPREAD = 0.15
-MEASURABLE_S = (0.12, 0.32)  # From this length to that, the measure replaces the network's name.
+MEASURABLE_S = (0.15, 0.45)  # From this length to that, the measure replaces the network's name.
 # How likely each degree above a major tonic is. The leading note of its minor key is not rare.
 DEGREE_ODDS = np.log([1, 0.04, 1, 0.04, 1, 0.8, 0.08, 1, 0.12, 1, 0.08, 0.7])
 
@@ -68,7 +66,4 @@ def _fine_pitch(note: Note, audio: Audio, tuning_hz: float) -> float:
         .astype(int)
     )
     salience = np.sqrt(spectra.magnitudes.take(bins, axis=1, mode="clip")) @ HARMONICS**-0.5
-    bend = BENDS[salience.argmax(axis=1)]
-    # Singers come at a note from below and sag from it: it is the height that they hold it at.
-    steady = uniform_filter1d(bend, max(1, round(VIBRATO_S / FRAMING.hop_s / span.step)))
-    return note.midi + float(np.percentile(steady, HELD_PERCENTILE))
+    return note.midi + float(np.percentile(BENDS[salience.argmax(axis=1)], HELD_PERCENTILE))

@@ -30,16 +30,25 @@ def heard_notes(
 ) -> list[Note]:
     """The notes of one `family` of sounds, or of all. `melody` may be given for each passage."""
     passages, notes = _passages(hearing), list[Note]()
+    sung = bool(np.any(melody)) and _is_sung(hearing)
     for span, is_line in zip(passages, np.broadcast_to(melody, len(passages)), strict=True):
         first = max(0, span.start - round(BEFORE_S / HOP_S))
         stop = min(hearing.frame_count, span.stop + round(AFTER_S / HOP_S))
         roll = hearing.roll(range(first, stop), family)
-        found = (melody_notes if is_line else chord_notes)(roll, sensitivity=sensitivity)
+        if is_line:
+            found = melody_notes(roll, sensitivity=sensitivity, sung=sung)
+        else:
+            found = chord_notes(roll, sensitivity=sensitivity)
         moved = (_later(note, first * HOP_S) for note in found)
         # The border lies between two frames, where no onset can be rounded to both sides.
         start_s, stop_s = ((frame - 0.51) * HOP_S for frame in (span.start, span.stop))
         notes += [note for note in moved if start_s <= note.onset_s < stop_s]
     return notes
+
+
+def _is_sung(hearing: Hearing) -> bool:
+    held = hearing.plane("tone") ** 2
+    return bool(held @ hearing.timbre("voice") > held.sum() / 2)
 
 
 def _passages(hearing: Hearing) -> list[range]:

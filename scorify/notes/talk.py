@@ -4,11 +4,14 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from scorify.core.arrays import TINY
+from scorify.core.performance import Note
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
+from scorify.pitch.timbres import TIMBRES
 
 WINDOW_S = 1.5  # One short sung note may sound like a word, but a whole phrase does not.
 WORD_S = 0.24
+VOCAL = [TIMBRES.index("voice"), TIMBRES.index("speech")]
 TALK_SHARE = 0.5
 # If nearly all would go, and it is not clearly talk, it is a singer who is near to speech.
 MOST_SILENCED, CLEAR_SHARE = 0.8, 0.75
@@ -29,3 +32,13 @@ def without_talk(hearing: Hearing) -> Hearing:
     if takes_all and spoken.sum() <= CLEAR_SHARE * total.sum():
         return hearing
     return hearing.only(~is_talk[hearing.frames])
+
+
+def without_words_around(notes: list[Note], hearing: Hearing) -> list[Note]:
+    """A piano's or a guitar's notes, without a voice before the first or after the last.
+
+    Counting in on one pitch can pass for singing, but a song does not end where its piano begins.
+    """
+    vocal = hearing.timbres_of(notes)[:, VOCAL].sum(axis=1) > TALK_SHARE
+    played = np.flatnonzero(~vocal)
+    return notes[played[0] : played[-1] + 1] if len(played) else notes
