@@ -6,11 +6,11 @@ import time
 from pathlib import Path
 
 import numpy as np
-from labelled import labelled_recordings
+from accuracy.labels import cases_in
 from training.notes import oddities
 
 import scorify
-from scorify.core.audio import ANALYSIS_RATE_HZ, playing_level, resample
+from scorify.core.audio import ANALYSIS_RATE_HZ, mono, playing_level, resample
 
 METHODS = ("auto", "klapuri", "yin", "acf", "hps", "saa")
 REMEDIES = {"drums": "remove_drums", "noise": "denoise"}
@@ -41,7 +41,12 @@ def main() -> None:
     parser.add_argument("--methods", nargs="+", default=METHODS)
     args = parser.parse_args()
     takes = [
-        (resample(a, ANALYSIS_RATE_HZ), truth) for a, truth in labelled_recordings(args.folders)
+        (
+            resample(mono(scorify.read_audio(case.recording)), ANALYSIS_RATE_HZ),
+            case.label("notes.csv"),
+        )
+        for folder in args.folders
+        for case in cases_in(folder)
     ]
     variants: list[dict[str, bool]] = [{}]
     if args.add:

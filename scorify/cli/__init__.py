@@ -10,6 +10,7 @@ import typer
 
 import scorify
 from scorify.cli import evaluate, live, mix, play, separate, serve, tempo, train, transcribe
+from scorify.cli.help import GroupedCommand
 from scorify.cli.terminal import complain
 from scorify.core.errors import ScorifyError, ScorifyWarning
 
@@ -33,7 +34,7 @@ for command in (
     live.live,
     train.train,
 ):
-    app.command()(command)
+    app.command(cls=GroupedCommand)(command)
 
 
 @app.callback(invoke_without_command=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 from scorify.cli.options import Json, argument, option
-from scorify.evaluation.report import FIGURES, Mistake, Report
+from scorify.evaluation.report import Mistake, Report
 
 MOST_MISTAKES_SHOWN = 40  # for each part
 
@@ -25,8 +25,8 @@ def evaluate(
 ) -> None:
     """Measure a transcription against the true notes.
 
-    notes is the share with the right pitch, timing with the right length, both with both. Lengths
-    marked q are in quarter notes.
+    "notes" is the share with the right pitch, "timing" with the right length, and "both" with both.
+    Two scores are also compared by rhythm, bars, beats and hands. "q" means quarter notes.
     """
     from scorify.api.evaluation import comparisons
     from scorify.display.plots import check_picture_name
@@ -58,10 +58,7 @@ def evaluate(
 
 
 def _print_table(report: Report) -> None:
-    rows = [
-        (f"{p.file}, part {p.part}", {n: getattr(p, n) for n in FIGURES} | (p.note_scores or {}))
-        for p in report.parts
-    ]
+    rows = [(f"{part.file}, part {part.part}", part.figures) for part in report.parts]
     if len(rows) > 1:
         rows += [("mean", report.mean), ("standard deviation", report.deviation)]
     width, names = max(len(label) for label, _ in rows), list(report.mean)

@@ -9,18 +9,21 @@ from typing import Annotated, Any
 import typer
 
 Text = str | None
+Switch = bool | None
 
 
-def option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+def option(metavar: str, text: str, *names: str, group: str | None = None) -> Any:
+    return typer.Option(
+        *names, metavar=metavar, help=text, show_default=False, rich_help_panel=group
+    )
 
 
 def argument(metavar: str, text: str) -> Any:
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
 
-def switch(name: str, text: str) -> Any:
-    return typer.Option(name, help=text, show_default=False)
+def switch(name: str, text: str, group: str | None = None) -> Any:
+    return typer.Option(name, help=text, show_default=False, rich_help_panel=group)
 
 
 Recording = Annotated[Path, argument("RECORDING", "Any audio or video file; - is standard input.")]

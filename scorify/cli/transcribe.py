@@ -6,146 +6,145 @@ from typing import Annotated
 import typer
 
 import scorify
-from scorify.cli.options import Config, End, Sources, Start, Text, argument, option, switch
+from scorify.cli.options import Config, End, Start, Switch, Text, argument, option, switch
 from scorify.cli.terminal import announce, progress_bar
 from scorify.core.errors import ScorifyError
+from scorify.core.instruments import INSTRUMENTS
+
+OUTPUT, PAGE, RHYTHM = "What to write", "How the page looks", "If the rhythm is wrong"
+NOTES, METHOD, MANY = "If notes or players are wrong", "Other methods", "Many files"
 
 
 def transcribe(
     context: typer.Context,
     inputs: Annotated[
         list[Path],
-        argument(
-            "INPUT",
-            "A recording, a file of notes or a project; - is standard input. With --out-dir, "
-            "many files or folders.",
-        ),
+        argument("INPUT", "A recording, a file of notes or a project; - is standard input."),
     ],
     output: Annotated[
         list[Path] | None,
         option(
             "FILE",
-            "Where to write; repeat it for more. The extension picks the format: .musicxml "
-            ".mxl .pdf .svg .png .html .mid .csv .txt .scorify. Default: the input's name with "
-            ".musicxml.",
+            "Repeat it for more files. The extension picks the format: .musicxml .mxl .pdf .svg "
+            ".png .html .mid .csv .txt .scorify. Default: the input's name with .musicxml.",
             "-o",
             "--output",
+            group=OUTPUT,
         ),
     ] = None,
     stems: Annotated[
-        Path | None, option("FOLDER", "Also write each part's sound as a WAV.")
+        Path | None, option("FOLDER", "Also write each part's sound as a WAV.", group=OUTPUT)
     ] = None,
     plot: Annotated[
-        Path | None, option("FILE", "Also draw the notes over the spectrogram.")
+        Path | None, option("FILE", "Also draw the notes over the spectrogram.", group=OUTPUT)
     ] = None,
     show: Annotated[
-        bool, switch("--open", "Open the score in MuseScore, or else in the system's viewer.")
+        bool, switch("--open", "Open the score in MuseScore, or else in a viewer.", OUTPUT)
     ] = False,
-    note_names: Annotated[
-        Text, option("letters|solfege", "Print C D E or do re mi under the notes.")
-    ] = None,
-    title: Annotated[Text, option("TEXT", "Default: the input's name.")] = None,
+    title: Annotated[Text, option("TEXT", "Default: the input's name.", group=PAGE)] = None,
     instrument: Annotated[
         list[str] | None,
         option(
             "NAME",
             "Write for this instrument, transposed if it needs that. Repeat it for each part, "
-            "from the top; auto skips one.",
+            f"from the top; auto skips one. The names are: {', '.join(INSTRUMENTS)}.",
+            group=PAGE,
         ),
     ] = None,
-    tab: Annotated[
-        bool | None, switch("--tab/--no-tab", "Add a tablature for guitar, bass or ukulele.")
-    ] = None,
-    capo: Annotated[Text, option("FRET", "Write the tablature for a capo on this fret.")] = None,
-    strings: Annotated[
-        Text, option("NOTES", "Another tuning, from the last string: 'D2 A2 D3 G3 B3 E4'.")
+    key: Annotated[Text, option("NAME", "As it sounds, such as G, Bb or F#m.", group=PAGE)] = None,
+    note_names: Annotated[
+        Text, option("letters|solfege", "Print C D E or do re mi under the notes.", group=PAGE)
     ] = None,
     chord_symbols: Annotated[
-        bool | None, switch("--chord-symbols/--no-chord-symbols", "Name the chords over the staff.")
+        Switch, switch("--chord-symbols/--no-chord-symbols", "Name the chords.", PAGE)
     ] = None,
     lead_sheet: Annotated[
-        bool | None,
-        switch("--lead-sheet/--no-lead-sheet", "Write the tune alone, with its chords."),
+        Switch, switch("--lead-sheet/--no-lead-sheet", "Write only the tune and its chords.", PAGE)
     ] = None,
-    tempo: Annotated[
-        Text, option("BPM", "Beats a minute; in 6/8 the beat is a dotted quarter.")
+    tab: Annotated[
+        Switch, switch("--tab/--no-tab", "Add a tablature for guitar, bass or ukulele.", PAGE)
     ] = None,
-    time: Annotated[Text, option("METRE", "The time signature, such as 3/4 or 6/8.")] = None,
-    pickup: Annotated[
-        Text, option("BEATS", "Beats before the first bar line, such as 0, 1 or 1/2.")
+    capo: Annotated[Text, option("FRET", "Write the tablature for a capo.", group=PAGE)] = None,
+    strings: Annotated[
+        Text, option("NOTES", "Another tuning, such as 'D2 A2 D3 G3 B3 E4'.", group=PAGE)
     ] = None,
+    time: Annotated[Text, option("METRE", "The time signature, such as 3/4.", group=RHYTHM)] = None,
     bars: Annotated[
         list[str] | None,
         option(
             "T1,T2,...",
-            "The seconds at which a few consecutive bars begin. Repeat it for later places.",
+            "The seconds at which a few bars in a row begin. Repeat it for later places.",
+            group=RHYTHM,
         ),
     ] = None,
+    tempo: Annotated[
+        Text, option("BPM", "Beats per minute; in 6/8 the beat is a dotted quarter.", group=RHYTHM)
+    ] = None,
+    pickup: Annotated[
+        Text, option("BEATS", "Beats before the first bar line, such as 0, 1 or 1/2.", group=RHYTHM)
+    ] = None,
     swing: Annotated[
-        bool | None, switch("--swing/--no-swing", "Write swung eighths straight, or as triplets.")
+        Switch,
+        switch("--swing/--no-swing", "Write swung eighths straight, or as triplets.", RHYTHM),
     ] = None,
-    key: Annotated[Text, option("NAME", "As it sounds, such as G, Bb or F#m.")] = None,
-    shortest: Annotated[Text, option("4|8|16|32", "The shortest note value to write.")] = None,
+    shortest: Annotated[Text, option("4|8|16|32", "The shortest note value.", group=RHYTHM)] = None,
     triplets: Annotated[
-        bool | None, switch("--triplets/--no-triplets", "Allow triplets (the default) or not.")
+        Switch, switch("--triplets/--no-triplets", "Allow triplets (the default) or not.", RHYTHM)
     ] = None,
-    start: Start = None,
-    end: End = None,
-    sources: Sources = None,
-    parts: Annotated[
-        Text, option("1..4", "How many players there are, even if they share one channel.")
-    ] = None,
-    texture: Annotated[Text, option("melody|chords", "One note at a time, or several.")] = None,
-    tuning: Annotated[Text, option("HZ", "The pitch of A4.")] = None,
     sensitivity: Annotated[
-        Text, option("0..1", "Higher finds more notes, and more false ones. Default: 0.5.")
+        Text,
+        option("0..1", "Higher finds more notes, and more false ones. Default: 0.5.", group=NOTES),
     ] = None,
-    lowest: Annotated[Text, option("NOTE", "Ignore notes below this, such as E2.")] = None,
-    highest: Annotated[Text, option("NOTE", "Ignore notes above this, such as C7.")] = None,
-    remove_drums: Annotated[
-        bool | None, switch("--remove-drums/--no-remove-drums", "Take out drums first.")
+    parts: Annotated[Text, option("1..4", "How many players there are.", group=NOTES)] = None,
+    sources: Annotated[
+        Text, option("1|2", "How many directions two channels hold.", group=NOTES)
     ] = None,
-    denoise: Annotated[
-        bool | None, switch("--denoise/--no-denoise", "Reduce steady noise first.")
+    texture: Annotated[
+        Text, option("melody|chords", "One note at a time, or several.", group=NOTES)
     ] = None,
+    tuning: Annotated[Text, option("HZ", "The pitch of A4.", group=NOTES)] = None,
+    lowest: Annotated[Text, option("NOTE", "Ignore notes below this.", group=NOTES)] = None,
+    highest: Annotated[Text, option("NOTE", "Ignore notes above this.", group=NOTES)] = None,
     method: Annotated[
         Text,
         option(
             "NAME",
             "auto (the default) or klapuri; for one line also yin, acf, hps, saa or wavelet-svm.",
+            group=METHOD,
         ),
     ] = None,
     onsets: Annotated[
         Text,
-        option(
-            "NAME",
-            "How the one-line methods find onsets: difference (the default), hfc or complex.",
-        ),
+        option("NAME", "For one line: difference (the default), hfc or complex.", group=METHOD),
     ] = None,
     model: Annotated[
-        Path | None, option("FILE", "For wavelet-svm: a model from `scorify train`.")
+        Path | None, option("FILE", "For wavelet-svm: a model from `scorify train`.", group=METHOD)
     ] = None,
-    config: Config = None,
+    remove_drums: Annotated[
+        Switch, switch("--remove-drums/--no-remove-drums", "Take out drums first.", METHOD)
+    ] = None,
+    denoise: Annotated[
+        Switch, switch("--denoise/--no-denoise", "Reduce steady noise first.", METHOD)
+    ] = None,
     out_dir: Annotated[
         Path | None,
         option(
-            "FOLDER", "Transcribe many inputs into this folder, skipping those already finished."
+            "FOLDER",
+            "Transcribe many files or folders into this one. Finished ones are skipped.",
+            group=MANY,
         ),
     ] = None,
     formats: Annotated[
         list[str] | None,
-        option(
-            "EXT",
-            "With --out-dir: what to write; repeat it for more. Default: musicxml.",
-            "--format",
-        ),
+        option("EXT", "Repeat it for more. Default: musicxml.", "--format", group=MANY),
     ] = None,
     jobs: Annotated[
-        int | None, option("N", "With --out-dir: how many files at once. Default: 1.")
+        int | None, option("N", "How many files at once. Default: 1.", group=MANY)
     ] = None,
-    scheduler: Annotated[
-        Text, option("ADDRESS", "With --out-dir: run on this Dask cluster.")
-    ] = None,
+    scheduler: Annotated[Text, option("ADDRESS", "Run on this Dask cluster.", group=MANY)] = None,
+    start: Start = None,
+    end: End = None,
+    config: Config = None,
 ) -> None:
     """Write the score of a recording.
 

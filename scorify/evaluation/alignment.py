@@ -1,33 +1,38 @@
-"""Pair the notes of two parts in order, with the fewest changes (Needleman and Wunsch 1970)."""
+"""Pair two sequences in order, so that the pairs are worth most (Needleman and Wunsch 1970)."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
 from scorify.core.arrays import Ints
-from scorify.evaluation.notes import Line
 
 UNPAIRED = -1
-SAME_PITCH, OTHER_PITCH, SAME_LENGTH = 8, 3, 1  # what a pair is worth
 _PAIR, _MISSED, _EXTRA = range(3)
 
 
-def align(reference: Line, estimate: Line, scale: float, tolerance: float) -> Ints:
-    """Rows of (index in the reference, index in the estimate), either of which may be UNPAIRED."""
-    totals = np.zeros(len(estimate.midi) + 1, int)
-    moves = np.full((len(reference.midi) + 1, len(totals)), _EXTRA, np.uint8)
-    for row, (midi, length) in enumerate(zip(reference.midi, reference.lengths, strict=True), 1):
-        alike = abs(estimate.lengths * scale - length) <= tolerance * length
-        paired = np.r_[
-            -1,
-            totals[:-1]
-            + np.where(estimate.midi == midi, SAME_PITCH, OTHER_PITCH)
-            + SAME_LENGTH * alike,
-        ]
-        best = np.maximum.accumulate(np.maximum(paired, totals))
-        moves[row] = np.where(best == totals, _MISSED, np.where(best == paired, _PAIR, _EXTRA))
+def best_pairs(worth: Iterable[Ints], count: int) -> Ints:
+    """Rows of (index in the reference, index in the estimate), either of which may be UNPAIRED.
+
+    `worth` gives, for each item of the reference, what it is worth with each of the estimate's
+    `count` items. A pair that is worth nothing is never made.
+    """
+    totals = np.zeros(count + 1, int)
+    moves = [np.full(count + 1, _EXTRA, np.uint8)]
+    for own in worth:
+        best = np.maximum.accumulate(np.maximum(np.append(0, totals[:-1] + own), totals))
+        rises = np.diff(best, prepend=0) > 0
+        moves.append(
+            np.where(best == totals, _MISSED, np.where(rises, _PAIR, _EXTRA)).astype(np.uint8)
+        )
         totals = best
-    pairs, row, column = [], len(reference.midi), len(estimate.midi)
+    pairs, row, column = [], len(moves) - 1, count
     while row or column:
-        move = moves[row, column]
+        move = moves[row][column]
         row, column = row - int(move != _EXTRA), column - int(move != _MISSED)
         pairs.append((UNPAIRED if move == _EXTRA else row, UNPAIRED if move == _MISSED else column))
-    return np.array(pairs[::-1])
+    return np.array(pairs[::-1], int).reshape(-1, 2)
+
+
+def paired(pairs: Ints) -> Ints:
+    """(2, pairs): the indices of the items that found a partner."""
+    return pairs[(pairs != UNPAIRED).all(axis=1)].T

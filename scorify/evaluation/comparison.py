@@ -9,20 +9,21 @@ from scipy.optimize import linear_sum_assignment
 
 from scorify.core.arrays import Bools, Ints
 from scorify.core.pitches import midi_to_hz, note_name
-from scorify.evaluation.alignment import UNPAIRED, align
+from scorify.evaluation.alignment import UNPAIRED, best_pairs, paired
 from scorify.evaluation.notes import NO_BAR, Line
 from scorify.evaluation.report import Mistake, PartReport, Report
+from scorify.evaluation.written import BEAT_UNITS, written_figures
 
 WRITTEN_TOLERANCE, PLAYED_TOLERANCE = 0.001, 0.2  # of a length
-BEAT_UNITS = np.array([1, 2, 1 / 2, 4, 1 / 4, 3 / 2, 2 / 3, 3, 1 / 3])
+SAME_PITCH, OTHER_PITCH, SAME_LENGTH = 8, 3, 1  # These are what a pair of notes is worth.
 
 
 @dataclass(frozen=True)
 class Comparison:
     reference: Line
     estimate: Line
-    pairs: Ints  # as `align` gives them
-    right_pitch: Bools  # one a pair
+    pairs: Ints  # as `best_pairs` gives them
+    right_pitch: Bools  # for each pair
     right_length: Bools
     scale: float  # turns the estimate's lengths into the reference's
     file: str = ""
@@ -32,27 +33,27 @@ class Comparison:
 def compare_parts(references: list[Line], estimates: list[Line]) -> list[Comparison]:
     """Each part against the one that it resembles most. A part that one side lacks scores 0."""
     count = max(len(references), len(estimates))
-    table = [
-        [_compare(r, e) for e in _padded(estimates, count)] for r in _padded(references, count)
-    ]
+    references, estimates = (_padded(own, count, references[0]) for own in (references, estimates))
+    table = [[_compare(reference, estimate) for estimate in estimates] for reference in references]
     rows, columns = linear_sum_assignment(
         [[-c.right_pitch.mean() - c.right_length.mean() / 100 for c in row] for row in table]
     )
     return [table[row][column] for row, column in zip(rows, columns, strict=True)]
 
 
-def _padded(lines: list[Line], count: int) -> list[Line]:
-    times_s = None if lines and lines[0].times_s is None else np.empty((0, 2))
-    return lines + [Line(np.empty(0, int), np.empty(0), np.empty(0), np.empty(0, int), times_s)] * (
-        count - len(lines)
-    )
+def _padded(lines: list[Line], count: int, other: Line) -> list[Line]:
+    """With empty parts of the same kind. A missing file is of the `other` side's kind."""
+    timed = (lines[0] if lines else other).times_s is not None
+    times_s, written = (np.empty((0, 2)), None) if timed else (None, np.empty((0, 0)))
+    empty = Line(np.empty(0, int), np.empty(0), np.empty(0), np.empty(0, int), times_s, written)
+    return lines + [empty] * (count - len(lines))
 
 
 def _compare(reference: Line, estimate: Line) -> Comparison:
     written = reference.times_s is None and estimate.times_s is None
     tolerance = WRITTEN_TOLERANCE if written else PLAYED_TOLERANCE
-    scale = _scale(reference, estimate, align(reference, estimate, 1, 0))
-    pairs = align(reference, estimate, scale, tolerance)
+    scale = _scale(reference, estimate, _align(reference, estimate, 1, 0))
+    pairs = _align(reference, estimate, scale, tolerance)
     both = (pairs != UNPAIRED).all(axis=1)
     wanted, got = pairs[both].T
     right_pitch, right_length = both.copy(), both.copy()
@@ -63,9 +64,18 @@ def _compare(reference: Line, estimate: Line) -> Comparison:
     return Comparison(reference, estimate, pairs, right_pitch, right_length, scale)
 
 
+def _align(reference: Line, estimate: Line, scale: float, tolerance: float) -> Ints:
+    worth = (
+        np.where(estimate.midi == midi, SAME_PITCH, OTHER_PITCH)
+        + SAME_LENGTH * (abs(estimate.lengths * scale - length) <= tolerance * length)
+        for midi, length in zip(reference.midi, reference.lengths, strict=True)
+    )
+    return best_pairs(worth, len(estimate.midi))
+
+
 def _scale(reference: Line, estimate: Line, pairs: Ints) -> float:
     """A tune in halves is as right as in quarters; and a score has no seconds of its own."""
-    wanted, got = pairs[(pairs != UNPAIRED).all(axis=1)].T
+    wanted, got = paired(pairs)
     if not len(wanted) or (reference.times_s is not None and estimate.times_s is not None):
         return 1.0
     ratios = reference.lengths[wanted] / estimate.lengths[got]
@@ -85,6 +95,7 @@ def _part_report(comparison: Comparison) -> PartReport:
         comparison.right_pitch & comparison.right_length,
     )
     notes, timing, both = (float(share.mean()) for share in shares)
+    true, found = comparison.reference.written, comparison.estimate.written
     return PartReport(
         comparison.file,
         comparison.part,
@@ -93,6 +104,7 @@ def _part_report(comparison: Comparison) -> PartReport:
         both,
         _note_scores(comparison),
         tuple(_mistakes(comparison)),
+        None if true is None or found is None else written_figures(true, found),
     )
 
 

@@ -9,6 +9,8 @@ import numpy as np
 
 from scorify.core.arrays import Floats, Ints
 from scorify.core.performance import Note
+from scorify.evaluation import written
+from scorify.formats.musicxml.sheet import Sheet, WrittenNote, read_sheet
 from scorify.formats.registry import SCORE_EXTENSIONS, read_performance
 from scorify.formats.text.notes_csv import read_note_rows
 from scorify.rhythm.moments import group_moments, note_table
@@ -27,17 +29,13 @@ class Line:
     lengths: Floats  # likewise
     bars: Ints
     times_s: Floats | None = None  # rows of (onset, offset)
+    written: Floats | None = None  # A score has the table that written.py compares.
 
 
 def read_lines(path: Path) -> list[Line]:
     if path.suffix.lower() in SCORE_EXTENSIONS:
-        from scorify.formats.musicxml.sheet import read_sheet
-
-        tables = (
-            np.array([(n.midi, n.start, n.length, n.bar) for n in part.notes], float)
-            for part in read_sheet(path).parts
-        )
-        return [Line(t[:, 0].astype(int), t[:, 1], t[:, 2], t[:, 3].astype(int)) for t in tables]
+        sheet = read_sheet(path)
+        return [_written(part.notes, sheet) for part in sheet.parts]
     performance = read_performance(path)
     parts, bars = performance.parts, defaultdict[Note, int](lambda: NO_BAR)
     if path.suffix.lower() == ".csv":
@@ -54,6 +52,12 @@ def read_lines(path: Path) -> list[Line]:
             for n in part.notes
         }
     return [_timed(part.notes, [bars[note] for note in part.notes]) for part in parts]
+
+
+def _written(notes: tuple[WrittenNote, ...], sheet: Sheet) -> Line:
+    table, bars = written.note_table(notes, sheet), np.array([note.bar for note in notes])
+    starts, midi, lengths = table[:, [written.START, written.MIDI, written.LENGTH]].T
+    return Line(midi.astype(int), starts, lengths, bars, None, table)
 
 
 def _timed(notes: tuple[Note, ...], bars: list[int]) -> Line:

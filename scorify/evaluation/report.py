@@ -26,6 +26,12 @@ class PartReport:
     both: float
     note_scores: dict[str, float] | None  # mir_eval's, where both sides have times
     mistakes: tuple[Mistake, ...]
+    written_scores: dict[str, float] | None = None  # where both sides are scores
+
+    @property
+    def figures(self) -> dict[str, float]:
+        own = {name: getattr(self, name) for name in FIGURES}
+        return own | (self.note_scores or {}) | (self.written_scores or {})
 
 
 @dataclass(frozen=True)
@@ -45,8 +51,8 @@ class Report:
         }
 
     def _columns(self) -> dict[str, list[float]]:
-        columns = {name: [getattr(part, name) for part in self.parts] for name in FIGURES}
+        columns: dict[str, list[float]] = {}
         for part in self.parts:
-            for name, value in (part.note_scores or {}).items():
+            for name, value in part.figures.items():
                 columns.setdefault(name, []).append(value)
         return columns

@@ -64,8 +64,9 @@ def write_score(
     # The last note may ring into a bar in which nothing is written.
     every_staff = [staff for written in staves for staff in written]
     while len(times) > 1 and not any(staff[-1].voices for staff in every_staff):
-        for bars_so_far in (times, *every_staff):
-            bars_so_far.pop()
+        times.pop()
+        for staff in every_staff:
+            staff.pop()
     parts = tuple(map(_written_part, performance.parts, players, _part_names(performance), staves))
     return Score(printable(settings.title or ""), tuple(times), parts, settings.note_names)
 

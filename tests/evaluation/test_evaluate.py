@@ -1,23 +1,22 @@
 import json
+import subprocess
+import sys
 
 import pytest
-from helpers import SAMPLES, notated, played
+from helpers import ROOT, SAMPLES, notated, played
 
 import scorify
 from scorify import ScorifyWarning
-from scorify.formats.files import write_files
-from scorify.outputs import piece_writers
+from scorify.formats.files import write_files, writing
+from scorify.formats.registry import notes_writer
 
 TRUTH = "C4 D4 E4 F4 G4:2 A4 B4 C5 B4 A4:2"
 
 
-def save(path, *texts, tempo=100):
-    write_files(
-        piece_writers(
-            notated(*(played(t, touch=0.95) for t in texts), time="4/4", pickup=0, tempo=tempo),
-            path,
-        )
-    )
+def save(path, *texts, **settings):
+    parts = (played(text, touch=0.95) for text in texts)
+    piece = notated(*parts, **{"time": "4/4", "pickup": 0, "tempo": 100} | settings)
+    write_files({path: writing(notes_writer(path.suffix)(piece))})
     return path
 
 
@@ -86,3 +85,28 @@ def test_folders(cli, tmp_path):
 def test_a_grand_staff_is_one_part():
     (part,) = scorify.evaluate(SAMPLES / "minuet.musicxml", SAMPLES / "minuet.musicxml").parts
     assert part.both == 1
+
+
+def test_a_score_s_rhythm_bars_beats_and_hands(tmp_path):
+    truth = save(tmp_path / "true.xml", TRUTH)
+    in_three = scorify.evaluate(save(tmp_path / "a.xml", TRUTH, time="3/4"), truth).mean
+    # Of the 3 true and the 4 found notes that begin a bar, only the first is the same.
+    assert [
+        in_three[name] for name in ("rhythm", "exact", "bars", "beats", "hands")
+    ] == pytest.approx([1, 1, 2 / 7, 1, 1])
+    dotted = TRUTH.replace("C4 D4", "C4:3/2 D4:1/2").replace("G4:2", "G4 r")
+    found = scorify.evaluate(save(tmp_path / "b.xml", dotted), truth).mean
+    assert [found[name] for name in ("rhythm", "exact", "bars", "beats")] == pytest.approx(
+        [0.8, 0.7, 1, 18 / 19]
+    )
+
+
+def test_the_accuracy_script_prints_a_row_for_each_folder(tmp_path):
+    save(tmp_path / "scales" / "one.mid", TRUTH)
+    save(tmp_path / "scales" / "one.score.musicxml", TRUTH.replace("E4", "Eb4"))
+    (tmp_path / "scales" / "one.facts.json").write_text('{"fifths": 0}')
+    command = [sys.executable, "-m", "accuracy", tmp_path / "scales"]
+    printed = subprocess.run(
+        command, cwd=ROOT / "scripts", capture_output=True, text=True, check=True
+    )
+    assert "| scales | 0.90 | 0.90 | 1.00 | 0.90 | 1.00 |" in printed.stdout

@@ -17,10 +17,10 @@ from training.notes.music import log_uniform
 from training.notes.voices import Utterance
 
 SCENES = {
-    "piano": 0.26,
+    "piano": 0.25,
     "guitar": 0.14,
     "ensemble": 0.125,
-    "solo": 0.08,
+    "solo": 0.09,
     "repeated": 0.03,
     "voice": 0.11,
     "song": 0.15,
@@ -69,6 +69,9 @@ class Studio:
         holding = [p for p in self.patches if not p.decays and p.instrument != "drums"]
         fitting = [p for p in self.patches if p.instrument in instruments] or holding
         odds = np.array([RECORDED_WEIGHT if p.source == "recorded" else 1 for p in fitting])
+        # Each instrument comes equally often, or those with few patches would never be named.
+        instrument = np.unique([p.instrument for p in fitting], return_inverse=True)[1]
+        odds = odds / np.bincount(instrument, odds)[instrument]
         return fitting[self.rng.choice(len(fitting), p=odds / odds.sum())]
 
     def piece(self, *kinds: str) -> Piece:

@@ -5,7 +5,7 @@ from torch import Tensor, nn
 from torch.nn.functional import avg_pool2d, interpolate
 
 from scorify.pitch.timbres import FRAMES_PER_TIMBRE
-from training.notes.model import OUTPUT_SCALE, TYPICAL_FEATURE, Block, Network
+from training.notes.model import COLOUR_SCALE, OUTPUT_SCALE, TYPICAL_FEATURE, Block, Network
 
 
 def _mapped(matrix: Tensor, x: Tensor, bias: Tensor | None = None) -> Tensor:
@@ -36,17 +36,16 @@ class Deployed(nn.Module):
         for block in net.early:
             x = _block(block, x)
         pooled = avg_pool2d(features[None, None], pool)[0, 0]
-        slow = _mapped(net.slow_stem, pooled[net.rows.T][None]) + _mapped(
-            net.down, avg_pool2d(x, pool)
-        )
+        partials = pooled[net.rows.T][None]
+        slow = _mapped(net.slow_stem, partials) + _mapped(net.down, avg_pool2d(x, pool))
         slow = torch.relu(slow + net.slow_register.T[:, :, None])
         for block in net.slow:
             slow = _block(block, slow)
         x = x + interpolate(_mapped(net.up, slow), scale_factor=pool)
         for block in net.late:
             x = _block(block, x)
-        slow = _block(
-            net.timbre, slow + _mapped(OUTPUT_SCALE * net.timbre_down, avg_pool2d(x, pool))
-        )
+        colour = torch.relu(_mapped(net.timbre_stem, partials) + net.timbre_register.T[:, :, None])
+        slow = slow + _mapped(OUTPUT_SCALE * net.timbre_down, avg_pool2d(x, pool))
+        slow = _block(net.timbre, slow + _mapped(COLOUR_SCALE * net.timbre_mix, colour))
         planes = _mapped(OUTPUT_SCALE * net.head, x, net.head_bias).sigmoid()
         return planes[0], _mapped(OUTPUT_SCALE * net.timbre_head, slow)[0].softmax(dim=0)

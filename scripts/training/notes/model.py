@@ -14,6 +14,7 @@ SLOW_DILATIONS, TIMBRE_DILATIONS = ((1, 2), (4, 8)), (1, 3)
 TYPICAL_FEATURE = 0.2
 # The last channels are large. Unscaled, each step of the optimiser would shake the outputs.
 OUTPUT_SCALE = 1 / 16
+COLOUR_SCALE = 4.0  # Likewise, this makes the fresh partials count beside those channels.
 
 
 class Block(nn.Module):
@@ -60,6 +61,10 @@ class Network(nn.Module):
         self.head = _matrix(len(PLANES), CHANNELS, 1.0)
         self.head_bias = nn.Parameter(torch.full((len(PLANES),), -4.0))
         self.timbre_down = _matrix(SLOW_CHANNELS, CHANNELS, 1.0)
+        # The other layers learn to ignore timbre, so this branch sees the partials for itself.
+        self.timbre_stem = _matrix(SLOW_CHANNELS, self.rows.shape[1], 4.0)
+        self.timbre_register = nn.Parameter(torch.zeros(PITCH_COUNT, SLOW_CHANNELS))
+        self.timbre_mix = _matrix(SLOW_CHANNELS, SLOW_CHANNELS, 0.02)
         self.timbre = Block(SLOW_CHANNELS, TIMBRE_DILATIONS)
         self.timbre_head = _matrix(len(TIMBRES), SLOW_CHANNELS, 1.0)
 
@@ -68,14 +73,15 @@ class Network(nn.Module):
         features = features - TYPICAL_FEATURE
         x = self._of_each_pitch(features) @ self.stem.T
         x = self.early(torch.relu_(x + self.register.to(x.dtype)))
-        slow = self._of_each_pitch(_pooled(features)) @ self.slow_stem.T + _pooled(x) @ self.down.T
+        partials = self._of_each_pitch(_pooled(features))
+        slow = partials @ self.slow_stem.T + _pooled(x) @ self.down.T
         slow = self.slow(torch.relu_(slow + self.slow_register.to(x.dtype)))
         x = x.unflatten(1, (-1, FRAMES_PER_TIMBRE)) + (slow @ self.up.T)[:, :, None]
         x = self.late(x.flatten(1, 2))
-        timbres = (
-            self.timbre(slow + _pooled(x) @ (OUTPUT_SCALE * self.timbre_down).T)
-            @ (OUTPUT_SCALE * self.timbre_head).T
-        )
+        colour = torch.relu_(partials @ self.timbre_stem.T + self.timbre_register.to(x.dtype))
+        slow = slow + _pooled(x) @ (OUTPUT_SCALE * self.timbre_down).T
+        slow = self.timbre(slow + colour @ (COLOUR_SCALE * self.timbre_mix).T)
+        timbres = slow @ (OUTPUT_SCALE * self.timbre_head).T
         return (x @ (OUTPUT_SCALE * self.head).T).float() + self.head_bias, timbres.float()
 
     def _of_each_pitch(self, features: Tensor) -> Tensor:
@@ -85,7 +91,8 @@ class Network(nn.Module):
     def matrices(self) -> list[nn.Parameter]:
         """The weights that map hidden channels to hidden channels."""
         blocks = [*self.early, *self.slow, *self.late, self.timbre]
-        links = [self.stem, self.slow_stem, self.down, self.up, self.timbre_down]
+        links = [self.stem, self.slow_stem, self.down, self.up]
+        links += [self.timbre_down, self.timbre_stem, self.timbre_mix]
         return links + [p for block in blocks for p in (block.tell, block.hear, *block.time)]
 
 

@@ -21,7 +21,7 @@ STEPS_PER_NEW_CLIP = 3  # So each second of sound is seen about three times.
 # In the order of PLANES. Onsets are rare, so a missed one costs more than a false one.
 PLANE_WEIGHTS = (2.5, 1.0, 0.7, 0.3, 0.25, 1.2, 0.5)
 MISS_WEIGHTS = (2.0, 1.0, 2.0, 1.0, 1.0, 2.0, 1.0)
-TIMBRE_WEIGHT = 0.25
+TIMBRE_WEIGHT = 0.35
 
 
 def _losses(network: Network, batch: list[Example]) -> tuple[Tensor, Tensor]:

@@ -1,0 +1,23 @@
+"""Help pages with their options in groups."""
+
+from collections import defaultdict
+from typing import Any
+
+from typer.core import TyperCommand
+
+
+class GroupedCommand(TyperCommand):
+    """Typer groups options only in its boxed style, which is slow to start and hard to copy."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        groups: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for parameter in self.get_params(ctx):
+            if parameter.param_type_name == "argument":
+                groups["Arguments"].append(
+                    (parameter.metavar or "", getattr(parameter, "help", ""))
+                )
+            elif record := parameter.get_help_record(ctx):
+                groups[getattr(parameter, "rich_help_panel", None) or "Options"].append(record)
+        for heading, records in groups.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)

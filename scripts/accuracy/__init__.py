@@ -1,0 +1,1 @@
+"""Prints the tables of docs/accuracy.md, which describes the layout of the data."""
