@@ -1,5 +1,8 @@
 """The best path through a sequence of choices (Viterbi 1967)."""
 
+from collections.abc import Iterator
+from itertools import repeat
+
 import numpy as np
 
 from scorify.core.arrays import Floats, Ints
@@ -7,17 +10,17 @@ from scorify.core.arrays import Floats, Ints
 IMPOSSIBLE = -1e9  # It is finite, so that the least bad path is found when none is possible.
 
 
-def viterbi(scores: Floats, moves: Floats) -> tuple[Ints, float]:
+def viterbi(scores: Floats, moves: Floats | Iterator[Floats]) -> tuple[Ints, float]:
     """The state of each step, and the path's total score.
 
-    `scores` is (steps, states). `moves` scores each change as (from, to), or as
-    (steps - 1, from, to) if it differs from step to step.
+    `scores` is (steps, states). `moves` scores each change as (from, to), or it is
+    a sequence of such tables, if they differ from step to step.
     """
-    moves = np.broadcast_to(moves, (len(scores) - 1, *moves.shape[-2:]))
+    tables = repeat(moves) if isinstance(moves, np.ndarray) and moves.ndim == 2 else moves
     sources, states = np.empty(scores.shape, np.int16), np.arange(scores.shape[1])
     totals = scores[0].astype(float)
-    for step in range(1, len(scores)):
-        options = totals[:, None] + moves[step - 1]
+    for step, table in zip(range(1, len(scores)), tables, strict=False):
+        options = totals[:, None] + table
         sources[step] = best = options.argmax(axis=0)
         totals = options[best, states] + scores[step]
     path = np.full(len(scores), totals.argmax())

@@ -6,12 +6,14 @@ what the pulse network expects, and how hard each division is to read.
 
 from fractions import Fraction
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
 
 from scorify.core.arrays import Floats, Ints
+from scorify.core.blocks import spans
 from scorify.core.grid import extended
 from scorify.core.paths import IMPOSSIBLE, viterbi
 from scorify.rhythm.classes import LONGEST_STEP, PHASES
@@ -33,6 +35,7 @@ ONSET_ERROR_S, ORNAMENT_ERROR_S = 0.022, 0.1
 STRICT_ERROR, FREE_ERROR = 0.025, 0.055  # in beats
 DEGREES_OF_FREEDOM = 6
 NEARBY_BEATS = 7
+BLOCK_MOMENTS = 200  # The moves of a long piece are too many to hold at once.
 
 
 class _Lattice(NamedTuple):
@@ -76,7 +79,12 @@ def place_moments(
         scores[0, abs((place[0] + float(constraints.pickup_beats) + 0.5) % 1 - 0.5) > 1e-6] += (
             IMPOSSIBLE / 2
         )
-    path = viterbi(scores, _moves(place, division, cost, pulse.step, ornament[:, 0]))[0]
+    blocks = (np.s_[span.start : span.stop + 1] for span in spans(len(place), BLOCK_MOMENTS))
+    moves = chain.from_iterable(
+        _moves(place[rows], division[rows], cost[rows], pulse.step[rows], ornament[rows, 0])
+        for rows in blocks
+    )
+    path = viterbi(scores, moves)[0]
     chosen = (table[np.arange(len(path)), path].tolist() for table in (place, division))
     return [Fraction(round(at * parts), parts) for at, parts in zip(*chosen, strict=True)]
 

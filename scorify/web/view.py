@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -85,12 +86,15 @@ def _timed_heads(piece: Piece) -> Iterator[tuple[Note, int, int, float, float]]:
     """Each notehead in the order of its id: its note, part and staff, and its written time."""
     bar_ends = [(r.grid, line) for r in piece.readings for line in r.grid.bar_lines[1:]]
     for index, part in enumerate(piece.score.parts):
-        for staff, bars in enumerate(part.staves):
-            for bar, time, (grid, end) in zip(bars, piece.score.times, bar_ends, strict=False):
-                events = bar.timed_events()
-                places = [(float(at), float(at + event.length)) for at, _, event in events]
-                times_s = grid.seconds(np.array(places) + float(end - time.length)).tolist()
-                for (*_, event), (on_s, off_s) in zip(events, times_s, strict=True):
+        for time, (grid, end), *bars in zip(
+            piece.score.times, bar_ends, *part.staves, strict=False
+        ):
+            voices = ((staff, voice) for staff, bar in enumerate(bars) for voice in bar.voices)
+            for staff, voice in voices:
+                places = np.cumsum([float(end - time.length), *(float(e.length) for e in voice)])
+                for event, (on_s, off_s) in zip(
+                    voice, pairwise(grid.seconds(places).tolist()), strict=True
+                ):
                     for note in event.notes:
                         yield note, index, staff, on_s if event.tied_from else note.onset_s, off_s
 

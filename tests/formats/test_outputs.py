@@ -2,6 +2,7 @@ import errno
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -15,16 +16,20 @@ from matplotlib.image import imread
 import scorify
 from scorify import ScorifyError
 from scorify.core.performance import Note
+from scorify.core.pitches import parse_note
 from scorify.formats.files import write_files, writing
 from scorify.formats.midi.reader import read_midi
+from scorify.formats.musicxml import stretches
+from scorify.formats.musicxml.writer import musicxml
 from scorify.formats.registry import read_performance
 from scorify.outputs import piece_writers
+from scorify.web.view import view_of
 
 AWKWARD = '=1+1 & <b>"Дуэт"</b> </script> 録音 $x$'
 
 
 def save(piece, path):
-    write_files(writers := piece_writers(piece, path))
+    write_files(writers := piece_writers(None, piece, path))
     return list(writers)
 
 
@@ -219,3 +224,44 @@ def test_a_missing_font_gives_a_warning(tmp_path, monkeypatch):
     monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", list)
     with pytest.warns(scorify.ScorifyWarning, match="No font of this computer has 録 音,"):
         save(notated(played(TUNE), title="Дуэт 録音"), tmp_path / "s.pdf")
+
+
+def test_a_long_score_is_the_same_in_stretches_as_in_one_piece(monkeypatch):
+    left = played("C3:1/2 G3:1/2 E4:1/2 G3:1/2 " * 120)
+    left = [replace(n, sustain_s=3.6 - (n.offset_s - 0.3) % 3.6 + 0.03) for n in left]
+    notes = left + played("C7:3 E7:3 G5+C6:2 r:8 " * 15)
+    piece = notated(
+        notes,
+        played("E4:6 r:10 " * 15),
+        instruments=["piano", "guitar"],
+        time="4/4",
+        pickup=0,
+        tempo=100,
+        capo=2,
+    )
+    assert len(list(stretches.stretches(piece.score))) > 2
+    joined = musicxml(piece.score)
+    monkeypatch.setattr(stretches, "FEWEST_BARS", 1000)
+    # music21 numbers the pedal and octave lines of each stretch from 1.
+    unnumbered = re.compile(rb'(<(?:pedal|octave-shift) [^>]*)number="\d"')
+    assert unnumbered.sub(rb"\1", joined) == unnumbered.sub(rb"\1", musicxml(piece.score))
+
+
+def test_each_notehead_s_id_leads_to_its_own_note():
+    piece = notated(
+        played("E5:3 D5+G5:2 C5:3 " * 12) + played("C4 G4 " * 48) + played("C2+G2:8 " * 12),
+        instruments=["piano"],
+    )
+    view = view_of(piece, ())
+    heads = ElementTree.fromstring(musicxml(piece.score, numbered=True)).findall(".//note[@id]")
+    assert [head.get("id") for head in heads] == [f"head-{n}" for n in range(len(view["heads"]))]
+    shown = [
+        (
+            parse_note(h.findtext("pitch/step") + h.findtext("pitch/octave")),
+            int(h.findtext("staff")) - 1,
+        )
+        for h in heads
+    ]
+    assert shown == [
+        (view["notes"][number]["midi"], staff) for number, _, _, staff in view["heads"]
+    ]

@@ -113,7 +113,7 @@ def test_a_second_piece_has_its_own_metre_tempo_and_key_in_every_output(tmp_path
         "1",
         "3",
     ]
-    result = scorify.Transcription(piece, None, [])
+    result = scorify.Transcription(None, piece, [])
     assert all(
         said in str(result) for said in ("112 then 144", "4/4 then 3/4", "G major then A major")
     )

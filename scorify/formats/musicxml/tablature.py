@@ -16,7 +16,8 @@ KEPT_NOTATIONS = ("tied", "tuplet")
 SHOWN_ON_STAFF_ONLY = ("accidental", "lyric", "stem", "beam")
 
 
-def add_tablature(element: Element, part: WrittenPart, board: Fretboard) -> None:
+def add_tablature(element: Element, part: WrittenPart, board: Fretboard, *, declared: bool) -> None:
+    """`declared` means that earlier bars have given the tuning."""
     for measure, bar in zip(element.iterfind("measure"), part.staves[0], strict=True):
         notes = measure.findall("note")
         copies = list(_repeated(notes, bar, board))
@@ -25,7 +26,8 @@ def add_tablature(element: Element, part: WrittenPart, board: Fretboard) -> None
         barline = measure.find("barline")
         at = len(measure) if barline is None else list(measure).index(barline)
         measure[at:at] = copies
-    _declare(element.findall("measure")[0], board)
+    if not declared:
+        _declare(element.findall("measure")[0], board)
 
 
 def _repeated(notes: list[Element], bar: Bar, board: Fretboard) -> Iterator[Element]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import count, groupby
+from itertools import groupby
 
 from music21 import (
     bar,
@@ -56,13 +56,12 @@ VOICES_PER_STAFF = 4  # as MuseScore numbers them
 Symbols = list[tuple[Event, note.GeneralNote]]  # of one bar, in the order in which they are read
 
 
-def to_music21(score: Score, *, numbered: bool = False) -> stream.Score:
-    """If `numbered`, the noteheads get the ids "head-0" and so on, staff after staff."""
-    result, heads = stream.Score(), count() if numbered else None
+def to_music21(score: Score) -> stream.Score:
+    result = stream.Score()
     result.insert(0, metadata.Metadata(title=score.title))
     for number, part in enumerate(score.parts):
         staves = [
-            _staff(score, part, index, heads, marks_tempo=number == index == 0)
+            _staff(score, part, index, marks_tempo=number == index == 0)
             for index in range(len(part.staves))
         ]
         for staff in staves:
@@ -72,9 +71,7 @@ def to_music21(score: Score, *, numbered: bool = False) -> stream.Score:
     return result
 
 
-def _staff(
-    score: Score, part: WrittenPart, index: int, heads: Iterator[int] | None, *, marks_tempo: bool
-) -> stream.Part:
+def _staff(score: Score, part: WrittenPart, index: int, *, marks_tempo: bool) -> stream.Part:
     staff = stream.PartStaff() if len(part.staves) > 1 else stream.Part()
     staff.partName, staff.atSoundingPitch = part.name, not part.transposition
     staff.insert(0, _instrument(part))
@@ -102,7 +99,8 @@ def _staff(
             measure.rightBarline = bar.Barline("final" if n + 1 == len(bars) else "double")
         staff.coreInsert(offset, measure)
         offset += time.length
-        _label(written[-1], score.note_names, heads)
+        if score.note_names:
+            _add_names(written[-1], score.note_names)
     rests = _long_rests(staff, bars, score.times) if lone else ()
     for line in (*_octave_lines(bars, written), *_pedal_lines(bars, written), *rests):
         staff.coreInsert(0, line)
@@ -185,13 +183,10 @@ def _fill(
     return written
 
 
-def _label(bar_symbols: Symbols, names: str | None, heads: Iterator[int] | None) -> None:
+def _add_names(bar_symbols: Symbols, names: str) -> None:
     rows = Counter[float | Fraction]()  # Voices that sound together list their names in turn.
     for event, symbol in bar_symbols:
-        if heads is not None and event.pitches:
-            for head in getattr(symbol, "notes", [symbol]):
-                head.id = f"head-{next(heads)}"
-        if names and not event.tied_from:
+        if not event.tied_from:
             symbol.lyrics = note_names(event, names, 1 + rows[symbol.offset])
             rows[symbol.offset] += len(event.pitches)
 

@@ -1,9 +1,13 @@
 """MusicXML, plain and compressed. The same score always gives the same bytes."""
 
 import io
+import re
 import textwrap
 import unicodedata
 import zipfile
+from functools import lru_cache
+from itertools import count, repeat
+from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -11,6 +15,7 @@ from music21.musicxml.m21ToXml import ScoreExporter
 
 from scorify.core.piece import Piece
 from scorify.core.score import Score
+from scorify.formats.musicxml.stretches import stretches
 from scorify.formats.musicxml.tablature import add_tablature
 from scorify.formats.musicxml.to_music21 import to_music21
 
@@ -24,21 +29,61 @@ CONTAINER = (
     '<rootfile full-path="score.musicxml" media-type="application/vnd.recordare.musicxml+xml"/>'
     "</rootfiles></container>\n"
 )
+HEAD = re.compile('<note id="head"')
+REMEMBERED_STRETCHES = 32  # When one note is mended, the other stretches stay as they are.
 TITLE_LETTERS = 50  # in one line
 MIME_TYPE = "application/vnd.recordare.musicxml"
 
 
 def musicxml(score: Score, *, numbered: bool = False) -> bytes:
-    """If `numbered`, each notehead has an id, so that a page can find it."""
-    root = ScoreExporter(to_music21(score, numbered=numbered), makeNotation=False).parse()
-    for element, part in zip(root.iterfind("part"), score.parts, strict=True):
-        if part.fretboard:
-            add_tablature(element, part, part.fretboard)
+    """If `numbered`, the noteheads get the ids "head-0" and so on, in the order of the file."""
+    own = list(stretches(score))
+    exported = [
+        _exported(stretch, score.bar_number(first), opens=not first, closes=first == own[-1][0])
+        for first, stretch in own
+    ]
+    lines = [PROLOGUE + exported[0].opening]
+    for index in range(len(score.parts)):
+        bars = (stretch.parts[index] for stretch in exported)
+        lines += [f'  <part id="P{index + 1}">', *bars, "  </part>"]
+    ids = (f'<note id="head-{number}"' for number in count()) if numbered else repeat("<note")
+    return HEAD.sub(lambda _: next(ids), "\n".join([*lines, "</score-partwise>\n"])).encode()
+
+
+class _Exported(NamedTuple):
+    opening: str  # This is all that stands before the first part.
+    parts: tuple[str, ...]  # the bars of each
+
+
+@lru_cache(maxsize=REMEMBERED_STRETCHES)
+def _exported(score: Score, first_number: int, *, opens: bool, closes: bool) -> _Exported:
+    root, texts = ScoreExporter(to_music21(score), makeNotation=False).parse(), []
     _wrap_title(root, score.title)
     _renumber(root)
     _drop_defaults(root)
+    for element, part in zip(root.findall("part"), score.parts, strict=True):
+        for head in element.iterfind("measure/note[pitch]"):
+            if head.find("grace") is None:
+                head.attrib = {"id": "head"} | head.attrib
+        if part.fretboard:
+            add_tablature(element, part, part.fretboard, declared=not opens)
+        texts.append(_bars_text(element.findall("measure"), first_number, opens, closes))
+    root[:] = root[: list(root).index(root.findall("part-list")[0]) + 1]
     ElementTree.indent(root)
-    return (PROLOGUE + ElementTree.tostring(root, encoding="unicode") + "\n").encode()
+    opening = ElementTree.tostring(root, encoding="unicode").rpartition("\n")[0]
+    return _Exported(opening, tuple(texts))
+
+
+def _bars_text(measures: list[Element], first_number: int, opens: bool, closes: bool) -> str:
+    """Only the score's own first bar has its signatures, and only its last a final bar line."""
+    if not opens:
+        measures[0][:] = [child for child in measures[0] if child.tag != "attributes"]
+    if not closes:
+        measures[-1][:] = [child for child in measures[-1] if child.tag != "barline"]
+    for number, measure in enumerate(measures, first_number):
+        measure.set("number", str(number))
+        ElementTree.indent(measure, level=2)
+    return "\n".join("    " + ElementTree.tostring(m, encoding="unicode") for m in measures)
 
 
 def musicxml_file(piece: Piece) -> bytes:
@@ -69,11 +114,8 @@ def _wrap_title(root: Element, title: str) -> None:
 
 def _renumber(root: Element) -> None:
     """Replace music21's random ids."""
-    for number, (listed, part) in enumerate(
-        zip(root.iter("score-part"), root.iter("part"), strict=True), 1
-    ):
+    for number, listed in enumerate(root.iter("score-part"), 1):
         listed.set("id", f"P{number}")
-        part.set("id", f"P{number}")
         for instrument in listed.findall("*[@id]"):
             instrument.set("id", f"P{number}-I1")
 

@@ -1,0 +1,48 @@
+"""Cuts a score into stretches of bars that can be exported one at a time.
+
+music21 needs much memory for each note, and looks at every pedal mark for each. So a long score
+is far cheaper in stretches.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate
+
+from scorify.core.score import PEDAL_DOWN, PEDAL_UP, Bar, Score
+
+FEWEST_BARS = 16
+
+
+def stretches(score: Score) -> Iterator[tuple[int, Score]]:
+    """Each stretch as a score of its own, with the index of its first bar."""
+    staves = [staff for part in score.parts for staff in part.staves]
+    is_free = [all(column) for column in zip(*map(_free_lines, staves), strict=True)]
+    first = 0
+    for line in range(1, len(score.times)):
+        before, after = score.times[line - 1 : line + 1]
+        goes_on = before.metre == after.metre and not after.opens
+        has_notes = any(staff[line].voices for staff in staves)  # Empty bars may share one rest.
+        if line - first >= FEWEST_BARS and is_free[line - 1] and goes_on and has_notes:
+            yield first, _between(score, slice(first, line))
+            first = line
+    yield first, _between(score, slice(first, None))
+
+
+def _free_lines(staff: tuple[Bar, ...]) -> list[bool]:
+    """Whether each bar is followed by no new clef or key, and by no line that goes on."""
+    events = [[event for voice in bar.voices for event in voice] for bar in staff]
+    presses = (sum((PEDAL_DOWN in e.signs) - (PEDAL_UP in e.signs) for e in own) for own in events)
+    return [
+        (bar.clef, bar.key.fifths) == (after.clef, after.key.fifths)
+        and not is_down
+        and not (own and own[-1].octave)
+        for bar, after, own, is_down in zip(
+            staff, staff[1:], events, accumulate(presses), strict=False
+        )
+    ]
+
+
+def _between(score: Score, bars: slice) -> Score:
+    parts = (replace(p, staves=tuple(staff[bars] for staff in p.staves)) for p in score.parts)
+    title = "" if bars.start else score.title
+    return replace(score, title=title, times=score.times[bars], parts=tuple(parts))
