@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from distributed import Client
 
 CONNECTING_S, POLL_S, GLANCE_S = 10, 1, 0.02
-SILENT_WAIT_S, LONGEST_WAIT_S = 5, 300  # for a worker
+# With no worker, the first wait ends in a warning and the second in an error.
+SILENT_WAIT_S, LONGEST_WAIT_S = 5, 300
 
 
 @dataclass(frozen=True)

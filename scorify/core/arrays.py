@@ -10,7 +10,7 @@ Complexes = NDArray[np.complexfloating[Any, Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
-TINY = 1e-12  # keeps a division or a logarithm finite
+TINY = 1e-12  # This keeps a division or a logarithm finite.
 
 
 def runs(mask: Bools) -> list[tuple[int, int]]:

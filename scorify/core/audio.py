@@ -8,11 +8,11 @@ import soxr
 from scorify.core.arrays import Floats
 from scorify.core.errors import ScorifyError
 
-ANALYSIS_RATE_HZ = 16000  # holds the fundamental of C8, and keeps an hour of sound small
-LARGEST_SAMPLE = 1e10  # some programs store 32-bit integers as floats, unscaled
+ANALYSIS_RATE_HZ = 16000  # This holds the fundamental of C8, and keeps an hour of sound small.
+LARGEST_SAMPLE = 1e10  # Some programs store 32-bit integers as floats, unscaled.
 LEVEL_BLOCK_S = 0.1
 LOUD_PERCENTILE = 90
-AUDIBLE_SHARE = 0.03  # of the loudest block; quieter blocks are pauses
+AUDIBLE_SHARE = 0.03  # Blocks under this share of the loudest one are pauses.
 DEAD_CHANNEL_SHARE = 1e-5  # of the loudest channel's power
 OPPOSITE_CORRELATION = -0.3
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
-MOST_THREADS = 4  # more gain little, and each holds a block in memory
+MOST_THREADS = 4  # More gain little, and each holds a block in memory.
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[str, float], None]  # the stage's name, and the share of it that is done

@@ -6,9 +6,9 @@ from scorify.core.audio import Audio
 from scorify.core.performance import Performance
 from scorify.core.pitches import midi_to_hz
 
-PARTIALS = (1.0, 0.45, 0.25, 0.12)  # a bare sine is inaudible in the bass on a laptop
+PARTIALS = (1.0, 0.45, 0.25, 0.12)  # A laptop cannot play a bare sine in the bass.
 ATTACK_S, RELEASE_S = 0.008, 0.03
-SETTLING_S = 0.25  # each note starts louder, so that repeated notes stand apart
+SETTLING_S = 0.25  # Each note starts louder, so that repeated notes stand apart.
 PEAK = 0.8
 
 

@@ -33,7 +33,7 @@ ACCIDENTAL = re.compile(
 ACCIDENTALS = dict(zip("\ue260\ue261\ue262\ue263\ue264", ("♭", "♮", "♯", "♯♯", "♭♭"), strict=True))
 ACCIDENTALS |= dict(zip("\uea64\uea65\uea66\uea67\uea68", ("♭", "♮", "♯", "♯♯", "♭♭"), strict=True))
 TEXT_WITH_SIGNS = re.compile(r"<text (?=(?:(?!</text>).)*[♭♮♯])", re.DOTALL)
-ACCIDENTAL_SCALE = 0.56  # from the music font's size to the text's
+ACCIDENTAL_SCALE = 0.56  # The music font is larger than a text font of the same size.
 TEMPO_MARK = re.compile(
     r'<text x="(?P<x>-?\d+)" y="(?P<y>-?\d+)"(?P<opening>[^<>]*>(?:\s*<tspan[^<>]*>)*?)\s*'
     r'<tspan font-family="Leipzig" font-size="(?P<size>\d+)px">(?P<glyphs>[^<]*)</tspan>'

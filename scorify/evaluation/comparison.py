@@ -14,7 +14,7 @@ from scorify.evaluation.notes import NO_BAR, Line
 from scorify.evaluation.report import Mistake, PartReport, Report
 from scorify.evaluation.written import BEAT_UNITS, written_figures
 
-WRITTEN_TOLERANCE, PLAYED_TOLERANCE = 0.001, 0.2  # of a length
+WRITTEN_TOLERANCE, PLAYED_TOLERANCE = 0.001, 0.2  # Both are shares of a length.
 SAME_PITCH, OTHER_PITCH, SAME_LENGTH = 8, 3, 1  # These are what a pair of notes is worth.
 
 

@@ -15,7 +15,8 @@ from scorify.formats.registry import SCORE_EXTENSIONS, read_performance
 from scorify.formats.text.notes_csv import read_note_rows
 from scorify.rhythm.moments import group_moments, note_table
 
-FILLED_SHARE = 0.6  # a note that sounds for this much of the time to the next is worth all of it
+# A note that sounds for this share of the time to the next one counts as filling it.
+FILLED_SHARE = 0.6
 BAR_LINE_SLACK_S = 0.03
 NO_BAR = -1
 

@@ -10,7 +10,7 @@ from scorify.core.errors import ScorifyError
 from scorify.core.pitches import note_name
 from scorify.live.tracker import Event
 
-NEEDLE_STEPS = 10  # to each side, over 50 cents
+NEEDLE_STEPS = 10  # The needle has so many steps to each side, over 50 cents.
 VIRTUAL_PORT = "virtual"
 
 

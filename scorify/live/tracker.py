@@ -21,18 +21,18 @@ METHODS = {
 HOP_S = 0.005
 GATE_DB = -60.0  # under full scale
 USUAL_LEVEL_DB = -20.0
-CLEAR, STILL_CLEAR = 0.8, 0.6  # to start a note, and to hold one
+CLEAR, STILL_CLEAR = 0.8, 0.6  # The first is needed to start a note, and the second to hold one.
 STARTING_HOPS = 3
-GHOST_HOPS = 12  # an octave or a fifth from the sounding note is often a passing error
+GHOST_HOPS = 12  # An octave or a fifth from the sounding note is often a passing error.
 GHOST_INTERVALS = (0, 5, 7)
 STEADY_SEMITONES = 0.4
-LEAVING_SEMITONES = 0.7  # vibrato stays within this
+LEAVING_SEMITONES = 0.7  # Vibrato stays within this.
 ENDING_HOPS = 8
 FADED_DB = 35.0
-FORGETTING_DB = 0.1  # each hop of a rest
-DIP_DB, RISE_DB = 3.0, 6.0  # a repeated note falls and then rises by these
+FORGETTING_DB = 0.1  # The remembered level falls by this in each hop of a rest.
+DIP_DB, RISE_DB = 3.0, 6.0  # A repeated note falls and then rises by these.
 RISE_HOPS = 14
-YOUNGEST_HOPS = 16  # a note is still being attacked for this long
+YOUNGEST_HOPS = 16  # A note is still being attacked for this long.
 
 
 @dataclass(frozen=True)

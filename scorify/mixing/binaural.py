@@ -9,7 +9,7 @@ from scorify.core.audio import Audio, live_channels, mono, playing_level, resamp
 from scorify.mixing.head import Head
 
 PEAK = 0.89  # 1 dB under full scale
-RESAMPLING_ROOM = 64  # samples of silence after a response, for the resampler's ringing
+RESAMPLING_ROOM = 64  # The resampler rings on into so many samples of silence.
 
 
 def mix_through_head(sources: Sequence[Audio], azimuths_deg: Sequence[float], head: Head) -> Audio:

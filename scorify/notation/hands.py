@@ -7,7 +7,7 @@ from scorify.core.performance import EITHER_HAND, LEFT_HAND
 from scorify.notation.editor import Editor
 
 REACH, FINGERS = 14, 5  # The reach is in semitones.
-STRETCH_COST = 6.0  # for each semitone or note too many
+STRETCH_COST = 6.0  # This is for each semitone or note more than a hand can take.
 
 
 def split_hands(editor: Editor) -> Ints:

@@ -30,9 +30,10 @@ CHORDS = [(root, kind) for kind in KINDS for root in range(12)]
 TONES = np.array([np.isin((np.arange(12) - root) % 12, KINDS[kind][0]) for root, kind in CHORDS])
 ROOTS = np.array([root for root, _ in CHORDS])
 FIFTHS_OF_SEMITONES = {0: 0, 2: 2, 3: -3, 4: 4, 5: -1, 6: -6, 7: 1, 8: 8, 9: -9, 10: -2, 11: 5}
-PASSING_SHARE = 0.09  # of what sounds is foreign to the chord
+PASSING_SHARE = 0.09  # This share of what sounds is expected to be foreign to the chord.
 BASS_WEIGHT, OUT_OF_KEY_COST = 0.9, 0.12
-CHANGE_COSTS = (0.35, 0.8, 1.5)  # at a bar line, in the middle of the bar, and on other beats
+# These are for a change at a bar line, in the middle of the bar, and on other beats.
+CHANGE_COSTS = (0.35, 0.8, 1.5)
 TUNE_WEIGHT, SHORTEST_WEIGHT = (
     0.4,
     0.4,

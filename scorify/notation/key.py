@@ -31,7 +31,7 @@ KEYS = [replace(key, fifths=fifths) for key, *_ in SCALES for fifths in range(-6
 TONICS = np.array([7 * key.tonic_fifths % 12 for key in KEYS])
 PROFILES = np.log([np.roll(SCALES[n // 12][1], tonic) for n, tonic in enumerate(TONICS)])
 LONGEST_WEIGHT_S = 1.0
-MOST_EVIDENCE = 30  # in notes: beyond this, repetition adds nothing
+MOST_EVIDENCE = 30  # Beyond so many notes, repetition adds no evidence.
 OPENING_NOTES = 40  # Pieces state their key first, and wander later.
 FINAL_BONUS = 2.0
 ACCIDENTAL_COST = 0.15

@@ -21,14 +21,15 @@ from scorify.notation.cues import (
 from scorify.notation.editor import Answers, Editor
 
 TICKS = 1680  # Every division of a quarter note that is written divides this.
-LENGTH_WEIGHT = 0.5  # against the span, which says much the same
+LENGTH_WEIGHT = 0.5  # The length counts less than the span, which says much the same.
 # Editors write rests, ties and second voices more freely than a reader of a transcription wants.
 REST_COST = 1.5
 TIE_COSTS = {"keyboard": 1.0, "plucked": 1.0, "held": 0.0}
 FADED_S, FADED_REST_COST = 1.2, 8.0  # A struck note heard this long has faded, and was not stopped.
 OVERLAP_COSTS = {"keyboard": 0.3, "plucked": 3.0, "held": 0.4}
 OFF_BEAT_OVERLAP_COST, MID_BAR_END_COST = 1.0, 1.0  # These add to the cost of a second voice.
-SECOND_VOICE_COSTS = {"keyboard": 4.0, "plucked": 1.0, "held": 1.0}  # for each bar that has one
+# These are for each bar that has a second voice.
+SECOND_VOICE_COSTS = {"keyboard": 4.0, "plucked": 1.0, "held": 1.0}
 CUT_SHORT_BEATS, CUT_SHORT_COST = 0.5, 6.0  # A held tone or a second voice lasts until its release.
 SILENT_TIE_COST = 4.0  # This is for a held tone that is tied on for over a beat after it stopped.
 # A quarter note on one staff is divided in a part of one of these, or else is rounded to the last.

@@ -6,11 +6,13 @@ import numpy as np
 
 from scorify.core.keys import Key, Pitch
 
-NEARBY_NOTES = 12  # to each side
-KEY_SHARE = 0.5  # against the notes nearby, which follow a change of key
-MAJOR_CENTRE, MINOR_CENTRE = 2.4, 3.2  # fifths above the signature's major tonic
+NEARBY_NOTES = 12  # So many notes to each side count as nearby.
+KEY_SHARE = 0.5  # The rest of the weight goes to the notes nearby, which follow a change of key.
+# A key's notes centre on this many fifths above the signature's major tonic.
+MAJOR_CENTRE, MINOR_CENTRE = 2.4, 3.2
 BLUE_NOTES = 2.5  # A blues lies this much further towards the flats.
-LEADING_PULL = 2.0  # a note that rises a semitone is rather a sharp; one that falls, a flat
+# A note that rises by a semitone is likelier a sharp, and one that falls a flat.
+LEADING_PULL = 2.0
 SINGLE_ACCIDENTALS = (-8, 12)  # F flat to B sharp
 LOOK_AHEAD_NOTES = 6
 STEP = 2

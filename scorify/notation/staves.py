@@ -12,7 +12,8 @@ from scorify.core.performance import EITHER_HAND, Note, Part
 LOW_MIDI, HIGH_MIDI = 55, 64  # Past G3 and E4, the other clef needs ledger lines.
 WIDE_SHARE = 0.04
 POLYPHONIC_SHARE = 0.12
-LEGATO_SHARE, CHORD_S = 0.6, 0.03  # of the next note's length, which a legato may overlap
+# A legato may overlap this share of the next note. Closer onsets are a chord.
+LEGATO_SHARE, CHORD_S = 0.6, 0.03
 
 
 def is_line(notes: Sequence[Note]) -> bool:

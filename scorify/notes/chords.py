@@ -13,14 +13,14 @@ from scorify.notes.spans import adjusted, note_of, peaks
 from scorify.pitch.roll import PitchRoll
 
 ONSET = 0.55
-REPEAT = 0.65  # a pitch that already sounds needs a clearer onset
+REPEAT = 0.65  # A pitch that already sounds needs a clearer onset.
 SOUNDING = 0.3
-CLEARLY_SOUNDING = 0.65  # enough for a note whose onset went unheard
+CLEARLY_SOUNDING = 0.65  # This is enough for a note whose onset was not heard.
 OVERTONE_CONFIDENCE = 0.75
 SHORTEST_S = 0.05
 SHORTEST_UNANNOUNCED_S = 0.2
 LONGEST_GAP_S = 0.06
-LEAD_S = 0.06  # an onset may come this long before its sound
+LEAD_S = 0.06  # An onset may come this long before its sound.
 
 
 def chord_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:

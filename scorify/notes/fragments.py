@@ -9,14 +9,15 @@ from scorify.core.pitches import LOWEST_MIDI
 from scorify.notes.spans import adjusted
 from scorify.pitch.roll import PitchRoll
 
-FRAGMENT_S = 0.22  # anything longer is a note
-FRAGMENT_SHARE = 0.4  # and so is anything this long against the usual note
-STEADY = 0.8  # a short or faint note must hold its own pitch this surely
+FRAGMENT_S = 0.22  # Anything longer is a note.
+FRAGMENT_SHARE = 0.4  # So is anything longer than this share of the usual note.
+STEADY = 0.8  # A short or faint note must hold its own pitch this surely.
 NEAR = 3  # semitones
 TOUCHING_S = 0.05
-FAINT, INAUDIBLE = 0.45, 0.22  # velocities against the usual one: echo, breath, another player
-REPEAT = 0.84  # the evidence that the same pitch was played again
-DIP_DB = 15.0  # a dip this deep counts like a certain onset
+# Under these shares of the usual velocity lie echoes, breaths and other players.
+FAINT, INAUDIBLE = 0.45, 0.22
+REPEAT = 0.84  # The same pitch is a new note with this much evidence.
+DIP_DB = 15.0  # A dip this deep counts as much as a certain onset.
 LEAST_RISE_DB = 1.0
 RIM_S, BOTTOM_S = 0.2, 0.06
 SWELL_S, SWELL_DB = 0.3, 12.0  # It is heard from this near its early peak.

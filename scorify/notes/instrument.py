@@ -14,7 +14,7 @@ KINDS = np.array(list(KIND_OF_TIMBRE.values()))
 MOST_NOTES = 300
 LEAST_SHARE = 0.45  # With less of the vote, a neutral name serves better than a wrong one.
 GUITAR_MIDI, HIGHEST_BASS_MIDI = range(38, 89), 55
-STRAY_SHARE = 0.02  # of the notes may be wrongly heard
+STRAY_SHARE = 0.02  # This share of the notes may be wrongly heard.
 
 
 def timbre_votes(hearing: Hearing, notes: Sequence[Note]) -> Floats:

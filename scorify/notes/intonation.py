@@ -16,13 +16,14 @@ from scorify.core.pitches import midi_to_hz
 from scorify.core.spectra import Framing, spectrogram
 
 FRAMING = Framing(window_s=0.064, hop_s=0.02, padding=4.0)
-BENDS = np.linspace(-1.3, 1.3, 53)  # semitones from the note's first name
+BENDS = np.linspace(-1.3, 1.3, 53)  # These are in semitones from the network's pitch.
 HARMONICS = np.arange(1, 9)
-SETTLED = (0.2, 0.8)  # the part of a note that is past the scoop and before the fall
+SETTLED = (0.2, 0.8)  # Between these shares of a note, the scoop is over and the fall not begun.
 MOST_FRAMES = 25
 HELD_PERCENTILE = 65  # Singers come at a note from below, and sag from it.
 DRIFTS = np.linspace(-1.5, 1.5, 31)  # semitones
-DRIFT_STEP, DRIFT_SPREAD = 0.08, 0.12  # from note to note, and from the tuning
+# The drift changes little from note to note, and is seldom far from the tuning.
+DRIFT_STEP, DRIFT_SPREAD = 0.08, 0.12
 MOST_DRIFT_COST = 3.0  # This is for each note, so only a clear and lasting drift is followed.
 INTONATION_SPREAD = 0.15
 MEASURABLE_S = (0.15, 0.45)  # From this length to that, the measure replaces the network's name.

@@ -16,11 +16,12 @@ from scorify.core.performance import Note
 
 BEAM, PASSES = 12, 2
 GRID_S = 0.02
-LEAP_COST, WIDEST_LEAP = 0.12, 14  # for each semitone, up to so many
+LEAP_COST, WIDEST_LEAP = 0.12, 14  # A leap costs this for each semitone, up to the widest.
 REGISTER_SPREAD = 6.0  # semitones
 OVERLAP_COST, CROSSING_COST = 7.0, 2.0  # The first is for a wholly overlapped note.
 TIMBRE_WEIGHT, LEAST_LIKENESS = 0.7, 0.02
-DROP_COST, DROP_COST_PER_S = 1.5, 12.0  # for a sure note; a doubtful one is cheaper to drop
+# These are for leaving out a sure note. A doubtful one costs less.
+DROP_COST, DROP_COST_PER_S = 1.5, 12.0
 LEGATO_S = 0.08
 DROPPED = -1
 

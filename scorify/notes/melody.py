@@ -17,16 +17,17 @@ from scorify.pitch.roll import PitchRoll
 REST = -1
 SOUNDING = 0.35
 ONSET = 0.33
-CHANGE_S = 0.05  # a change of pitch must be borne out by this much clear sound
-LEAST_COST, REST_COST = 0.1, 0.3  # shares of that: at a clear onset, and for falling silent
+CHANGE_S = 0.05  # A change of pitch needs this much clear sound to support it.
+# A change at a clear onset, and falling silent, need only these shares of that.
+LEAST_COST, REST_COST = 0.1, 0.3
 NEIGHBOUR_SHARE = 0.6
-OWN_SHARE = 0.1  # however sure its neighbour, a pitch's own probability decides this much
-SNAP_S = 0.09  # a change of pitch and an onset this close are one event
+OWN_SHARE = 0.1  # However sure its neighbour is, a pitch's own probability decides this much.
+SNAP_S = 0.09  # A change of pitch and an onset that are this close are one event.
 SHORTEST_S = 0.05
-SHORTEST_UNANNOUNCED_S = 0.13  # a shorter pitch without an onset is a scoop or a fall
-SHORTEST_DRIFT_S = 0.3  # likewise for a neighbouring semitone
+SHORTEST_UNANNOUNCED_S = 0.13  # A shorter pitch without an onset is a scoop or a fall.
+SHORTEST_DRIFT_S = 0.3  # A shorter move to the next semitone is poor intonation.
 FAINT_ONSET = 0.12
-LOUDNESS_PULL = 0.02  # for each dB, of two pitches that both sound
+LOUDNESS_PULL = 0.02  # Of two pitches that both sound, the quieter loses this for each dB.
 OVERTONE_COST = 0.2
 
 

@@ -13,8 +13,8 @@ from scorify.core.spectra import OVERLAP, frame_size, stft
 
 WINDOW_S = 0.032
 BLOCK_FRAMES = 2000
-HISTORY = 3  # frames that a function may look back
-QUIET = 0.01  # of the playing level: changes under this are noise
+HISTORY = 3  # An onset function may look back so many frames.
+QUIET = 0.01  # Changes under this share of the playing level are noise.
 MEDIAN_S = 0.3
 MEDIAN_FACTOR = 1.3
 SPACING_S = 0.06
@@ -54,7 +54,8 @@ FUNCTIONS: dict[str, Function] = {
     "complex": complex_domain,
 }
 SHARP = 0.25
-MARGIN = 0.07  # over the median; the functions are scaled so that one margin serves them all
+# An onset lies this far over the median. The functions are scaled to share one margin.
+MARGIN = 0.07
 
 
 def find_onsets(audio: Audio, function: str, sensitivity: float) -> Onsets:

@@ -11,7 +11,7 @@ from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import PLANES
 
 SHORTEST_PRESS_S, SHORTEST_SUSTAIN_S = 0.06, 0.1
-DOWN_SHARE = 0.5  # of the probability that the note sounds at all
+DOWN_SHARE = 0.5  # A key counts as down if that is this likely, given that the note sounds.
 KEY_DOWN, STRUCK = PLANES.index("key down"), PLANES.index("struck")
 
 

@@ -22,8 +22,9 @@ from scorify.pitch.timbres import STRUCK_KINDS, TIMBRES
 SURE, CLEAR_LEAD, SURE_NOTE = 0.7, 0.55, 0.95
 LEAST_PRESENCE = 0.2  # Each kind must surely sound for this share of the music's time.
 LEAST_BACKING_SHARE = 0.25  # An accompaniment has at least so many notes for each of the tune's.
-MOST_STRUCK_LEAD = 0.25  # of the tune's timbre
-DUET_SHARE, MOST_FULLER_SHARE = 0.6, 0.2  # of the time in which two notes sound, and more than two
+MOST_STRUCK_LEAD = 0.25  # A tune whose timbre is more struck than this is no second player.
+# In a duet, two notes sound for most of the time, and more than two seldom do.
+DUET_SHARE, MOST_FULLER_SHARE = 0.6, 0.2
 
 
 class Player(NamedTuple):

@@ -15,13 +15,14 @@ HOP_S = 0.01
 SMOOTHING_HOPS = 3
 NOISE_PERCENTILE = 2
 ABOVE_NOISE_DB = 6.0
-FLOOR_RANGE_DB = (-50.0, -22.0)  # against the playing level; a recording may have no pause at all
-FADED_DB = 35.0  # under the sound's own peak
+# The noise floor is kept in this range under the playing level, as there may be no pause.
+FLOOR_RANGE_DB = (-50.0, -22.0)
+FADED_DB = 35.0  # A sound has ended when it is this far under its own peak.
 SHORTEST_S = 0.05
-BEFORE_S, AFTER_S = 0.06, 0.16  # around an onset
+BEFORE_S, AFTER_S = 0.06, 0.16  # The level is compared this far to each side of an onset.
 ATTACK_S = 0.03
 FRAME_HOP_S = 0.015
-LISTENING_S = 0.6  # the start of a note names it
+LISTENING_S = 0.6  # A note's pitch is read from this much of its start.
 
 
 @dataclass(frozen=True)

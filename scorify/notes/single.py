@@ -13,10 +13,10 @@ from scorify.pitch.frames import FrameMethod
 
 LEAST_CLARITY = 0.7
 LEAST_CONFIDENCE = 0.25
-REPEAT_RISE_DB = 8.0  # the same pitch is a new note only if it is attacked again
+REPEAT_RISE_DB = 8.0  # The same pitch is a new note only if it is attacked again.
 TAIL_DB = 9.0
 JOINED_S = 0.15
-ATTACK_S = 0.13  # a shorter sound, just before a much longer and louder one, is only its attack
+ATTACK_S = 0.13  # A shorter sound, just before a much longer and louder one, is only its attack.
 ATTACK_DB = 3.0
 
 

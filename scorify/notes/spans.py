@@ -8,7 +8,7 @@ from scorify.core.performance import Note
 from scorify.core.pitches import LOWEST_MIDI
 from scorify.pitch.roll import PitchRoll
 
-ATTACK_S = 0.15  # loudness is read this soon after the onset
+ATTACK_S = 0.15  # Loudness is read within this time of the onset.
 PEAK_SPACING_S = 0.05
 VELOCITY_AT_PLAYING_LEVEL = 90
 DB_PER_VELOCITY_DECADE = 40  # General MIDI's curve

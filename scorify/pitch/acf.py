@@ -14,7 +14,8 @@ from scorify.pitch.frames import (
     refined,
 )
 
-NEAR_BEST = 0.8  # the first peak this near the highest is the period; the others are its multiples
+# The first peak this near the highest is the period, and the others are its multiples.
+NEAR_BEST = 0.8
 
 
 def centre_clipped(frames: Floats, share: float) -> Floats:

@@ -13,14 +13,14 @@ from scorify.pitch.salience import harmonic_cells
 PARTIALS = 12
 LEVEL_PARTIALS = 3
 FLOOR = 1e-3  # of the playing level
-NOISE_SHARE = 0.3  # an attack adds noise between the partials, and that counts against the tone
+NOISE_SHARE = 0.3  # An attack adds noise between the partials, and that counts against the tone.
 SMOOTHING_S = 0.012
-VALLEY_S = 0.28  # how far to each side of a dip its rims may lie
-VALLEY_DB = 4.5  # a dip this deep is as likely a new note as not
+VALLEY_S = 0.28  # The rims of a dip may lie this far to each side.
+VALLEY_DB = 4.5  # A dip this deep is as likely a new note as not.
 TREMOLO_S = 0.3
-TREMOLO_DB = 4.0  # among other dips, it must be up to this much deeper
+TREMOLO_DB = 4.0  # Among other dips, it must be up to this much deeper.
 JUMP_S = 0.05
-JUMP_DB = 7.0  # likewise for a plucked or struck note's sudden rise
+JUMP_DB = 7.0  # A sudden rise by this is as likely a plucked or struck note as not.
 LOOK_AHEAD_S = 0.1
 SOUNDING = 0.5
 

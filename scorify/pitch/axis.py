@@ -8,7 +8,7 @@ from scorify.core.arrays import Floats
 from scorify.core.pitches import LOWEST_MIDI, PITCH_COUNT, STANDARD_TUNING_HZ, midi_to_hz
 from scorify.core.spectra import Spectrogram
 
-SEMITONES = 98  # from A0 to just under 8 kHz
+SEMITONES = 98  # They reach from A0 to just under 8 kHz.
 
 
 @dataclass(frozen=True)

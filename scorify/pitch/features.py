@@ -19,11 +19,11 @@ HOP_S = 0.02
 CELLS_PER_SEMITONE = 3
 SHORT, MEDIUM, LONG = (Framing(s, HOP_S, padding=1.35) for s in (0.04, 0.093, 0.176))
 PARTIALS = (1 / 3, 1 / 2, 1, 3 / 2, 2, 3, 4, 5, 6, 7, 8, 10)
-FLOOR = 5e-4  # of the playing level: 66 dB down
-LOG_RANGE = 8.0  # brings the logarithms to between 0 and about 1
+FLOOR = 5e-4  # This is 66 dB under the playing level.
+LOG_RANGE = 8.0  # This brings the logarithms to between 0 and about 1.
 WHITENED_RANGE = 1.6
 SALIENCE_RANGE = 2.0
-CEILING = 255 / 160  # training stores features as bytes, and never sees more
+CEILING = 255 / 160  # Training stores features as bytes, and never sees more.
 
 
 def frame_features(audio: Audio, span: range, *, level: float, tuning_hz: float) -> Floats:

@@ -9,7 +9,7 @@ from scipy import fft
 
 from scorify.core.arrays import Floats, Ints, peak_offset
 
-HIGHEST_HZ = 4400.0  # just over C8
+HIGHEST_HZ = 4400.0  # This is just over C8.
 
 
 class Pitches(NamedTuple):

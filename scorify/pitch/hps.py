@@ -11,9 +11,12 @@ from scorify.pitch.frames import HIGHEST_HZ, FrameMethod, Pitches, refined
 HARMONICS = 5
 PADDING = 4
 LOWEST_HZ = 39.0
-FLOOR = 0.02  # of the strongest partial: a missing harmonic must not zero the product
-WEIGHTS = 0.85 ** np.arange(HARMONICS)  # so that a pure tone is not its own fifth harmonic
-LOWER_OCTAVE_SHARE = 0.2  # odd partials this strong, against the even ones, prove the lower octave
+# A missing harmonic counts as this share of the strongest, or it would zero the product.
+FLOOR = 0.02
+# With these, a pure tone is not taken for its own fifth harmonic.
+WEIGHTS = 0.85 ** np.arange(HARMONICS)
+# Odd partials with this share of the even ones' strength prove the lower octave.
+LOWER_OCTAVE_SHARE = 0.2
 CLARITY_HARMONICS = 20
 
 

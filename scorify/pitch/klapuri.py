@@ -18,7 +18,7 @@ from scorify.pitch.salience import harmonic_weights
 from scorify.pitch.whitening import whitening_gains
 
 CELLS_PER_SEMITONE = 5
-HIGHEST_PARTIAL_HZ = 6400.0  # the whitening bands end here
+HIGHEST_PARTIAL_HZ = 6400.0  # The whitening bands end here.
 NOISE_FLOOR = 4e-3  # of the playing level
 ATTACK_WINDOW_S = 0.04
 CONTEXT_S = 0.7
@@ -26,8 +26,8 @@ SMOOTHING_S = 0.09
 CLEAR_SALIENCE = 0.4
 LEAST_CONTRAST = 1.8
 RANK_EXPONENT = 0.2
-LOBE_BINS = 1.6  # how far a partial spreads, in bins of the unpadded window
-MISTUNING = 0.012  # and as a share of its frequency
+LOBE_BINS = 1.6  # A partial spreads over so many bins of the unpadded window.
+MISTUNING = 0.012  # It may also be out by this share of its frequency.
 
 
 def klapuri_roll(audio: Audio, *, tuning_hz: float, settings: KlapuriSettings) -> PitchRoll:

@@ -13,9 +13,10 @@ from scorify.core.pitches import midi_to_hz
 from scorify.pitch.frames import FrameMethod, Pitches
 
 LOWEST_MIDI, OCTAVES = 36, 6  # C2 to B7
-SERIES = np.array([0, 7, 4, 10, 2])  # the names of harmonics 1, 3, 5, 7 and 9, in semitones
-PURE_SHARE = 0.1  # with less support from a series, the significant name is the note's own
-OCTAVE_SHARE = 0.02  # of the name's strongest octave
+# Harmonics 1, 3, 5, 7 and 9 lie so many semitones above the note's name.
+SERIES = np.array([0, 7, 4, 10, 2])
+PURE_SHARE = 0.1  # With less support from a series, the significant name is the note's own.
+OCTAVE_SHARE = 0.02  # An octave counts if it has this share of the name's strongest one.
 SEMITONE_SHARE = 2 ** (1 / 12) - 1
 
 

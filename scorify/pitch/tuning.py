@@ -11,11 +11,11 @@ from scorify.core.spectra import Framing, spectrogram
 
 FRAMING = Framing(window_s=0.128, hop_s=0.05)
 MOST_FRAMES = 1200
-LOWEST_HZ, HIGHEST_HZ = 150.0, 2000.0  # higher partials of strings are sharp
-PEAK_SHARE = 0.1  # of the frame's greatest
+LOWEST_HZ, HIGHEST_HZ = 150.0, 2000.0  # Higher partials of strings are sharp.
+PEAK_SHARE = 0.1  # Peaks under this share of the frame's greatest are ignored.
 LEAST_AGREEMENT = 0.3  # 1 if all partials lie on one grid of semitones, 0 if on none
 CLEAR_AGREEMENT = 0.5
-FLATTEST_SEMITONES = -0.52  # a little under a quarter tone: old pianos sink, few rise
+FLATTEST_SEMITONES = -0.52  # This is over a quarter tone down, since old pianos sink and few rise.
 
 
 def estimate_tuning(sources: Sequence[Audio]) -> float:

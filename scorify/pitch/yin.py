@@ -14,8 +14,8 @@ from scorify.pitch.frames import (
 )
 
 FINE_RATE_HZ = 32000
-TOLERANCE = 0.015  # the shortest period that is this close to the best one wins
-RELATIVE_TOLERANCE = 1.0  # likewise, as a share of the best one's aperiodicity
+TOLERANCE = 0.015  # The shortest period wins if it is this close to the best one.
+RELATIVE_TOLERANCE = 1.0  # The tolerance also grows by this share of the best one's aperiodicity.
 
 
 def yin(frames: Floats, rate_hz: int) -> Pitches:

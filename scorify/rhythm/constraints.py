@@ -22,9 +22,7 @@ class Constraints:
     metre: Metre | None = None
     bpm: float | None = None
     pickup_beats: Fraction | None = None
-    tap_runs: tuple[
-        tuple[float, ...], ...
-    ] = ()  # Each run is times at which consecutive bars begin.
+    tap_runs: tuple[tuple[float, ...], ...] = ()  # In each, consecutive bars begin at these times.
     swing: bool | None = None
     shortest_quarters: Fraction = Fraction(1, 8)
     tuplets: bool = True

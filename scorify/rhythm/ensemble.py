@@ -6,16 +6,17 @@ from scorify.core.arrays import Floats, Ints
 from scorify.core.grid import BeatGrid
 from scorify.rhythm.moments import group_moments
 
-COINCIDENT_S, COINCIDENT_STEPS = 0.1, 0.25  # whichever is less; the second of the usual step
+# Onsets coincide within this time, or this share of the usual step if that is less.
+COINCIDENT_S, COINCIDENT_STEPS = 0.1, 0.25
 # Of one part's onsets, beyond chance, on the other's. Unrelated tempi at 3:2 reach about 0.3.
 TOGETHER_SHARE = 0.47
 FEWEST_SHARED_ONSETS = 6
 SAME_TEMPO = 0.08
 IN_STEP = 0.5  # 1 if one part's beats always fall at one place in the other's
-APART_S, APART_STEPS = 0.2, 0.42  # how far apart two players can be, and still mean one moment
+APART_S, APART_STEPS = 0.2, 0.42  # Two players can be this far apart, and still mean one moment.
 RAGGED_S, SOUNDING_TOGETHER_S = 0.19, 0.14
-RUN_RATIO = 1.2  # a chord is followed by a gap this much wider than itself; a run is not
-USUAL_LAG_S = 0.05  # one instrument may always speak this much later
+RUN_RATIO = 1.2  # A chord is followed by a gap this many times its own width, and a run is not.
+USUAL_LAG_S = 0.05  # One instrument may always speak this much later than another.
 
 
 def onsets_coincide(onsets_s: list[Floats]) -> bool:

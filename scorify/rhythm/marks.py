@@ -9,7 +9,7 @@ from scorify.core.arrays import Bools, Floats, Ints, runs
 from scorify.core.paths import viterbi
 from scorify.core.timeline import GridBar
 
-TEMPO_STEP = 0.04  # between the logarithms of the tempi that are tried
+TEMPO_STEP = 0.04  # The logarithms of the tempi that are tried lie this far apart.
 TOLERATED, FAR = 0.08, 0.4  # A beat this near its mark costs nothing, and this far out no more.
 NEW_MARK_COST = 3.0  # So a new tempo needs some ten beats that are far from the old one.
 SMALLEST_CHANGE = 0.16

@@ -11,7 +11,8 @@ from scorify.rhythm.section import Section, read_section
 
 SILENCE_S, CERTAIN_SILENCE_S = 2.0, 15.0
 FEWEST_MOMENTS = 10  # Fewer are not enough to judge a metre by.
-OTHER_TEMPO = 0.17  # in octaves
+# Tempi differ if the base 2 logarithm of their ratio is this far from a whole number.
+OTHER_TEMPO = 0.17
 
 
 def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moments, Section]]:

@@ -25,11 +25,9 @@ DIVISION_COSTS = {
     False: {2: 0.0, 4: 0.3, 3: 1.0, 8: 2.0, 6: 2.0, 5: 3.0, 12: 5.0},
     True: {3: 0.0, 6: 0.4, 2: 3.0, 12: 2.0, 9: 4.0},
 }
-QUINTUPLET, QUINTUPLET_BELIEF = (
-    5,
-    0.3,
-)  # The network's phases are twenty-fourths, and hold no fifths.
-CHOICES = 26  # places considered for each moment
+# The network's phases are twenty-fourths and hold no fifths, so a quintuplet has a fixed belief.
+QUINTUPLET, QUINTUPLET_BELIEF = 5, 0.3
+CHOICES = 26  # So many places are considered for each moment.
 PHASE_WEIGHT, STEP_WEIGHT, LEAST_BELIEF = 0.7, 0.5, 0.004
 ONSET_ERROR_S, ORNAMENT_ERROR_S = 0.022, 0.1
 STRICT_ERROR, FREE_ERROR = 0.025, 0.055  # in beats

@@ -9,7 +9,7 @@ from scorify.core.spectra import frames, hann
 BLOCK_S = 375 / 44100
 WINDOW_BLOCKS = 2048  # 17 s
 PADDING = 8
-MEMORY = 0.85  # of the one-pole smoothing
+MEMORY = 0.85  # The smoothed power keeps this share of itself from block to block.
 LOWEST_BPM, HIGHEST_BPM = 60, 180
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from scorify.core.arrays import TINY, Floats, Ints
 from scorify.core.audio import Audio, playing_level
@@ -15,12 +15,13 @@ BLOCK_FRAMES = 2000
 BAND_EDGES_HZ = 30 * 2 ** (np.arange(49) / 6)
 REGISTER_EDGES_HZ = (0, 200, 800, 3000)
 FLOOR = 0.003  # of the playing level
-LAG_FRAMES = 2
+LAG_FRAMES, SMOOTHING_FRAMES = 2, 1.5
+ATTACK_SPACING_S, SAME_ONSET_S = 0.15, 0.04
 CANDIDATES_BPM = np.geomspace(40, 240, 600)
 USUAL_BPM, SPREAD_OCTAVES = 112.0, 0.9
 SUBDIVISION_WEIGHT = 0.5
 FOURIER_WEIGHT = 0.5
-TIGHTNESS = 100.0  # the cost of a beat that is early or late
+TIGHTNESS = 100.0  # This weighs the cost of a beat that is early or late.
 SHORTEST_S = 1.5
 LEAST_NOVELTY = 0.02
 QUIET_BEAT_SHARE = 0.15
@@ -45,6 +46,16 @@ def novelty(audio: Audio) -> Floats:
     )
 
 
+def explained_share(curves: Floats, onsets_s: Floats) -> float:
+    """How much of the sound's attacks falls on these onsets. Drums leave much unexplained."""
+    rise = gaussian_filter1d(curves.sum(axis=1), SMOOTHING_FRAMES)
+    rise = (rise - minimum_filter1d(rise, round(ATTACK_SPACING_S / FRAMING.hop_s))) ** 2
+    attacks = np.flatnonzero(rise == maximum_filter1d(rise, 5))
+    window_s = attacks * FRAMING.hop_s + np.array([[-SAME_ONSET_S], [SAME_ONSET_S]])
+    first, stop = np.searchsorted(np.sort(onsets_s), window_s)
+    return float(rise[attacks] @ (stop > first) / (rise[attacks].sum() + TINY))
+
+
 def pulse_bpm(curves: Floats) -> float:
     """The period whose multiples and parts recur most, leaning to the tempi at which people tap."""
     onsets = (curves.sum(axis=1) > LEAST_NOVELTY * curves.sum(axis=1).max())[
@@ -52,7 +63,7 @@ def pulse_bpm(curves: Floats) -> float:
     ]
     if len(curves) * FRAMING.hop_s < SHORTEST_S or not onsets.any():
         raise ScorifyError("No beat was found; give a few seconds of music with several notes.")
-    curves = gaussian_filter1d(np.sqrt(curves), 1.5, axis=0)
+    curves = gaussian_filter1d(np.sqrt(curves), SMOOTHING_FRAMES, axis=0)
     curves = curves - uniform_filter1d(curves, round(2 / FRAMING.hop_s), axis=0)
     size = fft.next_fast_len(max(2 * len(curves), 6000), real=True)
     power = (abs(fft.rfft(curves, size, axis=0)) ** 2).sum(axis=1)
@@ -78,7 +89,7 @@ def pulse_bpm(curves: Floats) -> float:
 def track_beats(curves: Floats, bpm: float) -> Floats:
     """The beat times near this tempo that fall on the most onsets (Ellis 2007)."""
     period = 60 / bpm / FRAMING.hop_s
-    strength = gaussian_filter1d(curves.sum(axis=1), 1.5)
+    strength = gaussian_filter1d(curves.sum(axis=1), SMOOTHING_FRAMES)
     strength /= strength.std() + TINY
     steps = np.arange(round(period / 2), round(2 * period))
     costs = TIGHTNESS * np.log(steps / period) ** 2

@@ -32,7 +32,8 @@ EXACT_SHARE = 0.95
 PLAYED_DIVISIONS = np.array([1, 2, 3, 4, 6])
 LEAST_AGREEMENT, LEAST_EVIDENCE = 0.5, 2.5  # The second is agreement times the root of the onsets.
 SAME_TEMPO, TAP_ERROR_S = 0.04, 0.2
-BLANK_FILE = (((0.0, 120.0),), {GridBar(Metre(4, 4))})  # what a file says when nobody set it
+# This is what a file says when nobody set its tempo or metre.
+BLANK_FILE = (((0.0, 120.0),), {GridBar(Metre(4, 4))})
 
 
 class Stated(NamedTuple):

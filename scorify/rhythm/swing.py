@@ -7,7 +7,7 @@ STRAIGHT = Fraction(1, 2)
 SWUNG = frozenset({Fraction(2, 3), Fraction(5, 8)})
 DOTTED = Fraction(3, 4)
 FEWEST_SWUNG_BEATS = 6
-SWUNG_SHARE = 0.6  # of the beats that are divided at all
+SWUNG_SHARE = 0.6  # Of the beats that are divided at all, this share must be swung.
 
 
 def straightened(positions: list[Fraction], swing: bool | None) -> list[Fraction] | None:

@@ -12,7 +12,8 @@ from scorify.rhythm.classes import STEPS_PER_BEAT
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.cues import typical_steps_s
 
-LOG_LENGTHS = np.log(np.geomspace(0.15, 2.9, 52))  # of a beat, in seconds
+# These are the logarithms of a beat's possible lengths in seconds.
+LOG_LENGTHS = np.log(np.geomspace(0.15, 2.9, 52))
 CLASS_WIDTH = LOG_LENGTHS[1] - LOG_LENGTHS[0]
 BLOCK_S = 2.0
 # The network may double or halve its count when the texture changes. That is no change of tempo,

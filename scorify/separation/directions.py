@@ -11,18 +11,18 @@ import numpy as np
 
 from scorify.core.arrays import TINY, Bools, Complexes, Floats
 
-CELLS = 3000  # how many loud time-frequency cells vote
+CELLS = 3000  # So many of the loudest time-frequency cells vote.
 LOWEST_HZ, HIGHEST_HZ = 100.0, 5000.0
-LONGEST_DELAY_S = 0.006  # microphones two metres apart
+LONGEST_DELAY_S = 0.006  # This allows for microphones that are two metres apart.
 HEAD_DELAY_S = 0.0009
 DELAY_STEP_S = 0.00004
 FLAT_LEVELS_DB = (-40, -18, -12, -8, -5, -2.5, 0, 2.5, 5, 8, 12, 18, 40)
 SPACED_LEVELS_DB = (-12, -5, 0, 5, 12)
 SHADOWS_DB_PER_MS = (10, 17, 26)
 SHADOW_CORNER_HZ = 1000.0
-TOLERANCE = 0.05  # the share of a cell's power that a direction may leave unexplained
-SECOND_TOLERANCE = 0.3  # a wider one, for cells that reverberation has moved
-LEAST_DELAY_S, LEAST_LEVEL_DB = 0.00013, 4.0  # between two directions
+TOLERANCE = 0.05  # A direction may leave this share of a cell's power unexplained.
+SECOND_TOLERANCE = 0.3  # This wider tolerance is for cells that reverberation has moved.
+LEAST_DELAY_S, LEAST_LEVEL_DB = 0.00013, 4.0  # Two directions must differ by one of these.
 REFINEMENTS = 3
 
 

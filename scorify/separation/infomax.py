@@ -8,9 +8,9 @@ from scorify.core.arrays import TINY, Complexes, Floats
 GRADIENT_STEPS = 150
 LEARNING_RATE = 0.5
 AUXILIARY_STEPS = 12
-NEIGHBOURHOOD = (3, 1, 3)  # bins, sources, frames: these cells share one variance
+NEIGHBOURHOOD = (3, 1, 3)  # So many bins, sources and frames share one variance.
 QUIETEST_POWER = 1e-6  # of the bin's mean
-DIRECTION_PULL = 0.04  # decides a bin in which one of the sources never plays
+DIRECTION_PULL = 0.04  # This decides a bin in which one of the sources never plays.
 
 
 def unmix_once(mixed: Floats) -> Floats:

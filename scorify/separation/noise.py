@@ -9,8 +9,9 @@ from scorify.core.spectra import OVERLAP, filtered, frame_size, stft
 
 WINDOW_S = 0.064
 MOST_FRAMES = 2000
-NOISE_PERCENTILE = 20  # each frequency must be free of music for this share of the time
-MEAN_OVER_PERCENTILE = -1 / np.log(1 - NOISE_PERCENTILE / 100)  # noise power is exponential
+NOISE_PERCENTILE = 20  # Each frequency must be free of music for this share of the time.
+# The power of noise has an exponential distribution.
+MEAN_OVER_PERCENTILE = -1 / np.log(1 - NOISE_PERCENTILE / 100)
 OVER_SUBTRACTION = 2.0
 SMOOTHING = (5, 3)  # frames, bins
 LEAST_GAIN = 0.1

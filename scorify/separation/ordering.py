@@ -5,10 +5,11 @@ import numpy as np
 from scorify.core.arrays import TINY, Complexes, Floats
 from scorify.separation.infomax import inverse
 
-COMPARED_BINS = 1600  # up to about 4 kHz
-OWN_LOBE_BINS = 2  # nearer bins hold the same partial, and are no second opinion
-SHARPNESS = 6  # players move together too, so only a very close likeness may count
-COMPANY_WEIGHT = 30.0  # times the roughness, which is about 0.003 in the open and 0.1 in a room
+COMPARED_BINS = 1600  # These reach to about 4 kHz.
+OWN_LOBE_BINS = 2  # Nearer bins hold the same partial, so they are no second opinion.
+SHARPNESS = 6  # Players move together too, so only a very close likeness may count.
+# This multiplies the roughness, which is about 0.003 in the open and 0.1 in a room.
+COMPANY_WEIGHT = 30.0
 ROUGHNESS_BINS = 8
 ROUNDS = 5
 

@@ -10,9 +10,9 @@ from scorify.separation.spatial import learn_separator, sample_spectra
 
 WINDOW_S = 0.128
 HIGHEST_HZ = 5000.0
-LEAST_SECOND_SHARE = 3e-4  # of the power, that no filter of one channel could give the other
-QUIETEST_SOURCE = 0.06  # of the other's level
-MOST_LIKENESS = 0.62  # duets stay under 0.55, and a solo split in two is over 0.7
+LEAST_SECOND_SHARE = 3e-4  # Channels differ if no filter of one explains this share of the power.
+QUIETEST_SOURCE = 0.06  # A source under this share of the other's level is only an echo.
+MOST_LIKENESS = 0.62  # Duets stay under 0.55, and a solo split in two is over 0.7.
 
 
 def find_sources(audio: Audio, count: int | None) -> tuple[Audio, ...]:

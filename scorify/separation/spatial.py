@@ -14,10 +14,10 @@ from scorify.separation.infomax import inverse, unmix_each_bin, unmix_once
 from scorify.separation.ordering import by_direction, by_direction_and_company
 
 LOCATING_WINDOW_S = 0.064
-WINDOW_S = 0.384  # a frame must outlast the room's strong echoes
-LEARNING_FRAMES = 600  # a longer recording is sampled in stretches
+WINDOW_S = 0.384  # A frame must outlast the room's strong echoes.
+LEARNING_FRAMES = 600  # A longer recording is sampled in stretches.
 STRETCH_FRAMES = 30
-PANNED_PHASE_SHARE = 0.03  # of the power may be out of phase in a panned mix
+PANNED_PHASE_SHARE = 0.03  # In a panned mix, this share of the power may be out of phase.
 PANNED_OBSERVATIONS = 20000
 
 

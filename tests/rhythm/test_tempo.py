@@ -45,3 +45,11 @@ def test_json_for_a_melody(cli, tune_wav):
 def test_a_steady_tone_has_no_tempo():
     with pytest.raises(ScorifyError, match="No beat"):
         scorify.tempo(Audio(np.sin(np.arange(4 * RATE) * 0.2), RATE))
+
+
+def test_syncopated_chords_do_not_pull_the_beats_off():
+    bars = ("C3+G3+E4", "A2+A3+C4", "F2+A3+F4", "G2+B3+D4") * 3
+    text = " ".join(f"{chord}:3/2 {chord}:3/2 {chord}:1/2 {chord[3:]}:1/2" for chord in bars)
+    found = scorify.tempo(sound(played(text, 116, touch=0.7), decay=4))
+    assert found.bpm == pytest.approx(116, abs=1)
+    np.testing.assert_allclose(found.beats_s[:40], 0.3 + np.arange(40) * 60 / 116, atol=0.04)

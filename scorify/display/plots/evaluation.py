@@ -13,7 +13,7 @@ from scorify.evaluation.comparison import Comparison
 from scorify.evaluation.notes import Line
 from scorify.pitch.picture import pitch_range
 
-MOST_PANELS = 8  # of a folder, the worst parts
+MOST_PANELS = 8  # Of a folder, only so many of the worst parts are drawn.
 KINDS = {"right": "#009e73", "wrong length": "#e69f00", "missed": "#56b4e9", "extra": "#d55e00"}
 
 

@@ -30,8 +30,9 @@ from scorify.formats.files import open_input
 
 STANDARD_INPUT = Path("-")
 CHUNK_SAMPLES = 1 << 16
-MISSING_S = 0.25  # less than this is a codec's padding
-EXACT_LENGTH_FORMATS = ("flac", "mov", "matroska", "caf", "w64")  # the rest may only estimate it
+MISSING_S = 0.25  # If less than this is missing, it is a codec's padding.
+# Other formats may only estimate their length.
+EXACT_LENGTH_FORMATS = ("flac", "mov", "matroska", "caf", "w64")
 COUNTED_FORMATS = ("wav", "aiff", "ogg")  # Their length is no guess, but it may be unfinished.
 SHORTEST_GAP_S = 0.1  # Timestamps waver by less than this.
 MOST_ERRORS_IN_A_ROW = 200

@@ -3,8 +3,8 @@
 import os
 from typing import BinaryIO
 
-UNKNOWN_SIZE = 0x7FFFF000  # recorders and pipes write this or more until they know the size
-SLACK_BYTES = 16  # many programs miscount a little
+UNKNOWN_SIZE = 0x7FFFF000  # Recorders and pipes write this or more until they know the size.
+SLACK_BYTES = 16  # Many programs miscount a little.
 HEAD_BYTES = 256
 LONGEST_OGG_PAGE_BYTES = 65307
 OGG_LAST_PAGE_FLAG = 4

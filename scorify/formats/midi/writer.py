@@ -18,7 +18,7 @@ from scorify.formats.midi.keys import DRUM_CHANNEL, SUSTAIN_PEDAL
 
 TICKS_PER_QUARTER = 960
 SLOWEST_TEMPO_US = 0xFFFFFF
-SHORTEST_LEAD_BEATS = 0.25  # a shorter silence is folded into the first beat
+SHORTEST_LEAD_BEATS = 0.25  # A shorter silence is folded into the first beat.
 CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 Timed = tuple[int, int, mido.Message]  # tick, order within the tick, message
 

@@ -52,7 +52,7 @@ CLEFS = {
     "bass": "F4",
     "bass_8": "bass8vb",
 }
-VOICES_PER_STAFF = 4  # as MuseScore numbers them
+VOICES_PER_STAFF = 4  # MuseScore numbers its voices in this way.
 Symbols = list[tuple[Event, note.GeneralNote]]  # of one bar, in the order in which they are read
 
 

@@ -31,7 +31,7 @@ CONTAINER = (
 )
 HEAD = re.compile('<note id="head"')
 REMEMBERED_STRETCHES = 32  # When one note is mended, the other stretches stay as they are.
-TITLE_LETTERS = 50  # in one line
+TITLE_LETTERS = 50  # One line of a title holds so many.
 MIME_TYPE = "application/vnd.recordare.musicxml"
 
 
