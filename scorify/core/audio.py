@@ -1,5 +1,6 @@
 """Sound: samples together with their rate."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import soxr
 
 from scorify.core.arrays import Floats
 from scorify.core.errors import ScorifyError
+from scorify.core.tape import in_blocks, mapped_blocks, powers
 
 ANALYSIS_RATE_HZ = 16000  # This holds the fundamental of C8, and keeps an hour of sound small.
 LARGEST_SAMPLE = 1e10  # Some programs store 32-bit integers as floats, unscaled.
@@ -55,29 +57,38 @@ def resample(audio: Audio, rate_hz: int) -> Audio:
 
 def playing_level(audio: Audio) -> float:
     """The RMS of the loud passages, however much of the recording is silence."""
-    size = max(1, min(len(audio.samples), round(LEVEL_BLOCK_S * audio.rate_hz)))
-    count = len(audio.samples) // size
-    if not count:
+    if not len(audio.samples):
         return 0.0
-    blocks = audio.samples[: count * size].reshape(count, -1)
-    rms = np.sqrt(np.einsum("ij,ij->i", blocks, blocks) / blocks.shape[1])
+    size = max(1, min(len(audio.samples), round(LEVEL_BLOCK_S * audio.rate_hz)))
+    rms = np.sqrt(powers(audio.samples, size))
     return float(np.percentile(rms[rms >= AUDIBLE_SHARE * rms.max()], LOUD_PERCENTILE))
 
 
 def live_channels(audio: Audio) -> Audio:
     """Without the channels that carry nothing, and without any DC offset."""
-    samples = audio.samples - np.array([c.mean(dtype=float) for c in audio.samples.T], np.float32)
-    power = np.einsum("ij,ij->j", samples, samples)
+    sums = np.sum([[own.sum(dtype=float) for own in b.T] for b in in_blocks(audio.samples)], axis=0)
+    offset = (sums / len(audio.samples)).astype(np.float32)
+    centred = (block - offset for block in in_blocks(audio.samples))
+    power = np.sum([np.einsum("ij,ij->j", block, block) for block in centred], axis=0)
     live = power >= DEAD_CHANNEL_SHARE * power.max()
-    return Audio(samples if live.all() else samples[:, live], audio.rate_hz)
+    return Audio(
+        mapped_blocks(lambda block: (block - offset)[:, live], audio.samples), audio.rate_hz
+    )
 
 
 def mono(audio: Audio) -> Audio:
     """The mean of the channels. One in opposite phase to the loudest is turned over first."""
     if audio.channels == 1:
         return audio
-    products = audio.samples.T @ audio.samples
+    products = np.sum([block.T @ block for block in in_blocks(audio.samples)], axis=0)
     sizes, loudest = np.sqrt(products.diagonal()), products.diagonal().argmax()
     opposed = products[loudest] < OPPOSITE_CORRELATION * sizes * sizes[loudest]
-    weights = np.where(opposed, -1, 1).astype(np.float32) / audio.channels
-    return Audio(audio.samples @ weights, audio.rate_hz)
+    weights = np.where(opposed, -1, 1).astype(np.float32)[:, None] / audio.channels
+    return Audio(mapped_blocks(lambda block: block @ weights, audio.samples), audio.rate_hz)
+
+
+def side_by_side(sources: Sequence[Audio]) -> Audio:
+    """Equally long sounds as the channels of one, each at a playing level of 1."""
+    levels = np.array([playing_level(source) or 1 for source in sources], np.float32)
+    sounds = (source.samples for source in sources)
+    return Audio(mapped_blocks(lambda *own: np.hstack(own) / levels, *sounds), sources[0].rate_hz)

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+from scorify.core.tape import release
+
 MOST_THREADS = 4  # More gain little, and each holds a block in memory.
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -49,3 +51,4 @@ def map_blocks(
             if done + threads < len(items):
                 waiting.append(pool.submit(work, items[done + threads]))
             yield waiting.popleft().result()
+            release()

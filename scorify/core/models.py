@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from scorify.core.arrays import Floats
+from scorify.core.blocks import spans
 
 if TYPE_CHECKING:
     from onnxruntime import InferenceSession
 
 ERRORS_ONLY = 3
+BLOCK_STEPS, CONTEXT_STEPS = 3000, 200  # No network was trained to look further than the second.
 
 
 def run_model(name: str, inputs: Floats) -> list[Floats]:
@@ -21,7 +23,12 @@ def run_model(name: str, inputs: Floats) -> list[Floats]:
 
 def label_steps(name: str, inputs: Floats) -> list[Floats]:
     """For a sequence of (steps, inputs): each output's log probabilities, as (steps, classes)."""
-    return [output[:, 0] for output in run_model(name, inputs[:, None])]
+    blocks = []
+    for span in spans(len(inputs), BLOCK_STEPS):
+        before = min(span.start, CONTEXT_STEPS)
+        outputs = run_model(name, inputs[span.start - before : span.stop + CONTEXT_STEPS, None])
+        blocks.append([output[before : before + len(span), 0] for output in outputs])
+    return list(map(np.concatenate, zip(*blocks, strict=True)))
 
 
 @cache
@@ -31,6 +38,7 @@ def _session(name: str) -> "InferenceSession":
     options = onnxruntime.SessionOptions()
     # One thread for each call keeps the result the same on any number of cores.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_cpu_mem_arena = False  # The arena would keep its largest size for ever.
     options.log_severity_level = ERRORS_ONLY
     onnxruntime.disable_telemetry_events()
     model = (resources.files("scorify") / "models" / f"{name}.onnx").read_bytes()

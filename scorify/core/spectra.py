@@ -13,9 +13,11 @@ from scipy import fft
 from scorify.core.arrays import Complexes, Floats
 from scorify.core.audio import Audio
 from scorify.core.blocks import map_blocks, spans
+from scorify.core.tape import joined, release
 
 OVERLAP = 4
 BLOCK_SAMPLES = 1 << 17
+FRAMES_PER_VISIT = 32
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,13 @@ def excerpt(samples: Floats, start: int, stop: int) -> Floats:
 
 
 def frames(samples: Floats, span: range, size: int, hop: int) -> Floats:
-    """A view of shape (frames, ..., size) for the frame numbers in `span`."""
+    """(frames, ..., size) for the frame numbers in `span`. It may be a view."""
+    if span.step > 1 and len(span) > FRAMES_PER_VISIT:  # They may be spread over a long sound.
+        parts = []
+        for first in range(0, len(span), FRAMES_PER_VISIT):
+            parts.append(frames(samples, span[first : first + FRAMES_PER_VISIT], size, hop).copy())
+            release()
+        return np.concatenate(parts)
     start = span[0] * hop - size // 2
     piece = excerpt(samples, start, span[-1] * hop - size // 2 + size)
     return sliding_window_view(piece, size, axis=0)[:: hop * span.step]
@@ -94,12 +102,7 @@ def filtered(
         return np.swapaxes(hops, 1, 2).reshape(len(span) * hop, -1)
 
     blocks = spans(len(samples) // hop + 1, max(4 * margin, BLOCK_SAMPLES // hop))
-    result = np.empty((0, 0), np.float32)
-    for span, sound in zip(blocks, map_blocks(block, blocks, stage), strict=True):
-        if not span.start:
-            result = np.empty((blocks[-1].stop * hop, sound.shape[1]), np.float32, order="F")
-        result[span.start * hop : span.stop * hop] = sound
-    return result[: len(samples)]
+    return joined(map_blocks(block, blocks, stage))[: len(samples)]
 
 
 def frame_size(window_s: float, rate_hz: int) -> int:

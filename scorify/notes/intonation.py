@@ -14,6 +14,7 @@ from scorify.core.paths import viterbi
 from scorify.core.performance import Note
 from scorify.core.pitches import midi_to_hz
 from scorify.core.spectra import Framing, spectrogram
+from scorify.core.tape import release
 
 FRAMING = Framing(window_s=0.064, hop_s=0.02, padding=4.0)
 BENDS = np.linspace(-1.3, 1.3, 53)  # These are in semitones from the network's pitch.
@@ -61,6 +62,7 @@ def _fine_pitch(note: Note, audio: Audio, tuning_hz: float) -> float:
     )
     span = range(first, last + 1, 1 + (last - first) // MOST_FRAMES)
     spectra = spectrogram(audio, span, FRAMING)
+    release()
     bins = (
         (np.outer(midi_to_hz(note.midi + BENDS, tuning_hz), HARMONICS) / spectra.bin_hz)
         .round()

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from scorify.core.arrays import Floats
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.marks import prevailing_beat_s
 from scorify.rhythm.moments import OFFSET, Moments
@@ -11,6 +12,7 @@ from scorify.rhythm.section import Section, read_section
 
 SILENCE_S, CERTAIN_SILENCE_S = 2.0, 15.0
 FEWEST_MOMENTS = 10  # Fewer are not enough to judge a metre by.
+MOST_MOMENTS = 5000  # This is a quarter of an hour of quick notes. It bounds the memory.
 # Tempi differ if the base 2 logarithm of their ratio is this far from a whole number.
 OTHER_TEMPO = 0.17
 
@@ -29,16 +31,24 @@ def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moment
         own = moments.part(first, stop)
         return read_section(own, constraints.during(*own.times_s[[0, -1]], first=not first))
 
-    sections = {span: read(*span) for span in pairwise([*cuts, len(moments)])}
-    cuts = [
-        after[0]
-        for before, after in pairwise(sections)
-        if silences_s[after[0]] > CERTAIN_SILENCE_S or _differ(sections[before], sections[after])
-    ]
-    return [
-        (moments.part(*span), sections.get(span) or read(*span))
-        for span in pairwise([0, *cuts, len(moments)])
-    ]
+    gaps_s = np.diff(moments.times_s, prepend=0) + silences_s.clip(0)
+    spans = [own for span in pairwise([*cuts, len(moments)]) for own in _short_spans(*span, gaps_s)]
+    sections, cuts = {span: read(*span) for span in spans}, [0]
+    for before, after in pairwise(spans):
+        is_apart = silences_s[after[0]] > CERTAIN_SILENCE_S or after[1] - cuts[-1] > MOST_MOMENTS
+        if is_apart or _differ(sections[before], sections[after]):
+            cuts.append(after[0])
+    spans = list(pairwise([*cuts, len(moments)]))
+    return [(moments.part(*span), sections.get(span) or read(*span)) for span in spans]
+
+
+def _short_spans(first: int, stop: int, gaps_s: Floats) -> list[tuple[int, int]]:
+    """Music that goes on for longer than any one piece is cut at its longest pauses."""
+    if stop - first <= MOST_MOMENTS:
+        return [(first, stop)]
+    margin = MOST_MOMENTS // 8
+    cut = first + margin + int(gaps_s[first + margin : stop - margin].argmax())
+    return _short_spans(first, cut, gaps_s) + _short_spans(cut, stop, gaps_s)
 
 
 def _differ(first: Section, second: Section) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from scorify.core.arrays import TINY, Complexes, Floats
-from scorify.core.audio import Audio, playing_level
+from scorify.core.audio import Audio, side_by_side
 from scorify.core.spectra import filtered, frame_size
 from scorify.separation.spatial import sample_spectra
 
@@ -21,16 +21,15 @@ def without_leakage(sources: tuple[Audio, ...]) -> tuple[Audio, ...]:
     """Not for listening: it also dulls a player's partial where the other has a stronger one."""
     if len(sources) != 2:
         return sources
-    rate_hz = sources[0].rate_hz
-    both = np.hstack([source.samples / (playing_level(source) or 1) for source in sources])
+    both, rate_hz = side_by_side(sources), sources[0].rate_hz
     size = frame_size(WINDOW_S, rate_hz)
-    shares = _leak_shares(abs(sample_spectra(Audio(both, rate_hz), size)) ** 2)
+    shares = _leak_shares(abs(sample_spectra(both, size)) ** 2)
 
     def change(spectra: Complexes) -> Complexes:
         power = abs(uniform_filter(abs(spectra) ** 2, SMOOTHING)) + np.float32(1e-9)
         return spectra / (1 + np.minimum(shares * power[:, ::-1] / power, 1e6) ** SHARPNESS)
 
-    cleaned = filtered(both, change, size=size, context=1, stage="Separating")
+    cleaned = filtered(both.samples, change, size=size, context=1, stage="Separating")
     return tuple(Audio(samples, rate_hz) for samples in cleaned.T)
 
 

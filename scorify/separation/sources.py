@@ -3,7 +3,7 @@
 import numpy as np
 
 from scorify.core.arrays import TINY, Floats
-from scorify.core.audio import Audio, mono, playing_level
+from scorify.core.audio import Audio, mono, playing_level, side_by_side
 from scorify.core.errors import ScorifyError
 from scorify.core.spectra import frame_size
 from scorify.separation.spatial import learn_separator, sample_spectra
@@ -42,11 +42,9 @@ def _are_two(sources: tuple[Audio, Audio]) -> bool:
     if min(levels) < QUIETEST_SOURCE * max(levels):
         return False
     size = frame_size(WINDOW_S, sources[0].rate_hz)
-    both = Audio(
-        np.hstack([s.samples / level for s, level in zip(sources, levels, strict=True)]),
-        sources[0].rate_hz,
+    magnitudes = abs(
+        sample_spectra(side_by_side(sources), size)[::2, :, : round(HIGHEST_HZ * WINDOW_S)]
     )
-    magnitudes = abs(sample_spectra(both, size)[::2, :, : round(HIGHEST_HZ * WINDOW_S)])
     changes = np.diff(np.log1p(3 * magnitudes / np.sqrt(np.mean(magnitudes**2))), axis=0)
     return _cosine(magnitudes) + _cosine(changes) < MOST_LIKENESS
 

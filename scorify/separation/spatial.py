@@ -9,6 +9,7 @@ from scorify.core.arrays import TINY, Complexes
 from scorify.core.audio import Audio, playing_level
 from scorify.core.blocks import report
 from scorify.core.spectra import OVERLAP, filtered, frame_size, stft
+from scorify.core.tape import powers
 from scorify.separation.directions import HIGHEST_HZ, Direction, locate, steering
 from scorify.separation.infomax import inverse, unmix_each_bin, unmix_once
 from scorify.separation.ordering import by_direction, by_direction_and_company
@@ -42,9 +43,7 @@ def sample_spectra(audio: Audio, size: int) -> Complexes:
     if count <= LEARNING_FRAMES:
         return stft(audio.samples, range(count), size) / np.float32(playing_level(audio))
     stretches = LEARNING_FRAMES // STRETCH_FRAMES
-    hop = size // OVERLAP * STRETCH_FRAMES
-    blocks = audio.samples[: len(audio.samples) // hop * hop].reshape(-1, hop * audio.channels)
-    power = np.einsum("ij,ij->i", blocks, blocks)
+    power = powers(audio.samples, size // OVERLAP * STRETCH_FRAMES)
     starts = [
         STRETCH_FRAMES * int(group[power[group].argmax()])
         for group in np.array_split(np.arange(len(power)), stretches)

@@ -25,6 +25,7 @@ from scorify.core.blocks import report, spans
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.limits import LONGEST_S
 from scorify.core.settings import Settings
+from scorify.core.tape import joined
 from scorify.formats.audio.truncation import is_cut_short
 from scorify.formats.files import open_input
 
@@ -164,19 +165,16 @@ class _Decoder:
     def read(self, rate_hz: int | None) -> Audio:
         if self.is_length_exact or self.container.format.name in COUNTED_FORMATS:
             self._check_length(self.stated_s)
-        collected, resampler = bytearray(), None  # a bytearray grows without a second copy
+        return Audio(joined(self._resampled(rate_hz)), rate_hz or self.rate_hz or 1)
+
+    def _resampled(self, rate_hz: int | None) -> Iterator[Floats]:
+        resampler = None
         for chunk in self._passage():
-            rate_hz = rate_hz or self.rate_hz
-            resampler = resampler or soxr.ResampleStream(self.rate_hz, rate_hz, self.channels)
-            collected += (
-                chunk if rate_hz == self.rate_hz else resampler.resample_chunk(chunk)
-            ).tobytes()
-        if resampler and rate_hz != self.rate_hz:
-            nothing = np.empty((0, self.channels), np.float32)
-            collected += resampler.resample_chunk(nothing, last=True).tobytes()
-        return Audio(
-            np.frombuffer(collected, np.float32).reshape(-1, self.channels or 1), rate_hz or 1
-        )
+            if rate_hz not in (None, self.rate_hz):
+                resampler = resampler or soxr.ResampleStream(self.rate_hz, rate_hz, self.channels)
+            yield resampler.resample_chunk(chunk) if resampler else chunk
+        if resampler:
+            yield resampler.resample_chunk(np.empty((0, self.channels), np.float32), last=True)
 
     def _check_length(self, reached_s: float) -> None:
         if min(reached_s, self.end_s) - self.start_s > LONGEST_S:
