@@ -12,6 +12,7 @@ PLAYERS = {
     "twinkle": {"flute": [0]},
     "ode-to-joy": {"violin": [0], "bassoon": [1]},
     "minuet": {"piano": [0, 1]},
+    "study": {"guitar": [0]},
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

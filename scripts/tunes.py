@@ -67,6 +67,11 @@ TUNES = {
          "A4 B4:1/2 A4:1/2 G4:1/2 F#4:1/2 G4:3",
          "G3:2 A3 B3:3 C4:3 B3:3 A3:3 G3:3 C3 D3:2 G2:3"),
     ),
+    # Nothing in its even notes says that it is in three, so it shows how to mend a score.
+    "study": Tune(
+        "Study", "3/4", 120, 0,
+        ("C4 D4 E4 F4 G4 A4 B4 C5 D5 E5 D5 C5 B4 A4 G4 F4 E4 D4 C4 B3 A3 G3 A3 B3 C4:3",),
+    ),
 }  # fmt: skip
 
 

@@ -2,6 +2,7 @@ from typing import NamedTuple
 
 import pytest
 from helpers import BASS, TUNE, played, sound
+from matplotlib.figure import Figure
 
 import scorify
 from scorify.cli import run
@@ -26,6 +27,16 @@ def cli(tmp_path, monkeypatch, capsys):
     """Runs the command line in an empty folder."""
     monkeypatch.chdir(tmp_path)
     return lambda *words: Ran(run(list(map(str, words))), *capsys.readouterr())
+
+
+@pytest.fixture
+def figures(monkeypatch):
+    """Every matplotlib figure that is saved."""
+    saved, savefig = [], Figure.savefig
+    monkeypatch.setattr(
+        Figure, "savefig", lambda own, *a, **k: saved.append(own) or savefig(own, *a, **k)
+    )
+    return saved
 
 
 @pytest.fixture(scope="session")

@@ -1,12 +1,13 @@
 """The manual's examples run, its links lead somewhere, and imports point one way."""
 
+import doctest
 import re
 import shlex
 import shutil
-from pathlib import Path
 
 import pytest
 from helpers import ROOT, SAMPLES
+from pypdf import PdfReader
 
 import scorify
 from scorify.core.settings import SETTING_NAMES
@@ -25,19 +26,54 @@ def examples(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/guide.md", "docs/python.md"])
-def test_the_examples_run(cli, name):
+def run_examples(cli, name):
     shutil.copytree(SAMPLES, "samples")
     lines = [line for block in examples(ROOT / name, "sh") for line in block.splitlines()]
-    commands = [
-        shlex.split(line, comments=True)[1:] for line in lines if line.startswith("scorify")
-    ]
-    for words in commands:
-        ran = cli(*words)
-        assert (ran.status, ran.err) == (0, ""), words
+    # The server never ends by itself, and has tests of its own.
+    for line in (line for line in lines if line.startswith("scorify") and " serve" not in line):
+        ran = cli(*shlex.split(line, comments=True)[1:])
+        assert (ran.status, ran.err) == (0, ""), line
     for code in examples(ROOT / name, "python"):
         exec(code, {})
-    assert len(list(Path().rglob("*.*"))) > len(list(SAMPLES.iterdir()))
+
+
+def figure(name, path, tune):
+    return scorify.evaluate(path, SAMPLES / f"{tune}.musicxml").mean[name]
+
+
+def test_the_readme_s_examples(cli):
+    run_examples(cli, "README.md")
+    assert figure("exact", "score.musicxml", "twinkle") > 0.95
+    assert figure("bars", "minuet.musicxml", "minuet") > 0.95
+    assert "twinkle-flute" in PdfReader("score.pdf").pages[0].extract_text()
+
+
+def test_the_guide_s_examples(cli):
+    run_examples(cli, "docs/guide.md")
+    truths = {"tune": "twinkle", "clarinet": "twinkle", "minuet": "minuet", "duet": "ode-to-joy"}
+    for output, tune in (truths | {"scores/twinkle-flute": "twinkle"}).items():
+        assert figure("exact", f"out/{output}.musicxml", tune) > 0.88, output
+    assert figure("bars", "out/wrong.musicxml", "study") < 0.7
+    assert figure("bars", "out/mended.musicxml", "study") == 1
+    printed = {
+        name: PdfReader(f"out/{name}.pdf").pages[0].extract_text() for name in ("tab", "lead")
+    }
+    assert ("Capo 2" in printed["tab"], "Am" in printed["lead"]) == (True, True)
+    assert scorify.read_audio("out/check.wav").channels == 2
+
+
+def test_the_python_page_s_example(cli):
+    run_examples(cli, "docs/python.md")
+    assert figure("exact", "out/ode.musicxml", "ode-to-joy") > 0.88
+
+
+@pytest.mark.parametrize("name", [name for name in scorify.__all__ if name.islower()])
+def test_each_public_function_s_example(name, cli):
+    shutil.copytree(SAMPLES, "samples")
+    names = {own: getattr(scorify, own) for own in scorify.__all__}
+    (example,) = doctest.DocTestFinder().find(names[name], globs=names)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert (failed, tried > 0) == (0, True)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

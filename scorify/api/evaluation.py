@@ -12,7 +12,15 @@ from scorify.formats.registry import NOTE_EXTENSIONS, holds_notes
 
 
 def evaluate(estimate: AnyPath, reference: AnyPath) -> Report:
-    """Compare two files of notes (MusicXML, MIDI or CSV), or two folders of them by file name."""
+    """Compare two files of notes (MusicXML, MIDI or CSV), or two folders of them by file name.
+
+    The notes are paired in order, so a score can be compared with a performance. The report has
+    each part's figures and mistakes, and their mean; docs/cli.md defines the figures.
+
+    >>> written = transcribe("samples/twinkle-flute.ogg").save("twinkle.musicxml")
+    >>> evaluate("twinkle.musicxml", "samples/twinkle.musicxml").mean["bars"]
+    1.0
+    """
     return report_of(comparisons(Path(estimate), Path(reference)))
 
 

@@ -15,12 +15,25 @@ Source = AnyPath | Audio
 
 
 def read_audio(path: AnyPath) -> Audio:
-    """Any recording, or the sound of a video, at its own rate."""
+    """Any recording, or the sound of a video, with its own rate and channels.
+
+    A file is known by its content, whatever its name. A damaged one is read as far as it goes,
+    with a `ScorifyWarning`.
+
+    >>> audio = read_audio("samples/minuet-piano.ogg")
+    >>> audio.rate_hz, audio.channels, round(audio.duration_s)
+    (22050, 1, 13)
+    """
     return audio_reader.read_audio(Path(path))
 
 
 def write_audio(audio: Audio, path: AnyPath) -> None:
-    """As .wav or .flac, without clipping."""
+    """Write 24-bit .wav or .flac, whole or not at all. Nothing is clipped.
+
+    >>> write_audio(Audio([0.0, 0.5, -0.5], 8000), "three.wav")
+    >>> read_audio("three.wav").samples[:, 0].tolist()
+    [0.0, 0.5, -0.5]
+    """
     write_files({Path(path): audio_writer(audio, Path(path))})
 
 

@@ -22,7 +22,10 @@ def mix(
     """Two recordings, made equally loud, as the ears of a measured head would hear them.
 
     `azimuths` are in degrees: 0 is ahead and 90 is left. `hrtf` is a SOFA file; the default head
-    is MIT KEMAR.
+    is MIT KEMAR. This makes test material for separation, whose true sources are known.
+
+    >>> mix("samples/ode-to-joy-violin.ogg", "samples/ode-to-joy-bassoon.ogg").channels
+    2
     """
     if len(azimuths) != 2 or not all(abs(degrees) <= 360 for degrees in azimuths):
         raise ScorifyError("Bad azimuths: give two angles from -360 to 360 degrees.")

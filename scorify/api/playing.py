@@ -19,9 +19,12 @@ RATE_HZ = 32000
 
 
 def play(notes: AnyPath, *, recording: Source | None = None) -> Audio:
-    """A file of notes or a score as sound.
+    """A file of notes or a score as plain tones, to check it by ear.
 
-    With `recording`: that in the left ear, the notes in the right.
+    With `recording`, that is in the left ear and the notes are in the right, at its tuning.
+
+    >>> round(play("samples/minuet.musicxml").duration_s)
+    12
     """
     performance = read_performance(Path(notes))
     if recording is None:

@@ -20,9 +20,14 @@ def separate(
 ) -> dict[str, Audio]:
     """A recording's stems by name, at its own rate.
 
-    "infomax" gives "source-1" (left) and, if there are two, "source-2". "hpss" gives "harmonic",
-    "percussive" and "residual", which add up to the input. Of the settings, `sources`, `start`,
-    `end` and `hpss` apply.
+    "infomax" (Bell and Sejnowski 1995) separates two channels by direction. It gives "source-1"
+    (left) and, if there are two, "source-2". "hpss" (Driedger, Müller and Disch 2014) gives
+    "harmonic", "percussive" and "residual", which add up to the input. Of the settings, `sources`,
+    `start`, `end` and `hpss` apply.
+
+    >>> duet = mix("samples/ode-to-joy-violin.ogg", "samples/ode-to-joy-bassoon.ogg")
+    >>> list(separate(duet, end=6))
+    ['source-1', 'source-2']
     """
     chosen = settings_from(config, settings)
     with reporting(progress):

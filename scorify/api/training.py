@@ -28,7 +28,14 @@ def train(
 ) -> dict[str, float]:
     """Train a note classifier on a recording in which each note is played `repeats` times in a row.
 
-    Writes the model to `output`, and returns each note's accuracy on takes kept out of training.
+    It is for the method "wavelet-svm" (Legaria Peña 2021). Writes the model to `output`, and
+    returns each note's accuracy on takes that were kept out of training.
+
+    >>> import numpy as np
+    >>> times_s = np.arange(8000) / 16000
+    >>> notes = [np.sin(6.28 * hz * times_s) * (times_s < 0.3) for hz in (440, 440, 523, 523)]
+    >>> train(Audio(np.concatenate(notes), 16000), "A4 C5", repeats=2, output="tones.npz")
+    {'A4': 1.0, 'C5': 1.0}
     """
     midi = [
         parse_note(str(name))

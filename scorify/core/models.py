@@ -39,6 +39,7 @@ def _session(name: str) -> "InferenceSession":
     # One thread for each call keeps the result the same on any number of cores.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_cpu_mem_arena = False  # The arena would keep its largest size for ever.
+    options.enable_mem_pattern = False
     options.log_severity_level = ERRORS_ONLY
     onnxruntime.disable_telemetry_events()
     model = (resources.files("scorify") / "models" / f"{name}.onnx").read_bytes()

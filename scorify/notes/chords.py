@@ -24,6 +24,11 @@ LEAD_S = 0.06  # An onset may come this long before its sound.
 
 
 def chord_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
+    """The notes of a roll, in order of onset, in its own seconds.
+
+    Each pitch is read alone: a note begins at a peak of its onset and lasts while it sounds.
+    `sensitivity`, from 0 to 1, moves every threshold.
+    """
     notes = []
     for pitch in range(roll.onset.shape[1]):
         onset, sustain = roll.onset[:, pitch].copy(), roll.sustain[:, pitch].copy()

@@ -12,13 +12,17 @@ from scorify.pitch.features import SHORT, frame_features, levels_db
 from scorify.pitch.hearing import CERTAIN, LOWEST_DB, STEPS_PER_DB, Cells, Hearing
 from scorify.pitch.timbres import FRAMES_PER_TIMBRE
 
-BLOCK_FRAMES, MARGIN_FRAMES = 720, 48  # The margin is context, and its own answers are dropped.
+BLOCK_FRAMES, MARGIN_FRAMES = 480, 32  # The margin is context, and its own answers are dropped.
 SILENT = 0.06  # No sensitivity makes a note of a cell whose probabilities are all under this.
 NEARBY_FRAMES = 5  # The levels just around a note tell whether it was played again.
 
 
 def hear(audio: Audio, *, tuning_hz: float) -> Hearing:
-    """Run the network over one channel at the analysis rate, block by block on every core."""
+    """Run the network over one channel at the analysis rate, block by block on every core.
+
+    The pitch axis is moved to `tuning_hz` first, so that the network always meets its own tuning.
+    Returns, for each 20 ms and each of 88 pitches, what starts and what sounds, and its timbre.
+    """
     level = playing_level(audio)
     count = -(-SHORT.count(audio) // FRAMES_PER_TIMBRE) * FRAMES_PER_TIMBRE
     inner = slice(MARGIN_FRAMES, -MARGIN_FRAMES)

@@ -49,7 +49,11 @@ class Count(NamedTuple):
 def ways_to_count(
     moments: Moments, listener: PulseListener, constraints: Constraints
 ) -> list[Count]:
-    """The likeliest first."""
+    """Several readings of the beats and bars, the likeliest first.
+
+    The pulse network proposes a few tempi, and flexible and strict grids are fitted to each. Bars
+    are far easier to judge in beats than in seconds, so the bar network then judges each grid.
+    """
     times_s, accents = moments.times_s, accents_of(moments)
     anchors = [Anchor(tap_s, 0.0, TAP_ERROR_S) for tap_s in constraints.taps_s]
     if constraints.pickup_beats is not None:

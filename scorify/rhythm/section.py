@@ -35,6 +35,7 @@ class Section:
 
 
 def read_section(moments: Moments, constraints: Constraints) -> Section:
+    """The likeliest bars and beats of one piece, and the position of each moment in them."""
     if len(moments) == 1:
         return _lone_moment(moments.times_s[0], constraints)
     listener = PulseListener(moments, constraints)

@@ -16,7 +16,12 @@ MOST_LIKENESS = 0.62  # Duets stay under 0.55, and a solo split in two is over 0
 
 
 def find_sources(audio: Audio, count: int | None) -> tuple[Audio, ...]:
-    """`count` is the number of sources if the user knows it. Two come left first."""
+    """Separate a recording by direction, if it holds two players who can be told apart.
+
+    Returns one or two single channels at the recording's rate, the left one first. `count` is the
+    number of sources if the user knows it. A single player in a room also gives two outputs, so
+    they are kept only if they hold different partials.
+    """
     separable = count != 1 and audio.channels == 2 and _channels_differ(audio, surely=count == 2)
     if count == 2 and not separable:
         raise ScorifyError(

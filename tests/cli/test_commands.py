@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import BASS, RATE, SAMPLES, TUNE, musescore_complaints, pitches, played, sound
-from matplotlib.image import imread
 
 import scorify
 from scorify.cli import viewer
@@ -35,7 +34,14 @@ def test_the_main_job(cli, method):
     assert musescore_complaints("-o", "mix.pdf", "mix.musicxml") == []
 
 
-def test_stems_follow_the_parts_and_keep_the_rate(cli, duet_wav):
+def darkest_midi(axes, time_s):
+    (image,) = axes.images
+    (start_s, end_s, low, high), cells = image.get_extent(), image.get_array()
+    column = cells[:, int((time_s - start_s) / (end_s - start_s) * cells.shape[1])]
+    return round(high - (column.argmax() + 0.5) / len(column) * (high - low))
+
+
+def test_stems_follow_the_parts_and_keep_the_rate(cli, duet_wav, figures):
     assert (
         cli("transcribe", duet_wav, "-o", "n.csv", "--stems", "stems", "--plot", "p.png").status
         == 0
@@ -48,17 +54,24 @@ def test_stems_follow_the_parts_and_keep_the_rate(cli, duet_wav):
         sounds = stem, *(sound(played(line), rate=22050) for line in (TUNE, BASS))
         likeness = np.corrcoef([abs(np.fft.rfft(a.samples[:, 0], 1 << 17)) for a in sounds])[0]
         assert likeness[number] > 1.5 * likeness[3 - number]
-    assert imread("p.png").std() > 0.05
+        axes = figures[0].axes[number - 1]
+        drawn = [(bar.get_x(), bar.get_center()[1]) for bar in axes.patches]
+        np.testing.assert_allclose(drawn, [(n.onset_s, n.midi) for n in notes], atol=0.05)
+        assert darkest_midi(axes, notes[0].onset_s + 0.2) == notes[0].midi
 
 
 @pytest.mark.parametrize(
-    ("method", "names"),
-    [("infomax", ["source-1", "source-2"]), ("hpss", ["harmonic", "percussive", "residual"])],
+    ("method", "names", "notes_at_bar_2"),
+    [
+        ("infomax", ["source-1", "source-2"], {"source-1": {52, 64}, "source-2": {72}}),
+        ("hpss", ["harmonic", "percussive", "residual"], {"harmonic": {52, 64, 72}}),
+    ],
 )
-def test_separate(cli, duet_wav, method, names):
+def test_separate(cli, duet_wav, figures, method, names, notes_at_bar_2):
     assert cli("separate", duet_wav, "--method", method, "--plot", "p.png").status == 0
     assert sorted(path.stem for path in Path("stems").iterdir()) == names
-    assert imread("p.png").std() > 0.05
+    panels = {axes.get_title("left"): axes for axes in figures[0].axes}
+    assert all(darkest_midi(panels[name], 3.2) in midi for name, midi in notes_at_bar_2.items())
 
 
 def test_unrelated_tunes_are_announced(cli):

@@ -65,7 +65,7 @@ def test_a_missing_part_scores_nothing(tmp_path):
     assert [(part.both, part.note_scores["onset_f"]) for part in report.parts] == [(1, 1), (0, 0)]
 
 
-def test_folders(cli, tmp_path):
+def test_folders(cli, tmp_path, figures):
     for name in "abc":
         save(tmp_path / "truth" / f"{name}.musicxml", TRUTH)
     save(tmp_path / "found" / "a.mxl", TRUTH)
@@ -79,7 +79,12 @@ def test_folders(cli, tmp_path):
     table = cli("evaluate", "found", "truth", "--plot", "p.png").out
     assert "standard deviation" in table
     assert "bar 2: wrong pitch, Ab4 (1 q) for A4 (1 q)" in table
-    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+    right, wrong_length, missed, extra = figures[0].axes[1].containers
+    assert (len(right), len(wrong_length)) == (8, 0)
+    assert [[bar.get_center()[1] for bar in bars] for bars in (missed, extra)] == [
+        [69, 69],
+        [68, 68],
+    ]
 
 
 def test_a_grand_staff_is_one_part():
