@@ -34,10 +34,8 @@ PASSING_SHARE = 0.09  # This share of what sounds is expected to be foreign to t
 BASS_WEIGHT, OUT_OF_KEY_COST = 0.9, 0.12
 # These are for a change at a bar line, in the middle of the bar, and on other beats.
 CHANGE_COSTS = (0.35, 0.8, 1.5)
-TUNE_WEIGHT, SHORTEST_WEIGHT = (
-    0.4,
-    0.4,
-)  # A note shorter than the second, in quarters, counts as that.
+TUNE_WEIGHT = 0.4
+SHORTEST_WEIGHT = 0.4  # A shorter note counts as this many quarter notes.
 BASS_SEMITONES, CLEAR_BASS_SHARE = 2.5, 0.7
 NEARBY_BEATS = 2
 
@@ -52,9 +50,8 @@ def chord_symbols(
     bar_of = np.repeat(np.arange(len(sizes)), sizes)
     beat_of = np.arange(len(bar_of)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     strength = np.where(beat_of == 0, 0, np.where(2 * beat_of == np.repeat(sizes, sizes), 1, 2))
-    moves = -np.array(CHANGE_COSTS, np.float32)[strength[1:], None, None] * (
-        1 - np.eye(len(CHORDS), dtype=np.float32)
-    )
+    changes = np.eye(len(CHORDS)) - 1
+    moves = (CHANGE_COSTS[own] * changes for own in strength[1:])
     path = viterbi(_fits(chroma, bass, np.array([key.fifths for key in keys])[bar_of]), moves)[0]
     symbols: list[list[ChordSymbol]] = [[] for _ in sizes]
     for chord, run in groupby(range(len(path)), key=path.__getitem__):
