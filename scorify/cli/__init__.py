@@ -1,4 +1,4 @@
-"""The command line: one file a command. Each parses, calls the API and prints."""
+"""The command line: one file for each command. Each parses, calls the API and prints."""
 
 import gc
 import signal

@@ -42,7 +42,7 @@ GLYPH_SCALE, GLYPH_WIDTH = 0.75e-3, 0.33  # of the font size
 
 
 def engrave(document: bytes, **options: object) -> list[str]:
-    """One SVG a page. `options` are Verovio's."""
+    """One SVG for each page. `options` are Verovio's."""
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(DATA))
@@ -69,10 +69,8 @@ def _portable(svg: str) -> str:
         return f'{shapes}<text x="{x}" y="{y}"{mark["opening"]}'
 
     def as_text(signs: re.Match[str]) -> str:
-        size, text = (
-            round(int(signs[1]) * ACCIDENTAL_SCALE),
-            "".join(ACCIDENTALS[s] for s in signs[2]),
-        )
+        size = round(int(signs[1]) * ACCIDENTAL_SCALE)
+        text = "".join(ACCIDENTALS[s] for s in signs[2])
         return f'<tspan font-size="{size}px">{text}</tspan>'
 
     svg = TEXT_WITH_SIGNS.sub(f'<text font-family="{SIGN_FONTS}" ', ACCIDENTAL.sub(as_text, svg))

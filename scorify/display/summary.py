@@ -88,9 +88,7 @@ def _in_turn(values: Iterable[str]) -> str:
 
 
 def _pickup(reading: Reading) -> str:
-    metre, first = (
-        reading.grid.bars[0].metre,
-        min(p.start for part in reading.parts.values() for p in part),
-    )
+    metre = reading.grid.bars[0].metre
+    first = min(p.start for part in reading.parts.values() for p in part)
     beats: Fraction = -first % metre.bar_quarters / metre.beat_quarters
     return f"pickup of {beats} beat{'s' * (beats > 1)}" if beats else "no pickup"

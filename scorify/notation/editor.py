@@ -27,10 +27,8 @@ class Editor:
 
     def __init__(self, placed: Sequence[PlacedNote], grid: BeatGrid, family: str) -> None:
         self.placed, self.grid, self.family = placed, grid, family
-        quarters, lines = (
-            np.array([float(p.start) for p in placed]),
-            np.array(grid.bar_lines, float),
-        )
+        quarters = np.array([float(p.start) for p in placed])
+        lines = np.array(grid.bar_lines, float)
         self.bar = (np.searchsorted(lines, quarters + 1e-6) - 1).clip(0, len(grid.bars) - 1)
         played = np.array(
             [(p.note.midi, p.note.onset_s, p.note.offset_s, p.note.sustain_s) for p in placed]

@@ -62,10 +62,8 @@ def player_bars(
     """The voices of each bar of each staff. `keys` are the written ones of each bar."""
     graces = split_graces(notes)
     staves = _chords(player, list(graces), grid, shortest) if notes else [([], [])] * player.staves
-    spelling, signs = (
-        _spelling(graces, grid, keys, player.transposition),
-        _signs(staves, notes, grid),
-    )
+    spelling = _spelling(graces, grid, keys, player.transposition)
+    signs = _signs(staves, notes, grid)
 
     chosen = choose_strings(list(graces), player.fretboard) if player.fretboard and notes else ()
     strings = dict(zip(map(id, graces), chosen, strict=False))

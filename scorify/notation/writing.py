@@ -80,10 +80,8 @@ def _bars(
     settings: Settings,
 ) -> list[list[Bar]]:
     """Each staff's bars, still without their clefs."""
-    notes, keys = (
-        reading.parts.get(index, ()),
-        [transposed(k, player.transposition) for k in sounding],
-    )
+    notes = reading.parts.get(index, ())
+    keys = [transposed(k, player.transposition) for k in sounding]
     staves = player_bars(player, notes, reading.grid, spans, keys, Fraction(4, settings.shortest))
     bars = [
         [Bar(voices, "", key) for voices, key in zip(staff, keys, strict=True)] for staff in staves
@@ -95,10 +93,8 @@ def _bars(
 
 def _with_symbols(bar: Bar, symbols: list[ChordSymbol], span: BarSpan, sounding: Key) -> Bar:
     """Moved by as many fifths as the player's key is, and counted from a pickup's first note."""
-    fifths, missing = (
-        bar.key.fifths - sounding.fifths,
-        span.metre.bar_quarters - span.end + span.start,
-    )
+    fifths = bar.key.fifths - sounding.fifths
+    missing = span.metre.bar_quarters - span.end + span.start
 
     def written(pitch: Pitch) -> Pitch:
         return Pitch((pitch.midi + 7 * fifths) % 12, pitch.fifths + fifths)
@@ -126,10 +122,8 @@ def _part_names(performance: Performance) -> list[str]:
 
 def _player(part: Part, index: int, fretted: int, settings: Settings) -> Player:
     named = settings.names_instrument(index)
-    instrument, staves = (
-        instrument_named(part.instrument),
-        1 + (not settings.lead_sheet and needs_grand_staff(part, named=named)),
-    )
+    instrument = instrument_named(part.instrument)
+    staves = 1 + (not settings.lead_sheet and needs_grand_staff(part, named=named))
     line = settings.texture == "melody" or (
         settings.texture is None and staves == 1 and is_line(part.notes)
     )

@@ -21,10 +21,8 @@ SAME_LINE_S, SAME_SHARE = 0.12, 0.75
 def other_grids(reading: Reading) -> Iterator[BeatGrid]:
     """Grids for the opening, the likeliest first. None is like the reading's, or like another."""
     table = note_table(sorted(placed.note for own in reading.parts.values() for placed in own))
-    moments, free = (
-        group_moments(table[table[:, ONSET] < table[0, ONSET] + OPENING_S]),
-        Constraints(),
-    )
+    moments = group_moments(table[table[:, ONSET] < table[0, ONSET] + OPENING_S])
+    free = Constraints()
     if len(moments) < 2:
         return
     listener, seen = PulseListener(moments, free), [reading.grid]

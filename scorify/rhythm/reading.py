@@ -93,21 +93,17 @@ def _as_stated(parts: Parts, timeline: Timeline, constraints: Constraints) -> Re
 
 def _joined(sections: list[Section]) -> Section:
     """The silence between two pieces falls within the first one's last beat."""
-    bars, positions, beats_s = (
-        list(sections[0].bars),
-        list(sections[0].positions),
-        [sections[0].beats_s],
-    )
+    bars = list(sections[0].bars)
+    positions = list(sections[0].positions)
+    beats_s = [sections[0].beats_s]
     for section in sections[1:]:
         start = sum(bar.metre.bar_quarters for bar in bars)
         bars += [replace(section.bars[0], opens=True), *section.bars[1:]]
         positions += [start + position for position in section.positions]
         beats_s[-1:] = beats_s[-1][:-1], section.beats_s
     # A piece's empty first beats may overlap the empty last beats of the one before.
-    backwards_s, least_s = (
-        np.concatenate(beats_s)[::-1],
-        SHORTEST_BEAT_S * np.arange(sum(map(len, beats_s))),
-    )
+    backwards_s = np.concatenate(beats_s)[::-1]
+    least_s = SHORTEST_BEAT_S * np.arange(sum(map(len, beats_s)))
     rising_s = (np.minimum.accumulate(backwards_s + least_s) - least_s)[::-1]
     return Section(bars, rising_s, positions, np.concatenate([s.fermatas for s in sections]))
 

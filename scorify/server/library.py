@@ -60,10 +60,8 @@ class Library:
     @contextmanager
     def adding(self, name: str, take_id: str | None = None) -> Iterator[tuple[str, BinaryIO]]:
         """A new take's id, and the file to fill. If filling it fails, nothing is left."""
-        name, take_id = (
-            printable(name)[-LONGEST_NAME:],
-            take_id or secrets.token_hex(ID_DIGITS // 2),
-        )
+        name = printable(name)[-LONGEST_NAME:]
+        take_id = take_id or secrets.token_hex(ID_DIGITS // 2)
         folder, extension = self.folder / take_id, PLAIN_EXTENSION.search(name.lower())
         try:
             with explaining_writes(self.folder):

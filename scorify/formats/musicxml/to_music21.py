@@ -238,9 +238,7 @@ def _pedal_lines(bars: tuple[Bar, ...], written: list[Symbols]) -> Iterator[expr
         down = symbol if PEDAL_DOWN in event.signs and symbol is not up else down
         if PEDAL_UP in event.signs and down is not None:
             line = expressions.PedalMark(down, symbol)
-            line.pedalType, line.pedalForm = (
-                expressions.PedalType.Sustain,
-                expressions.PedalForm.Line,
-            )
+            line.pedalType = expressions.PedalType.Sustain
+            line.pedalForm = expressions.PedalForm.Line
             line.placement, down, up = "below", None, symbol
             yield line

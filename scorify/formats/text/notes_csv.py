@@ -1,4 +1,4 @@
-"""The notes CSV: one row a note. docs/formats.md describes the columns."""
+"""The notes CSV: one row for each note. docs/formats.md describes the columns."""
 
 import csv
 import io
