@@ -26,12 +26,12 @@ from scorify.rhythm.classes import (
 from scorify.rhythm.constraints import Constraints
 
 PLACE_WEIGHT = 0.8  # Neighbouring beats repeat each other's evidence.
-PULSE_SHARE, EARLY_BEATS = 0.5, 0.1  # A moment this early still belongs to the next beat.
+PULSE_SHARE, EARLY_BEATS = 0.4, 0.1  # A moment this early still belongs to the next beat.
 LEAST_BELIEF = 0.003
 KIN_SHARE = 0.15  # A downbeat in any metre speaks this much for a downbeat in every other.
-CHANGE_COST, ODD_BAR_COST = 16.0, 11.0
-FREE_ODD_BAR_COST = 16.0  # In free playing, a slip of the grid is far likelier than an odd bar.
-LONG_PICKUP_COST, OPENING_BEATS = 0.8, 48
+CHANGE_COST, ODD_BAR_COST = 16.0, 7.0
+FREE_ODD_BAR_COST = 11.0  # In free playing, a slip of the grid is far likelier than an odd bar.
+LONG_PICKUP_COST, OPENING_BEATS = 0.5, 48
 LONG_PICKUPS = np.array([0.2, 0.56])  # The first note lies between these shares of its bar.
 TAP_WEIGHT = 1000.0
 

@@ -87,12 +87,11 @@ def test_an_odd_bar(right, left, metre):
             130,
             "5/4",
         ),
-        pytest.param(
+        (
             "E5 D5 C5 B4 C5 D5 B4 A4:2 C5:2 E5:3 ",
             "E2:2 G#3+D4:2 G#3+D4:3 A2:2 A3+C4:2 A3+C4:3 ",
             250,
             "7/8",
-            marks=known_fault("So quick a beat is not proposed."),
         ),
     ],
 )
