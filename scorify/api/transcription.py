@@ -53,8 +53,8 @@ class Transcription:
     def save(
         self, *paths: AnyPath, stems: AnyPath | None = None, plot: AnyPath | None = None
     ) -> list[Path]:
-        """Write each path in the format of its extension, into `stems` one WAV for each part, and as
-        `plot` a picture of the notes over the spectrogram.
+        """Write each path in the format of its extension, a WAV for each part into `stems`, and
+        as `plot` a picture of the notes over the spectrogram.
 
         All are written or none. Returns the files written.
         """

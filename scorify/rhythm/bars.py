@@ -34,6 +34,7 @@ FREE_ODD_BAR_COST = 11.0  # In free playing, a slip of the grid is far likelier 
 LONG_PICKUP_COST, OPENING_BEATS = 0.5, 48
 LONG_PICKUPS = np.array([0.2, 0.56])  # The first note lies between these shares of its bar.
 TAP_WEIGHT = 1000.0
+LOCAL_BEATS, LOCAL_HOP = 12, 3
 
 
 class Barring(NamedTuple):
@@ -63,6 +64,20 @@ def judge_grid(accents: Accents, beats_s: Floats, constraints: Constraints) -> G
     kind = families[0] if len(constraints.kinds) == len(families) == 1 else None
     place, fault, right = label_steps("bars", beat_cues(accents, beats_s, kind, constraints.taps_s))
     return GridOpinion(np.exp(place), fault, float(np.mean(right[:, 1] - right[:, 0])))
+
+
+def local_places(accents: Accents, beats_s: Floats) -> Floats:
+    """The bar network's `place`, from a few bars at a time.
+
+    Given a whole piece, it counts on through a short bar as if nothing had happened.
+    """
+    cues, taper = beat_cues(accents, beats_s, None, np.empty(0)), np.hanning(LOCAL_BEATS + 2)[1:-1]
+    summed = np.full((len(cues), FIRST_PLACE[-1]), TINY)
+    for start in range(-LOCAL_BEATS // 2, len(cues) - LOCAL_HOP, LOCAL_HOP):
+        rows = slice(max(0, start), start + LOCAL_BEATS)
+        place = np.exp(label_steps("bars", cues[rows])[0])
+        summed[rows] += place * taper[rows.start - start :][: len(place), None]
+    return summed / summed.sum(axis=1, keepdims=True)
 
 
 def with_second_opinion(

@@ -18,6 +18,7 @@ SLOTS = 12  # Each beat is cut into this many, which holds both sixteenths and t
 LAGS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 12, 16])  # in beats
 NEARBY_BEATS = 9
 BEAT_CUE_COUNT = 184
+MUSIC_CUE_COUNT = 120  # The first cues tell what is played in the beat.
 
 
 class Accents(NamedTuple):
@@ -75,6 +76,14 @@ def beat_cues(accents: Accents, beats_s: Floats, kind: BarKind | None, taps_s: F
         np.tile([kind == known for known in BAR_KINDS], (count, 1)),
     ]
     return np.hstack(columns, dtype=np.float32)
+
+
+def likeness_by_place(accents: Accents, beats_s: Floats, places: Ints) -> float:
+    """How alike the beats that share a place in the bar are, in their rhythm and their notes."""
+    music = beat_cues(accents, beats_s, None, np.empty(0))[:, :MUSIC_CUE_COUNT]
+    music = _unit(music - music.mean(axis=0))
+    sums = np.eye(places.max() + 1)[places].T @ music
+    return float((sums**2).sum() / (np.bincount(places) ** 2).sum())
 
 
 def _sums(places: Ints, values: Floats, size: int) -> Floats:

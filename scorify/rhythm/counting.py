@@ -11,10 +11,11 @@ from scorify.rhythm.bars import (
     GridOpinion,
     find_bars,
     judge_grid,
+    local_places,
     ruled_out,
     with_second_opinion,
 )
-from scorify.rhythm.beat_cues import accents_of
+from scorify.rhythm.beat_cues import Accents, accents_of, likeness_by_place
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.moments import Moments
 from scorify.rhythm.pulse import PulseListener
@@ -28,6 +29,7 @@ STRICT_MARGIN = 0.9  # A strict grid that fits this much worse than a flexible o
 MERIT_WEIGHTS = np.array([1.0, 4.5, 2.8, -1.4, 2.3, 2.6, 0.9, 1.6])
 BARRING_MERIT = 1  # This is the index of the one merit that depends on the bars.
 MOST_RIGHTNESS = 6.0
+MOST_ODD_SHARE, LEAST_LIKENESS_GAIN = 0.15, 0.03
 MACHINE_EXACTNESS, FEWEST_EXACT = 0.97, 8
 STEADY, ENDING_MOMENTS = 0.8, 6  # The first is an exactness.
 
@@ -86,7 +88,28 @@ def ways_to_count(
     counts = [count for some in map_blocks(counts_at, tempi, "Finding the beat") for count in some]
     if any(c.strict and _is_machine_time(c.barring.beats_s, times_s) for c in counts):
         counts = [count for count in counts if count.strict]
-    return sorted(counts, key=lambda count: -count.score)
+    best, *others = sorted(counts, key=lambda count: -count.score)
+    if best.strict and not constraints.counts_beats:
+        best = _with_odd_bars(best, accents)
+    return [best, *others]
+
+
+def _with_odd_bars(count: Count, accents: Accents) -> Count:
+    """A closer look may add a few shorter bars, if the bars around them then repeat better."""
+    opinion = count.opinion._replace(place=local_places(accents, count.beats_s))
+    first_s = accents.moments.times_s[0]
+    barring = find_bars(opinion, count.beats_s, first_s, Constraints(), strict=True)
+    usual = count.barring.kinds[0]
+    odd_bars = sum(kind != usual for kind in barring.kinds)
+    starts_alike = barring.kinds[0] == usual and barring.beats_s[0] == count.barring.beats_s[0]
+    is_plain = set(count.barring.kinds) == {usual}
+    if not (is_plain and starts_alike and 0 < odd_bars <= MOST_ODD_SHARE * len(barring.kinds)):
+        return count
+    plain, odd = (
+        likeness_by_place(accents, own.beats_s, np.concatenate([range(k.beats) for k in own.kinds]))
+        for own in (count.barring, barring)
+    )
+    return count._replace(barring=barring) if odd > plain + LEAST_LIKENESS_GAIN else count
 
 
 def rebarred(count: Count, first_s: float, times: int) -> list[Count]:

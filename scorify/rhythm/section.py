@@ -50,8 +50,9 @@ def counted_section(
     beats_s, kinds = count.barring.beats_s, count.barring.kinds
     beat_s = float(np.median(np.diff(beats_s)))
     if not constraints.counts_beats and _is_waltz(kinds, beat_s, moments):
-        sizes = [1] * (len(beats_s) - 1)
+        sizes, lines = [3] * (len(beats_s) - 1), np.arange(len(beats_s))
         bars = [GridBar(Metre(3, 4))] * len(sizes)
+        beats_s = np.interp(np.arange(sum(sizes) + 1) / 3, lines, beats_s)
     else:
         sizes = [kind.beats for kind in kinds]
         bars = [GridBar(constraints.metre or _metre(kind, beat_s, kinds)) for kind in kinds]

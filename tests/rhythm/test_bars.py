@@ -5,7 +5,7 @@ from fractions import Fraction
 import mido
 import numpy as np
 import pytest
-from helpers import known_fault, midi_file, notated, played, score_rows, written, xml_of
+from helpers import midi_file, notated, played, score_rows, written, xml_of
 
 import scorify
 from scorify.formats.midi.reader import read_midi
@@ -69,7 +69,7 @@ def test_a_beginner_who_waits_adds_no_beats():
     ("right", "left", "metre"),
     [
         ("A4 F#4 D4 ", "D2 A3+C4 A3+C4 ", "3/4"),
-        pytest.param("A4 F#4 ", "D2 A3+C4 ", "2/4", marks=known_fault("A half bar is missed.")),
+        ("A4 F#4 ", "D2 A3+C4 ", "2/4"),
     ],
 )
 def test_an_odd_bar(right, left, metre):
