@@ -12,7 +12,8 @@ from scorify.pitch.timbres import KIND_OF_TIMBRE, STRUCK_KINDS, TIMBRES
 
 KINDS = np.array(list(KIND_OF_TIMBRE.values()))
 MOST_NOTES = 300
-LEAST_SHARE = 0.45  # With less of the vote, a neutral name serves better than a wrong one.
+SUNG_SHARE = 0.65  # A live player wavers as a singer does, so under this the voice has no vote.
+LEAST_SHARE = 0.55  # With less of the vote, a neutral name serves better than a wrong one.
 GUITAR_MIDI, HIGHEST_BASS_MIDI = range(38, 89), 55
 STRAY_SHARE = 0.02  # This share of the notes may be wrongly heard.
 
@@ -39,5 +40,8 @@ def recognise(votes: Floats, notes: Sequence[Note], *, melody: bool) -> str | No
         return (
             "guitar" if plucked and np.mean(~np.isin(midi, GUITAR_MIDI)) <= STRAY_SHARE else "piano"
         )
+    if not melody or kind_share(votes, "voice") >= SUNG_SHARE:
+        return "voice" if melody else None
+    votes = votes * (KINDS != "voice")
     name = TIMBRES[votes.argmax()]
-    return name if melody and votes.max() >= LEAST_SHARE and name in INSTRUMENTS else None
+    return name if votes.max() >= LEAST_SHARE * votes.sum() and name in INSTRUMENTS else None

@@ -11,6 +11,7 @@ import numpy as np
 
 from scorify.core.performance import Note
 from scorify.notes.chords import chord_notes
+from scorify.notes.instrument import SUNG_SHARE
 from scorify.notes.melody import melody_notes
 from scorify.notes.texture import is_melody
 from scorify.pitch.features import HOP_S
@@ -48,7 +49,7 @@ def heard_notes(
 
 def _is_sung(hearing: Hearing) -> bool:
     held = hearing.plane("tone") ** 2
-    return bool(held @ hearing.timbre("voice") > held.sum() / 2)
+    return bool(held @ hearing.timbre("voice") > SUNG_SHARE * held.sum())
 
 
 def _passages(hearing: Hearing) -> list[range]:
