@@ -23,6 +23,8 @@ SURE, CLEAR_LEAD, SURE_NOTE = 0.7, 0.55, 0.95
 LEAST_PRESENCE = 0.2  # Each kind must surely sound for this share of the music's time.
 LEAST_BACKING_SHARE = 0.25  # An accompaniment has at least so many notes for each of the tune's.
 MOST_STRUCK_LEAD = 0.25  # A tune whose timbre is more struck than this is no second player.
+# A piano cannot hold or bend a tone as a guitar can, so less evidence shows a player beside it.
+LEAST_PRESENCE_OVER_PIANO, MOST_STRUCK_LEAD_OVER_PIANO = 0.04, 0.4
 # In a duet, two notes sound for most of the time, and more than two seldom do.
 DUET_SHARE, MOST_FULLER_SHARE = 0.6, 0.2
 
@@ -33,15 +35,15 @@ class Player(NamedTuple):
     is_melody: bool
 
 
-def has_accompaniment(hearing: Hearing) -> bool:
-    """Whether both a held tone and a struck instrument are clearly there."""
+def presence(hearing: Hearing) -> tuple[float, float]:
+    """The shares of the music's time in which a held tone, and a struck one, clearly sound."""
     # A sound that could be of either kind is evidence for neither.
     lead = hearing.plane("tone") - hearing.plane("struck")
     active, held, struck = (
         np.count_nonzero(np.bincount(hearing.frames[cells]))
         for cells in (hearing.plane("sounding") > SURE, lead > CLEAR_LEAD, lead < -CLEAR_LEAD)
     )
-    return bool(min(held, struck) > LEAST_PRESENCE * active)
+    return held / max(1, active), struck / max(1, active)
 
 
 @dataclass(frozen=True)
@@ -56,11 +58,13 @@ class Listener:
     def players(self, count: int | None) -> list[Player]:
         """`count` players, or as many as are heard. A solo piano, guitar or singer is one."""
         texture = self.settings.texture
-        if count != 1 and (count or not texture) and has_accompaniment(self.hearing):
+        held, struck = presence(self.hearing)
+        has_both = held > LEAST_PRESENCE_OVER_PIANO and struck > LEAST_PRESENCE
+        if count != 1 and (count or not texture) and has_both:
             backing = self._one("struck", melody=False)
             tunes = (count or 2) - 1
             leads = self._several("tone", tunes) if tunes > 1 else [self._one("tone", melody=True)]
-            if count or self._are_two(leads[0], backing):
+            if count or self._are_two(leads[0], backing, held):
                 return [player for player in (*leads, backing) if player.notes]
         if count and count > 1:
             return self._several(None, count)
@@ -100,11 +104,14 @@ class Listener:
             notes = renamed(notes, audio, self.tuning_hz)
         return Player(notes, instrument, melody)
 
-    def _are_two(self, lead: Player, backing: Player) -> bool:
+    def _are_two(self, lead: Player, backing: Player, held: float) -> bool:
         """A guitar's ringing top line may pass for a held tone, and a few consonants for plucks."""
         if not lead.notes or len(backing.notes) < LEAST_BACKING_SHARE * len(lead.notes):
             return False
-        return kind_share(timbre_votes(self.hearing, lead.notes), *STRUCK_KINDS) < MOST_STRUCK_LEAD
+        struck = kind_share(timbre_votes(self.hearing, lead.notes), *STRUCK_KINDS)
+        if backing.instrument == "piano":
+            return struck < MOST_STRUCK_LEAD_OVER_PIANO
+        return held > LEAST_PRESENCE and struck < MOST_STRUCK_LEAD
 
     def _is_one_bow(self, duet: list[Player]) -> bool:
         """One violin or cello also plays two notes at once."""
