@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from scorify.arrangement import tune_alone, with_instruments
-from scorify.core.audio import Audio, live_channels, mono, playing_level
+from scorify.core.audio import Audio, live_channels, loud_duration_s, mono, playing_level
 from scorify.core.blocks import report
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.grid import Reading
@@ -37,6 +37,7 @@ from scorify.separation.sources import find_sources
 
 SILENT_LEVEL = 1e-7  # This is under one step of 24 bits.
 TIME_DECIMALS = 4  # The notes CSV has as many, so its notes give the same score again.
+MOST_STRAYS, STRAY_SHARE = 3, 0.25
 RhythmReader = Callable[[Performance, Constraints], tuple[Reading, ...]]
 
 
@@ -66,7 +67,16 @@ def listen(recording: Audio, settings: Settings) -> tuple[Performance, tuple[Sou
     if len(sources) == 2 and not settings.sources and are_one_player(*players):
         sources = (listened_source(mono(clean), tuning_hz, settings),)
         players = players_of(sources, settings)
+    if _are_strays([note for own in players for player in own for note in player.notes], clean):
+        players = []
     return performance_of(players, tuning_hz, settings.start or 0.0, settings), sources
+
+
+def _are_strays(notes: list[Note], audio: Audio) -> bool:
+    """A drum now and then rings at a pitch, but such notes explain little of the sound."""
+    return len(notes) <= MOST_STRAYS and (
+        sum(note.offset_s - note.onset_s for note in notes) < STRAY_SHARE * loud_duration_s(audio)
+    )
 
 
 def players_of(sources: tuple[Source, ...], settings: Settings) -> list[list[Player]]:

@@ -13,7 +13,7 @@ from scorify.core.tape import in_blocks, mapped_blocks, powers
 ANALYSIS_RATE_HZ = 16000  # This holds the fundamental of C8, and keeps an hour of sound small.
 LARGEST_SAMPLE = 1e10  # Some programs store 32-bit integers as floats, unscaled.
 LEVEL_BLOCK_S = 0.1
-LOUD_PERCENTILE = 90
+LOUD_PERCENTILE, LOUD_SHARE = 90, 0.25
 AUDIBLE_SHARE = 0.03  # Blocks under this share of the loudest one are pauses.
 DEAD_CHANNEL_SHARE = 1e-5  # of the loudest channel's power
 OPPOSITE_CORRELATION = -0.3
@@ -62,6 +62,12 @@ def playing_level(audio: Audio) -> float:
     size = max(1, min(len(audio.samples), round(LEVEL_BLOCK_S * audio.rate_hz)))
     rms = np.sqrt(powers(audio.samples, size))
     return float(np.percentile(rms[rms >= AUDIBLE_SHARE * rms.max()], LOUD_PERCENTILE))
+
+
+def loud_duration_s(audio: Audio) -> float:
+    """How long the recording is near its playing level."""
+    rms = np.sqrt(powers(audio.samples, round(LEVEL_BLOCK_S * audio.rate_hz)))
+    return LEVEL_BLOCK_S * np.count_nonzero(rms > LOUD_SHARE * playing_level(audio))
 
 
 def live_channels(audio: Audio) -> Audio:

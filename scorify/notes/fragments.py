@@ -18,16 +18,21 @@ TOUCHING_S = 0.05
 FAINT, INAUDIBLE = 0.45, 0.22
 REPEAT = 0.84  # The same pitch is a new note with this much evidence.
 DIP_DB = 15.0  # A dip this deep counts as much as a certain onset.
+WAVERING_PERCENTILE = 75
 LEAST_RISE_DB = 1.0
 RIM_S, BOTTOM_S = 0.2, 0.06
 SWELL_S, SWELL_DB = 0.3, 12.0  # It is heard from this near its early peak.
 LATEST_START_S = 0.08
 
 
-def tidied(notes: list[Note], roll: PitchRoll, sensitivity: float) -> list[Note]:
+def tidied(notes: list[Note], roll: PitchRoll, sensitivity: float, *, sung: bool) -> list[Note]:
+    """A `sung` note begins with its vowel, and any dip in it may be a consonant."""
     if not notes:
         return notes
-    return _without_false_repeats(_without_fragments(notes, roll, sensitivity), roll, sensitivity)
+    notes = _without_fragments(notes, roll, sensitivity)
+    wavering_db = 0.0 if sung else _wavering_db(notes, roll)
+    notes = _without_false_repeats(notes, roll, adjusted(REPEAT, sensitivity), wavering_db)
+    return notes if sung else [_after_swell(note, roll) for note in notes]
 
 
 def _without_fragments(notes: list[Note], roll: PitchRoll, sensitivity: float) -> list[Note]:
@@ -49,19 +54,34 @@ def _without_fragments(notes: list[Note], roll: PitchRoll, sensitivity: float) -
     return kept
 
 
-def _without_false_repeats(notes: list[Note], roll: PitchRoll, sensitivity: float) -> list[Note]:
+def _without_false_repeats(
+    notes: list[Note], roll: PitchRoll, needed: float, wavering_db: float
+) -> list[Note]:
     """A change of vowel or of bow pressure can look like an onset, but the sound does not dip."""
     kept = notes[:1]
     for note in notes[1:]:
         same = note.midi == kept[-1].midi and _touch(kept[-1], note)
-        if same and not _is_repeat(kept[-1], note, roll, adjusted(REPEAT, sensitivity)):
+        if same and not _is_repeat(kept[-1], note, roll, needed, wavering_db):
             kept[-1] = replace(kept[-1], offset_s=note.offset_s)
         else:
             kept.append(note)
     return kept
 
 
-def _is_repeat(first: Note, second: Note, roll: PitchRoll, needed: float) -> bool:
+def _wavering_db(notes: list[Note], roll: PitchRoll) -> float:
+    """How deep a dip the notes have within them. A hall makes deep ones, which mean nothing."""
+    dips_db = [0.0]
+    for note in (note for note in notes if note.offset_s - note.onset_s > 2 * RIM_S):
+        frames = _frames(note.onset_s, note.offset_s - BOTTOM_S, roll)
+        levels = roll.level_db[frames, note.midi - LOWEST_MIDI]
+        rims = np.minimum(np.maximum.accumulate(levels), np.maximum.accumulate(levels[::-1])[::-1])
+        dips_db.append(float((rims - levels).max()))
+    return float(np.percentile(dips_db, WAVERING_PERCENTILE))
+
+
+def _is_repeat(
+    first: Note, second: Note, roll: PitchRoll, needed: float, wavering_db: float
+) -> bool:
     at_s = second.onset_s
     before, bottom, after = (
         roll.level_db[_frames(*span, roll), second.midi - LOWEST_MIDI]
@@ -72,14 +92,14 @@ def _is_repeat(first: Note, second: Note, roll: PitchRoll, needed: float) -> boo
         )
     )
     only_swells = at_s - first.onset_s < FRAGMENT_S and after.max() > before.max() + SWELL_DB / 2
-    dip_db = min(before.max(), after.max()) - bottom.min()
+    dip_db = max(0, min(before.max(), after.max()) - bottom.min() - wavering_db)
     is_flat = after.max() - bottom.min() < LEAST_RISE_DB  # a click, or a codec's fault
     return bool(
         not only_swells and not is_flat and _onset(second, roll) + dip_db / DIP_DB >= needed
     )
 
 
-def after_swell(note: Note, roll: PitchRoll) -> Note:
+def _after_swell(note: Note, roll: PitchRoll) -> Note:
     """A bowed or blown note that swells in is heard to start a little later than it does."""
     span = _frames(note.onset_s, min(note.offset_s, note.onset_s + SWELL_S), roll)
     levels = roll.level_db[span, note.midi - LOWEST_MIDI]

@@ -9,7 +9,7 @@ from scipy.ndimage import maximum_filter1d
 
 from scorify.core.arrays import Floats, Ints
 from scorify.core.performance import Note
-from scorify.notes.fragments import after_swell, tidied
+from scorify.notes.fragments import tidied
 from scorify.notes.spans import adjusted, note_of, peaks
 from scorify.notes.texture import overtones, under_loudest_db
 from scorify.pitch.roll import PitchRoll
@@ -40,7 +40,7 @@ class _Stretch(NamedTuple):
 
 
 def melody_notes(roll: PitchRoll, *, sensitivity: float, sung: bool = False) -> list[Note]:
-    """One path through the pitches, cut into notes. A `sung` note begins with its vowel."""
+    """One path through the pitches, cut into notes. The result is in order, and never overlaps."""
     path = _likeliest_path(roll, adjusted(SOUNDING, sensitivity))
     onset = _onset_along(roll, path)
     struck = np.flatnonzero(peaks(onset, adjusted(ONSET, sensitivity), roll.hop_s))
@@ -57,7 +57,7 @@ def melody_notes(roll: PitchRoll, *, sensitivity: float, sung: bool = False) -> 
         if (note.stop - note.start) * roll.hop_s
         >= (SHORTEST_S if note.struck else SHORTEST_UNANNOUNCED_S)
     ]
-    return [note if sung else after_swell(note, roll) for note in tidied(heard, roll, sensitivity)]
+    return tidied(heard, roll, sensitivity, sung=sung)
 
 
 def _with_neighbours(values: Floats) -> Floats:

@@ -15,7 +15,7 @@ from scorify.notes.intonation import renamed
 from scorify.notes.lines import sounding_counts, split_lines
 from scorify.notes.passages import heard_notes, melodic_passages
 from scorify.notes.pedal import with_releases
-from scorify.notes.talk import without_words_around
+from scorify.notes.talk import without_count_in, without_words_around
 from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import STRUCK_KINDS, TIMBRES
 
@@ -23,7 +23,7 @@ SURE, CLEAR_LEAD, SURE_NOTE = 0.7, 0.55, 0.95
 LEAST_PRESENCE = 0.2  # Each kind must surely sound for this share of the music's time.
 LEAST_BACKING_SHARE = 0.25  # An accompaniment has at least so many notes for each of the tune's.
 MOST_STRUCK_LEAD = 0.25  # A tune whose timbre is more struck than this is no second player.
-# A piano cannot hold or bend a tone as a guitar can, so less evidence shows a player beside it.
+# A piano cannot hold or bend a tone as a guitar or a tremolo can, so less evidence is enough.
 LEAST_PRESENCE_OVER_PIANO, MOST_STRUCK_LEAD_OVER_PIANO = 0.04, 0.4
 # In a duet, two notes sound for most of the time, and more than two seldom do.
 DUET_SHARE, MOST_FULLER_SHARE = 0.6, 0.2
@@ -79,7 +79,7 @@ class Listener:
 
     def _one(self, family: str | None, *, melody: bool | list[bool]) -> Player:
         notes = heard_notes(self.hearing, family, melody, self.settings.sensitivity)
-        player = self._named(notes, melody=bool(np.all(melody)), alone=True)
+        player = self._named(without_count_in(notes), melody=bool(np.all(melody)), alone=True)
         if family is None and instrument_named(player.instrument).decays:
             return player._replace(notes=without_words_around(player.notes, self.hearing))
         return player
@@ -109,7 +109,7 @@ class Listener:
         if not lead.notes or len(backing.notes) < LEAST_BACKING_SHARE * len(lead.notes):
             return False
         struck = kind_share(timbre_votes(self.hearing, lead.notes), *STRUCK_KINDS)
-        if backing.instrument == "piano":
+        if TIMBRES[timbre_votes(self.hearing, backing.notes).argmax()] == "piano":
             return struck < MOST_STRUCK_LEAD_OVER_PIANO
         return held > LEAST_PRESENCE and struck < MOST_STRUCK_LEAD
 

@@ -1,4 +1,4 @@
-"""Talk, such as an announcement or a count-in, stays off the page."""
+"""What comes before the music stays off the page: an announcement, a count-in, a metronome."""
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
@@ -11,6 +11,8 @@ from scorify.pitch.timbres import TIMBRES
 
 WINDOW_S = 1.5  # One short sung note may sound like a word, but a whole phrase does not.
 WORD_S = 0.24
+SURE_NOTE, FEWEST_CLICKS = 0.82, 3
+EVEN_SHARE, CLICK_SHARE = 0.1, 0.6  # Both are shares of the time from click to click.
 VOCAL = [TIMBRES.index("voice"), TIMBRES.index("speech")]
 TALK_SHARE = 0.5
 # If nearly all would go, and it is not clearly talk, it is a singer who is near to speech.
@@ -42,3 +44,15 @@ def without_words_around(notes: list[Note], hearing: Hearing) -> list[Note]:
     vocal = hearing.timbres_of(notes)[:, VOCAL].sum(axis=1) > TALK_SHARE
     played = np.flatnonzero(~vocal)
     return notes[played[0] : played[-1] + 1] if len(played) else notes
+
+
+def without_count_in(notes: list[Note]) -> list[Note]:
+    """Without a metronome's beeps before the music: doubtful, short and evenly spaced notes."""
+    count = next((n for n, note in enumerate(notes) if note.confidence > SURE_NOTE), 0)
+    if count < FEWEST_CLICKS:
+        return notes
+    onsets_s, offsets_s = np.array([(note.onset_s, note.offset_s) for note in notes[:count]]).T
+    steps_s = np.diff(onsets_s)
+    is_even = np.ptp(steps_s) < EVEN_SHARE * steps_s.mean()
+    is_short = (offsets_s - onsets_s).max() < CLICK_SHARE * steps_s.mean()
+    return notes[count:] if is_even and is_short else notes

@@ -34,6 +34,7 @@ FREE_ODD_BAR_COST = 11.0  # In free playing, a slip of the grid is far likelier 
 LONG_PICKUP_COST, OPENING_BEATS = 0.5, 48
 LONG_PICKUPS = np.array([0.2, 0.56])  # The first note lies between these shares of its bar.
 TAP_WEIGHT = 1000.0
+TWO_FOUR_ODDS = 0.7  # Where 2/4 and 4/4 fit alike, readers expect 4/4.
 LOCAL_BEATS, LOCAL_HOP = 12, 3
 
 
@@ -142,7 +143,7 @@ def _pooling(states: list[_State]) -> Floats:
             alike = (beat == 0) == (state.beat == 0) and kind.compound == state.kind.compound
             kin = KIN_SHARE * alike / (state.kind.beats - 1 if state.beat else 1)
             pooling[row, column] = 1 if (kind, beat) == state else kin
-    return pooling
+    return pooling * [TWO_FOUR_ODDS if state.kind == BarKind(2, False) else 1 for state in states]
 
 
 def _opening_prior(states: list[_State], count: int, beats_s: Floats, first_s: float) -> Floats:

@@ -22,6 +22,7 @@ ANCHOR_WEIGHT = 8.0
 FRAMES_PER_BEAT = 24  # at the proposed tempo
 PERIODS = np.arange(14, 51)  # in frames
 TEMPO_SPREAD = 0.3  # Of the logarithm of a beat's length, around the proposal.
+CLOSING_BEATS = 6
 DEGREES_OF_FREEDOM = 3  # Of Student's t: how often a beat is far longer than the one before.
 PAUSE_COST, SHORTEST_PAUSE = 3.0, 1.3  # The second is the gap between onsets, in beats.
 STRICT_LEEWAY, STRICT_PHASES, STRICT_GRIDS = 0.1, 48, 3
@@ -140,9 +141,12 @@ def _interval_scores(frames: Ints, fits: Floats) -> Floats:
         points = (offsets * POINTS / period).round().astype(int) % POINTS
         ends = frames[:, None] + (period - offsets)
         scores[:, column] = np.bincount(ends.ravel(), fits[:, points].ravel(), count)
-    return scores - (0.5 * (np.log(PERIODS / FRAMES_PER_BEAT) / TEMPO_SPREAD) ** 2).astype(
-        np.float32
-    )
+    cost = (0.5 * (np.log(PERIODS / FRAMES_PER_BEAT) / TEMPO_SPREAD) ** 2).astype(np.float32)
+    # Most players slow down at the end, so slow beats cost nothing there.
+    closing = max(0, frames.max() - CLOSING_BEATS * FRAMES_PER_BEAT)
+    scores[:closing] -= cost
+    scores[closing:] -= cost * (PERIODS < FRAMES_PER_BEAT)
+    return scores
 
 
 @cache

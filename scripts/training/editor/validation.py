@@ -87,7 +87,8 @@ def main() -> None:
     )
     for _ in range(args.takes):
         take, kind, family = draw_take(repertoire, rng)
-        if kind != "piano take":  # Its lengths are not the printed ones.
+        # A sequenced take's lengths are not the printed ones, and no score opens with an empty bar.
+        if kind != "piano take" and take.written[0, QUARTER] < 1:
             rows[family].append(figures(take, family))
     print("family     takes length  staff  plain two voices")
     for family, table in sorted(rows.items()):
