@@ -42,14 +42,7 @@ HANDS_ODDS, ONE_HAND_ODDS = 0.6, 0.04
 
 def editor_network() -> Labeller:
     heads = 2, cues.ELSEWHERE + 1, len(cues.LENGTHS) + 1, 2
-    return Labeller(
-        cues.CUE_COUNT + cues.STAFF_CUE_COUNT,
-        heads,
-        width=112,
-        layers=3,
-        comb_teeth=(5, 9, 17),
-        dropout=0.05,
-    )
+    return Labeller(cues.CUE_COUNT + cues.STAFF_CUE_COUNT, heads, width=112, layers=2)
 
 
 def _one_player(rng: Generator, passage: Passage, family: str) -> Passage:
@@ -156,7 +149,7 @@ def main() -> None:
     harness.seed(args.seed)
     draws = [partial(_draw, Repertoire(args.work / "corpus", validation=v)) for v in (False, True)]
     sequences.train(
-        editor_network(), args, draws, weights=(2.0, 1.0, 0.6, 0.3), batch_steps=4096, reuse=3
+        editor_network(), args, draws, weights=(2.0, 1.0, 0.6, 0.3), batch_steps=4096, reuse=2
     )
 
 
