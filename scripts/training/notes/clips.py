@@ -18,11 +18,11 @@ from training.notes.voices import Utterance
 
 SCENES = {
     "piano": 0.25,
-    "guitar": 0.14,
+    "guitar": 0.115,
     "ensemble": 0.125,
     "solo": 0.09,
     "repeated": 0.03,
-    "voice": 0.11,
+    "voice": 0.135,
     "song": 0.15,
     "choir": 0.01,
     "electronic": 0.015,
@@ -119,7 +119,7 @@ class Studio:
 
     def sing(self, notes: Floats) -> Track:
         rng = self.rng
-        notes = music.into_range(rng, music.as_line(notes), 40, 84)
+        notes = music.into_range(rng, music.as_line(notes), 36, 84)
         notes = music.humanised(rng, notes, timing_s=0.02, loudness_db=3)
         notes = notes[notes[:, 0] < music.CLIP_S - 0.1]
         if len(notes) < 2:
@@ -187,7 +187,7 @@ class Studio:
         if self.rng.random() < 0.22:
             phrase = self._one_of([voice for voice in self.voices if voice.notes is not None])
             return [Track(*vocoder.sung_phrase(self.rng, phrase), ("voice",))]
-        low = int(self.rng.integers(40, 64))
+        low = int(self.rng.integers(35, 64))
         return [self.sing(self.tune(low, low + 19, log_uniform(self.rng, 0.15, 0.6)))]
 
     def song(self) -> list[Track]:

@@ -16,6 +16,7 @@ from training.notes.sampler import CLIP_SAMPLES, wander
 CONTROL_HZ = 250
 TIMES = np.arange(round(CLIP_S * CONTROL_HZ)) / CONTROL_HZ
 MOST_HARMONICS = 40
+WIDE_VIBRATO_ODDS = 0.25
 VOWELS = np.array(  # the first four formants of a, e, i, o, u and schwa, in Hz
     [
         (780, 1250, 2600, 3500),
@@ -161,9 +162,10 @@ def _loosen(rng: Generator, curves: _Gestures, notes: Floats) -> None:
             curves.midi += rng.normal(0, 0.9) * np.exp(
                 -(((TIMES - offset_s) / (0.6 * width_s)) ** 2)
             )
-    curves.midi = np.interp(
-        TIMES + lead_s, TIMES, gaussian_filter1d(curves.midi, rng.uniform(2, 9))
-    )
+    # Between long notes, the voice has time to slide.
+    slide_s = rng.uniform(0.008, np.clip(np.median(np.diff(notes[:, 0])) / 9, 0.03, 0.07))
+    sliding = gaussian_filter1d(curves.midi, slide_s * CONTROL_HZ)
+    curves.midi = np.interp(TIMES + lead_s, TIMES, sliding)
     curves.midi += rng.uniform(0.05, 0.2) * wander(rng, TIMES, 3)
     curves.gain *= np.where(curves.dullness > 0, rng.uniform(1, 2), 1)
     curves.gain *= np.exp(rng.uniform(0.05, 0.25) * wander(rng, TIMES, 5))
@@ -177,6 +179,12 @@ def _curves(rng: Generator, notes: Floats, loose: bool) -> tuple[_Gestures, Floa
         _loosen(rng, curves, notes)
     midi = gaussian_filter1d(curves.midi, rng.uniform(2, 9))
     midi += rng.uniform(0.03, 0.15) * wander(rng, TIMES, 7) + 0.05 * wander(rng, TIMES, 60)
+    # This vibrato is added after the smoothing, which would take most of its depth away.
+    if rng.random() < WIDE_VIBRATO_ODDS:
+        since_s = TIMES - notes[(np.searchsorted(notes[:, 0], TIMES) - 1).clip(0), 0]
+        cycles = np.cumsum(rng.uniform(4.5, 6.8) + 0.4 * wander(rng, TIMES, 2)) / CONTROL_HZ
+        depth = rng.uniform(0.2, 1) * (since_s / rng.uniform(0.15, 0.6)).clip(0, 1)
+        midi += depth * np.sin(2 * np.pi * cycles)
     return curves, midi
 
 

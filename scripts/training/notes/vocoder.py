@@ -7,7 +7,7 @@ import numpy as np
 import pyworld
 import soxr
 from numpy.random import Generator
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, median_filter
 
 from scorify.core.arrays import Floats, runs
 from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
@@ -19,8 +19,9 @@ from training.notes.voices import FFT_SIZE, FRAME_S, Utterance
 
 TIMES = np.arange(round(CLIP_S / FRAME_S)) * FRAME_S
 LONGEST_CONSONANTS_S, MOST_CONSONANT_SHARE = 0.17, 0.4
-CODA_S = 0.06
-FLAT_TALK_ODDS, TRAINED_VOICE_ODDS = 0.45, 0.3
+CODA_S, VIBRATO_CYCLE_S = 0.06, 0.19
+COLOUR_BANDS = 9
+FLAT_TALK_ODDS, TRAINED_VOICE_ODDS, RESTLESS_ODDS = 0.45, 0.3, 0.7
 
 
 def _fitted(sound: Floats) -> Floats:
@@ -47,6 +48,8 @@ def recorded(
         return _fitted(soxr.resample(samples, 2 ** (shift / 12), 1)), 2 ** (-shift / 12), shift
     low_voice = np.median(voice.f0_hz[voice.f0_hz > 0]) < 190
     shift = int(rng.integers(-3, 14) if low_voice else rng.integers(-13, 3))
+    if voice.notes is not None:  # The singer is a tenor, and must stand in for basses too.
+        shift = int(rng.integers(-16, 14))
     stretch = log_uniform(rng, 0.8, 1.35)
     frames = ((start_s + TIMES / stretch) / FRAME_S).round().astype(int)
     frames = frames[frames < len(voice.f0_hz)]
@@ -126,6 +129,19 @@ def _projection(rng: Generator, bins: int) -> Floats:
     return (gain_db / 4.34).astype(np.float32)
 
 
+def _restlessness(rng: Generator, midi: Floats, bins: int) -> Floats:
+    """(frames, bins) to add to a log envelope. A stretched vowel is stiller than any real one.
+
+    The level rises and falls with the vibrato, and the colour wanders. Neither begins a note.
+    """
+    vibrato = (midi - median_filter(midi, round(VIBRATO_CYCLE_S / FRAME_S))).clip(-1, 1)
+    level = rng.normal(0, 0.9) * vibrato + rng.uniform(0, 0.3) * wander(rng, TIMES, 9)
+    bands = np.array([wander(rng, TIMES, rng.uniform(1.5, 9)) for _ in range(COLOUR_BANDS)])
+    places = np.sqrt(np.linspace(0, 1, bins)) * (COLOUR_BANDS - 1)
+    shapes = (1 - abs(places - np.arange(COLOUR_BANDS)[:, None])).clip(0)
+    return (level[:, None] + rng.uniform(0.1, 0.9) * bands.T @ shapes).astype(np.float32)
+
+
 def sing_words(
     rng: Generator, voice: Utterance, notes: Floats, *, loose: bool
 ) -> tuple[Floats, Floats]:
@@ -141,6 +157,8 @@ def sing_words(
     envelope += gaussian_filter1d(gain, 2)[:, None] - gaussian_filter1d(25.0 * silent, 1)[:, None]
     if rng.random() < TRAINED_VOICE_ODDS:
         envelope += _projection(rng, envelope.shape[1])
+    if rng.random() < RESTLESS_ODDS:
+        envelope += _restlessness(rng, midi, envelope.shape[1])
     noise = voice.aperiodicity[frames]
     noise[is_vowel] = np.minimum(noise[is_vowel], rng.uniform(-22, -6))
     f0_hz = midi_to_hz(midi) * (is_vowel | (voice.f0_hz[frames] > 0))
