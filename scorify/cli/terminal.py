@@ -2,7 +2,9 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 
@@ -12,6 +14,15 @@ def complain(message: str) -> None:
 
 def announce(paths: Iterable[Path]) -> None:
     print(f"Wrote {', '.join(map(str, paths))}")
+
+
+@contextmanager
+def importing(*modules: str) -> Iterator[None]:
+    """Load slow libraries in a thread. The block must not import them itself."""
+    with ThreadPoolExecutor(1) as pool:
+        for module in modules:
+            pool.submit(import_module, module)
+        yield
 
 
 @contextmanager

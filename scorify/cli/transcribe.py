@@ -7,7 +7,7 @@ import typer
 
 import scorify
 from scorify.cli.options import Config, End, Start, Switch, Text, argument, option, switch
-from scorify.cli.terminal import announce, progress_bar
+from scorify.cli.terminal import announce, importing, progress_bar
 from scorify.core.errors import ScorifyError
 from scorify.core.instruments import INSTRUMENTS
 
@@ -187,8 +187,10 @@ def transcribe(
         )
     outputs = _outputs(inputs[0], output, show)
     _check(inputs[0], outputs, stems, plot)
+    transcribed = scorify.transcribe  # This loads the stages, which are needed first.
     with progress_bar() as progress:
-        result = scorify.transcribe(inputs[0], config=config, progress=progress, **settings)
+        with importing(*_slow_modules(inputs[0], outputs)):
+            result = transcribed(inputs[0], config=config, progress=progress, **settings)
         written = result.save(*outputs, stems=stems, plot=plot)
     print(result)
     announce(written)
@@ -209,6 +211,14 @@ def _outputs(source: Path, given: list[Path] | None, show: bool) -> list[Path]:
         if show and viewer.needs_pages(outputs)
         else outputs
     )
+
+
+def _slow_modules(source: Path, outputs: list[Path]) -> list[str]:
+    """Those that writing will need, if there is a recording to listen to while they load."""
+    from scorify.formats.registry import SCORE_EXTENSIONS, holds_notes
+
+    writes_score = any(path.suffix.lower() in (*SCORE_EXTENSIONS, ".pdf") for path in outputs)
+    return ["music21"] if writes_score and not holds_notes(source) else []
 
 
 def _check(source: Path, outputs: list[Path], stems: Path | None, plot: Path | None) -> None:

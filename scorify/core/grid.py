@@ -42,13 +42,18 @@ class BeatGrid:
 
     def bar_at(self, position: Fraction) -> int:
         """The index of the bar that holds a position; the last bar holds all later ones."""
-        return min(bisect_right(self.bar_lines, position), len(self.bars)) - 1
+        return min(bisect_right(self._quick_lines, float(position)), len(self.bars)) - 1
 
     def quarters(self, seconds: Floats) -> Floats:
         return extended(seconds, *self._beats[::-1])
 
     def seconds(self, quarters: Floats) -> Floats:
         return extended(quarters, *self._beats)
+
+    @cached_property
+    def _quick_lines(self) -> list[float]:
+        """Floats are compared far faster than fractions, and hold every bar line exactly."""
+        return list(map(float, self.bar_lines))
 
     @cached_property
     def _beats(self) -> tuple[Floats, Floats]:

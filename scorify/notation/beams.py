@@ -35,15 +35,12 @@ def beamed(events: list[Event], first: Fraction, metre: Metre) -> Voice:
     return tuple(result)
 
 
+def _flags(quarters: float) -> int:
+    return sum(quarters < limit for limit in (1, 1 / 2, 1 / 4, 1 / 8))
+
+
 def _joined(run: list[Event]) -> list[Event]:
-    flags = [
-        0,
-        *(
-            sum(event.value < limit for limit in (1, EIGHTH, EIGHTH / 2, EIGHTH / 4))
-            for event in run
-        ),
-        0,
-    ]
+    flags = [0, *(_flags(float(event.value)) for event in run), 0]
     joined = []
     for index, event in enumerate(run):
         before, own, after = flags[index : index + 3]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scorify.core.arrays import Floats, Ints
+from scorify.core.arrays import Ints
 from scorify.core.performance import EITHER_HAND, LEFT_HAND
 from scorify.notation.editor import Editor
 
@@ -24,14 +24,20 @@ def split_hands(editor: Editor) -> Ints:
     staff = (gain > 0).astype(int)
     for rows in np.split(np.arange(len(midi)), 1 + np.flatnonzero(np.diff(editor.notes.beat))):
         if len(rows) > 1:
-            staff[rows] = np.arange(len(rows)) < _best_split(midi[rows], gain[rows])
+            left = _best_split(midi[rows].tolist(), gain[rows].tolist())
+            staff[rows] = np.arange(len(rows)) < left
     return np.where(known == EITHER_HAND, staff, known == LEFT_HAND)
 
 
-def _best_split(midi: Floats, gain: Floats) -> int:
+def _best_split(midi: list[float], gain: list[float]) -> int:
     """How many of a chord's notes, from the bass up, go to the left hand."""
-    counts = np.arange(len(midi) + 1)
-    left, right = np.r_[0, midi - midi[0]], np.r_[midi[-1] - midi, 0]
-    excess = (left - REACH).clip(0) + (right - REACH).clip(0)
-    excess += (counts - FINGERS).clip(0) + (counts[::-1] - FINGERS).clip(0)
-    return int((np.r_[0, gain.cumsum()] - STRETCH_COST * excess).argmax())
+
+    def worth(count: int) -> float:
+        return sum(gain[:count]) - STRETCH_COST * (_excess(midi[:count]) + _excess(midi[count:]))
+
+    return max(range(len(midi) + 1), key=worth)
+
+
+def _excess(midi: list[float]) -> float:
+    """The semitones and the notes by which these are too much for one hand."""
+    return max(0, midi[-1] - midi[0] - REACH) + max(0, len(midi) - FINGERS) if midi else 0

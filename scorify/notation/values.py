@@ -74,7 +74,7 @@ def _tuplet_symbols(
     normal = 1 << (around.actual.bit_length() - 1)
     unit, scale = (around.end - around.start) / normal, Fraction(normal, around.actual)
     while start < end:
-        length = scale * max(value for value in PLAIN | DOTTED if value * scale <= end - start)
+        length = scale * _longest_value((end - start) / scale)
         place = (
             "start"
             if start == around.start
@@ -84,6 +84,11 @@ def _tuplet_symbols(
         )
         yield start, Event(length, tuplet=Tuplet(around.actual, normal, unit, place))
         start += length
+
+
+@cache
+def _longest_value(room: Fraction) -> Fraction:
+    return max(value for value in PLAIN | DOTTED if value <= room)
 
 
 @cache

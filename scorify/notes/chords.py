@@ -30,7 +30,7 @@ def chord_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
     `sensitivity`, from 0 to 1, moves every threshold.
     """
     notes = []
-    for pitch in range(roll.onset.shape[1]):
+    for pitch in np.flatnonzero(np.maximum(roll.onset, roll.sustain).any(axis=0)).tolist():
         onset, sustain = roll.onset[:, pitch].copy(), roll.sustain[:, pitch].copy()
         notes += [
             note_of(roll, pitch, *span) for span in _spans(onset, sustain, roll.hop_s, sensitivity)

@@ -28,11 +28,8 @@ def peaks(values: Floats, threshold: float, hop_s: float) -> Bools:
 
 
 def velocity(level_db: float) -> int:
-    return int(
-        np.clip(
-            round(VELOCITY_AT_PLAYING_LEVEL * 10 ** (level_db / DB_PER_VELOCITY_DECADE)), 1, 127
-        )
-    )
+    exact = VELOCITY_AT_PLAYING_LEVEL * 10 ** (level_db / DB_PER_VELOCITY_DECADE)
+    return min(max(round(exact), 1), 127)
 
 
 def note_of(roll: PitchRoll, pitch: int, start: int, stop: int) -> Note:

@@ -5,6 +5,7 @@ A flexible grid is found by dynamic programming over each beat's end and length,
 """
 
 from functools import cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -66,8 +67,11 @@ class Tracker:
         knots += PERIODS[-1] - exact.min()
         frames = (exact + PERIODS[-1] - exact.min()).round().astype(int)
         scores, tracks = _interval_scores(frames, self._fits), []
-        for freedom in freedoms:
-            beats, cost = _best_beats(scores, _changes(freedom), frames)
+        changes, since = np.array(list(map(_changes, freedoms))), _silent_since(frames, len(scores))
+        for freedom, own, totals in zip(
+            freedoms, changes, _totals(scores, changes, since), strict=True
+        ):
+            beats, cost = _best_beats(totals, own, since, int(frames.max()))
             beats_s = extended(1.0 * beats, knots, knots_s)
             tracks.append(self._track(beats_s, cost / (len(beats) - 1), freedom))
         return tracks
@@ -166,31 +170,48 @@ def _silent_since(frames: Ints, count: int) -> Ints:
     return np.where(in_gap, np.maximum(start, here - FRAMES_PER_BEAT), here)
 
 
-def _best_beats(scores: Floats, changes: Floats, frames: Ints) -> tuple[Ints, float]:
-    """The frames of the beats, and the cost of their changes of tempo and their pauses.
+class _Totals(NamedTuple):
+    """(frames, periods): the best sums of scores up to each frame."""
 
-    In a long gap the player may pause, and then go on at the tempo from before. Frames nearer
-    than the shortest period are worked out together.
+    ending: Floats  # of a beat that ends there, with that length
+    unpaused: Floats  # if a beat of that length begins there at once
+    onward: Floats  # the same, but the player may have paused before it
+
+
+def _totals(scores: Floats, changes: Floats, since: Ints) -> list[_Totals]:
+    """For each table of `changes`. In a long gap the player may pause, and go on as before.
+
+    Frames nearer than the shortest period cannot depend on each other, so they are done together.
     """
-    totals, unpaused, onward = (np.zeros_like(scores) for _ in range(3))
-    columns, first = np.arange(len(PERIODS)), PERIODS[-1] + 1
-    starts, since = np.arange(PERIODS[0])[:, None] - PERIODS, _silent_since(frames, len(scores))
-    for frame in range(first, len(scores), PERIODS[0]):
-        span = slice(frame, min(frame + PERIODS[0], len(scores)))
-        totals[span] = scores[span] + onward[frame + starts[: span.stop - frame], columns]
-        onward[span] = unpaused[span] = (totals[span].T[:, :, None] + changes[:, None]).max(axis=0)
-        for late in frame + np.flatnonzero(since[span] < np.arange(span.start, span.stop)):
-            waited = unpaused[since[late] : late].max(axis=0) - PAUSE_COST
-            onward[late] = np.maximum(onward[late], waited)
-    frame, column = divmod(int(totals[frames.max() + 1 :].argmax()), len(PERIODS))
-    end, cost = frames.max() + 1 + frame, 0.0
+    ending, unpaused, onward = np.zeros((3, len(changes), *scores.shape), np.float32)
+    starts = (np.arange(PERIODS[0])[:, None] - PERIODS) * len(PERIODS) + np.arange(len(PERIODS))
+    in_gap, cells = (since < np.arange(len(since))).tolist(), onward.reshape(len(changes), -1)
+    moves = np.tile(changes.transpose(1, 0, 2), PERIODS[0])
+    for frame in range(PERIODS[-1] + 1, len(scores), PERIODS[0]):
+        stop = min(frame + PERIODS[0], len(scores))
+        own = scores[frame:stop] + cells.take(frame * len(PERIODS) + starts[: stop - frame], axis=1)
+        # Whole arrays are added three times as fast as broadcast ones.
+        before = own.transpose(2, 0, 1).repeat(len(PERIODS), axis=2)
+        best = (before + moves[..., : before.shape[2]]).max(axis=0).reshape(own.shape)
+        ending[:, frame:stop], unpaused[:, frame:stop], onward[:, frame:stop] = own, best, best
+        for late in compress(range(frame, stop), in_gap[frame:stop]):
+            waited = unpaused[:, since[late] : late].max(axis=1) - PAUSE_COST
+            onward[:, late] = np.maximum(onward[:, late], waited)
+    return list(map(_Totals, ending, unpaused, onward))
+
+
+def _best_beats(totals: _Totals, changes: Floats, since: Ints, last: int) -> tuple[Ints, float]:
+    """The frames of the beats up to one after `last`, and the cost of their changes and pauses."""
+    ending, unpaused, onward = totals
+    frame, column = divmod(int(ending[last + 1 :].argmax()), len(PERIODS))
+    end, cost = last + 1 + frame, 0.0
     beats = [end]
-    while end >= first:
+    while end > PERIODS[-1]:
         beats.append(end := end - PERIODS[column])
         if onward[end, column] > unpaused[end, column]:
             end, cost = since[end] + unpaused[since[end] : end, column].argmax(), cost + PAUSE_COST
             # A long wait is a beat of its own, which the bars can pass over. A short one is not.
             beats += [end] if beats[-1] - end >= PERIODS[0] else []
-        before = int((totals[end] + changes[:, column]).argmax())
+        before = int((ending[end] + changes[:, column]).argmax())
         cost, column = cost - changes[before, column], before
     return np.array(beats[::-1]), float(cost)

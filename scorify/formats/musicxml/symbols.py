@@ -1,5 +1,6 @@
 """One note, chord or rest as a music21 object."""
 
+from fractions import Fraction
 from typing import Literal
 
 from music21 import articulations, beam, chord, duration, expressions, note, pitch, tie
@@ -79,10 +80,15 @@ def symbol_of(event: Event, accidentals: Accidentals) -> note.GeneralNote:
     return symbol
 
 
+def _note_value(quarters: Fraction) -> duration.DurationTuple:
+    """Given this, music21 need not work out the symbol again each time that it is asked."""
+    return duration.durationTupleFromQuarterLength(float(quarters))
+
+
 def _duration(event: Event) -> duration.Duration:
-    length = duration.Duration(event.value)
+    length = duration.Duration(durationTuple=_note_value(event.value))
     if event.tuplet:
-        unit = duration.Duration(event.tuplet.unit)
+        unit = _note_value(event.tuplet.unit)
         tuplet = duration.Tuplet(event.tuplet.actual, event.tuplet.normal, unit, unit)
         tuplet.type = BRACKET_ENDS.get(event.tuplet.place)
         tuplet.bracket, tuplet.placement = not event.beams, None  # type: ignore[assignment]

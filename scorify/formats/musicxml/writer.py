@@ -11,6 +11,7 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from music21.chord import Chord
 from music21.musicxml.m21ToXml import ScoreExporter
 
 from scorify.core.piece import Piece
@@ -57,7 +58,7 @@ class _Exported(NamedTuple):
 
 @lru_cache(maxsize=REMEMBERED_STRETCHES)
 def _exported(score: Score, first_number: int, *, opens: bool, closes: bool) -> _Exported:
-    root, texts = ScoreExporter(to_music21(score), makeNotation=False).parse(), []
+    root, texts = _tree(score), []
     _wrap_title(root, score.title)
     _renumber(root)
     _drop_defaults(root)
@@ -72,6 +73,15 @@ def _exported(score: Score, first_number: int, *, opens: bool, closes: bool) -> 
     ElementTree.indent(root)
     opening = ElementTree.tostring(root, encoding="unicode").rpartition("\n")[0]
     return _Exported(opening, tuple(texts))
+
+
+def _tree(score: Score) -> Element:
+    stream = to_music21(score)
+    # The exporter makes a sorted copy of each chord and throws it away, at a fifth of its time.
+    for chord in stream[Chord]:
+        chord.sortAscending = lambda: None  # type: ignore[method-assign]
+    root: Element = ScoreExporter(stream, makeNotation=False).parse()
+    return root
 
 
 def _bars_text(measures: list[Element], first_number: int, opens: bool, closes: bool) -> str:

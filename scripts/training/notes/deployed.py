@@ -12,6 +12,12 @@ def _mapped(matrix: Tensor, x: Tensor, bias: Tensor | None = None) -> Tensor:
     return torch.conv2d(x, matrix[:, :, None, None], bias)
 
 
+def _entered(x: Tensor, register: Tensor) -> Tensor:
+    """The last step changes nothing. It lets the runtime keep its quick layout in the blocks."""
+    x = torch.relu(x + register.T[:, :, None])
+    return torch.conv2d(x, torch.ones(register.shape[1], 1, 1, 1), groups=register.shape[1])
+
+
 def _block(block: Block, x: Tensor) -> Tensor:
     told = torch.relu(_mapped(block.tell, x))
     x = x + _mapped(block.hear, block.by_interval[:, block.intervals] @ told)
@@ -32,13 +38,13 @@ class Deployed(nn.Module):
     def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
         net, pool = self.network, (1, FRAMES_PER_TIMBRE)
         features = features - TYPICAL_FEATURE
-        x = torch.relu(_mapped(net.stem, features[net.rows.T][None]) + net.register.T[:, :, None])
+        x = _entered(_mapped(net.stem, features[net.rows.T][None]), net.register)
         for block in net.early:
             x = _block(block, x)
         pooled = avg_pool2d(features[None, None], pool)[0, 0]
         partials = pooled[net.rows.T][None]
         slow = _mapped(net.slow_stem, partials) + _mapped(net.down, avg_pool2d(x, pool))
-        slow = torch.relu(slow + net.slow_register.T[:, :, None])
+        slow = _entered(slow, net.slow_register)
         for block in net.slow:
             slow = _block(block, slow)
         x = x + interpolate(_mapped(net.up, slow), scale_factor=pool)
