@@ -1,5 +1,6 @@
 """scorify transcribe"""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -191,6 +192,7 @@ def transcribe(
     with progress_bar() as progress:
         with importing(*_slow_modules(inputs[0], outputs)):
             result = transcribed(inputs[0], config=config, progress=progress, **settings)
+        gc.freeze()  # Writing makes many objects, and those so far need not be searched with them.
         written = result.save(*outputs, stems=stems, plot=plot)
     print(result)
     announce(written)

@@ -40,7 +40,7 @@ def presence(hearing: Hearing) -> tuple[float, float]:
     # A sound that could be of either kind is evidence for neither.
     lead = hearing.plane("tone") - hearing.plane("struck")
     active, held, struck = (
-        np.count_nonzero(np.bincount(hearing.frames[cells]))
+        int(np.count_nonzero(np.bincount(hearing.frames[cells])))
         for cells in (hearing.plane("sounding") > SURE, lead > CLEAR_LEAD, lead < -CLEAR_LEAD)
     )
     return held / max(1, active), struck / max(1, active)

@@ -6,7 +6,7 @@ from scipy.ndimage import maximum_filter1d
 from scorify.core.arrays import Bools, Floats
 from scorify.core.audio import Audio, playing_level
 from scorify.core.blocks import map_blocks, spans
-from scorify.core.models import load_model
+from scorify.core.models import run_model
 from scorify.core.pitches import PITCH_COUNT
 from scorify.pitch.features import SHORT, frame_features, levels_db
 from scorify.pitch.hearing import CERTAIN, LOWEST_DB, STEPS_PER_DB, Cells, Hearing
@@ -23,7 +23,7 @@ def hear(audio: Audio, *, tuning_hz: float) -> Hearing:
     The pitch axis is moved to `tuning_hz` first, so that the network always meets its own tuning.
     Returns, for each 20 ms and each of 88 pitches, what starts and what sounds, and its timbre.
     """
-    level, network = playing_level(audio), load_model("notes", keeps_memory=True)
+    level = playing_level(audio)
     count = -(-SHORT.count(audio) // FRAMES_PER_TIMBRE) * FRAMES_PER_TIMBRE
     inner = slice(MARGIN_FRAMES, -MARGIN_FRAMES)
     slow_inner = slice(MARGIN_FRAMES // FRAMES_PER_TIMBRE, -MARGIN_FRAMES // FRAMES_PER_TIMBRE)
@@ -31,7 +31,7 @@ def hear(audio: Audio, *, tuning_hz: float) -> Hearing:
     def block(span: range) -> tuple[Cells, Cells]:
         wider = range(span.start - MARGIN_FRAMES, span.stop + MARGIN_FRAMES)
         features = frame_features(audio, wider, level=level, tuning_hz=tuning_hz)
-        planes, timbres = network(features)
+        planes, timbres = run_model("notes", features)
         active = maximum_filter1d(planes.max(axis=0) > SILENT, NEARBY_FRAMES).T[inner]
         slow_active = active.reshape(-1, FRAMES_PER_TIMBRE, PITCH_COUNT).any(axis=1)
         levels = (levels_db(features) - LOWEST_DB) * (STEPS_PER_DB / CERTAIN)

@@ -15,6 +15,7 @@ from training import harness
 from training.editor.train import editor_network
 from training.notes.deployed import Deployed
 from training.notes.model import Network
+from training.notes.quantised import quantised
 from training.rhythm.train import bar_network, pulse_network
 from training.strings.train import string_network
 
@@ -34,7 +35,8 @@ def _at_half_precision(model: onnx.ModelProto) -> onnx.ModelProto:
     graph, casts = model.graph, []
     for weights in graph.initializer:
         array = numpy_helper.to_array(weights)
-        if array.dtype == np.float32 and array.size >= SMALLEST_HALVED:
+        is_scale = weights.name.endswith("_scale")  # These are too small for half precision.
+        if array.dtype == np.float32 and array.size >= SMALLEST_HALVED and not is_scale:
             name = weights.name
             weights.CopyFrom(numpy_helper.from_array(array.astype(np.float16), f"{name}.half"))
             casts.append(helper.make_node("Cast", [weights.name], [name], to=TensorProto.FLOAT))
@@ -44,7 +46,7 @@ def _at_half_precision(model: onnx.ModelProto) -> onnx.ModelProto:
     return model
 
 
-def exported(network: nn.Module) -> bytes:
+def exported(network: nn.Module) -> onnx.ModelProto:
     buffer, is_notes = io.BytesIO(), isinstance(network, Network)
     example = (
         torch.zeros(int(network.rows.max()) + 1, 32)
@@ -62,15 +64,20 @@ def exported(network: nn.Module) -> bytes:
             opset_version=17,
             dynamo=False,
         )
-    return _at_half_precision(onnx.load_from_string(buffer.getvalue())).SerializeToString()
+    return onnx.load_from_string(buffer.getvalue())
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("runs", type=Path, nargs="+", help="folders, each named after its model")
-    for run in parser.parse_args().runs:
+    parser.add_argument("--rooms", type=Path, help="for the note network, as in its training")
+    args = parser.parse_args()
+    for run in args.runs:
         network = harness.load_weights(NETWORKS[run.name](), run / "weights.npz")
-        (MODELS / f"{run.name}.onnx").write_bytes(exported(network))
+        model = exported(network)
+        if run.name == "notes":
+            model = quantised(model, run.parent, args.rooms)
+        onnx.save(_at_half_precision(model), MODELS / f"{run.name}.onnx")
 
 
 if __name__ == "__main__":

@@ -79,7 +79,7 @@ def _tree(score: Score) -> Element:
     stream = to_music21(score)
     # The exporter makes a sorted copy of each chord and throws it away, at a fifth of its time.
     for chord in stream[Chord]:
-        chord.sortAscending = lambda: None  # type: ignore[method-assign]
+        chord.sortAscending = lambda: None  # type: ignore[method-assign, assignment, misc]
     root: Element = ScoreExporter(stream, makeNotation=False).parse()
     return root
 

@@ -12,19 +12,18 @@ def _mapped(matrix: Tensor, x: Tensor, bias: Tensor | None = None) -> Tensor:
     return torch.conv2d(x, matrix[:, :, None, None], bias)
 
 
-def _entered(x: Tensor, register: Tensor) -> Tensor:
-    """The last step changes nothing. It lets the runtime keep its quick layout in the blocks."""
-    x = torch.relu(x + register.T[:, :, None])
-    return torch.conv2d(x, torch.ones(register.shape[1], 1, 1, 1), groups=register.shape[1])
+def _pooled(matrix: Tensor, x: Tensor) -> Tensor:
+    """`_mapped` of the mean of each few frames. As one step, it is far quicker in bytes."""
+    kernel = torch.cat([matrix[:, :, None, None] / FRAMES_PER_TIMBRE] * FRAMES_PER_TIMBRE, dim=3)
+    return torch.conv2d(x, kernel, stride=(1, FRAMES_PER_TIMBRE))
 
 
 def _block(block: Block, x: Tensor) -> Tensor:
     told = torch.relu(_mapped(block.tell, x))
     x = x + _mapped(block.hear, block.by_interval[:, block.intervals] @ told)
-    for weight, bias, step in zip(block.time, block.bias, block.dilations, strict=True):
-        x = x + torch.relu(
-            torch.conv2d(x, weight.view(len(weight), -1, 1, 3), bias, 1, (0, step), (1, step))
-        )
+    for n, (weight, step) in enumerate(zip(block.time, block.dilations, strict=True)):
+        kernel, bias = weight.view(len(weight), -1, 1, 3), block.bias[n : n + 1].view(-1)
+        x = x + torch.relu(torch.conv2d(x, kernel, bias, 1, (0, step), (1, step)))
     return x
 
 
@@ -38,20 +37,20 @@ class Deployed(nn.Module):
     def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
         net, pool = self.network, (1, FRAMES_PER_TIMBRE)
         features = features - TYPICAL_FEATURE
-        x = _entered(_mapped(net.stem, features[net.rows.T][None]), net.register)
+        x = torch.relu(_mapped(net.stem, features[net.rows.T][None]) + net.register.T[:, :, None])
         for block in net.early:
             x = _block(block, x)
         pooled = avg_pool2d(features[None, None], pool)[0, 0]
         partials = pooled[net.rows.T][None]
-        slow = _mapped(net.slow_stem, partials) + _mapped(net.down, avg_pool2d(x, pool))
-        slow = _entered(slow, net.slow_register)
+        slow = _mapped(net.slow_stem, partials) + _pooled(net.down, x)
+        slow = torch.relu(slow + net.slow_register.T[:, :, None])
         for block in net.slow:
             slow = _block(block, slow)
         x = x + interpolate(_mapped(net.up, slow), scale_factor=pool)
         for block in net.late:
             x = _block(block, x)
         colour = torch.relu(_mapped(net.timbre_stem, partials) + net.timbre_register.T[:, :, None])
-        slow = slow + _mapped(OUTPUT_SCALE * net.timbre_down, avg_pool2d(x, pool))
+        slow = slow + _pooled(OUTPUT_SCALE * net.timbre_down, x)
         slow = _block(net.timbre, slow + _mapped(COLOUR_SCALE * net.timbre_mix, colour))
         planes = _mapped(OUTPUT_SCALE * net.head, x, net.head_bias).sigmoid()
         return planes[0], _mapped(OUTPUT_SCALE * net.timbre_head, slow)[0].softmax(dim=0)
