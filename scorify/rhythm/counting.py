@@ -24,14 +24,16 @@ from scorify.rhythm.tracking import SUBDIVISIONS, Anchor, OnsetSpectrum, Track, 
 
 FREEDOMS = (0.04, 0.12)
 TAP_ERROR_S, KNOWN_ERROR_S = 0.13, 0.02
-STRICT_MARGIN = 0.9  # A strict grid that fits this much worse than a flexible one is not judged.
+# A strict grid that fits this much worse than a flexible one, per moment, is not judged.
+STRICT_MARGIN = 0.9
+# Nor is one that fits within the first of these, but beyond the second in the last moments.
+STEADY_MARGIN, CLOSING_MARGIN, ENDING_MOMENTS = 0.15, 0.5, 6
 # `training.rhythm.validation` fits these to the validation takes, in the order of `_merits`.
 MERIT_WEIGHTS = np.array([1.0, 4.5, 2.8, -1.4, 2.3, 2.6, 0.9, 1.6])
 BARRING_MERIT = 1  # This is the index of the one merit that depends on the bars.
 MOST_RIGHTNESS = 6.0
 MOST_ODD_SHARE, LEAST_LIKENESS_GAIN = 0.15, 0.03
 MACHINE_EXACTNESS, FEWEST_EXACT = 0.97, 8
-STEADY, ENDING_MOMENTS = 0.8, 6  # The first is an exactness.
 
 
 class Count(NamedTuple):
@@ -66,12 +68,10 @@ def ways_to_count(
         pulse = listener.pulse(tempo.beat_s)
         tracker = Tracker(times_s, tempo.beat_s, pulse.phase, anchors)
         tracks = tracker.flexible(FREEDOMS)
-        least_fit = tracks[0].fit - STRICT_MARGIN
         tracks += [
             track
             for track in tracker.strict(spectrum)
-            if _is_machine_time(track.beats_s, times_s)
-            or (track.fit > least_fit and not _leaves_grid(track.beats_s, times_s))
+            if _is_machine_time(track.beats_s, times_s) or _may_be_strict(track, tracks, times_s)
         ]
         return [counted(track, tempo, pulse.place) for track in tracks]
 
@@ -130,7 +130,7 @@ def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Float
         [
             MOST_RIGHTNESS * np.tanh(barring.rightness / MOST_RIGHTNESS),
             barring.score,
-            track.fit,
+            track.fits.sum() / len(times_s),
             track.unsteadiness,
             np.log(tempo.share + 0.01),
             track.freedom == 0,
@@ -142,20 +142,16 @@ def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Float
 
 def _exactness(beats_s: Floats, times_s: Floats) -> float:
     """1 if every onset lies on some division of a strict grid, and near 0 if only by chance."""
-    return float(_agreements(beats_s, times_s).mean())
-
-
-def _agreements(beats_s: Floats, times_s: Floats) -> Floats:
-    """From -1 to 1 for each onset: how near it is to the division that fits them all best."""
     turns = np.exp(2j * np.pi * np.outer(SUBDIVISIONS, times_s) / (beats_s[1] - beats_s[0]))
-    best = turns[abs(turns.mean(axis=1)).argmax()]
-    return np.cos(np.angle(best) - np.angle(best.mean()))
+    return float(abs(turns.mean(axis=1)).max())
 
 
-def _leaves_grid(beats_s: Floats, times_s: Floats) -> bool:
-    """Whether steady playing ends off its grid, as in a closing ritardando."""
-    body, ending = np.split(_agreements(beats_s, times_s), [-ENDING_MOMENTS])
-    return len(body) >= FEWEST_EXACT and body.mean() > STEADY and ending.mean() < STEADY / 2
+def _may_be_strict(strict: Track, flexible: list[Track], times_s: Floats) -> bool:
+    """Not if a flexible grid fits far better: throughout, or only in a closing ritardando."""
+    if (flexible[0].fits - strict.fits).sum() / len(times_s) > STRICT_MARGIN:
+        return False
+    body, ending = np.split((flexible[-1].fits - strict.fits)[: len(times_s)], [-ENDING_MOMENTS])
+    return len(body) < FEWEST_EXACT or ending.mean() < CLOSING_MARGIN or body.mean() > STEADY_MARGIN
 
 
 def _is_machine_time(beats_s: Floats, times_s: Floats) -> bool:

@@ -31,6 +31,7 @@ CHOICES = 26  # So many places are considered for each moment.
 PHASE_WEIGHT, STEP_WEIGHT, LEAST_BELIEF = 0.7, 0.5, 0.004
 ONSET_ERROR_S, ORNAMENT_ERROR_S = 0.022, 0.1
 STRICT_ERROR, FREE_ERROR = 0.025, 0.055  # in beats
+HUMAN_MISS_S, LEAST_LOOSENESS = 0.015, 0.35
 DEGREES_OF_FREEDOM = 6
 NEARBY_BEATS = 7
 BLOCK_MOMENTS = 200  # The moves of a long piece are too many to hold at once.
@@ -64,8 +65,11 @@ def place_moments(
     pulse, ornament = (heard := listener.pulse(beat_s)), heard.phase[:, [PHASES]]
     played = extended(times_s, beats_s, np.arange(len(beats_s), dtype=float))
     place, division, cost = _choices(played, beat_quarters, constraints)
-    error_s = ONSET_ERROR_S + ORNAMENT_ERROR_S * ornament
-    error = np.hypot(error_s / beat_s[:, None], STRICT_ERROR if strict else FREE_ERROR)
+    looseness = _looseness(played, beat_s)
+    error_s = looseness * ONSET_ERROR_S + ORNAMENT_ERROR_S * ornament
+    error = np.hypot(
+        error_s / beat_s[:, None], looseness * (STRICT_ERROR if strict else FREE_ERROR)
+    )
     surprise = ((place - played[:, None]) / error) ** 2 / DEGREES_OF_FREEDOM
     belief = np.take_along_axis(pulse.phase, (place * PHASES).round().astype(int) % PHASES, axis=1)
     belief = np.where(division == QUINTUPLET, QUINTUPLET_BELIEF, belief + ornament / 3)
@@ -85,6 +89,12 @@ def place_moments(
     path = viterbi(scores, moves)[0]
     chosen = (table[np.arange(len(path)), path].tolist() for table in (place, division))
     return [Fraction(round(at * parts), parts) for at, parts in zip(*chosen, strict=True)]
+
+
+def _looseness(played: Floats, beat_s: Floats) -> float:
+    """1 for a person. It is less for timing so exact that it can be believed, as a sequencer's."""
+    misses = np.min([abs((played * parts + 0.5) % 1 - 0.5) / parts for parts in (3, 4)], axis=0)
+    return float(np.clip(np.percentile(misses * beat_s, 80) / HUMAN_MISS_S, LEAST_LOOSENESS, 1))
 
 
 @cache

@@ -41,7 +41,7 @@ class Anchor(NamedTuple):
 
 class Track(NamedTuple):
     beats_s: Floats  # from the first moment's beat to the end of the last moment's
-    fit: float  # the moments' mean log probability
+    fits: Floats  # the log probability of each moment, and then of each anchor
     unsteadiness: float  # the mean cost of the changes of tempo, per beat
     freedom: float  # 0 for a strict grid
 
@@ -93,11 +93,11 @@ class Tracker:
     def _track(self, beats_s: Floats, unsteadiness: float, freedom: float) -> Track:
         places = extended(self._marks_s, beats_s, np.arange(len(beats_s), dtype=float))
         points = (places * POINTS).round().astype(int) % POINTS
-        fit = self._fits[np.arange(len(points)), points].sum() / len(self._times_s)
+        fits = self._fits[np.arange(len(points)), points]
         first, last = np.floor(np.array([places.min(), places.max()]) + 2 / FRAMES_PER_BEAT)
         numbers = np.arange(first, last + 2)
         beats_s = extended(numbers, np.arange(len(beats_s), dtype=float), beats_s)
-        return Track(beats_s, float(fit), unsteadiness, freedom)
+        return Track(beats_s, fits, unsteadiness, freedom)
 
 
 class OnsetSpectrum:

@@ -122,6 +122,16 @@ def test_a_second_piece_has_its_own_metre_tempo_and_key_in_every_output(tmp_path
     assert (str(timeline.bars[second].metre), timeline.bars[second].key.fifths) == ("3/4", 3)
 
 
+@pytest.mark.parametrize("slowing", [0.04, 0.06, 0.1, 0.14])
+def test_a_short_closing_ritardando_keeps_its_note_values(slowing):
+    def warp(t):  # The last bar and a half slow down more and more.
+        return t + slowing * np.clip(t - 15.6, 0, None) ** 2
+
+    piece = notated(piano(MARCH * 2, OOM_PAH * 2, 100, warp=warp), instruments=["piano"])
+    assert found_starts(piece) == starts(MARCH * 2, OOM_PAH * 2)
+    assert list(words(piece).values()) == [("rit.",)] * (slowing > 0.04)  # A slight one is taste.
+
+
 def test_ritardando_and_a_tempo():
     def warp(t):  # Bars 7 and 8 slow down to three fifths of the tempo.
         return t + 0.07 * np.clip(t - 14.4, 0, 4.8) ** 2
