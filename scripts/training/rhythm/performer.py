@@ -34,7 +34,7 @@ STYLES = {
     "expressive": ((0.25, 1.15), (0.004, 0.018)),
     "beginner": ((0.2, 0.6), (0.012, 0.04)),
 }
-QUICKEST_STEP_S = 0.075
+QUICKEST_STEP_S, SECTION_END_ODDS = 0.075, 0.12
 BEAT_RANGE_S = (0.19, 2.5)
 KEYBOARDS = ("keyboard", "piano", "piano take", "pianist", "pop", "song", "hymn", "figuration")
 
@@ -77,6 +77,10 @@ def _beat_paces(rng: Generator, passage: Passage, freedom: float) -> Floats:
     ends = passage.downbeats[:: rng.choice((2, 4, 4, 8)) * (1 + (size == 1))]
     phrase_ends[ends[1:] - 1] = rng.exponential(0.22, len(ends) - 1)
     pace += habit + lfilter([1], [1, -0.45], phrase_ends[::-1])[::-1]
+    # Now and then a whole bar or two slow down greatly, and the next section is in time again.
+    for end in ends[1:][rng.random(len(ends) - 1) < SECTION_END_ODDS]:
+        slowed = np.arange(max(0, end - size * rng.integers(1, 3)), end)
+        pace[slowed] += rng.uniform(0.3, 1.1) * np.linspace(0, 1, len(slowed) + 1)[1:] ** 1.5
     closing = np.clip((np.arange(count) - passage.notes[-1, QUARTER]) / rng.uniform(2, 8) + 1, 0, 1)
     return freedom * pace + rng.choice((0, 0.25, 0.55)) * closing * (freedom > 0)
 

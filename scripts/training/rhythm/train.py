@@ -17,7 +17,9 @@ PLACES = int(FIRST_PLACE[-1])
 
 def pulse_network() -> Labeller:
     heads = len(STEPS_PER_BEAT), PHASES + 1, LONGEST_STEP + 1, PLACES
-    return Labeller(CUE_COUNT + HINT_COUNT, heads, width=160, layers=3, comb_teeth=(5, 9, 17))
+    return Labeller(
+        CUE_COUNT + HINT_COUNT, heads, width=160, layers=3, comb_teeth=(5, 9, 17), dropout=0.06
+    )
 
 
 def bar_network() -> Labeller:
