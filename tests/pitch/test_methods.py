@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import RATE, ROOT, SAMPLES, TUNE, known_fault, noisy, pitches, played, sound
+from helpers import RATE, ROOT, SAMPLES, TUNE, noisy, pitches, played, sound
 
 import scorify
 from scorify import Audio, ScorifyError
@@ -88,10 +88,7 @@ def test_vibrato_and_scoops_are_not_notes():
     assert pitches(scorify.transcribe(sound(NOTES, bend=bend, rolloff=1.6))) == WANTED
 
 
-@pytest.mark.parametrize(
-    "semitones",
-    [0.4, pytest.param(0.75, marks=known_fault("A note between two semitones is lost."))],
-)
+@pytest.mark.parametrize("semitones", [0.4, 0.75])
 def test_a_singer_who_sinks_keeps_the_tune(semitones):
     notes = played(f"{TUNE} " * 3)
     takes = [
