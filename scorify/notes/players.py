@@ -25,8 +25,9 @@ LEAST_BACKING_SHARE = 0.25  # An accompaniment has at least so many notes for ea
 MOST_STRUCK_LEAD = 0.25  # A tune whose timbre is more struck than this is no second player.
 # A piano cannot hold or bend a tone as a guitar or a tremolo can, so less evidence is enough.
 LEAST_PRESENCE_OVER_PIANO, MOST_STRUCK_LEAD_OVER_PIANO = 0.04, 0.4
-# In a duet, two notes sound for most of the time, and more than two seldom do.
-DUET_SHARE, MOST_FULLER_SHARE = 0.6, 0.2
+# In a duet, two notes sound for much of the time, and more than two seldom do.
+DUET_SHARE, MOST_FULLER_SHARE = 0.3, 0.2
+BOWED_DUET_SHARE = 0.7  # One bow also plays two notes at once, but not for this long.
 
 
 class Player(NamedTuple):
@@ -71,10 +72,8 @@ class Listener:
         whole = self._one(
             None, melody=texture == "melody" if texture else melodic_passages(self.hearing)
         )
-        if count is None and not texture and self._is_duet(whole):
-            duet = self._several(None, 2)
-            if not self._is_one_bow(duet):
-                return duet
+        if count is None and not texture and (duet := self._duet(whole)):
+            return duet
         return [whole] if whole.notes else []
 
     def _one(self, family: str | None, *, melody: bool | list[bool]) -> Player:
@@ -113,13 +112,14 @@ class Listener:
             return struck < MOST_STRUCK_LEAD_OVER_PIANO
         return held > LEAST_PRESENCE and struck < MOST_STRUCK_LEAD
 
-    def _is_one_bow(self, duet: list[Player]) -> bool:
-        """One violin or cello also plays two notes at once."""
-        votes = [timbre_votes(self.hearing, player.notes) for player in duet if player.notes]
-        return {TIMBRES[own.argmax()] for own in votes} in ({"violin"}, {"cello"})
-
-    def _is_duet(self, whole: Player) -> bool:
+    def _duet(self, whole: Player) -> list[Player] | None:
+        """The two lines, if these held tones are two players. A violin's chords are never that."""
         if whole.is_melody or whole.instrument or not whole.notes:
-            return False
+            return None
         counts = sounding_counts(whole.notes)
-        return bool(np.mean(counts == 2) > DUET_SHARE and np.mean(counts > 2) < MOST_FULLER_SHARE)
+        if np.mean(counts == 2) < DUET_SHARE or np.mean(counts > 2) > MOST_FULLER_SHARE:
+            return None
+        duet = [player for player in self._several(None, 2) if player.notes]
+        names = [TIMBRES[timbre_votes(self.hearing, player.notes).argmax()] for player in duet]
+        one_bow = names[0] in ("violin", "cello") and np.mean(counts == 2) < BOWED_DUET_SHARE
+        return None if one_bow or set(names) == {"violin"} else duet
