@@ -15,7 +15,7 @@ from scorify.pitch.roll import PitchRoll
 ONSET = 0.55
 REPEAT = 0.65  # A pitch that already sounds needs a clearer onset.
 SOUNDING = 0.3
-CLEARLY_SOUNDING = 0.65  # This is enough for a note whose onset was not heard.
+CLEARLY_SOUNDING, FAINT_ONSET = 0.65, 0.25  # So clear a sound needs only so faint an onset.
 OVERTONE_CONFIDENCE = 0.75
 SHORTEST_S = 0.05
 SHORTEST_UNANNOUNCED_S = 0.2
@@ -63,8 +63,9 @@ def _spans(
         unannounced = sustain[first : starts[0] if starts else stop] > adjusted(
             CLEARLY_SOUNDING, sensitivity
         )
-        if unannounced.sum() * hop_s >= SHORTEST_UNANNOUNCED_S:
-            starts.insert(0, first + int(onset[first : first + 2 * lead].argmax()))
+        hint = onset[first : first + 2 * lead]
+        if unannounced.sum() * hop_s >= SHORTEST_UNANNOUNCED_S and hint.max() >= FAINT_ONSET:
+            starts.insert(0, first + int(hint.argmax()))
         for start, end in pairwise([*starts, stop]):
             if (end - start) * hop_s >= SHORTEST_S:
                 yield start, end

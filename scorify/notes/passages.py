@@ -16,9 +16,7 @@ from scorify.notes.melody import melody_notes
 from scorify.notes.texture import is_melody
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
-from scorify.pitch.roll import PitchRoll
 
-MASKING = 2.0  # Under the tune, the odds of a note grow by this many times themselves.
 LONGEST_PASSAGE_S = 45.0
 BEFORE_S, AFTER_S = 2.0, 12.0  # A passage is read with these margins, so that no note is cut.
 
@@ -38,8 +36,6 @@ def heard_notes(
         first = max(0, span.start - round(BEFORE_S / HOP_S))
         stop = min(hearing.frame_count, span.stop + round(AFTER_S / HOP_S))
         roll = hearing.roll(range(first, stop), family)
-        if family == "struck":
-            roll = _unmasked(roll, hearing.roll(range(first, stop), "tone"))
         if is_line:
             found = melody_notes(roll, sensitivity=sensitivity, sung=sung)
         else:
@@ -49,13 +45,6 @@ def heard_notes(
         start_s, stop_s = ((frame - 0.51) * HOP_S for frame in (span.start, span.stop))
         notes += [note for note in moved if start_s <= note.onset_s < stop_s]
     return notes
-
-
-def _unmasked(backing: PitchRoll, tune: PitchRoll) -> PitchRoll:
-    """An accompaniment often doubles the tune, which then hides most of the evidence for it."""
-    gain = 1 + MASKING * tune.sustain
-    onset, sustain = (p * gain / (1 - p + p * gain) for p in (backing.onset, backing.sustain))
-    return replace(backing, onset=onset, sustain=sustain)
 
 
 def _is_sung(hearing: Hearing) -> bool:
