@@ -58,10 +58,14 @@ def _fingerings(chord: list[int], board: Fretboard, frets: dict[int, int]) -> It
 
 
 def _fingers(frets: dict[int, int]) -> int:
-    """One finger can bar the lowest fret, unless an open string lies under the bar."""
+    """One finger can bar the lowest fret, unless an open string lies under the bar.
+
+    Another can lie flat across the first two strings.
+    """
     stopped = {string: fret for string, fret in frets.items() if fret}
     barred = [string for string, fret in stopped.items() if fret == min(stopped.values())]
     blocked = (
         any(min(barred) < s < max(barred) for s in frets if s not in stopped) if barred else True
     )
-    return len(stopped) if blocked else len(stopped) - len(barred) + 1
+    flat = 1 in stopped and stopped[1] == stopped.get(2) and (blocked or 1 not in barred)
+    return (len(stopped) if blocked else len(stopped) - len(barred) + 1) - flat

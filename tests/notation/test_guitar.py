@@ -7,10 +7,13 @@ import pytest
 from helpers import TUNE, musescore_complaints, notated, played, score_rows, written, xml_of
 
 from scorify import ScorifyWarning
+from scorify.core.instruments import GUITAR_STRINGS
 from scorify.core.performance import Note
 from scorify.core.pitches import LETTER_SEMITONES
+from scorify.core.score import Fretboard
 from scorify.formats.musicxml.writer import musicxml
 from scorify.formats.registry import read_performance
+from scorify.notation.shapes import shapes_of
 
 STRICT = {"tempo": 100, "time": "4/4", "pickup": 0}
 BOARDS = [
@@ -54,6 +57,10 @@ def random_guitar(seed):
     return notated(notes, tab=True, **BOARDS[seed % 5])
 
 
+def test_one_finger_may_hold_the_first_two_strings():
+    assert shapes_of((46, 53, 62, 68, 73), Fretboard(GUITAR_STRINGS)) == [(6, 5, 3, 2, 1)]
+
+
 @pytest.mark.filterwarnings("ignore::scorify.ScorifyWarning")
 @pytest.mark.parametrize("seed", range(15))
 def test_every_fret_gives_its_pitch_and_every_shape_is_playable(seed, tmp_path):
@@ -67,7 +74,9 @@ def test_every_fret_gives_its_pitch_and_every_shape_is_playable(seed, tmp_path):
         )
         stopped = [fret for [(fret, _)] in chord.values() if fret] or [0]
         assert max(stopped) - min(stopped) <= 4
-        assert sum(fret > min(stopped) for fret in stopped) <= 3
+        above = {n: fret for n, [(fret, _)] in chord.items() if fret > min(stopped)}
+        share_a_finger = 1 in above and above[1] == above.get(2)
+        assert len(above) - share_a_finger <= 3
     (path := tmp_path / "tab.musicxml").write_bytes(musicxml(piece.score))
     assert len(read_performance(path).parts[0].notes) == len(score_rows(piece.score))
 
