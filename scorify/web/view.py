@@ -101,6 +101,7 @@ def _timed_heads(piece: Piece) -> Iterator[tuple[Note, int, int, float, float]]:
 
 def _engraved(document: bytes, width: int) -> str:
     options = {"adjustPageHeight": True, "svgViewBox": True, "svgHtml5": True, "header": "none"}
+    options |= {"svgFormatRaw": True}  # Without white space it is half the size, and made sooner.
     return "\n".join(engrave(document, pageWidth=width, xmlIdSeed=width, **options))
 
 
