@@ -7,6 +7,7 @@ from scipy.ndimage import uniform_filter1d
 
 from scorify.core.grid import BeatGrid, PlacedNote
 from scorify.core.paths import viterbi
+from scorify.core.performance import Note
 from scorify.notation.voices import Chord
 
 STACCATO_SHARE, LONGEST_STACCATO_S = 0.5, 0.3  # The first is of the written length.
@@ -42,18 +43,18 @@ def staccato_chords(voice: list[Chord], grid: BeatGrid) -> list[Chord]:
 
 def pedalled_chords(notes: Sequence[PlacedNote], bass: list[Chord]) -> list[tuple[Chord, Chord]]:
     """For each stretch in which the pedal holds notes on: the first and last chord of `bass`."""
-    stretches: list[list[float]] = []  # Each is its first onset and the pedal's lift.
+    stretches: list[list[Note]] = []  # The pedal lifts where the first of each stops sounding.
     for note in sorted((p.note for p in notes), key=lambda note: note.offset_s):
         if note.sustain_s > SHORTEST_SUSTAIN_S:
-            lift_s = note.offset_s + note.sustain_s
-            if stretches and note.offset_s < stretches[-1][1]:
-                stretches[-1][0] = min(stretches[-1][0], note.onset_s)
-            else:
-                stretches.append([note.onset_s, lift_s])
+            if not stretches or note.offset_s >= _damped_s(stretches[-1][0]):
+                stretches.append([])
+            stretches[-1].append(note)
     bass = sorted(bass, key=lambda chord: chord.start)
     onsets_s = np.maximum.accumulate([0.0, *(c.tones[0].placed.note.onset_s for c in bass)])[1:]
     spans, free = [], 0
-    for down_s, lift_s in stretches:
+    # One note that rings on may only be a partial of the next.
+    for held in (own for own in stretches if len(own) > 1):
+        down_s, lift_s = min(note.onset_s for note in held), _damped_s(held[0])
         # A pianist lifts the pedal just after the next chord has sounded.
         first, stop = np.searchsorted(onsets_s, (down_s - 0.05, lift_s - 2 * SHORTEST_SUSTAIN_S))
         first = max(first, free)
@@ -61,6 +62,10 @@ def pedalled_chords(notes: Sequence[PlacedNote], bass: list[Chord]) -> list[tupl
             spans.append((bass[first], bass[stop - 1]))
             free = stop
     return spans
+
+
+def _damped_s(note: Note) -> float:
+    return note.offset_s + note.sustain_s
 
 
 def dynamics(notes: Sequence[PlacedNote], grid: BeatGrid) -> dict[int, str]:

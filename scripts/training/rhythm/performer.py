@@ -213,6 +213,14 @@ def replay(rng: Generator, passage: Passage) -> Take:
     return Take(played, passage.notes, passage.beats_s * scale, passage.places)
 
 
+def _under_partials(rng: Generator, played: Floats, midi: Floats, ends_s: Floats) -> Floats:
+    """A note seems to go on when a later one, an octave or a twelfth lower, has it as a partial."""
+    onset_s = played[:, ONSET_S]
+    hides = np.isin(midi[:, None] - midi, (12, 19)) & (rng.random(len(midi)) < rng.random())
+    hides &= (onset_s > onset_s[:, None]) & (onset_s < ends_s[:, None] + 0.1)
+    return np.maximum(ends_s, (hides * ends_s).max(axis=1))
+
+
 def as_heard(rng: Generator, take: Take, *, from_sound: bool) -> Take:
     """By onset. From sound, notes are missed, octaves are added and ends are lost in the pedal."""
     played, written = take.played.copy(), take.written
@@ -221,6 +229,7 @@ def as_heard(rng: Generator, take: Take, *, from_sound: bool) -> Take:
     if from_sound:
         lost = rng.random(len(played)) < rng.random()
         ends_s = np.where(lost, played[:, DAMPED_S], played[:, RELEASE_S])
+        ends_s = _under_partials(rng, played, written[:, MIDI], ends_s)
         lengths_s = np.minimum(ends_s - played[:, ONSET_S], rng.uniform(1, 5))
         played[:, ONSET_S] += rng.normal(0, 0.006, len(played))
         lengths_s *= np.exp(rng.normal(0, rng.uniform(0.03, 0.3), len(played)))
