@@ -66,9 +66,10 @@ def _of_reading(
         )
         yield Decision(f"Bars{whose}", how, "--bars, --time")
     tempi = _in_turn(f"{bar.bpm:.0f}" for bar in bars if bar.bpm)
-    beat = BEAT_NAMES.get(str(bars[0].metre.beat_quarters), "counted")
+    units = {str(bar.metre.beat_quarters) for bar in bars if bar.bpm}
+    beats = f"{BEAT_NAMES.get(units.pop(), 'counted')} notes" if len(units) == 1 else "beats"
     swung = ", swung" if any("Swing" in bar.words for bar in bars) else ""
-    yield Decision(f"Tempo{whose}", f"{tempi} {beat} notes a minute{swung}", "--tempo, --swing")
+    yield Decision(f"Tempo{whose}", f"{tempi} {beats} a minute{swung}", "--tempo, --swing")
     metres = _in_turn(str(bar.metre) for bar in bars)
     yield Decision(f"Metre{whose}", f"{metres}, {_pickup(reading)}", "--time, --pickup, --bars")
     yield Decision(f"Key{whose}", _in_turn(map(str, keys)), "--key")

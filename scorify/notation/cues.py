@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scorify.core.arrays import Bools, Floats, Ints
+from scorify.core.blocks import spans
 from scorify.core.grid import extended
 
 # A note's span is the number of its staff's later onsets at which it ends, or one of these.
@@ -20,6 +21,7 @@ WINDOWS = (0.6, 1.1, 2.1, 4.1, 8.1)  # beats to each side
 REGISTERS = np.arange(36, 90, 7)
 SAME = 1e-3  # Positions this near, in beats, are one.
 CUE_COUNT, STAFF_CUE_COUNT = 57, 33
+BLOCK_NOTES = 2000  # The neighbours of all notes of a long piece would need much memory.
 
 
 class Notes(NamedTuple):
@@ -37,8 +39,8 @@ class Notes(NamedTuple):
 
 def length_classes(beats: Floats) -> Ints:
     """The index in LENGTHS, or one more for any other length."""
-    matches = abs(beats[..., None] - LENGTHS) < SAME
-    return np.where(matches.any(axis=-1), matches.argmax(axis=-1), len(LENGTHS))
+    index = np.searchsorted(LENGTHS, beats - SAME, "right")
+    return np.where(abs(beats - LENGTHS.take(index, mode="clip")) < SAME, index, len(LENGTHS))
 
 
 def later_onsets(beat: Floats, staff: Ints) -> Floats:
@@ -53,9 +55,10 @@ def later_onsets(beat: Floats, staff: Ints) -> Floats:
 
 def span_classes(ends: Floats, later: Floats) -> Ints:
     """For `ends` of shape (notes, candidates)."""
-    meets = abs(ends[..., None] - later[:, None]) < SAME
-    missed = np.where(ends < later[:, :1], BEFORE_NEXT, ELSEWHERE)
-    return np.where(meets.any(axis=-1), 1 + meets.argmax(axis=-1), missed)
+    classes = np.where(ends < later[:, :1], BEFORE_NEXT, ELSEWHERE)
+    for count in range(MOST_ONSETS, 0, -1):
+        classes[abs(ends - later[:, [count - 1]]) < SAME] = count
+    return classes
 
 
 def note_cues(notes: Notes, family: str, staff: Ints | None) -> Floats:
@@ -67,7 +70,7 @@ def note_cues(notes: Notes, family: str, staff: Ints | None) -> Floats:
         (notes.midi - 62) / 12,
         *np.exp(-0.5 * ((notes.midi - REGISTERS[:, None]) / 5) ** 2),
         *_in_chord(notes.beat, notes.midi),
-        *_surroundings(notes, held[0]),
+        *np.hstack([_surroundings(notes, held[0], rows) for rows in spans(count, BLOCK_NOTES)]),
         *(abs(phase - place) < SAME for place in (0, 1 / 2, 1 / 3, 2 / 3)),
         notes.beat == notes.bar_start,
         2 * notes.beat == notes.bar_start + notes.bar_end,
@@ -119,12 +122,12 @@ def _in_chord(beat: Floats, midi: Floats) -> list[Floats]:
     ]
 
 
-def _surroundings(notes: Notes, held: Floats) -> list[Floats]:
-    """Where each note lies among its neighbours, and how many are held above and below it."""
-    index = np.arange(len(held))[:, None] + np.arange(-32, 33)
+def _surroundings(notes: Notes, held: Floats, rows: range) -> list[Floats]:
+    """Where these notes lie among their neighbours, and how many are held above and below them."""
+    index = np.array(rows)[:, None] + np.arange(-32, 33)
     near = index.clip(0, len(held) - 1)
-    later = np.where(index == near, notes.beat[near] - notes.beat[:, None], np.inf)
-    rise, columns = (notes.midi[near] - notes.midi[:, None]) / 12, []
+    later = np.where(index == near, notes.beat[near] - notes.beat[rows, None], np.inf)
+    rise, columns = (notes.midi[near] - notes.midi[rows, None]) / 12, []
     for inside in (abs(later) < window for window in WINDOWS):
         columns += [
             rise.max(axis=1, where=inside, initial=0),

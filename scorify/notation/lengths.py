@@ -12,6 +12,7 @@ from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended
 from scorify.core.paths import IMPOSSIBLE
 from scorify.notation.cues import (
     BEFORE_NEXT,
+    ELSEWHERE,
     LENGTHS,
     SAME,
     later_onsets,
@@ -84,7 +85,7 @@ def _likeliest_ends(
     scores += LENGTH_WEIGHT * np.take_along_axis(answers.length, length_classes(ends - start), 1)
     parts = np.where(notes.compound, 3, 2)[:, None] if shortest < 1 else 1
     parts = np.where(_is_whole(start * parts), parts, 1)
-    at_onset = (abs(ends[..., None] - later[:, None]) < SAME).any(axis=2)
+    at_onset = (span != BEFORE_NEXT) & (span != ELSEWHERE)
     allowed = (_is_whole(ends * parts) | at_onset) & (ends > start + SAME)
     scores = np.where(allowed, scores, IMPOSSIBLE)
     in_one_voice = np.where(span <= 1, scores, IMPOSSIBLE)
