@@ -1,15 +1,24 @@
+import numpy as np
 import pytest
-from helpers import SAMPLES, known_fault, pitches
+from helpers import SAMPLES, TUNE, known_fault, pitches, played
 
 import scorify
+from scorify.notes.instrument import recognise
+from scorify.pitch.timbres import TIMBRES
 
-WINDS = ["ode-to-joy-bassoon", "twinkle-flute"]
 
-
-@pytest.mark.parametrize("sample", WINDS)
-def test_a_doubtful_instrument_gets_no_wrong_name(sample):
-    (part,) = scorify.transcribe(SAMPLES / f"{sample}.ogg").score.parts
-    assert part.name in ("Part 1", sample.rpartition("-")[2].capitalize())
+@pytest.mark.parametrize(
+    ("shares", "name"),
+    [
+        ({"flute": 0.8, "oboe": 0.2}, "flute"),
+        ({"flute": 0.4, "oboe": 0.35, "violin": 0.25}, None),
+        ({"voice": 0.5, "violin": 0.4, "cello": 0.1}, "violin"),
+        ({"voice": 0.9, "violin": 0.1}, "voice"),
+    ],
+)
+def test_only_a_clear_vote_names_an_instrument(shares, name):
+    votes = np.array([shares.get(timbre, 0.0) for timbre in TIMBRES])
+    assert recognise(votes, played(TUNE), melody=True) == name
 
 
 @pytest.mark.parametrize(
@@ -17,7 +26,8 @@ def test_a_doubtful_instrument_gets_no_wrong_name(sample):
     [
         "ode-to-joy-violin",
         "minuet-piano",
-        *(pytest.param(wind, marks=known_fault("Winds are often unnamed.")) for wind in WINDS),
+        "ode-to-joy-bassoon",
+        pytest.param("twinkle-flute", marks=known_fault("Flutes are often unnamed.")),
     ],
 )
 def test_a_solo_is_one_part_with_its_name(sample):
