@@ -145,7 +145,11 @@ def notate(
     corrections: Sequence[Correction] = (),
     read: RhythmReader = read_rhythm,
 ) -> Piece:
-    """Everything after listening. It is quick, and depends only on its arguments."""
+    """Turn a performance into a piece: read the rhythm, correct, choose keys, and write.
+
+    This is everything after listening. It is quick and depends only on its arguments, so the page
+    runs it again after each change, with a `read` that remembers its results.
+    """
     check_size(performance)
     performance = with_instruments(performance, settings)
     readings = read(performance, constraints_of(settings))

@@ -25,6 +25,7 @@ def evaluate(estimate: AnyPath, reference: AnyPath) -> Report:
 
 
 def comparisons(estimate: Path, reference: Path) -> list[Comparison]:
+    """One comparison for each part of each file. A file that `estimate` lacks has no notes."""
     if estimate.is_dir() != reference.is_dir():
         raise ScorifyError(
             f"Only one of {estimate} and {reference} is a folder; give two files or two folders."

@@ -38,7 +38,10 @@ def _pickled_work(job: Job, settings: Settings) -> bytes:
 
 
 def run_on_cluster(jobs: Sequence[Job], settings: Settings, address: str) -> Iterator[Outcome]:
-    """Dask blames every job of a worker that dies, so those jobs are tried again one at a time."""
+    """Run the jobs on a Dask cluster.
+
+    Dask blames every job of a worker that dies, so those jobs are tried again one at a time.
+    """
     try:
         from distributed import Client
     except ImportError:

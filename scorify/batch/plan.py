@@ -26,6 +26,10 @@ class Job:
 def plan(
     inputs: Sequence[Path], out_dir: Path, extensions: Sequence[str], ledger: Ledger
 ) -> list[Job]:
+    """One job for each recording in `inputs`, with output names that no other job has.
+
+    Files that an earlier run wrote are not taken for inputs.
+    """
     places: dict[Path, Path] = {}  # each source, and its place under `out_dir`
     for given in inputs:
         for source, place in _sources(given, out_dir, keep_name=len(inputs) > 1):

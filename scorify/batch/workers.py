@@ -40,7 +40,10 @@ def work(job: Job, settings: Settings) -> Outcome:
 
 
 def run_here(jobs: Sequence[Job], settings: Settings, workers: int) -> Iterator[Outcome]:
-    """Each worker is a pool of its own, so that a death costs only the file that it was on."""
+    """Run the jobs in processes on this computer.
+
+    Each worker is a pool of its own, so that a death costs only the file that it was on.
+    """
     waiting = deque((job, 1) for job in jobs)
     idle = [_new_worker() for _ in range(min(workers, len(jobs)))]
     running: dict[Future[Outcome], tuple[ProcessPoolExecutor, Job, int]] = {}

@@ -103,6 +103,7 @@ def png_files(piece: Piece) -> list[bytes]:
 
 
 def pdf_file(piece: Piece) -> bytes:
+    """The engraved score on A4 pages."""
     from pypdf import PdfWriter
     from svg2pdf_py import FontDatabase, svg_to_pdf
 

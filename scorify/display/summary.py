@@ -29,6 +29,7 @@ class Decision(NamedTuple):
 
 
 def decisions(piece: Piece) -> Iterator[Decision]:
+    """What Scorify decided about the piece, each with the flags that override it."""
     sound, count = piece.sound, len(piece.score.parts)
     if sound:
         sources = "two, separated" if sound.source_count == 2 else "one"

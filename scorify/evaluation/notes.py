@@ -34,6 +34,7 @@ class Line:
 
 
 def read_lines(path: Path) -> list[Line]:
+    """The notes of each part of a file, with their bar numbers where the file has them."""
     if path.suffix.lower() in SCORE_EXTENSIONS:
         sheet = read_sheet(path)
         return [_written(part.notes, sheet) for part in sheet.parts]

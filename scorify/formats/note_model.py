@@ -22,6 +22,7 @@ def model_file(model: NoteModel) -> bytes:
 
 
 def read_model(path: Path) -> NoteModel:
+    """A classifier that `scorify train` stored. It holds arrays only, so no code can run."""
     content = io.BytesIO(read_bytes(path))
     try:
         with np.load(content, allow_pickle=False) as stored:

@@ -46,7 +46,10 @@ def is_project(path: Path) -> bool:
 
 
 def project_file(project: Project, folder: Path) -> bytes:
-    """`folder` is where the file will lie. Paths are kept relative to it, so that it can move."""
+    """The project as the bytes of a file.
+
+    `folder` is where the file will lie. Paths are kept relative to it, so that it can move.
+    """
     performance, settings = project.performance, given_values(project.settings)
     if model := project.settings.model:
         settings["model"] = _relative(model, folder)
@@ -109,7 +112,10 @@ def _packed(hearing: Hearing) -> bytes:
 
 
 def read_project(path: Path, *, alone: bool = False) -> Project:
-    """A project that came `alone`, as an upload does, may name no other file on this computer."""
+    """The project in a file.
+
+    One that came `alone`, as an upload does, may name no other file on this computer.
+    """
     try:
         with open_input(path) as file, zipfile.ZipFile(file) as archive:
             document = json.loads(_member(archive, MAIN_MEMBER))

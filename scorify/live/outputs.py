@@ -28,6 +28,7 @@ def json_line(event: Event) -> str:
 
 
 def tuner_line(pitch: float | None) -> str:
+    """The nearest note, a needle and the cents, for a fractional MIDI pitch or for silence."""
     dial = ["·"] * NEEDLE_STEPS + ["|"] + ["·"] * NEEDLE_STEPS
     if pitch is None:
         return f"{'':4} {''.join(dial)}{'':10}"

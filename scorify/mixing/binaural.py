@@ -13,7 +13,11 @@ RESAMPLING_ROOM = 64  # The resampler rings on into so many samples of silence.
 
 
 def mix_through_head(sources: Sequence[Audio], azimuths_deg: Sequence[float], head: Head) -> Audio:
-    """Equally loud, at the highest of the sources' rates, as long as the longest, never clipped."""
+    """The sources as the two ears of a head hear them.
+
+    They are made equally loud. The mix has the highest of their rates and the length of the
+    longest, and it never clips.
+    """
     rate_hz = max(source.rate_hz for source in sources)
     heard = []
     for source, azimuth_deg in zip(sources, azimuths_deg, strict=True):

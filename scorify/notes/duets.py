@@ -14,10 +14,10 @@ MOST_SHARED = 0.4  # Of the quieter direction's notes. Players in unison stay we
 
 
 def are_one_player(left: Sequence[Player], right: Sequence[Player]) -> bool:
-    """A hall or a swaying player puts the same notes on both sides.
+    """Whether the notes from two directions are those of one player.
 
-    A keyboard is as wide as two players, so its two sides have different notes. But two keyboards
-    are far rarer than one.
+    A hall or a swaying player puts the same notes on both sides. A keyboard is as wide as two
+    players, so its two halves are also one.
     """
     if not left or not right:
         return False

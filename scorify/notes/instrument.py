@@ -31,7 +31,10 @@ def kind_share(votes: Floats, *kinds: str) -> float:
 
 
 def recognise(votes: Floats, notes: Sequence[Note], *, melody: bool) -> str | None:
-    """A struck sound always gets a name, because the name decides between one staff and two."""
+    """The instrument that `timbre_votes` and the notes' range point to, or None if in doubt.
+
+    A struck sound always gets a name, because the name decides between one staff and two.
+    """
     midi = np.array([note.midi for note in notes])
     if kind_share(votes, *STRUCK_KINDS) > 0.5:
         plucked = kind_share(votes, "plucked") > kind_share(votes, "keyboard")

@@ -40,7 +40,12 @@ class _Stretch(NamedTuple):
 
 
 def melody_notes(roll: PitchRoll, *, sensitivity: float, sung: bool = False) -> list[Note]:
-    """One path through the pitches, cut into notes. The result is in order, and never overlaps."""
+    """The notes of one line, in order and never overlapping, in the roll's own seconds.
+
+    The likeliest path through the pitches is cut at onsets and changes of pitch. One path cannot
+    take an overtone or an echo for a second note. `sensitivity`, from 0 to 1, moves every
+    threshold. A `sung` line is also cut at its syllables.
+    """
     path = _likeliest_path(roll, adjusted(SOUNDING, sensitivity))
     onset = _onset_along(roll, path)
     struck = np.flatnonzero(peaks(onset, adjusted(ONSET, sensitivity), roll.hop_s))

@@ -59,6 +59,11 @@ MARGIN = 0.07
 
 
 def find_onsets(audio: Audio, function: str, sensitivity: float) -> Onsets:
+    """The times at which sounds begin in one channel, by one of FUNCTIONS.
+
+    An onset is a peak that stands above the median around it, so loud and quiet passages are
+    treated alike. A higher `sensitivity`, from 0 to 1, accepts lower peaks.
+    """
     size = frame_size(WINDOW_S, audio.rate_hz)
     hop_s, gain = size / OVERLAP / audio.rate_hz, np.float32(4 / size / playing_level(audio))
 

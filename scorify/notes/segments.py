@@ -35,6 +35,7 @@ class Segment:
 
 
 def cut(audio: Audio, onsets: Onsets) -> list[Segment]:
+    """One segment from each onset, until its sound fades or the next one begins."""
     level_db = _level_db(audio)
     floor_db = np.clip(np.percentile(level_db, NOISE_PERCENTILE) + ABOVE_NOISE_DB, *FLOOR_RANGE_DB)
     before, after, segments = round(BEFORE_S / HOP_S), round(AFTER_S / HOP_S), []

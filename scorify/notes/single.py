@@ -23,6 +23,11 @@ ATTACK_DB = 3.0
 def single_notes(
     audio: Audio, segments: list[Segment], method: FrameMethod, tuning_hz: float
 ) -> list[Note]:
+    """The notes of one line, in order. `method` gives each segment a pitch, or none.
+
+    Onset detectors fire too often, so a segment joins its neighbour if it is only an attack, a
+    dying tail, or the same pitch with no new attack.
+    """
     audio, notes, last = resample(audio, method.rate_hz), list[Note](), None
     for segment in segments:
         if (note := _named(audio, segment, method, tuning_hz)) is None:

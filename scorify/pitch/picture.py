@@ -17,6 +17,7 @@ MARGIN_SEMITONES = 4
 
 
 def pitch_range(midi: list[int]) -> tuple[int, int]:
+    """The lowest and highest pitch to draw: those of the notes, with a margin."""
     low, high = (
         int(np.clip(m, LOWEST_MIDI, HIGHEST_MIDI))
         for m in (min(midi) - MARGIN_SEMITONES, max(midi) + MARGIN_SEMITONES)

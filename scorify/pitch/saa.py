@@ -21,6 +21,7 @@ SEMITONE_SHARE = 2 ** (1 / 12) - 1
 
 
 def saa(frames: Floats, rate_hz: int) -> Pitches:
+    """The pitch and clarity of each of (frames, samples): first the note name, then its octave."""
     kernels, rows = _kernels(frames.shape[1] - 1, rate_hz), np.arange(len(frames))
     now, next_sample = (
         (part @ kernels).view(np.complex64) for part in (frames[:, :-1], frames[:, 1:])

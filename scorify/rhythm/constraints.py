@@ -67,6 +67,7 @@ class Constraints:
 
 
 def constraints_of(settings: Settings) -> Constraints:
+    """The settings that concern rhythm. Raises ScorifyError for a pickup that cannot be written."""
     constraints = Constraints(
         settings.time,
         settings.tempo,

@@ -18,7 +18,11 @@ SHARPNESS = 2
 
 
 def without_leakage(sources: tuple[Audio, ...]) -> tuple[Audio, ...]:
-    """Not for listening: it also dulls a player's partial where the other has a stronger one."""
+    """Each of two sources with the remains of the other masked. One source is returned as it is.
+
+    The result is for finding notes and not for listening, because the mask also dulls a player's
+    partial where the other has a stronger one.
+    """
     if len(sources) != 2:
         return sources
     both, rate_hz = side_by_side(sources), sources[0].rate_hz

@@ -19,6 +19,10 @@ RUMBLE_HZ = 65.0
 
 
 def denoised(audio: Audio) -> Audio:
+    """The sound with steady noise reduced by a Wiener gain, at its own rate and channels.
+
+    The noise is measured in each frequency's quiet moments, so no passage of silence is needed.
+    """
     size = frame_size(WINDOW_S, audio.rate_hz)
     count = len(audio.samples) * OVERLAP // size + 1
     power = (abs(stft(audio.samples, range(0, count, 1 + count // MOST_FRAMES), size)) ** 2).mean(

@@ -18,6 +18,7 @@ KINDS = {"right": "#009e73", "wrong length": "#e69f00", "missed": "#56b4e9", "ex
 
 
 def mistakes_picture(comparisons: list[Comparison], path: Path) -> bytes:
+    """A piano roll of each part with its mistakes in colour. Of many parts, the worst are shown."""
     if len(comparisons) > MOST_PANELS:
         comparisons = sorted(comparisons, key=lambda c: (c.right_pitch & c.right_length).mean())[
             :MOST_PANELS

@@ -16,6 +16,7 @@ LOW_MIDI, HIGH_MIDI = 33, 108
 
 
 def sources_picture(recording: Audio, stems: dict[str, Audio], path: Path) -> bytes:
+    """Spectrograms of the recording and its stems, under the directions if there are two."""
     directed = "source-2" in stems
     figure, rows = panels(directed + 1 + len(stems), 2.8)
     if directed:

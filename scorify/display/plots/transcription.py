@@ -9,6 +9,7 @@ from scorify.pitch.picture import pitch_range
 
 
 def notes_picture(piece: Piece, path: Path) -> bytes:
+    """Each part's notes and bar lines over its spectrogram, in the format that `path` names."""
     figure, rows = panels(len(piece.performance.parts), 4.5)
     sound = piece.playable
     sources = sound.sources(ANALYSIS_RATE_HZ) if sound else ()

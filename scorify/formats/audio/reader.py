@@ -80,6 +80,7 @@ def read_passage(source: Path | Audio, settings: Settings, rate_hz: int | None =
 
 
 def is_recording(path: Path) -> bool:
+    """Judged by the content, because names often mislead."""
     try:
         if not path.is_file():
             return False

@@ -36,7 +36,10 @@ class _TempoMap(NamedTuple):
 
 
 def midi_file(piece: Piece) -> bytes:
-    """Two unrelated tunes get the first one's tempo map, as MIDI has only one."""
+    """The notes as played, with a tempo for each beat, as the bytes of a MIDI file.
+
+    Two unrelated tunes get the first one's tempo map, as MIDI has only one.
+    """
     grid = piece.readings[0].grid
     clock = _tempo_map(grid)
     conductor = [*_signatures(grid, piece.keys[0], clock.shift)]

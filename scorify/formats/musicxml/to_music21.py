@@ -57,6 +57,7 @@ Symbols = list[tuple[Event, note.GeneralNote]]  # of one bar, in the order in wh
 
 
 def to_music21(score: Score) -> stream.Score:
+    """The same finished bars as music21 objects. No decision about notation is made here."""
     result = stream.Score()
     result.insert(0, metadata.Metadata(title=score.title))
     for number, part in enumerate(score.parts):

@@ -37,7 +37,10 @@ MIME_TYPE = "application/vnd.recordare.musicxml"
 
 
 def musicxml(score: Score, *, numbered: bool = False) -> bytes:
-    """If `numbered`, the noteheads get the ids "head-0" and so on, in the order of the file."""
+    """The score as the bytes of a MusicXML 4.0 file.
+
+    If `numbered`, the noteheads get the ids "head-0" and so on, in the order of the file.
+    """
     own = list(stretches(score))
     exported = [
         _exported(stretch, score.bar_number(first), opens=not first, closes=first == own[-1][0])
