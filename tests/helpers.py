@@ -137,7 +137,7 @@ def musescore_complaints(*arguments):
         text=True,
         check=True,
     )
-    # MuseScore 3 logs this for every plain arpeggio sign, and then reads the sign rightly.
+    # MuseScore 3 logs this for every plain arpeggio sign, and then reads the sign correctly.
     lines = (done.stdout + done.stderr).splitlines()
     lines = [line for line in lines if "unknown arpeggio type none" not in line]
     return [line for line in lines if "error" in line.lower() or "corrupt" in line.lower()]
