@@ -21,30 +21,34 @@ BENDS = np.linspace(-1.3, 1.3, 53)  # These are in semitones from the network's 
 HARMONICS = np.arange(1, 9)
 SETTLED = (0.2, 0.8)  # Between these shares of a note, the scoop is over and the fall not begun.
 MOST_FRAMES = 25
-HELD_PERCENTILE = 65  # Singers come at a note from below, and sag from it.
+HELD_PERCENTILE = 60  # Singers come at a note from below, and sag from it.
 DRIFTS = np.linspace(-1.5, 1.5, 31)  # semitones
 # The drift changes little from note to note, and is seldom far from the tuning.
 DRIFT_STEP, DRIFT_SPREAD = 0.08, 0.12
 MOST_DRIFT_COST = 3.0  # This is for each note, so only a clear and lasting drift is followed.
-INTONATION_SPREAD = 0.15
-MEASURABLE_S = (0.15, 0.45)  # From this length to that, the measure replaces the network's name.
+# A long note lies this many semitones from its name. A short one has no time to settle, so it
+# lies further out, by the second figure over its length in seconds.
+INTONATION_SPREAD, UNSETTLED_SEMITONE_S = 0.1, 0.06
+MEASURE_SHARE = 0.6  # The rest of a note's pitch is the network's name, which errs in other ways.
 # How likely each degree above a major tonic is. The leading note of its minor key is not rare.
 DEGREE_ODDS = np.log([1, 0.04, 1, 0.04, 1, 0.8, 0.08, 1, 0.12, 1, 0.08, 0.7])
 
 
 def renamed(notes: list[Note], audio: Audio, tuning_hz: float) -> list[Note]:
+    """The same notes, each with the pitch that its singer most likely meant."""
     fine = np.array([_fine_pitch(note, audio, tuning_hz) for note in notes])
     lengths_s = np.array([note.offset_s - note.onset_s for note in notes])
     heard = np.array([note.midi for note in notes])
-    names = intended_pitches(heard + (fine - heard) * np.interp(lengths_s, MEASURABLE_S, (0, 1)))
+    names = intended_pitches(heard + MEASURE_SHARE * (fine - heard), lengths_s)
     return [replace(note, midi=midi) for note, midi in zip(notes, names, strict=True)]
 
 
-def intended_pitches(fine: Floats) -> list[int]:
-    """MIDI numbers for the pitches that were sung."""
+def intended_pitches(fine: Floats, lengths_s: Floats) -> list[int]:
+    """Whole MIDI numbers for the `fine` pitches that were sung."""
+    spread = np.hypot(INTONATION_SPREAD, UNSETTLED_SEMITONE_S / lengths_s)[:, None, None]
     meant = fine[:, None, None] - DRIFTS[:, None]
     names = np.floor(meant).astype(int) + np.arange(2)  # (notes, drifts, the two nearest)
-    fits = -0.5 * ((meant - names) / INTONATION_SPREAD) ** 2
+    fits = -0.5 * ((meant - names) / spread) ** 2
     fits -= np.minimum(0.5 * (DRIFTS[:, None] / DRIFT_SPREAD) ** 2, MOST_DRIFT_COST)
     moves = -abs(DRIFTS - DRIFTS[:, None]) / DRIFT_STEP
     in_keys = [fits + DEGREE_ODDS[(names - tonic) % 12] for tonic in range(12)]

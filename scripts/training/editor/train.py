@@ -38,6 +38,7 @@ SOURCES = (
     (0.01, "quartet", "held"),
 )
 HANDS_ODDS, ONE_HAND_ODDS = 0.6, 0.04
+SHIFT_SPREAD = 3.5  # Takes are moved by semitones, so that both hands may also play low or high.
 
 
 def editor_network() -> Labeller:
@@ -128,7 +129,7 @@ def _lower_voice(written: Floats, notes: Notes, staff: Ints) -> Ints:
 
 def _draw(repertoire: Repertoire, rng: Generator) -> Example:
     take, kind, family = draw_take(repertoire, rng)
-    notes, written = notes_of(take, rng.integers(-2, 3)), take.written
+    notes, written = notes_of(take, round(rng.normal(0, SHIFT_SPREAD))), take.written
     staff = ((written[:, STAFF] > 1) & (family == "keyboard")).astype(int)
     targets = np.full((len(staff), 4), -1)
     # A sequenced performance has the right hands, but its lengths are not the printed ones.

@@ -1,0 +1,22 @@
+"""A singer's notes get the names that the singer meant."""
+
+import numpy as np
+import pytest
+
+from scorify.notes.intonation import intended_pitches
+
+TUNE = np.array([60, 62, 64, 65, 67, 65, 64, 62, 60, 64, 67, 69, 71, 72, 67, 64, 65, 62, 60])
+
+
+@pytest.mark.parametrize("tonic", [0, 3, 6])
+@pytest.mark.parametrize(("length_s", "name"), [(0.15, 67), (1.0, 68)])
+def test_the_key_decides_a_short_note_and_the_pitch_a_long_one(tonic, length_s, name):
+    fine, lengths_s = TUNE + float(tonic), np.full(len(TUNE), 0.5)
+    fine[4], lengths_s[4] = 67.7 + tonic, length_s
+    assert intended_pitches(fine, lengths_s) == [*TUNE[:4] + tonic, name + tonic, *TUNE[5:] + tonic]
+
+
+def test_a_singer_who_sinks_stays_in_the_key():
+    tune = np.tile(TUNE, 2)
+    fine = tune - np.linspace(0, 0.7, len(tune))
+    assert intended_pitches(fine, np.full(len(tune), 0.5)) == tune.tolist()
