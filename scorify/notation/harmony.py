@@ -6,8 +6,8 @@ from itertools import groupby
 
 import numpy as np
 
-from scorify.core.arrays import TINY, Floats
-from scorify.core.grid import Reading, beat_positions
+from scorify.core.arrays import TINY, Floats, Ints
+from scorify.core.grid import PlacedNote, Reading, beat_positions
 from scorify.core.keys import Key, Pitch
 from scorify.core.paths import viterbi
 from scorify.core.score import ChordSymbol
@@ -29,6 +29,9 @@ KINDS = {
 CHORDS = [(root, kind) for kind in KINDS for root in range(12)]
 TONES = np.array([np.isin((np.arange(12) - root) % 12, KINDS[kind][0]) for root, kind in CHORDS])
 ROOTS = np.array([root for root, _ in CHORDS])
+# A major or minor triad may lack any note, and another chord only its root or a perfect fifth.
+NEEDED_TONES = TONES & ~np.isin((np.arange(12) - ROOTS[:, None]) % 12, (0, 7))
+NEEDED_TONES[[kind in ("major", "minor") for _, kind in CHORDS]] = False
 FIFTHS_OF_SEMITONES = {0: 0, 2: 2, 3: -3, 4: 4, 5: -1, 6: -6, 7: 1, 8: 8, 9: -9, 10: -2, 11: 5}
 PASSING_SHARE = 0.09  # This share of what sounds is expected to be foreign to the chord.
 BASS_WEIGHT, OUT_OF_KEY_COST = 0.9, 0.12
@@ -38,6 +41,7 @@ TUNE_WEIGHT = 0.4
 SHORTEST_WEIGHT = 0.4  # A shorter note counts as this many quarter notes.
 BASS_SEMITONES, CLEAR_BASS_SHARE = 2.5, 0.7
 NEARBY_BEATS = 2
+FEWEST_BROKEN_PITCHES = 3
 
 
 def chord_symbols(
@@ -52,15 +56,38 @@ def chord_symbols(
     strength = np.where(beat_of == 0, 0, np.where(2 * beat_of == np.repeat(sizes, sizes), 1, 2))
     changes = np.eye(len(CHORDS)) - 1
     moves = (CHANGE_COSTS[own] * changes for own in strength[1:])
-    path = viterbi(_fits(chroma, bass, np.array([key.fifths for key in keys])[bar_of]), moves)[0]
+    fits = _fits(chroma, bass, np.array([key.fifths for key in keys])[bar_of])
+    path = _without_invented_notes(viterbi(fits, moves)[0], fits, chroma)
     symbols: list[list[ChordSymbol]] = [[] for _ in sizes]
+    struck = _struck_in_each_beat(reading, beats)
     for chord, run in groupby(range(len(path)), key=path.__getitem__):
         span = [beat for beat in run if chroma[beat].any()]
-        if span:
+        if _may_be_chord([note for beat in span for note in struck[beat]]):
             bar = bar_of[span[0]]
             offset = int(beat_of[span[0]]) * grid.bars[bar].metre.beat_quarters
             symbols[bar].append(_symbol(offset, chord, bass[span].sum(axis=0), keys[bar]))
     return symbols
+
+
+def _without_invented_notes(path: Ints, fits: Floats, chroma: Floats) -> Ints:
+    """A chord whose name claims a note that never sounds gives way to the next best."""
+    starts = np.flatnonzero(np.diff(path, prepend=-1))
+    unheard = np.add.reduceat(chroma, starts) == 0
+    totals = np.where(unheard @ NEEDED_TONES.T, -np.inf, np.add.reduceat(fits, starts))
+    return np.repeat(totals.argmax(axis=1), np.diff(starts, append=len(path)))
+
+
+def _struck_in_each_beat(reading: Reading, beats: Floats) -> list[list[PlacedNote]]:
+    struck: list[list[PlacedNote]] = [[] for _ in beats]
+    for placed in (own for part in reading.parts.values() for own in part if not own.grace):
+        struck[np.searchsorted(beats, float(placed.start), "right") - 1].append(placed)
+    return struck
+
+
+def _may_be_chord(notes: list[PlacedNote]) -> bool:
+    """One or two pitches of a bare line, as in an unaccompanied opening, tell no harmony."""
+    any_together = len({placed.start for placed in notes}) < len(notes)
+    return any_together or len({placed.note.midi for placed in notes}) >= FEWEST_BROKEN_PITCHES
 
 
 def _chromas(reading: Reading, beats: Floats, tunes: set[int]) -> tuple[Floats, Floats]:
