@@ -25,8 +25,8 @@ def with_instruments(performance: Performance, settings: Settings) -> Performanc
         if not free:
             fretted = ", ".join(name for name, own in INSTRUMENTS.items() if own.strings)
             raise ScorifyError(
-                f"There is no tablature for {' or '.join(names)}; leave out --tab, or name "
-                f"one of {fretted}."
+                f"There is no tablature for {' or '.join(names)}; turn the tablature off, or "
+                f"name one of {fretted}."
             )
         index = max(free, key=lambda own: (not is_line(parts[own].notes), own))
         parts[index] = _played_on(parts[index], "guitar")

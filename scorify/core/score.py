@@ -92,6 +92,7 @@ class BarTime:
 class Fretboard(NamedTuple):
     strings: tuple[int, ...]  # the open strings' MIDI numbers, from the first string on
     capo: int = 0
+    is_retuned: bool = False  # The page then names the strings.
 
 
 @dataclass(frozen=True)

@@ -81,6 +81,11 @@ def _beats(value: object) -> Fraction:
     return beats
 
 
+def _items(words: str) -> list[str]:
+    """The word "auto" stands for none."""
+    return [] if words.strip().lower() == AUTOMATIC else re.findall(r"[^\s,;]+", words)
+
+
 def _tap_runs(value: object) -> tuple[tuple[float, ...], ...]:
     """From '0.5,1.7,3', a list of times, or a list of several of either."""
     listed = list(value) if isinstance(value, list | tuple) else [value]
@@ -88,7 +93,7 @@ def _tap_runs(value: object) -> tuple[tuple[float, ...], ...]:
     runs = []
     for run in [listed] if is_one_run else listed:
         words = " ".join(map(str, run)) if isinstance(run, list | tuple) else str(run)
-        times_s = tuple(map(_seconds, re.findall(r"[^\s,;]+", words)))
+        times_s = tuple(map(_seconds, _items(words)))
         if any(later - earlier < SHORTEST_BAR_S for earlier, later in pairwise(times_s)):
             raise ScorifyError(
                 f"the times in '{words}' must rise by at least {SHORTEST_BAR_S} s each; write them "
@@ -101,10 +106,12 @@ def _tap_runs(value: object) -> tuple[tuple[float, ...], ...]:
 def _strings(value: object) -> tuple[int, ...]:
     """From 'D2 A2 D3 G3 B3 E4', as players say it; the result begins with the first string."""
     words = " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-    names = re.findall(r"[^\s,;]+", words)
-    if not 3 <= len(names) <= 8:
+    names = _items(words)
+    if names and not 3 <= len(names) <= 8:
         raise ScorifyError(f"'{words}' is not 3 to 8 notes; write it like 'D2 A2 D3 G3 B3 E4'.")
-    return tuple(map(_note, reversed(names)))
+    strings = tuple(map(_note, names))
+    # No instrument's strings all fall from the thickest on, so such a list began with the first.
+    return strings if all(a > b for a, b in pairwise(strings)) else strings[::-1]
 
 
 def _instruments(value: object) -> tuple[str, ...]:
@@ -167,7 +174,7 @@ class Settings:
     triplets: bool = _setting(True, _switch)
     key: Key | None = _setting(None, lambda value: Key.parse(str(value)))
     instrument: tuple[str, ...] = _setting((), _instruments)
-    tab: bool = _setting(False, _switch)
+    tab: bool | None = _setting(None, _switch)
     capo: int = _setting(0, _number(0, 12, whole=True))
     strings: tuple[int, ...] = _setting((), _strings)
     chord_symbols: bool = _setting(False, _switch)
@@ -181,7 +188,8 @@ class Settings:
 
     @property
     def wants_tablature(self) -> bool:
-        return self.tab or bool(self.capo or self.strings)
+        """A capo or a tuning implies one, unless it has been turned off."""
+        return bool(self.capo or self.strings) if self.tab is None else self.tab
 
     def names_instrument(self, part: int) -> bool:
         return part < len(self.instrument) and self.instrument[part] != AUTOMATIC
@@ -255,6 +263,8 @@ def updated(group: Group, values: Mapping[str, object], *, prefix: str = "") -> 
             changes[name] = updated(getattr(group, name), value, prefix=f"{name}.")
         else:
             raise ScorifyError(f"The setting {name} is a group; put its own settings under it.")
+    if (changes.get("capo") or changes.get("strings")) and vars(group)["tab"] is False:
+        changes.setdefault("tab", None)  # The newer wish beats the one that turned it off.
     return replace(group, **changes)
 
 

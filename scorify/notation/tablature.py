@@ -15,9 +15,10 @@ from scorify.core.grid import PlacedNote
 from scorify.core.instruments import GUITAR_STRINGS
 from scorify.core.models import label_steps
 from scorify.core.paths import IMPOSSIBLE, viterbi
+from scorify.core.performance import Note
 from scorify.core.pitches import note_name
 from scorify.core.score import Fretboard
-from scorify.notation.shapes import LAST_FRET, NO_STRING, shapes_of
+from scorify.notation.shapes import LAST_FRET, NO_STRING, shapes_of, strings_for
 
 STRING_CUE_COUNT = 98
 WINDOWS_S = (0.06, 0.6, 2.0, 6.0)
@@ -28,6 +29,7 @@ STRETCH_COST, SHIFT_COST, STOLEN_STRING_COST = 0.7, 0.15, 1.5  # The second is f
 FRET_COST = 0.1  # When the network is unsure, most players prefer the lower position.
 COMFORTABLE_SPAN, SHIFT_TIME_S, RINGING_S = 3, 0.6, 0.1
 FEWEST_CHORD_NOTES = 3
+MOST_NAMED = 6  # A warning lists no more pitches.
 
 
 def string_cues(notes: Floats) -> Floats:
@@ -76,15 +78,22 @@ def choose_strings(notes: Sequence[PlacedNote], board: Fretboard) -> list[int]:
         np.arange(len(notes)), 1 + np.flatnonzero(np.diff([float(p.start) for p in notes]))
     )
     strings = best_strings(table, chords, board)
-    if lost := sorted(
-        {p.note.midi for p, string in zip(notes, strings, strict=True) if not string}
-    ):
-        warn(
-            f"{strings.count(NO_STRING)} note(s) cannot be played on these strings "
-            f"({', '.join(map(note_name, lost[:6]))}); they are on the staff but not in the "
-            "tablature, so check --strings and --capo."
-        )
+    _report([p.note for p, string in zip(notes, strings, strict=True) if not string], board)
     return strings
+
+
+def _report(lost: list[Note], board: Fretboard) -> None:
+    if off_neck := [note.midi for note in lost if not strings_for(note.midi, board)]:
+        names = ", ".join(map(note_name, sorted(set(off_neck))[:MOST_NAMED]))
+        warn(
+            f"{len(off_neck)} note(s) are on the staff but not in the tablature, as no string "
+            f"reaches them ({names}); check the tuning and the capo."
+        )
+    if crowded := [note for note in lost if strings_for(note.midi, board)]:
+        warn(
+            f"{len(crowded)} note(s) are on the staff but not in the tablature, as one hand cannot "
+            f"hold their whole chord; the first is at {crowded[0].onset_s:.0f} s."
+        )
 
 
 def best_strings(table: Floats, chords: Sequence[Ints], board: Fretboard) -> list[int]:

@@ -127,15 +127,17 @@ def _player(part: Part, index: int, fretted: int, settings: Settings) -> Player:
     line = settings.texture == "melody" or (
         settings.texture is None and staves == 1 and is_line(part.notes)
     )
-    strings = settings.wants_tablature and instrument.strings
-    # Another tuning is meant for the part that has as many strings, or for the only fretted one.
-    retuned = len(settings.strings) == len(instrument.strings) or fretted == 1
-    board = (
-        Fretboard(settings.strings if settings.strings and retuned else strings, settings.capo)
-        if strings
-        else None
-    )
+    board = _fretboard(instrument.strings, fretted, settings)
     return Player(instrument, staves, instrument.transposition if named else 0, line, board)
+
+
+def _fretboard(usual: tuple[int, ...], fretted: int, settings: Settings) -> Fretboard | None:
+    """Another tuning is meant for the part that has as many strings, or the only fretted one."""
+    if not (usual and settings.wants_tablature):
+        return None
+    is_meant = settings.strings and (len(settings.strings) == len(usual) or fretted == 1)
+    strings = settings.strings if is_meant else usual
+    return Fretboard(strings, settings.capo, strings != usual)
 
 
 def _bar_spans(reading: Reading, *, pickup: bool) -> list[BarSpan]:

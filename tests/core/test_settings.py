@@ -6,7 +6,7 @@ from scorify import ScorifyError
 from scorify.core.keys import Key
 from scorify.core.metre import Metre
 from scorify.core.pitches import parse_note
-from scorify.core.settings import Settings, updated
+from scorify.core.settings import Settings, given_values, updated
 
 
 @pytest.mark.parametrize(
@@ -66,3 +66,17 @@ def test_values_as_people_type_them(name, text, value):
 def test_a_bad_setting_is_named(values, named):
     with pytest.raises(ScorifyError, match=named):
         updated(Settings(), values).check()
+
+
+def test_the_newest_wish_decides_whether_there_is_a_tablature():
+    with_capo = updated(Settings(), {"capo": 2})
+    turned_off = updated(with_capo, {"tab": False})
+    stored = updated(Settings(), given_values(turned_off))
+    wanted = [own.wants_tablature for own in (with_capo, stored, updated(stored, {"capo": 3}))]
+    assert (wanted, stored.capo) == ([True, False, True], 2)
+
+
+@pytest.mark.parametrize(("name", "value"), [("bars", "1,2,3"), ("strings", "G4 C4 E4 A4")])
+@pytest.mark.parametrize("auto", ["auto", ["Auto"], []])
+def test_auto_takes_a_list_back(name, value, auto):
+    assert updated(updated(Settings(), {name: value}), {name: auto}) == Settings()

@@ -98,6 +98,25 @@ def test_a_note_off_the_neck_stays_on_the_staff_and_is_reported():
     assert (len(score_rows(piece.score)), len(tab_chords(xml_of(piece))[0])) == (4, 3)
 
 
+def test_a_chord_too_wide_for_the_hand_is_reported_as_such():
+    with pytest.warns(ScorifyWarning, match=r"1 note.*one hand cannot hold"):
+        notated(played("E2 F2+G2 A2"), tab=True, **STRICT)
+
+
+@pytest.mark.parametrize(
+    ("board", "words"),
+    [
+        ({"strings": "E2 A2 D3 G3 B3 E4"}, []),
+        ({"strings": "D2 A2 D3 F#3 A3 D4"}, ["Tuning: D A D F♯ A D"]),
+        ({"strings": "D4 A3 G3 D3 A2 D2"}, ["Tuning: D A D G A D"]),
+        ({"strings": "Eb2 Ab2 Db3 Gb3 Bb3 Eb4", "capo": 1}, ["Tuning: E♭ A♭ D♭ G♭ B♭ E♭, Capo 1"]),
+    ],
+)
+def test_the_page_tells_the_player_how_to_tune(board, words):
+    root = xml_of(notated(played("G3 A3 B3 C4"), **board, **STRICT))
+    assert [own.text for own in root.iter("words") if own.text] == words
+
+
 def test_the_tablature_goes_on_the_accompaniment():
     piece = notated(played(TUNE), played(OPEN_CHORDS * 2), instruments=["voice", "piano"], tab=True)
     assert [(part.name, bool(part.fretboard)) for part in piece.score.parts] == [
@@ -107,7 +126,7 @@ def test_the_tablature_goes_on_the_accompaniment():
 
 
 @pytest.mark.filterwarnings("ignore::scorify.ScorifyWarning")
-def test_musescore_shows_our_frets_and_plays_each_note_once(tmp_path):
+def test_musescore_shows_a_tablature_and_plays_each_note_once(tmp_path):
     pieces = [
         notated(played(OPEN_CHORDS), tab=True, chord_symbols=True, **STRICT),
         random_guitar(1),
@@ -144,6 +163,16 @@ def test_chords_are_named_simply_and_spelled_in_the_key():
     }
     notes = played(" ".join(f"{chord}:2 {chord}:2" for chord in chords))
     assert symbols(notated(notes, chord_symbols=True, key="Eb", **STRICT)) == list(chords.values())
+
+
+def test_no_chord_claims_a_note_that_does_not_sound():
+    notes = played("G2+B2+D3:4 C3+E3+G3:4 B2+G3+G4:4 D3+F#3+A3:4")
+    assert symbols(notated(notes, chord_symbols=True, key="G", **STRICT))[2] == "G major/B"
+
+
+def test_an_unaccompanied_opening_gets_no_chords():
+    notes = played("D4:2 C#4:2 C4:2 A3:2 " + "G2+B2+D3:2 " * 4 + "C3+E3+G3:2 " * 4)
+    assert symbols(notated(notes, chord_symbols=True, **STRICT)) == ["G major", "C major"]
 
 
 def test_a_bare_melody_gets_no_chords():

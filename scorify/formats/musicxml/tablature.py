@@ -54,7 +54,7 @@ def _copy(note: Element, voice: int) -> Element:
         child.text = str(voice)
     if copy.find("rest") is not None:
         copy.set("print-object", "no")
-    elif copy.find("grace") is None:  # The staff above shows the rhythm.
+    else:  # The staff above shows the rhythm.
         after = (n for n, child in enumerate(copy) if child.tag in AFTER_STAFF)
         copy.insert(next(after, len(copy)), stem := Element("stem"))
         stem.text = "none"
@@ -129,7 +129,7 @@ def _declare(measure: Element, board: Fretboard) -> None:
     _add_all(tab_clef, {"sign": "TAB", "line": 5})
     _add_all(details, {"staff-type": "alternate", "staff-lines": len(board.strings)})
     for line, midi in enumerate(reversed(board.strings), 1):
-        pitch = Pitch(midi + board.capo, (7 * (midi + board.capo) + 3) % 12 - 3)
+        pitch = _spelled(midi + board.capo, flattest=-3)
         tuning = {
             "tuning-step": pitch.letter,
             "tuning-alter": pitch.alter,
@@ -137,10 +137,24 @@ def _declare(measure: Element, board: Fretboard) -> None:
         }
         _add_all(SubElement(details, "staff-tuning", line=str(line)), tuning)
     attributes[at : at + 1] = staves, bracket, clef, tab_clef, details
-    if board.capo:
+    if words := _instructions(board):
         direction = Element("direction", placement="below")
-        SubElement(SubElement(direction, "direction-type"), "words").text = f"Capo {board.capo}"
+        SubElement(SubElement(direction, "direction-type"), "words").text = words
         measure.insert(list(measure).index(attributes) + 1, direction)
+
+
+def _instructions(board: Fretboard) -> str:
+    """What the player must do before the frets give the right notes."""
+    # Guitarists say F♯ and C♯, except when they tune down to E♭ or B♭.
+    flattest = -6 if any(midi % 12 in (3, 10) for midi in board.strings) else -1
+    names = " ".join(_spelled(midi, flattest).name for midi in reversed(board.strings))
+    tuning = f"Tuning: {names}".replace("b", "♭").replace("#", "♯")
+    return ", ".join([tuning] * board.is_retuned + [f"Capo {board.capo}"] * bool(board.capo))
+
+
+def _spelled(midi: int, flattest: int) -> Pitch:
+    """With one of the twelve names that begin at `flattest` on the line of fifths."""
+    return Pitch(midi, (7 * midi - flattest) % 12 + flattest)
 
 
 def _add_all(parent: Element, children: dict[str, object]) -> None:
