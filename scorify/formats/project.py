@@ -135,9 +135,10 @@ def read_project(path: Path, *, alone: bool = False) -> Project:
         ) from None
     if (recording := project.recording) and recording.is_lost:
         name = f" {recording.place}" if recording.place else ""
+        how = ", and name the project after `scorify serve`," if alone else ""
         warn(
             f"The recording{name} was not found, so the project has no sound; put it beside the "
-            "project to hear it."
+            f"project{how} to hear it."
         )
     return project
 

@@ -18,8 +18,9 @@ from scorify.server.take import Mended
 from scorify.web.view import listed_notes, origin_s
 
 # No setting that names a file is among these.
-PAGE_SETTINGS = frozenset(
-    "time key swing instrument parts title tab chord_symbols lead_sheet sensitivity".split()  # noqa: SIM905
+PAGE_SETTINGS = (
+    *("time", "key", "swing", "instrument", "parts", "sensitivity"),
+    *("title", "tab", "capo", "chord_symbols", "lead_sheet"),
 )
 TAPPED_LINES = 4  # So many bar lines fix a reading, and leave later ones free to be mended.
 SAME_BAR_RATIO, SAME_NOTE_S, TAP_ERROR_S = 1.3, 0.002, 0.15
@@ -35,7 +36,7 @@ def _set(project: Project, **values: object) -> Project:
 
 def _settings(now: Mended, request: Request) -> Project:
     values = dict(request["values"])
-    if unknown := sorted(values.keys() - PAGE_SETTINGS):
+    if unknown := sorted(values.keys() - set(PAGE_SETTINGS)):
         raise ScorifyError(f"The page cannot set '{unknown[0]}'; use `scorify transcribe` for it.")
     if "time" in values:  # These two count the beats of the metre that is going.
         values |= {"tempo": "auto", "pickup": "auto"}

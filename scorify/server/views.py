@@ -32,6 +32,7 @@ def take_view(take: Take, take_id: str, layout: str) -> Json:
     """The review page's data, with what mending needs. Addresses are relative to the page."""
     (project, piece, warnings), home = take.now, f"takes/{take_id}"
     grid, settings = piece.readings[0].grid, given_values(project.settings)
+    settings["tab"] = project.settings.wants_tablature
     sounds = [{"name": name, "url": f"{home}/sounds/{n}"} for n, name in sound_names(piece).items()]
     downloads = [
         {"name": name, "extension": extension, "url": f"{home}/files/{extension}"}

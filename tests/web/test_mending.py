@@ -107,6 +107,20 @@ def test_a_take_is_mended_and_survives_a_killed_server(chromium, tmp_path):
     assert [(note.start, note.midi) for note in sheet.parts[0].notes] == list(enumerate(wanted))
 
 
+def test_a_tablature_gets_a_capo_and_goes_again(chromium, server, tmp_path):
+    user = brought(chromium, server, notes_file(tmp_path / "tune.csv", played(TUNE)))
+    user.settle()
+    assert not user.find("#capo").is_displayed()
+    user.click("#tab")
+    user.settle()
+    user.choose("#capo", "Fret 2")
+    user.settle()
+    assert "Capo 2" in user.value("byId('pages').textContent")
+    user.click("#tab")
+    user.settle()
+    assert "Capo" not in user.value("byId('pages').textContent")
+
+
 def test_notes_go_to_the_other_hand_and_are_added_on_the_roll(chromium, server, tmp_path):
     notes = sorted(played(TUNE) + played("G3:2 D3:2 C3:2 D3:2 G3:2 D3:2 G2:4"))
     user = brought(chromium, server, notes_file(tmp_path / "hands.csv", notes))

@@ -6,6 +6,7 @@ const decisions = {
   MAJOR_KEYS: ["C", "G", "D", "A", "E", "B", "F#", "F", "Bb", "Eb", "Ab", "Db", "Gb"],
   MINOR_KEYS: ["A", "E", "B", "F#", "C#", "G#", "D", "G", "C", "F", "Bb", "Eb"],
   SWITCHES: ["tab", "chord_symbols", "lead_sheet"],
+  HIGHEST_CAPO: 12,
   USUAL_SENSITIVITY: 0.5,
   SENSITIVITY_STEP: 0.125,
 
@@ -19,6 +20,8 @@ const decisions = {
     this.fill(byId("parts"), [1, 2, 3, 4], settings.parts, decided.parts);
     this.showInstruments(view);
     for (const name of this.SWITCHES) byId(name).checked = Boolean(settings[name]);
+    byId("capo-field").hidden = !settings.tab;
+    byId("capo").value = settings.capo ?? 0;
     for (const row of document.querySelectorAll(".heard")) row.hidden = !view.wasHeard;
     if (document.activeElement !== byId("title")) byId("title").value = view.title;
     byId("fewer").disabled = settings.sensitivity === 0;
@@ -94,7 +97,8 @@ const decisions = {
 
   listen() {
     const asks = (request) => () => server.change(() => request);
-    for (const name of ["time", "key", "swing", "parts", "title"]) byId(name).onchange = () => server.set({ [name]: byId(name).value });
+    for (let fret = 0; fret <= this.HIGHEST_CAPO; fret++) byId("capo").add(new Option(fret ? `Fret ${fret}` : "None", fret));
+    for (const name of ["time", "key", "swing", "parts", "title", "capo"]) byId(name).onchange = () => server.set({ [name]: byId(name).value });
     for (const name of this.SWITCHES) byId(name).onchange = () => server.set({ [name]: byId(name).checked });
     byId("instruments").onchange = () => server.set({ instrument: [...byId("instruments").querySelectorAll("select")].map((own) => own.value) });
     byId("title").addEventListener("keydown", (event) => event.key === "Enter" && event.target.blur());
