@@ -53,9 +53,11 @@ def _without_covered_rests(voice: Voice, others: list[Chord], bar: BarSpan) -> V
 
 
 def _by_bar(chords: list[Chord], bars: Sequence[BarSpan]) -> list[list[Chord]]:
-    ends, filled = [bar.end for bar in bars], list[list[Chord]]([] for _ in bars)
+    # Floats are compared far more quickly than fractions, and equal fractions give equal floats.
+    ends, filled = [float(bar.end) for bar in bars], list[list[Chord]]([] for _ in bars)
     for chord in chords:
-        for own in filled[bisect_right(ends, chord.start) : bisect_left(ends, chord.end) + 1]:
+        first, last = bisect_right(ends, float(chord.start)), bisect_left(ends, float(chord.end))
+        for own in filled[first : last + 1]:
             own.append(chord)
     return filled
 

@@ -60,12 +60,22 @@ def symbols(
     span: Span, tuplets: list[TupletSpan], metre: Metre, *, rest: bool
 ) -> Iterator[tuple[Fraction, Event]]:
     """Where each symbol starts, and its length, as an event that has no pitches yet."""
+    if not tuplets:
+        yield from _plain_symbols(*span, metre, rest)
+        return
     edges = {edge for tuplet in tuplets for edge in tuplet[:2] if span[0] < edge < span[1]}
     for start, end in pairwise(sorted({*span, *edges})) if edges else [span]:
         if around := next((t for t in tuplets if t.start <= start < t.end), None):
             yield from _tuplet_symbols(start, end, around)
         else:
-            yield from ((a, Event(b - a)) for a, b in _pieces(start, end, metre, rest))
+            yield from _plain_symbols(start, end, metre, rest)
+
+
+@cache
+def _plain_symbols(
+    start: Fraction, end: Fraction, metre: Metre, rest: bool
+) -> tuple[tuple[Fraction, Event], ...]:
+    return tuple((a, Event(b - a)) for a, b in _pieces(start, end, metre, rest))
 
 
 def _tuplet_symbols(

@@ -22,6 +22,8 @@ RELATED_BEATS = {2: 0.8, 3: 0.5, 1.5: 0.5, 4: 0.5}
 DRIFT_COST, JUMP_COST = 0.8, 9.0  # The first is for each class moved.
 LEAST_BELIEF = 0.004
 MOST_PROPOSALS, LEAST_SHARE = 4, 0.015
+# A shorter piece gives little evidence, so its tempo's double and half are always tried as well.
+SHORT_PIECE_S = 60.0
 SAME_TEMPO = 0.14  # Curves whose logarithms are this near lead to the same beats.
 
 
@@ -39,7 +41,9 @@ def propose_tempi(times_s: Floats, belief: Floats, constraints: Constraints) -> 
     if len(constraints.tapped_bars_s):
         curves = _tapped_curves(times_s, curve, constraints)
     else:
-        curves = [curve + shift for shift in _likely_shifts(curve, belief)]
+        shifts = _likely_shifts(curve, belief)
+        shifts += _double_and_half(curve, shifts) if np.ptp(times_s) < SHORT_PIECE_S else []
+        curves = [curve + shift for shift in shifts]
     return [TempoProposal(np.exp(own), _share(own, belief)) for own in curves]
 
 
@@ -75,7 +79,7 @@ def _tempo_curve(times_s: Floats, belief: Floats) -> Floats:
 
 
 def _likely_shifts(curve: Floats, belief: Floats) -> list[float]:
-    """The curve's likely multiples, as logarithms, with the best one's double and half."""
+    """The curve's likely multiples, as logarithms, the likeliest first."""
     count = len(LOG_LENGTHS)
     offsets = ((LOG_LENGTHS - curve[:, None]) / CLASS_WIDTH).round().astype(int) + count
     mass = np.bincount(offsets.ravel(), belief.ravel(), 2 * count + 1) / len(curve)
@@ -84,12 +88,17 @@ def _likely_shifts(curve: Floats, belief: Floats) -> list[float]:
     around = (peaks[:, None] + (-1, 0, 1)).clip(0, 2 * count)
     shares = mass[around].sum(axis=1)
     centres = ((mass[around] * around).sum(axis=1) / (shares + TINY) - count) * CLASS_WIDTH
-    shifts = [centres[i] for i in np.argsort(-shares)[:MOST_PROPOSALS] if shares[i] > LEAST_SHARE]
-    for shift in (shifts[0] - np.log(2), shifts[0] + np.log(2)):
-        in_range = LOG_LENGTHS[0] < np.median(curve) + shift < LOG_LENGTHS[-1]
-        if in_range and min(abs(shift - other) for other in shifts) > SAME_TEMPO:
-            shifts.append(shift)
-    return shifts
+    return [centres[i] for i in np.argsort(-shares)[:MOST_PROPOSALS] if shares[i] > LEAST_SHARE]
+
+
+def _double_and_half(curve: Floats, shifts: list[float]) -> list[float]:
+    """Of the first shift, as far as they are possible tempi and not among the others."""
+    return [
+        shift
+        for shift in (shifts[0] - np.log(2), shifts[0] + np.log(2))
+        if LOG_LENGTHS[0] < np.median(curve) + shift < LOG_LENGTHS[-1]
+        and min(abs(shift - other) for other in shifts) > SAME_TEMPO
+    ]
 
 
 def _tapped_curves(times_s: Floats, curve: Floats, constraints: Constraints) -> list[Floats]:

@@ -83,6 +83,9 @@ def _tree(score: Score) -> Element:
     # The exporter makes a sorted copy of each chord and throws it away, at a fifth of its time.
     for chord in stream[Chord]:
         chord.sortAscending = lambda: None  # type: ignore[method-assign, assignment, misc]
+    # It also searches each staff twice for pitches to transpose, and ours are already as written.
+    for own in (stream, *stream.parts):
+        own.toWrittenPitch = lambda **_: None  # type: ignore[method-assign]
     root: Element = ScoreExporter(stream, makeNotation=False).parse()
     return root
 
