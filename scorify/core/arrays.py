@@ -15,8 +15,8 @@ TINY = 1e-12  # This keeps a division or a logarithm finite.
 
 def runs(mask: Bools) -> list[tuple[int, int]]:
     """The (start, stop) of each unbroken run of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
+    edges = np.flatnonzero(np.concatenate([mask, [False]]) != np.concatenate([[False], mask]))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
 def peak_offset(before: Floats, at: Floats, after: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -62,15 +63,21 @@ def _columns(bar: Bar) -> list[list[Event]]:
     return [[event for voice in bar.voices for event in voice]]
 
 
+@cache
+def _range_cost(ends: tuple[int, int], middle: int) -> float:
+    """Of the chord between these two pitches, on a staff with this middle line."""
+    return float(_ledger_costs(np.array(ends), middle).max())
+
+
 def _column_costs(events: list[Event], clef: str) -> list[float]:
     """Under an 8vb, as it sounds, and under an 8va."""
-    (way, price), middle = OCTAVE_LINES[clef], MIDDLE_LINE[clef]
+    way, price = OCTAVE_LINES[clef]
     ranges = [(event.pitches[0].midi, event.pitches[-1].midi) for event in events if event.pitches]
     costs = [-IMPOSSIBLE, 0.0, -IMPOSSIBLE]
     if ranges:
-        middles = np.array([middle, middle + 12 * way])[:, None, None]
-        plain, moved = _ledger_costs(np.array(ranges), middles).max(axis=2).sum(axis=1)
-        costs[1], costs[1 + way] = plain, moved + price * len(ranges)
+        costs[1] = sum(_range_cost(ends, MIDDLE_LINE[clef]) for ends in ranges)
+        moved = sum(_range_cost(ends, MIDDLE_LINE[clef] + 12 * way) for ends in ranges)
+        costs[1 + way] = moved + price * len(ranges)
     elif events:
         costs[1 + way] = LINE_OVER_REST_COST
     return costs

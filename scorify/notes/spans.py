@@ -35,11 +35,8 @@ def velocity(level_db: float) -> int:
 def note_of(roll: PitchRoll, pitch: int, start: int, stop: int) -> Note:
     """The note in frames `start` to `stop` of column `pitch`, with its onset between frames."""
     around = roll.onset[max(0, start - 1) : start + 2, pitch]
-    exact = (
-        start + float(peak_offset(*around[:, None])[0])
-        if len(around) == 3 and around.argmax() == 1
-        else start
-    )
+    is_peak = len(around) == 3 and around.argmax() == 1
+    exact = start + float(peak_offset(*around)) if is_peak else start
     attack = slice(start, min(stop, start + 1 + round(ATTACK_S / roll.hop_s)))
     confidence = np.sqrt(around.max() * roll.sustain[start:stop, pitch].max())
     return Note(

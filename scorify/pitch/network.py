@@ -1,5 +1,7 @@
 """The note network: what starts, what sounds, and which instrument it is. See docs/model.md."""
 
+from copy import deepcopy
+
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
@@ -40,7 +42,9 @@ def hear(audio: Audio, *, tuning_hz: float) -> Hearing:
             _cells(timbres.T[slow_inner], slow_active, span.start // FRAMES_PER_TIMBRE),
         )
 
-    quick, slow = zip(*map_blocks(block, spans(count, BLOCK_FRAMES), "Finding notes"), strict=True)
+    blocks = map_blocks(block, spans(count, BLOCK_FRAMES), "Finding notes")
+    # Results that stayed among a worker's large arrays would keep that memory from being reused.
+    quick, slow = zip(*map(deepcopy, blocks), strict=True)
     return Hearing(count, _joined(quick), _joined(slow))
 
 
