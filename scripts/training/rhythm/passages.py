@@ -143,8 +143,7 @@ def in_odd_metre(rng: Generator, passage: Passage) -> Passage:
     size, kept = passage.bar_kind.beats, np.ones(len(passage.places), bool)
     if passage.bar_kind.compound or size not in (3, 4) or (sizes != size).any():
         return passage
-    if rng.random() < 0.4:
-        pairs = len(sizes) // 2
+    if rng.random() < 0.4 and (pairs := len(sizes) // 2):
         kept[2 * size - 1 :: 2 * size] = kept[2 * size * pairs :] = False
         return without_beats(passage, [BarKind(2 * size - 1, False)] * pairs, kept)
     short = rng.random(len(sizes)) < 0.09
