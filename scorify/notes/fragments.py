@@ -16,7 +16,8 @@ NEAR = 3  # semitones
 TOUCHING_S = 0.05
 # Under these shares of the usual velocity lie echoes, breaths and other players.
 FAINT, INAUDIBLE = 0.45, 0.22
-REPEAT = 0.84  # The same pitch is a new note with this much evidence.
+# The same pitch is a new note with this much evidence. Vibrato and vowels mislead in a voice.
+PLAYED_REPEAT, SUNG_REPEAT = 0.7, 0.9
 DIP_DB = 15.0  # A dip this deep counts as much as a certain onset.
 WAVERING_PERCENTILE = 75
 LEAST_RISE_DB = 1.0
@@ -31,7 +32,8 @@ def tidied(notes: list[Note], roll: PitchRoll, sensitivity: float, *, sung: bool
         return notes
     notes = _without_fragments(notes, roll, sensitivity)
     wavering_db = 0.0 if sung else _wavering_db(notes, roll)
-    notes = _without_false_repeats(notes, roll, adjusted(REPEAT, sensitivity), wavering_db)
+    needed = adjusted(SUNG_REPEAT if sung else PLAYED_REPEAT, sensitivity)
+    notes = _without_false_repeats(notes, roll, needed, wavering_db)
     return notes if sung else [_after_swell(note, roll) for note in notes]
 
 
