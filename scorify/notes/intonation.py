@@ -29,7 +29,7 @@ MOST_DRIFT_COST = 3.0  # This is for each note, so only a clear and lasting drif
 # A long note lies this many semitones from its name. A short one has no time to settle, so it
 # lies further out, by the second figure over its length in seconds.
 INTONATION_SPREAD, UNSETTLED_SEMITONE_S = 0.1, 0.06
-MEASURE_SHARE = 0.6  # The rest of a note's pitch is the network's name, which errs in other ways.
+MEASURE_SHARE = 0.8  # The rest of a note's pitch is the network's name, which errs in other ways.
 # How likely each degree above a major tonic is. The leading note of its minor key is not rare.
 DEGREE_ODDS = np.log([1, 0.04, 1, 0.04, 1, 0.8, 0.08, 1, 0.12, 1, 0.08, 0.7])
 

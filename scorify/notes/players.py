@@ -22,6 +22,7 @@ from scorify.pitch.timbres import STRUCK_KINDS, TIMBRES
 SURE, CLEAR_LEAD, SURE_NOTE = 0.7, 0.55, 0.95
 LEAST_PRESENCE = 0.2  # Each kind must surely sound for this share of the music's time.
 LEAST_BACKING_SHARE = 0.25  # An accompaniment has at least so many notes for each of the tune's.
+FEWEST_LEAD_NOTES = 3  # Fewer are no tune, but notes of the one player that ring on unusually.
 MOST_STRUCK_LEAD = 0.25  # A tune whose timbre is more struck than this is no second player.
 # A piano cannot hold or bend a tone as a guitar or a tremolo can, so less evidence is enough.
 LEAST_PRESENCE_OVER_PIANO, MOST_STRUCK_LEAD_OVER_PIANO = 0.04, 0.4
@@ -105,7 +106,7 @@ class Listener:
 
     def _are_two(self, lead: Player, backing: Player, held: float) -> bool:
         """A guitar's ringing top line may pass for a held tone, and a few consonants for plucks."""
-        if not lead.notes or len(backing.notes) < LEAST_BACKING_SHARE * len(lead.notes):
+        if not FEWEST_LEAD_NOTES <= len(lead.notes) <= len(backing.notes) / LEAST_BACKING_SHARE:
             return False
         struck = kind_share(timbre_votes(self.hearing, lead.notes), *STRUCK_KINDS)
         if TIMBRES[timbre_votes(self.hearing, backing.notes).argmax()] == "piano":
