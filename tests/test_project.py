@@ -83,7 +83,9 @@ def test_links(page):
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                re.sub(r"[^\w ]", "", own).lower().replace(" ", "-") for own in headings
+            ]
 
 
 def test_every_setting_and_public_name_is_documented():
