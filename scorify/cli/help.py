@@ -13,9 +13,9 @@ class GroupedCommand(TyperCommand):
         groups: dict[str, list[tuple[str, str]]] = defaultdict(list)
         for parameter in self.get_params(ctx):
             if parameter.param_type_name == "argument":
-                groups["Arguments"].append(
-                    (parameter.metavar or "", getattr(parameter, "help", ""))
-                )
+                # An older Typer on a newer Click loses an argument's help.
+                words = getattr(parameter, "help", None) or ""
+                groups["Arguments"].append((parameter.metavar or "", words))
             elif record := parameter.get_help_record(ctx):
                 groups[getattr(parameter, "rich_help_panel", None) or "Options"].append(record)
         for heading, records in groups.items():
