@@ -82,7 +82,7 @@ def _beats(value: object) -> Fraction:
 
 
 def _items(words: str) -> list[str]:
-    """The word "auto" stands for none."""
+    """The items of a typed list. The word "auto" is an empty list."""
     return [] if words.strip().lower() == AUTOMATIC else re.findall(r"[^\s,;]+", words)
 
 
@@ -110,7 +110,7 @@ def _strings(value: object) -> tuple[int, ...]:
     if names and not 3 <= len(names) <= 8:
         raise ScorifyError(f"'{words}' is not 3 to 8 notes; write it like 'D2 A2 D3 G3 B3 E4'.")
     strings = tuple(map(_note, names))
-    # No instrument's strings all fall from the thickest on, so such a list began with the first.
+    # Players list the lowest string first. Notes that all fall were typed the other way round.
     return strings if all(a > b for a, b in pairwise(strings)) else strings[::-1]
 
 
@@ -264,7 +264,8 @@ def updated(group: Group, values: Mapping[str, object], *, prefix: str = "") -> 
         else:
             raise ScorifyError(f"The setting {name} is a group; put its own settings under it.")
     if (changes.get("capo") or changes.get("strings")) and vars(group)["tab"] is False:
-        changes.setdefault("tab", None)  # The newer wish beats the one that turned it off.
+        # A new capo or tuning brings back a tablature that was turned off earlier.
+        changes.setdefault("tab", None)
     return replace(group, **changes)
 
 

@@ -41,7 +41,7 @@ TUNE_WEIGHT = 0.4
 SHORTEST_WEIGHT = 0.4  # A shorter note counts as this many quarter notes.
 BASS_SEMITONES, CLEAR_BASS_SHARE = 2.5, 0.7
 NEARBY_BEATS = 2
-FEWEST_BROKEN_PITCHES = 3
+FEWEST_BROKEN_PITCHES = 3  # So many pitches, played one by one, can make a broken chord.
 
 
 def chord_symbols(
