@@ -1,10 +1,6 @@
 """Run jobs in processes of this machine. A dead worker loses no file."""
 
 import multiprocessing
-import os
-import signal
-import threading
-import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
@@ -14,10 +10,10 @@ from dataclasses import dataclass
 from scorify.api.transcription import transcribe_with
 from scorify.batch.plan import Job
 from scorify.core.errors import ScorifyError, collected_warnings
+from scorify.core.processes import new_pool
 from scorify.core.settings import Settings
 
 TRIES = 2
-CLEANING_UP_S = 3
 DIED = "Its worker died on every try, perhaps for lack of memory; run it alone."
 
 
@@ -45,7 +41,7 @@ def run_here(jobs: Sequence[Job], settings: Settings, workers: int) -> Iterator[
     Each worker is a pool of its own, so that a death costs only the file that it was on.
     """
     waiting = deque((job, 1) for job in jobs)
-    idle = [_new_worker() for _ in range(min(workers, len(jobs)))]
+    idle = [new_pool(1) for _ in range(min(workers, len(jobs)))]
     running: dict[Future[Outcome], tuple[ProcessPoolExecutor, Job, int]] = {}
     try:
         while waiting or running:
@@ -55,7 +51,7 @@ def run_here(jobs: Sequence[Job], settings: Settings, workers: int) -> Iterator[
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 worker, job, attempt = running.pop(future)
                 died = future.exception() is not None
-                idle.append(_new_worker() if died else worker)
+                idle.append(new_pool(1) if died else worker)
                 if died and attempt < TRIES:
                     waiting.append((job, attempt + 1))
                 else:
@@ -74,23 +70,3 @@ def _submit(worker: ProcessPoolExecutor, job: Job, settings: Settings) -> Future
         failed: Future[Outcome] = Future()
         failed.set_exception(error)
         return failed
-
-
-def _new_worker() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _leave_signals_to_parent)
-
-
-def _leave_signals_to_parent() -> None:
-    """Ctrl-C reaches the parent, which ends the workers so that they remove their drafts."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    """A parent that is killed cannot end its workers, so each watches for that."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        signal.raise_signal(signal.SIGTERM)
-        time.sleep(CLEANING_UP_S)
-        os._exit(1)

@@ -13,8 +13,8 @@ from scorify.cli import evaluate, live, mix, play, separate, serve, tempo, train
 from scorify.cli.help import GroupedCommand
 from scorify.cli.terminal import complain
 from scorify.core.errors import ScorifyError, ScorifyWarning
+from scorify.core.processes import collect_seldom
 
-GC_THRESHOLD = 200_000
 FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
 
 app = typer.Typer(
@@ -56,11 +56,13 @@ def run(arguments: list[str] | None = None) -> int:
     By default Typer reads the process's own arguments. Only then does it expand `*.wav` on
     Windows, where the shell does not.
     """
+    is_program = arguments is None
     with warnings.catch_warnings():
         warnings.simplefilter("default", ScorifyWarning)
         warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}")
         try:
-            return int(app(arguments, prog_name="scorify", standalone_mode=False) or 0)
+            status = app(arguments, prog_name="scorify", standalone_mode=False, obj=is_program)
+            return int(status or 0)
         except ScorifyError as error:
             complain(f"Error: {error}")
         except MemoryError:
@@ -76,11 +78,10 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
-    # A score is a great many small objects, and looking for cycles among them often is slow.
-    gc.set_threshold(GC_THRESHOLD)
+    collect_seldom()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are cleaned up
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     status = run()
-    gc.freeze()  # nor need they be looked through on the way out
+    gc.freeze()  # No object need be searched for cycles on the way out.
     sys.exit(status)

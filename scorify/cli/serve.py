@@ -6,10 +6,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
+import typer
+
 from scorify.cli.options import argument, option, switch
+from scorify.cli.terminal import help_with_scores
 
 
 def serve(
+    context: typer.Context,
     file: Annotated[
         Path | None, argument("[FILE]", "A recording, a file of notes or a project to begin with.")
     ] = None,
@@ -20,6 +24,7 @@ def serve(
     ] = True,
 ) -> None:
     """Transcribe, listen, mend and print in your browser. Nothing leaves this computer."""
+    help_with_scores(context)
     from scorify.server.running import run_server, takes_folder
 
     def announce(address: str) -> None:

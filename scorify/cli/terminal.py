@@ -1,11 +1,14 @@
 """Progress and complaints go to stderr; results go to stdout."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
+
+import typer
+
+from scorify.core.processes import helpers
 
 
 def complain(message: str) -> None:
@@ -16,13 +19,10 @@ def announce(paths: Iterable[Path]) -> None:
     print(f"Wrote {', '.join(map(str, paths))}")
 
 
-@contextmanager
-def importing(*modules: str) -> Iterator[None]:
-    """Load slow libraries in a thread. The block must not import them itself."""
-    with ThreadPoolExecutor(1) as pool:
-        for module in modules:
-            pool.submit(import_module, module)
-        yield
+def help_with_scores(context: typer.Context) -> None:
+    """Until the command ends, other processes export its scores, unless a program has called it."""
+    if context.obj and (os.cpu_count() or 1) > 1:
+        context.with_resource(helpers("scorify.formats.musicxml.exporter"))
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """scorify transcribe"""
 
-import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 import scorify
 from scorify.cli.options import Config, End, Start, Switch, Text, argument, option, switch
-from scorify.cli.terminal import announce, importing, progress_bar
+from scorify.cli.terminal import announce, help_with_scores, progress_bar
 from scorify.core.errors import ScorifyError
 from scorify.core.instruments import INSTRUMENTS
 
@@ -151,6 +150,8 @@ def transcribe(
 
     With no options it decides everything, and prints each decision with the flag that overrides it.
     """
+    if not out_dir:
+        help_with_scores(context)  # This comes first, so that they start during our own imports.
     from scorify.api.inputs import settings_from
     from scorify.core.settings import SETTING_NAMES
 
@@ -188,11 +189,8 @@ def transcribe(
         )
     outputs = _outputs(inputs[0], output, show)
     _check(inputs[0], outputs, stems, plot)
-    transcribed = scorify.transcribe  # This loads the stages, which are needed first.
     with progress_bar() as progress:
-        with importing(*_slow_modules(inputs[0], outputs)):
-            result = transcribed(inputs[0], config=config, progress=progress, **settings)
-        gc.freeze()  # Writing makes many objects, and those so far need not be searched with them.
+        result = scorify.transcribe(inputs[0], config=config, progress=progress, **settings)
         written = result.save(*outputs, stems=stems, plot=plot)
     print(result)
     announce(written)
@@ -213,14 +211,6 @@ def _outputs(source: Path, given: list[Path] | None, show: bool) -> list[Path]:
         if show and viewer.needs_pages(outputs)
         else outputs
     )
-
-
-def _slow_modules(source: Path, outputs: list[Path]) -> list[str]:
-    """Those that writing will need, if there is a recording to listen to while they load."""
-    from scorify.formats.registry import SCORE_EXTENSIONS, holds_notes
-
-    writes_score = any(path.suffix.lower() in (*SCORE_EXTENSIONS, ".pdf") for path in outputs)
-    return ["music21"] if writes_score and not holds_notes(source) else []
 
 
 def _check(source: Path, outputs: list[Path], stems: Path | None, plot: Path | None) -> None:

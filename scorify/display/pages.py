@@ -9,8 +9,9 @@ import verovio
 
 from scorify.core.errors import ScorifyError
 from scorify.core.piece import Piece
+from scorify.core.text import title_lines
 from scorify.display.fonts import SIGN_FONTS, TEXT_FONTS, check_fonts, spare_fonts
-from scorify.formats.musicxml.writer import musicxml, title_lines
+from scorify.formats.musicxml.writer import musicxml
 
 A4 = {
     "pageWidth": 2100,

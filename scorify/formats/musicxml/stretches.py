@@ -1,20 +1,28 @@
 """Cuts a score into stretches of bars that can be exported one at a time.
 
 music21 needs much memory for each note, and looks at every pedal mark for each. So a long score
-is far cheaper in stretches.
+is far cheaper in stretches, and several processes can share them.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import accumulate
+from typing import NamedTuple
 
 from scorify.core.score import PEDAL_DOWN, PEDAL_UP, Bar, Score
 
 FEWEST_BARS = 16
 
 
-def stretches(score: Score) -> Iterator[tuple[int, Score]]:
-    """Each stretch as a score of its own, with the index of its first bar."""
+class Stretch(NamedTuple):
+    score: Score  # of these bars alone
+    first_number: int
+    opens: bool  # It has the whole score's first bar.
+    closes: bool
+
+
+def stretches(score: Score) -> Iterator[Stretch]:
+    """In order. Each ends at a bar line that no pedal mark or octave line crosses."""
     staves = [staff for part in score.parts for staff in part.staves]
     is_free = [all(column) for column in zip(*map(_free_lines, staves), strict=True)]
     first = 0
@@ -23,9 +31,9 @@ def stretches(score: Score) -> Iterator[tuple[int, Score]]:
         goes_on = before.metre == after.metre and not after.opens
         has_notes = any(staff[line].voices for staff in staves)  # Empty bars may share one rest.
         if line - first >= FEWEST_BARS and is_free[line - 1] and goes_on and has_notes:
-            yield first, _between(score, slice(first, line))
+            yield _between(score, slice(first, line))
             first = line
-    yield first, _between(score, slice(first, None))
+    yield _between(score, slice(first, None))
 
 
 def _free_lines(staff: tuple[Bar, ...]) -> list[bool]:
@@ -42,7 +50,8 @@ def _free_lines(staff: tuple[Bar, ...]) -> list[bool]:
     ]
 
 
-def _between(score: Score, bars: slice) -> Score:
+def _between(score: Score, bars: slice) -> Stretch:
     parts = (replace(p, staves=tuple(staff[bars] for staff in p.staves)) for p in score.parts)
     title = "" if bars.start else score.title
-    return replace(score, title=title, times=score.times[bars], parts=tuple(parts))
+    own = replace(score, title=title, times=score.times[bars], parts=tuple(parts))
+    return Stretch(own, score.bar_number(bars.start), not bars.start, bars.stop is None)

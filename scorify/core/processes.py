@@ -1,0 +1,100 @@
+"""Other processes on this computer, for pure Python work, which threads cannot share.
+
+Only the command line starts helpers. A library must not, since a new process runs the main module
+of its user's program again.
+"""
+
+import gc
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import import_module
+from typing import TypeVar
+
+HELPERS = 2
+GC_THRESHOLD = 200_000
+CLEANING_UP_S = 3
+Result = TypeVar("Result")
+
+_helpers: Future[ProcessPoolExecutor] | None = None
+
+
+def collect_seldom() -> None:
+    """A score is a great many small objects, and looking for cycles among them often is slow."""
+    gc.set_threshold(GC_THRESHOLD)
+
+
+def new_pool(workers: int, method: str = "spawn") -> ProcessPoolExecutor:
+    """Its workers leave Ctrl-C to this process, and end when it does."""
+    # A new Python would otherwise import the user's own files from the working folder.
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
+    return ProcessPoolExecutor(workers, multiprocessing.get_context(method), _follow_parent)
+
+
+@contextmanager
+def helpers(module: str) -> Iterator[None]:
+    """Start the processes for `in_helper`. They import `module` while this one goes on."""
+    global _helpers
+    with ThreadPoolExecutor(1) as starter:
+        _helpers = starting = starter.submit(_started, module)
+        try:
+            yield
+        finally:
+            _helpers = None
+            if not starting.exception():
+                starting.result().shutdown(cancel_futures=True)
+
+
+def in_helper(work: Callable[[], Result]) -> Callable[[], Result]:
+    """Begin `work`, and return a function that waits for its result.
+
+    If there are no helpers, or they have died, that function does the work itself.
+    """
+    future = None
+    if _helpers and not _helpers.exception():
+        with suppress(BrokenExecutor):
+            future = _helpers.result().submit(work)
+
+    @cache
+    def result() -> Result:
+        return future.result() if future and not future.exception() else work()
+
+    return result
+
+
+def _started(module: str) -> ProcessPoolExecutor:
+    """A fork server imports the module once for all helpers. Windows has none."""
+    if can_fork := "forkserver" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_forkserver_preload([module])
+    pool = new_pool(HELPERS, "forkserver" if can_fork else "spawn")
+    for _ in range(HELPERS):
+        pool.submit(_load, module)
+    return pool
+
+
+def _load(module: str) -> None:
+    import_module(module)
+    collect_seldom()
+    gc.freeze()
+
+
+def _follow_parent() -> None:
+    """The parent ends its workers with SIGTERM, so that they remove their drafts."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed cannot end its workers, so each watches for that."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        signal.raise_signal(signal.SIGTERM)
+        time.sleep(CLEANING_UP_S)
+        os._exit(1)

@@ -1,0 +1,87 @@
+"""One stretch of bars as MusicXML text, through music21."""
+
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from music21.chord import Chord
+from music21.musicxml.m21ToXml import ScoreExporter
+
+from scorify.core.score import Score
+from scorify.core.text import title_lines
+from scorify.formats.musicxml.stretches import Stretch
+from scorify.formats.musicxml.tablature import add_tablature
+from scorify.formats.musicxml.to_music21 import to_music21
+
+
+def exported(stretch: Stretch) -> tuple[str, ...]:
+    """All that stands before the first part, and then the bars of each part.
+
+    Each notehead has the id "head", for the writer to number or remove.
+    """
+    score = stretch.score
+    root, texts = _tree(score), []
+    _wrap_title(root, score.title)
+    _renumber(root)
+    _drop_defaults(root)
+    for element, part in zip(root.findall("part"), score.parts, strict=True):
+        for head in element.iterfind("measure/note[pitch]"):
+            if head.find("grace") is None:
+                head.attrib = {"id": "head"} | head.attrib
+        if part.fretboard:
+            add_tablature(element, part, part.fretboard, declared=not stretch.opens)
+        texts.append(_bars_text(element.findall("measure"), stretch))
+    root[:] = root[: list(root).index(root.findall("part-list")[0]) + 1]
+    ElementTree.indent(root)
+    opening = ElementTree.tostring(root, encoding="unicode").rpartition("\n")[0]
+    return opening, *texts
+
+
+def _tree(score: Score) -> Element:
+    stream = to_music21(score)
+    # The exporter makes a sorted copy of each chord and throws it away, at a fifth of its time.
+    for chord in stream[Chord]:
+        chord.sortAscending = lambda: None  # type: ignore[method-assign, assignment, misc]
+    # It also searches each staff twice for pitches to transpose, and ours are already as written.
+    for own in (stream, *stream.parts):
+        own.toWrittenPitch = lambda **_: None  # type: ignore[method-assign]
+    root: Element = ScoreExporter(stream, makeNotation=False).parse()
+    return root
+
+
+def _bars_text(measures: list[Element], stretch: Stretch) -> str:
+    """Only the score's own first bar has its signatures, and only its last a final bar line."""
+    if not stretch.opens:
+        measures[0][:] = [child for child in measures[0] if child.tag != "attributes"]
+    if not stretch.closes:
+        measures[-1][:] = [child for child in measures[-1] if child.tag != "barline"]
+    for number, measure in enumerate(measures, stretch.first_number):
+        measure.set("number", str(number))
+        ElementTree.indent(measure, level=2)
+    return "\n".join("    " + ElementTree.tostring(m, encoding="unicode") for m in measures)
+
+
+def _wrap_title(root: Element, title: str) -> None:
+    if len(lines := title_lines(title)) > 1:
+        root.findall("work/work-title")[0].text = "\n".join(lines)
+
+
+def _renumber(root: Element) -> None:
+    """Replace music21's random ids."""
+    for number, listed in enumerate(root.iter("score-part"), 1):
+        listed.set("id", f"P{number}")
+        for instrument in listed.findall("*[@id]"):
+            instrument.set("id", f"P{number}-I1")
+
+
+def _drop_defaults(root: Element) -> None:
+    """Remove today's date, the title's double, and music21 as the composer."""
+    for parent, tag in (
+        (".", "movement-title"),
+        ("identification", "creator"),
+        (".//encoding", "encoding-date"),
+    ):
+        for holder in root.findall(parent):
+            for child in holder.findall(tag):
+                holder.remove(child)
+    for software in root.iter("software"):
+        software.text = "Scorify"
