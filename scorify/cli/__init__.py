@@ -1,6 +1,7 @@
 """The command line: one file for each command. Each parses, calls the API and prints."""
 
 import gc
+import os
 import signal
 import sys
 import warnings
@@ -79,6 +80,8 @@ def run(arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     collect_seldom()
+    # Our own threads use the cores. NumPy's would only spin beside them, waiting for work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are cleaned up
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

@@ -19,6 +19,12 @@ def runs(mask: Bools) -> list[tuple[int, int]]:
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
+def joined_ranges(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
+    """The numbers of several ranges, one range after another, and the index where each begins."""
+    firsts = np.cumsum(sizes) - sizes
+    return np.arange(sizes.sum()) + np.repeat(starts - firsts, sizes), firsts
+
+
 def peak_offset(before: Floats, at: Floats, after: Floats) -> Floats:
     """Where the parabola through three equally spaced values peaks, in steps from the middle."""
     bend = np.minimum(before - 2 * at + after, -TINY)

@@ -1,5 +1,6 @@
 """Runs the networks that ship with Scorify. docs/model.md describes each."""
 
+import threading
 from functools import cache
 from importlib import resources
 from typing import TYPE_CHECKING
@@ -14,11 +15,14 @@ if TYPE_CHECKING:
 
 ERRORS_ONLY = 3
 BLOCK_STEPS, CONTEXT_STEPS = 3000, 200  # No network was trained to look further than the second.
+_loading = threading.Lock()  # Without it, threads that begin together would each load the model.
 
 
 def run_model(name: str, inputs: Floats) -> list[Floats]:
     """The outputs of `models/NAME.onnx`. Several threads may call this at once."""
-    return _session(name).run(None, {"inputs": np.ascontiguousarray(inputs, np.float32)})
+    with _loading:
+        session = _session(name)
+    return session.run(None, {"inputs": np.ascontiguousarray(inputs, np.float32)})
 
 
 def label_steps(name: str, inputs: Floats) -> list[Floats]:

@@ -9,7 +9,7 @@ import numpy as np
 from scorify.core.arrays import Floats, runs
 from scorify.core.performance import Note
 from scorify.core.pitches import OVERTONES
-from scorify.notes.spans import adjusted, note_of, peaks
+from scorify.notes.spans import adjusted, notes_of, peaks
 from scorify.pitch.roll import PitchRoll
 
 ONSET = 0.55
@@ -29,13 +29,12 @@ def chord_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
     Each pitch is read alone: a note begins at a peak of its onset and lasts while it sounds.
     `sensitivity`, from 0 to 1, moves every threshold.
     """
-    notes = []
+    stretches = []
     for pitch in np.flatnonzero(np.maximum(roll.onset, roll.sustain).any(axis=0)).tolist():
         onset, sustain = roll.onset[:, pitch].copy(), roll.sustain[:, pitch].copy()
-        notes += [
-            note_of(roll, pitch, *span) for span in _spans(onset, sustain, roll.hop_s, sensitivity)
-        ]
-    return _without_overtones(sorted(notes), adjusted(OVERTONE_CONFIDENCE, sensitivity))
+        stretches += [(pitch, *span) for span in _spans(onset, sustain, roll.hop_s, sensitivity)]
+    notes = sorted(notes_of(roll, stretches))
+    return _without_overtones(notes, adjusted(OVERTONE_CONFIDENCE, sensitivity))
 
 
 def _without_overtones(notes: list[Note], least_confidence: float) -> list[Note]:

@@ -10,7 +10,7 @@ from scipy.ndimage import maximum_filter1d
 from scorify.core.arrays import Floats, Ints
 from scorify.core.performance import Note
 from scorify.notes.fragments import tidied
-from scorify.notes.spans import adjusted, note_of, peaks
+from scorify.notes.spans import adjusted, notes_of, peaks
 from scorify.notes.texture import overtones, under_loudest_db
 from scorify.pitch.roll import PitchRoll
 
@@ -56,13 +56,13 @@ def melody_notes(roll: PitchRoll, *, sensitivity: float, sung: bool = False) -> 
             notes[-1] = notes[-1]._replace(stop=stretch.stop, pitch=pitch)
         else:
             notes.append(stretch)
-    heard = [
-        note_of(roll, note.pitch, note.start, note.stop)
+    kept = [
+        (note.pitch, note.start, note.stop)
         for note in notes
         if (note.stop - note.start) * roll.hop_s
         >= (SHORTEST_S if note.struck else SHORTEST_UNANNOUNCED_S)
     ]
-    return tidied(heard, roll, sensitivity, sung=sung)
+    return tidied(notes_of(roll, kept), roll, sensitivity, sung=sung)
 
 
 def _with_neighbours(values: Floats) -> Floats:

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from scorify.core.arrays import joined_ranges
+from scorify.core.blocks import spans
 from scorify.core.performance import Note
 from scorify.core.pitches import LOWEST_MIDI
 from scorify.pitch.features import HOP_S
@@ -12,21 +14,29 @@ from scorify.pitch.timbres import PLANES
 
 SHORTEST_PRESS_S, SHORTEST_SUSTAIN_S = 0.06, 0.1
 DOWN_SHARE = 0.5  # A key counts as down if that is this likely, given that the note sounds.
+BLOCK_NOTES = 2000  # The frames of all notes of a long piece would need much memory.
 KEY_DOWN, STRUCK = PLANES.index("key down"), PLANES.index("struck")
 
 
 def with_releases(notes: list[Note], hearing: Hearing) -> list[Note]:
     """Each note ends where its key comes up, and the rest of its sound is its `sustain_s`."""
-    return [_released(note, hearing) for note in notes]
+    blocks = (notes[span.start : span.stop] for span in spans(len(notes), BLOCK_NOTES))
+    return [own for block in blocks for own in map(_released, block, _releases_s(block, hearing))]
 
 
-def _released(note: Note, hearing: Hearing) -> Note:
-    first = round((note.onset_s + SHORTEST_PRESS_S) / HOP_S)
-    values = hearing.cells.at(
-        np.arange(first, round(note.offset_s / HOP_S)), note.midi - LOWEST_MIDI
-    )
-    evidence = np.append(0, values[:, KEY_DOWN] - DOWN_SHARE * values[:, STRUCK])
-    release_s = (first + int(evidence.cumsum().argmax())) * HOP_S
+def _releases_s(notes: list[Note], hearing: Hearing) -> list[float]:
+    """For each note, the time up to which the evidence that its key is down adds up to most."""
+    onset_s, offset_s, midi = np.array([(n.onset_s, n.offset_s, n.midi) for n in notes]).T
+    first, stop = (np.array([onset_s + SHORTEST_PRESS_S, offset_s]) / HOP_S).round().astype(int)
+    sizes = (stop - first).clip(0)
+    frames, starts = joined_ranges(first, sizes)
+    values = hearing.cells.at(frames, np.repeat(midi.astype(int) - LOWEST_MIDI, sizes))
+    so_far = np.append(0, values[:, KEY_DOWN] - DOWN_SHARE * values[:, STRUCK]).cumsum()
+    pressed = [so_far[at : at + size + 1].argmax() for at, size in zip(starts, sizes, strict=True)]
+    return ((first + pressed) * HOP_S).tolist()
+
+
+def _released(note: Note, release_s: float) -> Note:
     if note.offset_s - release_s <= SHORTEST_SUSTAIN_S:
         return note
     return replace(note, offset_s=release_s, sustain_s=note.offset_s - release_s)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from scorify.core.arrays import Bools, Floats, peak_offset
+from scorify.core.arrays import Bools, Floats, Ints, joined_ranges, peak_offset
 from scorify.core.performance import Note
 from scorify.core.pitches import LOWEST_MIDI
 from scorify.pitch.roll import PitchRoll
@@ -32,17 +32,26 @@ def velocity(level_db: float) -> int:
     return min(max(round(exact), 1), 127)
 
 
-def note_of(roll: PitchRoll, pitch: int, start: int, stop: int) -> Note:
-    """The note in frames `start` to `stop` of column `pitch`, with its onset between frames."""
-    around = roll.onset[max(0, start - 1) : start + 2, pitch]
-    is_peak = len(around) == 3 and around.argmax() == 1
-    exact = start + float(peak_offset(*around)) if is_peak else start
-    attack = slice(start, min(stop, start + 1 + round(ATTACK_S / roll.hop_s)))
-    confidence = np.sqrt(around.max() * roll.sustain[start:stop, pitch].max())
-    return Note(
-        onset_s=exact * roll.hop_s,
-        offset_s=stop * roll.hop_s,
-        midi=LOWEST_MIDI + pitch,
-        velocity=velocity(float(roll.level_db[attack, pitch].max())),
-        confidence=float(confidence),
-    )
+def notes_of(roll: PitchRoll, stretches: list[tuple[int, int, int]]) -> list[Note]:
+    """The note of each (column, start frame, stop frame), with its onset between frames."""
+    if not stretches:
+        return []
+    pitch, start, stop = np.array(stretches).T
+    around = roll.onset[(start + np.arange(-1, 2)[:, None]).clip(0, len(roll.onset) - 1), pitch]
+    is_peak = (around.argmax(axis=0) == 1) & (start + 1 < len(roll.onset))
+    exact = start + is_peak * peak_offset(*around)
+    attack_stop = np.minimum(stop, start + 1 + round(ATTACK_S / roll.hop_s))
+    levels_db = _greatest(roll.level_db, pitch, start, attack_stop)
+    confidences = np.sqrt(around.max(axis=0) * _greatest(roll.sustain, pitch, start, stop))
+    columns = exact * roll.hop_s, stop * roll.hop_s, LOWEST_MIDI + pitch, levels_db, confidences
+    return [
+        Note(onset_s, offset_s, midi, velocity(level_db), confidence=confidence)
+        for onset_s, offset_s, midi, level_db, confidence in zip(
+            *(column.tolist() for column in columns), strict=True
+        )
+    ]
+
+
+def _greatest(table: Floats, pitch: Ints, start: Ints, stop: Ints) -> Floats:
+    frames, firsts = joined_ranges(start, stop - start)
+    return np.maximum.reduceat(table[frames, np.repeat(pitch, stop - start)], firsts)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scorify.core.arrays import Bools, Floats, Ints
+from scorify.core.arrays import Bools, Floats, Ints, joined_ranges
 from scorify.core.performance import Note
 from scorify.core.pitches import LOWEST_MIDI, PITCH_COUNT
 from scorify.pitch.features import HOP_S
@@ -94,8 +94,7 @@ class Hearing:
         table[:, 1] = np.minimum(table[:, 1], table[:, 0] + TIMBRE_SPAN_S)
         first, stop = (table[:, :2].T / HOP_S / FRAMES_PER_TIMBRE + 0.5).astype(int)
         sizes = np.maximum(stop - first, 1)
-        starts = np.cumsum(sizes) - sizes
-        frames = np.arange(sizes.sum()) + np.repeat(first - starts, sizes)
+        frames, starts = joined_ranges(first, sizes)
         pitches = (table[:, 2].astype(int) - LOWEST_MIDI).clip(0, PITCH_COUNT - 1)
         values = self.timbres.at(frames, np.repeat(pitches, sizes))
         return np.add.reduceat(values, starts, dtype=np.float32) / (CERTAIN * sizes[:, None])

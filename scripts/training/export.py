@@ -2,11 +2,13 @@
 
 import argparse
 import io
+import tempfile
 import warnings
 from pathlib import Path
 
 import numpy as np
 import onnx
+import onnxruntime
 import torch
 from onnx import TensorProto, helper, numpy_helper
 from torch import nn
@@ -67,6 +69,20 @@ def exported(network: nn.Module) -> onnx.ModelProto:
     return onnx.load_from_string(buffer.getvalue())
 
 
+def _folded(model: onnx.ModelProto) -> onnx.ModelProto:
+    """With its constants worked out now, and not each time that it is loaded."""
+    options = onnxruntime.SessionOptions()
+    options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
+    with tempfile.TemporaryDirectory() as folder:
+        options.optimized_model_filepath = str(Path(folder, "model.onnx"))
+        onnxruntime.InferenceSession(model.SerializeToString(), options)
+        folded = onnx.load(options.optimized_model_filepath)
+    # The runtime names its own newest operator sets, which an older release would refuse.
+    folded.ClearField("opset_import")
+    folded.opset_import.extend(model.opset_import)
+    return folded
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("runs", type=Path, nargs="+", help="folders, each named after its model")
@@ -75,8 +91,7 @@ def main() -> None:
     for run in args.runs:
         network = harness.load_weights(NETWORKS[run.name](), run / "weights.npz")
         model = exported(network)
-        if run.name == "notes":
-            model = quantised(model, run.parent, args.rooms)
+        model = quantised(model, run.parent, args.rooms) if run.name == "notes" else _folded(model)
         onnx.save(_at_half_precision(model), MODELS / f"{run.name}.onnx")
 
 
