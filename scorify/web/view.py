@@ -2,7 +2,8 @@
 
 import io
 from collections.abc import Iterator
-from itertools import pairwise
+from fractions import Fraction
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,12 @@ from scorify.core.grid import BeatGrid
 from scorify.core.performance import Note
 from scorify.core.piece import Piece, Sound
 from scorify.core.pitches import HIGHEST_MIDI, LOWEST_MIDI
+from scorify.core.score import Score
 from scorify.core.synthesis import PEAK
-from scorify.display.pages import engrave
 from scorify.display.summary import decisions
-from scorify.formats.musicxml.writer import musicxml
+from scorify.formats.musicxml.stretches import stretches
 from scorify.pitch.picture import pitch_range, spectrogram_image
+from scorify.web.engraving import engraving
 
 DOUBTFUL_CONFIDENCE = 0.85
 RECORDING_RATE_HZ = 32000
@@ -28,12 +30,17 @@ Json = dict[str, Any]
 
 
 def view_of(piece: Piece, layouts: tuple[str, ...]) -> Json:
-    """The notes, the beats, and the engraved score in each of `layouts`."""
+    """The notes, the beats, and the engraved score in each of `layouts`.
+
+    The score and its noteheads come as a list, with an item for each stretch of bars.
+    """
+    cut = list(stretches(piece.score))
+    waits = {name: [engraving(own, PAGE_WIDTHS[name]) for own in cut] for name in layouts}
     start_s, notes = origin_s(piece), listed_notes(piece)
     number_of = {pair: number for number, pair in enumerate(notes)}
     low, high = pitch_range([note.midi for note, _ in notes])
     end_s = max(note.offset_s for note, _ in notes)
-    document = musicxml(piece.score, numbered=True)
+    bar_ends = ((r.grid, line) for r in piece.readings for line in r.grid.bar_lines[1:])
     return {
         "title": piece.score.title,
         "startS": start_s,
@@ -44,12 +51,15 @@ def view_of(piece: Piece, layouts: tuple[str, ...]) -> Json:
         "parts": [{"name": part.name, "staves": len(part.staves)} for part in piece.score.parts],
         "notes": [_note(note, part, start_s) for note, part in notes],
         "heads": [
-            [number_of[note, part], round(on_s - start_s, 3), round(off_s - start_s, 3), staff]
-            for note, part, staff, on_s, off_s in _timed_heads(piece)
+            [
+                [number_of[note, part], round(on_s - start_s, 3), round(off_s - start_s, 3), staff]
+                for note, part, staff, on_s, off_s in _timed_heads(score, bar_ends)
+            ]
+            for score, *_ in cut
         ],
         "grid": grid_view([reading.grid for reading in piece.readings], start_s),
         "decisions": list(decisions(piece)),
-        "scores": {layout: _engraved(document, PAGE_WIDTHS[layout]) for layout in layouts},
+        "scores": {name: [wait() for wait in own] for name, own in waits.items()},
     }
 
 
@@ -82,13 +92,16 @@ def _note(note: Note, part: int, start_s: float) -> Json:
     }
 
 
-def _timed_heads(piece: Piece) -> Iterator[tuple[Note, int, int, float, float]]:
-    """Each notehead in the order of its id: its note, part and staff, and its written time."""
-    bar_ends = [(r.grid, line) for r in piece.readings for line in r.grid.bar_lines[1:]]
-    for index, part in enumerate(piece.score.parts):
-        for time, (grid, end), *bars in zip(
-            piece.score.times, bar_ends, *part.staves, strict=False
-        ):
+def _timed_heads(
+    score: Score, bar_ends: Iterator[tuple[BeatGrid, Fraction]]
+) -> Iterator[tuple[Note, int, int, float, float]]:
+    """Each notehead in the order of its id: its note, part and staff, and its written time.
+
+    This takes an item from `bar_ends` for each bar.
+    """
+    ends = list(islice(bar_ends, len(score.times)))
+    for index, part in enumerate(score.parts):
+        for time, (grid, end), *bars in zip(score.times, ends, *part.staves, strict=True):
             voices = ((staff, voice) for staff, bar in enumerate(bars) for voice in bar.voices)
             for staff, voice in voices:
                 places = np.cumsum([float(end - time.length), *(float(e.length) for e in voice)])
@@ -97,12 +110,6 @@ def _timed_heads(piece: Piece) -> Iterator[tuple[Note, int, int, float, float]]:
                 ):
                     for note in event.notes:
                         yield note, index, staff, on_s if event.tied_from else note.onset_s, off_s
-
-
-def _engraved(document: bytes, width: int) -> str:
-    options = {"adjustPageHeight": True, "svgViewBox": True, "svgHtml5": True, "header": "none"}
-    options |= {"svgFormatRaw": True}  # Without white space it is half the size, and made sooner.
-    return "\n".join(engrave(document, pageWidth=width, xmlIdSeed=width, **options))
 
 
 def sound_names(piece: Piece) -> dict[int, str]:

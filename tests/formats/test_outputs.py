@@ -20,7 +20,7 @@ from scorify.core.pitches import parse_note
 from scorify.formats.files import write_files, writing
 from scorify.formats.midi.reader import read_midi
 from scorify.formats.musicxml import stretches
-from scorify.formats.musicxml.writer import musicxml
+from scorify.formats.musicxml.writer import musicxml, numbered_musicxml
 from scorify.formats.registry import read_performance
 from scorify.outputs import piece_writers
 from scorify.web.view import view_of
@@ -239,6 +239,7 @@ def test_a_long_score_is_the_same_in_stretches_as_in_one_piece(monkeypatch):
         tempo=100,
         capo=2,
     )
+    monkeypatch.setattr(stretches, "FEWEST_NOTES", 0)
     assert len(list(stretches.stretches(piece.score))) > 2
     joined = musicxml(piece.score)
     monkeypatch.setattr(stretches, "FEWEST_BARS", 1000)
@@ -247,21 +248,26 @@ def test_a_long_score_is_the_same_in_stretches_as_in_one_piece(monkeypatch):
     assert unnumbered.sub(rb"\1", joined) == unnumbered.sub(rb"\1", musicxml(piece.score))
 
 
-def test_each_notehead_s_id_leads_to_its_own_note():
+def test_each_notehead_s_id_leads_to_its_own_note(monkeypatch):
+    monkeypatch.setattr(stretches, "FEWEST_NOTES", 0)
     piece = notated(
         played("E5:3 D5+G5:2 C5:3 " * 12) + played("C4 G4 " * 48) + played("C2+G2:8 " * 12),
         instruments=["piano"],
+        time="4/4",
+        tempo=100,
+        pickup=0,
     )
     view = view_of(piece, ())
-    heads = ElementTree.fromstring(musicxml(piece.score, numbered=True)).findall(".//note[@id]")
-    assert [head.get("id") for head in heads] == [f"head-{n}" for n in range(len(view["heads"]))]
-    shown = [
-        (
-            parse_note(h.findtext("pitch/step") + h.findtext("pitch/octave")),
-            int(h.findtext("staff")) - 1,
-        )
-        for h in heads
-    ]
-    assert shown == [
-        (view["notes"][number]["midi"], staff) for number, _, _, staff in view["heads"]
-    ]
+    assert len(view["heads"]) > 1
+    for stretch, listed in zip(stretches.stretches(piece.score), view["heads"], strict=True):
+        heads = ElementTree.fromstring(numbered_musicxml(stretch)).findall(".//note[@id]")
+        assert [head.get("id") for head in heads] == [f"head-{n}" for n in range(len(listed))]
+        shown = [
+            (
+                parse_note(h.findtext("pitch/step") + h.findtext("pitch/octave")),
+                int(h.findtext("staff")) - 1,
+            )
+            for h in heads
+        ]
+        assert shown == [(view["notes"][number]["midi"], staff) for number, _, _, staff in listed]
+        assert all(view["notes"][n]["onS"] <= on_s + 0.01 < off_s for n, on_s, off_s, _ in listed)

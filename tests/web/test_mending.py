@@ -202,3 +202,21 @@ def test_a_bad_file_gets_a_sentence_and_titles_stay_text(chromium, server, tmp_p
     user.wait(f"byId('takes').children.length === {count - 1}")
     assert len(list(server.takes.iterdir())) == count - 1
     assert user.complaints() == []
+
+
+def test_a_change_late_in_a_long_score_redraws_only_its_own_bars(chromium, server, tmp_path):
+    rows = (f"{n.onset_s},{n.offset_s},{n.midi},0.5" for n in played(f"{TUNE} " * 24))
+    (tmp_path / "long.csv").write_text("\n".join(("onset_s,offset_s,midi,confidence", *rows)))
+    user = brought(chromium, server, tmp_path / "long.csv")
+    user.settle()
+    user.value("window.first = score.heads[0].shape")
+    user.value("scrollBy(0, byId('pages').lastChild.getBoundingClientRect().top - 100)")
+    head = user.find('#pages > :last-child [data-id="head-0"] .notehead')
+    webdriver.ActionChains(chromium, 0).move_to_element(head).click().perform()
+    number, midi = user.value("[page.view.notes.indexOf(page.selected), page.selected.midi]")
+    assert number == sum(user.value("page.view.heads.slice(0, -1).map((own) => own.length)")) > 0
+    user.press(Keys.ARROW_UP)
+    user.settle()
+    assert user.value(f"page.view.notes[{number}].midi") == midi + 1
+    assert user.value("first.isConnected")
+    assert user.value("document.querySelectorAll('#score .question').length") == 13 * 24 - 1

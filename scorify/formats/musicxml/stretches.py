@@ -11,29 +11,35 @@ from typing import NamedTuple
 
 from scorify.core.score import PEDAL_DOWN, PEDAL_UP, Bar, Score
 
-FEWEST_BARS = 16
+FEWEST_BARS, FEWEST_NOTES = 12, 250  # On the page, each stretch begins a new line.
 
 
 class Stretch(NamedTuple):
     score: Score  # of these bars alone
-    first_number: int
+    first_number: int  # This is printed over its first bar.
     opens: bool  # It has the whole score's first bar.
     closes: bool
 
 
 def stretches(score: Score) -> Iterator[Stretch]:
-    """In order. Each ends at a bar line that no pedal mark or octave line crosses."""
+    """In order. Each ends at a bar line that no tie, pedal mark or octave line crosses."""
     staves = [staff for part in score.parts for staff in part.staves]
     is_free = [all(column) for column in zip(*map(_free_lines, staves), strict=True)]
+    notes = list(accumulate(map(_note_count, zip(*staves, strict=True)), initial=0))
     first = 0
     for line in range(1, len(score.times)):
         before, after = score.times[line - 1 : line + 1]
         goes_on = before.metre == after.metre and not after.opens
         has_notes = any(staff[line].voices for staff in staves)  # Empty bars may share one rest.
-        if line - first >= FEWEST_BARS and is_free[line - 1] and goes_on and has_notes:
+        is_long = line - first >= FEWEST_BARS and notes[line] - notes[first] >= FEWEST_NOTES
+        if is_long and is_free[line - 1] and goes_on and has_notes:
             yield _between(score, slice(first, line))
             first = line
     yield _between(score, slice(first, None))
+
+
+def _note_count(bars: tuple[Bar, ...]) -> int:
+    return sum(len(event.pitches) for bar in bars for voice in bar.voices for event in voice)
 
 
 def _free_lines(staff: tuple[Bar, ...]) -> list[bool]:
@@ -43,6 +49,7 @@ def _free_lines(staff: tuple[Bar, ...]) -> list[bool]:
     return [
         (bar.clef, bar.key.fifths) == (after.clef, after.key.fifths)
         and not is_down
+        and not any(voice[-1].tied_to for voice in bar.voices)
         and not (own and own[-1].octave)
         for bar, after, own, is_down in zip(
             staff, staff[1:], events, accumulate(presses), strict=False

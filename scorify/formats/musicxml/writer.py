@@ -1,11 +1,9 @@
 """MusicXML, plain and compressed. The same score always gives the same bytes."""
 
 import io
-import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
-from itertools import count, repeat
 
 from scorify.core.piece import Piece
 from scorify.core.processes import in_helper
@@ -22,23 +20,29 @@ CONTAINER = (
     '<rootfile full-path="score.musicxml" media-type="application/vnd.recordare.musicxml+xml"/>'
     "</rootfiles></container>\n"
 )
-HEAD = re.compile('<note id="head"')
-REMEMBERED_STRETCHES = 32  # When one note is mended, the other stretches stay as they are.
+HEAD = '<note id="head"'  # The exporter begins each notehead so.
+REMEMBERED_STRETCHES = 32  # So several outputs of one score share an export.
 MIME_TYPE = "application/vnd.recordare.musicxml"
 
 
-def musicxml(score: Score, *, numbered: bool = False) -> bytes:
-    """The score as the bytes of a MusicXML 4.0 file.
-
-    If `numbered`, the noteheads get the ids "head-0" and so on, in the order of the file.
-    """
+def musicxml(score: Score) -> bytes:
+    """The score as the bytes of a MusicXML 4.0 file."""
     waits = list(map(_exporting, stretches(score)))
-    openings, *parts = zip(*(wait() for wait in waits), strict=True)
+    return _joined(wait() for wait in waits).replace(HEAD, "<note").encode()
+
+
+def numbered_musicxml(stretch: Stretch) -> str:
+    """A file of this stretch alone, in which the noteheads have the ids "head-0" and so on."""
+    opening, *heads = _joined([_exported(stretch._replace(opens=True))]).split(HEAD)
+    return opening + "".join(f'<note id="head-{n}"{rest}' for n, rest in enumerate(heads))
+
+
+def _joined(exported: Iterable[tuple[str, ...]]) -> str:
+    openings, *parts = zip(*exported, strict=True)
     lines = [PROLOGUE + openings[0]]
     for number, bars in enumerate(parts, 1):
         lines += [f'  <part id="P{number}">', *bars, "  </part>"]
-    ids = (f'<note id="head-{number}"' for number in count()) if numbered else repeat("<note")
-    return HEAD.sub(lambda _: next(ids), "\n".join([*lines, "</score-partwise>\n"])).encode()
+    return "\n".join([*lines, "</score-partwise>\n"])
 
 
 @lru_cache(maxsize=REMEMBERED_STRETCHES)

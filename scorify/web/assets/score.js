@@ -8,25 +8,41 @@ const score = {
   columns: [],
   lit: [],
 
-  load(view, svg) {
-    byId("pages").innerHTML = svg;
-    this.heads = [...byId("pages").querySelectorAll('[data-id^="head-"]')].map((shape) => {
-      const [number, onS, offS, staff] = view.heads[Number(shape.dataset.id.slice("head-".length))];
-      return { shape, note: view.notes[number], onS, offS, staff };
-    });
+  load(view, svgs) {
+    this.showStretches(svgs);
+    this.heads = [...byId("pages").children].flatMap((stretch, index) =>
+      [...stretch.querySelectorAll('[data-id^="head-"]')].map((shape) => {
+        const [number, onS, offS, staff] = view.heads[index][Number(shape.dataset.id.slice("head-".length))];
+        return { shape, stretch, note: view.notes[number], onS, offS, staff };
+      }),
+    );
     this.heads.sort((a, b) => a.onS - b.onS);
     this.columns = [];
     for (const head of this.heads) {
       if (!(head.onS - this.columns.at(-1)?.onS < this.SAME_TIME_S)) this.columns.push(head);
-      if (head.note.doubtful) this.markDoubt(head.shape);
+      if (head.note.doubtful !== head.shape.classList.contains("doubtful")) this.toggleDoubt(head.shape);
     }
     this.system = undefined;
   },
 
+  // Drawing is slow, so a stretch of bars that has not changed stays as it is.
+  showStretches(svgs) {
+    const stretches = byId("pages").children;
+    while (stretches.length > svgs.length) stretches[svgs.length].remove();
+    svgs.forEach((svg, index) => {
+      const stretch = stretches[index] ?? byId("pages").appendChild(make("div", {}));
+      if (stretch.svg === svg) return;
+      stretch.innerHTML = stretch.svg = svg;
+      // The browser lays out only the stretches in sight, so it must be told the others' size.
+      const boxes = [...stretch.children].map((sheet) => sheet.viewBox.baseVal);
+      stretch.style.aspectRatio = boxes[0].width / boxes.reduce((sum, box) => sum + box.height, 0);
+    });
+  },
+
   // A question mark as well as a colour, for readers who do not see the colour.
-  markDoubt(shape) {
+  toggleDoubt(shape) {
+    if (!shape.classList.toggle("doubtful")) return shape.querySelector(".question").remove();
     const place = shape.querySelector(".notehead use").transform.baseVal[0].matrix;
-    shape.classList.add("doubtful");
     draw(shape, "text", { class: "question", x: place.e + 250, y: place.f - 90 }).textContent = "?";
   },
 
@@ -65,7 +81,8 @@ const score = {
       const box = this.box(head);
       return Math.hypot(box.x + box.width / 2 - event.clientX, box.y + box.height / 2 - event.clientY);
     };
-    return cheapest(this.heads, distance, this.REACH)?.note;
+    const near = this.heads.filter((head) => head.stretch.contains(event.target));
+    return cheapest(near, distance, this.REACH)?.note;
   },
 
   headsOf(note) {

@@ -1,0 +1,44 @@
+"""The page's score, engraved one stretch of bars at a time.
+
+A mended note then costs one stretch and not the whole score, and helpers can share the rest.
+"""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+from scorify.core.processes import in_helper
+from scorify.display.pages import engrave
+from scorify.formats.musicxml.stretches import Stretch
+from scorify.formats.musicxml.writer import numbered_musicxml
+
+REMEMBERED_STRETCHES = 48  # This holds a few steps of undoing.
+SHORTEST_FILLED_LINE = 0.35  # of the width
+OPTIONS = {
+    "adjustPageHeight": True,
+    "header": "none",
+    "pageMarginTop": 20,
+    "pageMarginBottom": 20,
+    "svgViewBox": True,
+    "svgHtml5": True,
+    "svgFormatRaw": True,  # Without white space it is half the size, and made sooner.
+}
+FIRST_METRE = re.compile(r'(<part id="\w+">.*?<time)>', re.DOTALL)
+
+
+@lru_cache(maxsize=REMEMBERED_STRETCHES)
+def engraving(stretch: Stretch, width: int) -> Callable[[], str]:
+    """Begin the work, and return a function that waits for the SVG."""
+    return in_helper(partial(_engraved, stretch, width))
+
+
+def _engraved(stretch: Stretch, width: int) -> str:
+    """Its lines read on from those before it, so they repeat no name and no metre."""
+    document, options = numbered_musicxml(stretch), dict[str, object](OPTIONS)
+    if not stretch.opens:
+        document = FIRST_METRE.sub(r'\1 print-object="no">', document)
+        document = document.replace("<part-name>", '<part-name print-object="no">')
+    if not stretch.closes:
+        options |= {"minLastJustification": SHORTEST_FILLED_LINE}
+    seed = width + stretch.first_number  # All stretches are on one page, so their ids must differ.
+    return "\n".join(engrave(document.encode(), pageWidth=width, xmlIdSeed=seed, **options))

@@ -1,0 +1,46 @@
+"""Helpers change nothing in a result, and never outlive their parent."""
+
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+from helpers import TUNE, midi_file
+
+from scorify.core.processes import helpers, in_helper
+
+HOLDS_HELPERS = """
+import os, time
+from scorify.core.processes import helpers, in_helper
+with helpers("json"):
+    print(in_helper(os.getpid)(), flush=True)
+    time.sleep(60)
+"""
+
+
+def test_work_is_done_here_once_a_helper_has_died():
+    with helpers("json"):
+        helper = in_helper(os.getpid)()
+        assert helper != os.getpid()
+        os.kill(helper, signal.SIGKILL)
+        assert any(in_helper(os.getpid)() == os.getpid() for _ in range(1000))
+
+
+def test_helpers_end_with_a_parent_that_is_killed():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", HOLDS_HELPERS], **pipes) as parent:
+        assert int(parent.stdout.readline()) != parent.pid
+        parent.kill()
+        # The helpers share this pipe, so it ends only when they all have.
+        assert parent.communicate(timeout=30)[0] == b""
+
+
+def test_the_program_s_helpers_give_the_same_file_and_import_nothing_of_the_user_s(cli):
+    midi_file("tune.mid", ("Flute", 73, f"{TUNE} " * 24))
+    Path("music21.py").write_text("open('imported', 'w')")
+    command = [Path(sys.executable).with_name("scorify"), "transcribe", "tune.mid", "-o"]
+    done = subprocess.run([*command, "helped.musicxml"], capture_output=True, check=True)
+    assert (done.stderr, Path("imported").exists()) == (b"", False)
+    cli("transcribe", "tune.mid", "-o", "alone.musicxml")
+    assert Path("helped.musicxml").read_bytes() == Path("alone.musicxml").read_bytes()
