@@ -59,20 +59,11 @@ def ways_to_count(
     are far easier to judge in beats than in seconds, so the bar network then judges each grid.
     """
     times_s, accents = moments.times_s, accents_of(moments)
-    anchors = [Anchor(tap_s, 0.0, TAP_ERROR_S) for tap_s in constraints.taps_s]
-    if constraints.pickup_beats is not None:
-        anchors.append(Anchor(times_s[0], float(-constraints.pickup_beats % 1), KNOWN_ERROR_S))
     spectrum = OnsetSpectrum(times_s)
 
     def counts_at(tempo: TempoProposal) -> list[Count]:
         pulse = listener.pulse(tempo.beat_s)
-        tracker = Tracker(times_s, tempo.beat_s, pulse.phase, anchors)
-        tracks = tracker.flexible(FREEDOMS)
-        tracks += [
-            track
-            for track in tracker.strict(spectrum)
-            if _is_machine_time(track.beats_s, times_s) or _may_be_strict(track, tracks, times_s)
-        ]
+        tracks = fitted_grids(times_s, tempo, pulse.phase, spectrum, constraints)
         return [counted(track, tempo, pulse.place) for track in tracks]
 
     def counted(track: Track, tempo: TempoProposal, place: Floats) -> Count:
@@ -92,6 +83,26 @@ def ways_to_count(
     if best.strict and not constraints.counts_beats:
         best = _with_odd_bars(best, accents)
     return [best, *others]
+
+
+def fitted_grids(
+    times_s: Floats,
+    tempo: TempoProposal,
+    phase: Floats,
+    spectrum: OnsetSpectrum,
+    constraints: Constraints,
+) -> list[Track]:
+    """The flexible grids near one tempo, and the strict ones that fit nearly as well."""
+    anchors = [Anchor(tap_s, 0.0, TAP_ERROR_S) for tap_s in constraints.taps_s]
+    if constraints.pickup_beats is not None:
+        anchors.append(Anchor(times_s[0], float(-constraints.pickup_beats % 1), KNOWN_ERROR_S))
+    tracker = Tracker(times_s, tempo.beat_s, phase, anchors)
+    flexible = tracker.flexible(FREEDOMS)
+    return flexible + [
+        track
+        for track in tracker.strict(spectrum)
+        if _is_machine_time(track.beats_s, times_s) or _may_be_strict(track, flexible, times_s)
+    ]
 
 
 def _with_odd_bars(count: Count, accents: Accents) -> Count:

@@ -14,10 +14,14 @@ import torch
 from torch import Tensor, nn
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
+from training.muon import Muon
+
 WARM_UP_STEPS = 100
 LARGEST_GRADIENT = 5.0
 ADAM_SHARE = 0.25  # of the learning rate
 MEAN_STEPS = 150
+# Half precision is quicker only where the processor has it. Elsewhere it is many times slower.
+PRECISION = torch.bfloat16 if torch.cpu.get_capabilities().get("avx512_bf16") else torch.float32
 
 
 def arguments(description: str, *, steps: int, rate: float) -> argparse.ArgumentParser:
@@ -39,6 +43,11 @@ def seed(number: int) -> None:
     torch.set_flush_denormal(True)
 
 
+def autocast() -> torch.autocast:
+    """Within it, matrices are multiplied at PRECISION."""
+    return torch.autocast("cpu", torch.bfloat16, enabled=torch.bfloat16 == PRECISION)
+
+
 def save_weights(network: nn.Module, path: Path) -> None:
     state = network.state_dict()
     np.savez_compressed(path, **{name: value.half().numpy() for name, value in state.items()})
@@ -53,11 +62,11 @@ def load_weights(network: nn.Module, path: Path, *, whole: bool = True) -> nn.Mo
 
 
 def _optimisers(network: nn.Module, rate: float) -> list[torch.optim.Optimizer]:
-    """Muon (Jordan et al. 2024) for the hidden matrices, and AdamW for the rest."""
+    """Muon for the hidden matrices, and AdamW for the rest."""
     matrices = network.matrices()
     others = [p for p in network.parameters() if not any(p is m for m in matrices)]
     return [
-        torch.optim.Muon(matrices, rate, weight_decay=0.02),
+        Muon(matrices, PRECISION),
         torch.optim.AdamW(others, ADAM_SHARE * rate, weight_decay=0.01),
     ]
 

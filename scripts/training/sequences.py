@@ -13,7 +13,7 @@ from scorify.core.arrays import Floats, Ints
 from training import harness
 
 Example = tuple[Floats, Ints]  # (steps, inputs), and (steps, heads) in which -1 is not judged
-Draw = Callable[[Generator], Example | None]
+Draw = Callable[[Generator], list[Example]]
 POOL_BATCHES = 100  # A full pool keeps the uses of one example far apart.
 LENGTHS = (12, 16, 24, 32, 48, 64, 96, 128, 192)  # Examples are cut to these, to need no padding.
 VALIDATION_EXAMPLES = 1000
@@ -107,8 +107,8 @@ class Pool:
         self.examples: dict[int, list[Example]] = defaultdict(list)
         self.steps = 0
 
-    def add(self, example: Example | None, uses: int = 1) -> None:
-        if example is not None and len(example[0]) >= LENGTHS[0]:
+    def add(self, examples: list[Example], uses: int = 1) -> None:
+        for example in (own for own in examples if len(own[0]) >= LENGTHS[0]):
             length = max(size for size in LENGTHS if size <= len(example[0]))
             cut = example[0][:length].astype(np.float16), example[1][:length].astype(np.int16)
             self.examples[length] += [cut] * uses
@@ -130,8 +130,8 @@ def _sums(network: Labeller, batch: list[Example]) -> Tensor:
     inputs, targets = (
         torch.from_numpy(np.stack(side, axis=1)) for side in zip(*batch, strict=True)
     )
-    with torch.autocast("cpu", torch.bfloat16):
-        heads = network(inputs.bfloat16())
+    with harness.autocast():
+        heads = network(inputs.to(harness.PRECISION))
     rows = []
     for beliefs, target in zip(heads, targets.long().flatten(0, 1).T, strict=True):
         beliefs = beliefs.flatten(0, 1)

@@ -127,7 +127,7 @@ def _lower_voice(written: Floats, notes: Notes, staff: Ints) -> Ints:
     return (height < highest)[group].astype(int)
 
 
-def _draw(repertoire: Repertoire, rng: Generator) -> Example:
+def _draw(repertoire: Repertoire, rng: Generator) -> list[Example]:
     take, kind, family = draw_take(repertoire, rng)
     notes, written = notes_of(take, round(rng.normal(0, SHIFT_SPREAD))), take.written
     staff = ((written[:, STAFF] > 1) & (family == "keyboard")).astype(int)
@@ -135,14 +135,14 @@ def _draw(repertoire: Repertoire, rng: Generator) -> Example:
     # A sequenced performance has the right hands, but its lengths are not the printed ones.
     if family == "keyboard" and (kind == "piano take" or rng.random() < HANDS_ODDS):
         targets[:, 0] = staff
-        return note_cues(notes, family, None), targets
+        return [(note_cues(notes, family, None), targets)]
     ends = notes.beat + written[:, LENGTH]
     targets[:, 1] = span_classes(ends[:, None], later_onsets(notes.beat, staff))[:, 0]
     targets[:, 2], targets[:, 3] = (
         length_classes(written[:, LENGTH]),
         _lower_voice(written, notes, staff),
     )
-    return note_cues(notes, family, staff), targets
+    return [(note_cues(notes, family, staff), targets)]
 
 
 def main() -> None:

@@ -1,11 +1,14 @@
 """Takes as the inputs and targets of the two rhythm networks. A target of -1 is not judged."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d, median_filter
 
 from scorify.core.arrays import Floats, Ints
 from scorify.core.grid import extended
+from scorify.core.metre import Metre
 from scorify.rhythm.beat_cues import accents_of, beat_cues
 from scorify.rhythm.classes import (
     BAR_KINDS,
@@ -17,13 +20,13 @@ from scorify.rhythm.classes import (
     STEPS_PER_BEAT,
     BarKind,
 )
-from scorify.rhythm.cues import moment_cues, pulse_hints, typical_steps_s
+from scorify.rhythm.cues import TAP_ERROR_S, moment_cues, pulse_hints, typical_steps_s
 from scorify.rhythm.moments import Moments, group_moments
 from training.corpus.pieces import LENGTH, QUARTER
 from training.rhythm.performer import Take
 
 Example = tuple[Floats, Ints]  # (steps, inputs) and (steps, targets)
-HINT_ODDS = 0.6
+HINT_ODDS, DISPLACED_ODDS = 0.6, 0.25
 # The lengths of wrong beats in true ones, by whether the true beat divides in three.
 WRONG_LENGTHS = {
     False: (1 / 2, 1 / 2, 1 / 2, 2, 2, 2, 3 / 2, 3 / 4, 3, 2 / 3, 4 / 3, 1 / 3, 1 / 4, 1, 1, 1, 1),
@@ -49,6 +52,10 @@ def bar_kind(take: Take) -> BarKind:
     return BAR_KINDS[np.searchsorted(FIRST_PLACE, np.median(take.places), "right") - 1]
 
 
+def metre_of(kind: BarKind) -> Metre:
+    return Metre(3 * kind.beats, 8) if kind.compound else Metre(kind.beats, 4)
+
+
 def tapped(rng: Generator, take: Take) -> Floats:
     """A listener's taps on a few consecutive bar lines, most often the first ones."""
     lines_s = take.beats_s[:-1][np.isin(take.places, FIRST_PLACE)]
@@ -58,16 +65,35 @@ def tapped(rng: Generator, take: Take) -> Floats:
     return lines_s + rng.normal(0, 0.04, len(lines_s))
 
 
-def _known(rng: Generator, take: Take) -> tuple[BarKind | None, Floats]:
-    """The user sometimes gives the metre, taps, or both."""
+def _displaced(rng: Generator, take: Take) -> Take:
+    """The same playing, written a part of a beat later, as some composers do write."""
+    shift = rng.integers(1, 3) / 3 if bar_kind(take).compound else 1 / 2
+    written, numbers = take.written.copy(), np.arange(len(take.beats_s), dtype=float)
+    written[:, QUARTER] += shift
+    beats_s = extended(numbers - shift, numbers, take.beats_s)
+    moved = replace(take, written=written, beats_s=beats_s)
+    return moved.rows(written[:, QUARTER] < len(take.places))
+
+
+def with_hints(rng: Generator, take: Take) -> tuple[Take, BarKind | None, Floats]:
+    """The user sometimes gives the metre, taps, or both.
+
+    Some tapped takes are displaced. Otherwise a network would learn that it may ignore the taps.
+    """
     luck = rng.random()
-    return bar_kind(take) if luck < 0.22 else None, tapped(
-        rng, take
-    ) if 0.08 < luck < 0.26 else np.empty(0)
+    kind = bar_kind(take) if luck < 0.24 else None
+    if not 0.06 < luck < 0.28:
+        return take, kind, np.empty(0)
+    if rng.random() < DISPLACED_ODDS:
+        taps_s = tapped(rng, moved := _displaced(rng, take))
+        if (abs(taps_s - moved.played[:, :1]) < TAP_ERROR_S).any(axis=0).sum() > 1:
+            return moved, kind, taps_s
+    return take, kind, tapped(rng, take)
 
 
 def pulse_example(rng: Generator, take: Take) -> Example:
     """The targets are each moment's tempo, phase, step, and place in the bar."""
+    take, kind, taps_s = with_hints(rng, take)
     moments = group_moments(take.table())
     positions = moment_positions(take, moments)
     counted = ~np.isnan(positions)
@@ -84,7 +110,6 @@ def pulse_example(rng: Generator, take: Take) -> Example:
         share, tempo = rng.choice((0, 0.5, 1)), np.full(len(tempo), -1)
         hint_s = beat_s**share * np.median(beat_s) ** (1 - share)
         hint_s *= np.exp(rng.normal(0, rng.choice((0.005, 0.03, 0.08))))
-    kind, taps_s = _known(rng, take)
     hints = pulse_hints(moments.times_s, hint_s, kind and kind.compound, taps_s)
     inputs = np.c_[moment_cues(moments), hints]
     phase = np.where(counted, ticks % PHASES, PHASES)
@@ -128,25 +153,26 @@ def _proposal(rng: Generator, take: Take, compound: bool) -> tuple[Floats, Float
     return beats, right, False
 
 
-def bar_example(rng: Generator, take: Take) -> Example | None:
+def bar_examples(rng: Generator, take: Take) -> list[Example]:
     """The targets are each proposed beat's place in the bar, its fault, and whether it is right."""
+    take, kind, taps_s = with_hints(rng, take)
     moments = group_moments(take.table())
     beats, right, slipped = _proposal(rng, take, bar_kind(take).compound)
     beats_s = extended(beats, np.arange(len(take.beats_s)), take.beats_s)
     if len(beats) < 4 or (np.diff(beats_s) <= 0).any():
-        return None
+        return []
     beats_s = _as_tracked(rng, beats_s, moments.times_s)
     slack_s = np.median(np.diff(beats_s)) / 24
     first = max(0, np.searchsorted(beats_s, moments.times_s[0] + slack_s) - 1)
     span = slice(first, np.searchsorted(beats_s, moments.times_s[-1] + slack_s) + 1)
     beats, right, beats_s = beats[span], right[span][:-1], beats_s[span]
     if len(beats) < 4:
-        return None
+        return []
     true = right & (beats[:-1] % 1 == 0)
     place = np.where(true, take.places[beats[:-1].astype(int).clip(0, len(take.places) - 1)], -1)
     fault = np.where(true, MISSED_BEAT * (np.diff(beats) > 1.5), EXTRA_BEAT)
-    inputs = beat_cues(accents_of(moments), beats_s, *_known(rng, take))
-    return inputs, np.c_[place, np.where(slipped, fault, -1), right]
+    inputs = beat_cues(accents_of(moments), beats_s, kind, taps_s)
+    return [(inputs, np.c_[place, np.where(slipped, fault, -1), right])]
 
 
 def _as_tracked(rng: Generator, beats_s: Floats, times_s: Floats) -> Floats:

@@ -8,11 +8,13 @@ from scorify.rhythm.beat_cues import BEAT_CUE_COUNT
 from scorify.rhythm.classes import FIRST_PLACE, LONGEST_STEP, PHASES, STEPS_PER_BEAT
 from scorify.rhythm.cues import CUE_COUNT, HINT_COUNT
 from training import harness, sequences
-from training.rhythm.examples import Example, bar_example, pulse_example
+from training.rhythm.examples import Example, bar_examples, pulse_example
 from training.rhythm.repertoire import Repertoire
+from training.rhythm.tracked import tracked_examples
 from training.sequences import Labeller
 
 PLACES = int(FIRST_PLACE[-1])
+TRACKED_ODDS = 0.35  # The other takes get made-up grids.
 
 
 def pulse_network() -> Labeller:
@@ -28,14 +30,15 @@ def bar_network() -> Labeller:
     )
 
 
-def _draw_pulse(repertoire: Repertoire, rng: Generator) -> Example:
+def _draw_pulse(repertoire: Repertoire, rng: Generator) -> list[Example]:
     onsets = rng.choice((40, 76, 110, 145, 145, 215))
-    return pulse_example(rng, repertoire.take(rng, repertoire.kind(rng), onsets=onsets))
+    return [pulse_example(rng, repertoire.take(rng, repertoire.kind(rng), onsets=onsets))]
 
 
-def _draw_bars(repertoire: Repertoire, rng: Generator) -> Example | None:
+def _draw_bars(repertoire: Repertoire, rng: Generator) -> list[Example]:
     beats = rng.choice((18, 34, 51, 68, 68, 100))
-    return bar_example(rng, repertoire.take(rng, repertoire.kind(rng), beats=beats))
+    take = repertoire.take(rng, repertoire.kind(rng), beats=beats)
+    return (tracked_examples if rng.random() < TRACKED_ODDS else bar_examples)(rng, take)
 
 
 def main() -> None:
@@ -50,7 +53,7 @@ def main() -> None:
         sequences.train(pulse_network(), args, draws, weights=weights, batch_steps=4096, reuse=3)
     else:
         sequences.train(
-            bar_network(), args, draws, weights=(1.0, 1.0, 1.0), batch_steps=3072, reuse=3
+            bar_network(), args, draws, weights=(1.0, 1.0, 1.0), batch_steps=3072, reuse=4
         )
 
 

@@ -11,14 +11,13 @@ from scipy.optimize import minimize
 from scipy.special import softmax
 
 from scorify.core.arrays import Floats
-from scorify.core.metre import Metre
 from scorify.rhythm.classes import FIRST_PLACE
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.counting import MERIT_WEIGHTS, Count, ways_to_count
 from scorify.rhythm.moments import Moments, group_moments
 from scorify.rhythm.pulse import PulseListener
 from scorify.rhythm.section import counted_section
-from training.rhythm.examples import bar_kind, moment_positions, tapped
+from training.rhythm.examples import bar_kind, metre_of, moment_positions, tapped
 from training.rhythm.performer import Take
 from training.rhythm.repertoire import Repertoire
 
@@ -57,8 +56,7 @@ def rhythm_share(take: Take, moments: Moments, positions: list) -> float:
 
 
 def _given(take: Take, what: str) -> Constraints:
-    kind = bar_kind(take)
-    metre = Metre(3 * kind.beats, 8) if kind.compound else Metre(kind.beats, 4)
+    metre = metre_of(bar_kind(take))
     taps_s = tuple(tapped(np.random.default_rng(len(take.played)), take).tolist())
     constraints = Constraints(metre if what != "nothing" else None)
     return replace(constraints, tap_runs=(taps_s,)) if what == "taps" and taps_s else constraints

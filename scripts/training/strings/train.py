@@ -28,7 +28,7 @@ def in_chord_order(take: Piece) -> tuple[np.ndarray, np.ndarray]:
     return table[np.lexsort((table[:, 2], chord))], chord
 
 
-def _draw(tables: list[np.ndarray], vary: bool, rng: Generator) -> Example:
+def _draw(tables: list[np.ndarray], vary: bool, rng: Generator) -> list[Example]:
     """A shape without open strings is the same a few frets away, so such takes are moved."""
     table = tables[rng.integers(len(tables))].copy()
     frets = table[:, 2] - np.array(GUITAR_STRINGS)[table[:, 3].astype(int) - 1]
@@ -41,9 +41,8 @@ def _draw(tables: list[np.ndarray], vary: bool, rng: Generator) -> Example:
         table[:, :2] *= np.exp(rng.normal(0, 0.2))
         table[:, 1] += (table[:, 1] - table[:, 0]) * rng.normal(0, 0.15, len(table))
     first = rng.integers(max(1, len(table) - 64))
-    return string_cues(table[:, :3])[first : first + 96], table[first : first + 96, 3:].astype(
-        int
-    ) - 1
+    rows = slice(first, first + 96)
+    return [(string_cues(table[:, :3])[rows], table[rows, 3:].astype(int) - 1)]
 
 
 def main() -> None:
