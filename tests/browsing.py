@@ -13,6 +13,12 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 PATIENCE_S = 45
+CENTRED = """
+    const [element, done] = arguments;
+    element.scrollIntoView({ block: "center" });
+    const { x, y, width, height } = element.getBoundingClientRect();
+    requestAnimationFrame(() => setTimeout(done, 0, [x + width / 2, y + height / 2]));
+"""
 
 
 class User:
@@ -44,9 +50,11 @@ class User:
         return [element.text for element in self.driver.find_elements(By.CSS_SELECTOR, selector)]
 
     def click(self, selector):
-        element = self.find(selector)
-        self.driver.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
-        webdriver.ActionChains(self.driver, 0).move_to_element(element).click().perform()
+        """By its place, since Selenium would scroll a shape to the edge, under the controls."""
+        place = self.driver.execute_async_script(CENTRED, self.find(selector))
+        actions = webdriver.ActionChains(self.driver, 0)
+        actions.w3c_actions.pointer_action.move_to_location(*place)
+        actions.click().perform()
 
     def click_note(self, number):
         self.click(f'[data-id="head-{number}"] .notehead')

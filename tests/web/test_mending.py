@@ -210,8 +210,6 @@ def test_a_change_late_in_a_long_score_redraws_only_its_own_bars(chromium, serve
     user = brought(chromium, server, tmp_path / "long.csv")
     user.settle()
     user.value("window.first = score.heads[0].shape")
-    user.value("scrollBy(0, byId('pages').lastChild.getBoundingClientRect().top - 100)")
-    user.wait("byId('pages').lastChild.firstChild.checkVisibility({contentVisibilityAuto: true})")
     user.click('#pages > :last-child [data-id="head-0"] .notehead')
     number, midi = user.value("[page.view.notes.indexOf(page.selected), page.selected.midi]")
     assert number == sum(user.value("page.view.heads.slice(0, -1).map((own) => own.length)")) > 0
