@@ -4,15 +4,18 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from scorify.core.metre import Metre
 from scorify.core.score import FERMATA, PEDAL_UP, Event, Voice
-from scorify.notation.beams import beamed
-from scorify.notation.values import Span, symbols, tuplet_spans
+from scorify.notation.beams import Blank, beamed
+from scorify.notation.values import TICKS, in_ticks, symbols, tuplet_spans
 from scorify.notation.voices import Chord
 
 CLOSING_SIGNS = frozenset({FERMATA, PEDAL_UP})  # These stand on the last of several tied notes.
+REMEMBERED_RHYTHMS = 2048
 Heads = Callable[[Chord], Event]  # a chord's pitches and signs, as one event of its whole length
 
 
@@ -43,6 +46,8 @@ def _quiet(voice: Voice) -> Voice:
 
 def _without_covered_rests(voice: Voice, others: list[Chord], bar: BarSpan) -> Voice:
     """A rest is hidden if the other voice has notes of its own for just that time."""
+    if all(event.pitches for event in voice):
+        return voice
     starts, ends = {max(c.start, bar.start) for c in others}, {min(c.end, bar.end) for c in others}
     events, now = list[Event](), bar.start
     for event in voice:
@@ -53,49 +58,72 @@ def _without_covered_rests(voice: Voice, others: list[Chord], bar: BarSpan) -> V
 
 
 def _by_bar(chords: list[Chord], bars: Sequence[BarSpan]) -> list[list[Chord]]:
-    # Floats are compared far more quickly than fractions, and equal fractions give equal floats.
-    ends, filled = [float(bar.end) for bar in bars], list[list[Chord]]([] for _ in bars)
+    ends, filled = [in_ticks(bar.end) for bar in bars], list[list[Chord]]([] for _ in bars)
     for chord in chords:
-        first, last = bisect_right(ends, float(chord.start)), bisect_left(ends, float(chord.end))
+        first = bisect_right(ends, in_ticks(chord.start))
+        last = bisect_left(ends, in_ticks(chord.end))
         for own in filled[first : last + 1]:
             own.append(chord)
     return filled
 
 
-def _with_rests(chords: list[Chord], bar: BarSpan) -> Iterator[tuple[Span, Chord | None]]:
-    now = bar.start
-    for chord in chords:
-        if chord.start > now:
-            yield (now, chord.start), None
-        span = max(now, chord.start), min(bar.end, chord.end)
-        yield span, chord
-        now = span[1]
-    if now < bar.end:
-        yield (now, bar.end), None
-
-
 def _events(chords: list[Chord], bar: BarSpan, heads: Heads) -> Voice:
-    line = bar.end - bar.metre.bar_quarters
+    start, end = in_ticks(bar.start), in_ticks(bar.end)
+    line, cuts, items = end - in_ticks(bar.metre.bar_quarters), [start], list[Chord | None]()
+    for own in chords:
+        if in_ticks(own.start) > cuts[-1]:
+            cuts.append(in_ticks(own.start))
+            items.append(None)
+        cuts.append(min(end, in_ticks(own.end)))
+        items.append(own)
+    if cuts[-1] < end:
+        cuts.append(end)
+        items.append(None)
+    rests, events = tuple(item is None for item in items), list[Event]()
+    rhythm = _rhythm(tuple(cut - line for cut in cuts), rests, bar.metre)
+    for chord, blanks in zip(items, rhythm, strict=True):
+        if chord is None:
+            events += blanks
+        else:
+            begins, ends = in_ticks(chord.start) >= start, in_ticks(chord.end) <= end
+            events += _tied(blanks, heads(chord), begins=begins, ends=ends)
+    return tuple(events)
+
+
+@lru_cache(REMEMBERED_RHYTHMS)
+def _rhythm(cuts: tuple[int, ...], rests: tuple[bool, ...], metre: Metre) -> list[Voice]:
+    """The beamed symbols, with no pitches yet, between each cut and the next.
+
+    The cuts are in ticks from the bar line. A piece has few different rhythms, so each is kept.
+    """
+    places = [Fraction(cut, TICKS) for cut in cuts]
+    tuplets = tuplet_spans(places[:-1], metre)
     items = [
-        ((start - line, end - line), chord) for (start, end), chord in _with_rests(chords, bar)
+        list(symbols(span, tuplets, metre, rest=rest))
+        for span, rest in zip(pairwise(places), rests, strict=True)
     ]
-    tuplets, events = tuplet_spans([span[0] for span, _ in items], bar.metre), []
-    for span, chord in items:
-        for start, event in symbols(span, tuplets, bar.metre, rest=chord is None):
-            events.append(_sounding(event, line + start, chord, heads(chord)) if chord else event)
-    return beamed(events, bar.start - line, bar.metre)
+    blanks = [
+        Blank(start, event, rest)
+        for own, rest in zip(items, rests, strict=True)
+        for start, event in own
+    ]
+    events = iter(beamed(blanks, metre))
+    return [tuple(islice(events, len(own))) for own in items]
 
 
-def _sounding(event: Event, start: Fraction, chord: Chord, whole: Event) -> Event:
-    first, last = start == chord.start, start + event.length == chord.end
-    return Event(
-        event.length,
-        whole.pitches,
-        whole.notes,
-        tied_from=not first,
-        tied_to=not last,
-        tuplet=event.tuplet,
-        graces=whole.graces if first else (),
-        signs=frozenset(s for s in whole.signs if (last if s in CLOSING_SIGNS else first)),
-        strings=whole.strings,
-    )
+def _tied(blanks: Voice, whole: Event, *, begins: bool, ends: bool) -> Iterator[Event]:
+    """One chord's symbols in one bar, in which it `begins` and `ends` unless it is tied over."""
+    for number, blank in enumerate(blanks, 1):
+        first, last = begins and number == 1, ends and number == len(blanks)
+        yield Event(
+            blank.length,
+            whole.pitches,
+            whole.notes,
+            tied_from=not first,
+            tied_to=not last,
+            tuplet=blank.tuplet,
+            beams=blank.beams,
+            graces=whole.graces if first else (),
+            signs=frozenset(s for s in whole.signs if (last if s in CLOSING_SIGNS else first)),
+            strings=whole.strings,
+        )

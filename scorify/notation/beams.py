@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate, groupby
+from itertools import groupby
+from typing import NamedTuple
 
 from scorify.core.metre import Metre
 from scorify.core.score import Event, Voice
@@ -10,27 +11,32 @@ from scorify.core.score import Event, Voice
 EIGHTH = Fraction(1, 2)
 
 
-def beamed(events: list[Event], first: Fraction, metre: Metre) -> Voice:
-    """`first` is the first event's position in the bar."""
-    starts = list(accumulate((event.length for event in events[:-1]), initial=first))
+class Blank(NamedTuple):
+    """A symbol that has no pitches yet."""
+
+    start: Fraction  # in the bar
+    event: Event
+    is_rest: bool
+
+
+def beamed(blanks: list[Blank], metre: Metre) -> Voice:
+    """The events of one voice in one bar, with their beams."""
     size = metre.beat_quarters if metre.compound and metre.denominator > 4 else Fraction(1)
     # In 4/4 and 2/2, plain eighths go in fours.
-    busy = {
-        s // 2 for s, e in zip(starts, events, strict=True) if e.length != EIGHTH or not e.pitches
-    }
+    busy = {start // 2 for start, event, is_rest in blanks if event.length != EIGHTH or is_rest}
     in_fours = metre.bar_quarters == 4 and metre.denominator != 8
 
-    def group(pair: tuple[Fraction, Event]) -> Fraction | None:
-        start, event = pair
-        if not event.pitches or event.value >= 1:
+    def group(blank: Blank) -> Fraction | None:
+        start, event, is_rest = blank
+        if is_rest or event.value >= 1:
             return None
         if metre.denominator == 8 and metre.numerator in (5, 7):  # The last group has three.
             return min(start - start % 1, metre.bar_quarters - 3 * EIGHTH)
         return start - start % (2 if in_fours and start // 2 not in busy else size)
 
     result: list[Event] = []
-    for where, pairs in groupby(zip(starts, events, strict=True), key=group):
-        run = [event for _, event in pairs]
+    for where, together in groupby(blanks, key=group):
+        run = [blank.event for blank in together]
         result += run if where is None or len(run) == 1 else _joined(run)
     return tuple(result)
 

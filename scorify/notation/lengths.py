@@ -20,8 +20,8 @@ from scorify.notation.cues import (
     span_classes,
 )
 from scorify.notation.editor import Answers, Editor
+from scorify.notation.values import TICKS
 
-TICKS = 1680  # Every division of a quarter note that is written divides this.
 LENGTH_WEIGHT = 0.5  # The length counts less than the span, which says much the same.
 # Editors write rests, ties and second voices more freely than a reader of a transcription wants.
 REST_COST = 1.5

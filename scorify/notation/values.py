@@ -15,6 +15,7 @@ from scorify.core.score import Event, Tuplet
 
 Span = tuple[Fraction, Fraction]
 SHORTEST = Fraction(1, 16)
+TICKS = 1680  # Every division of a quarter note that is written divides this.
 SEXTUPLET = 6
 PLAIN = {SHORTEST * 2**power for power in range(7)}
 DOTTED = {value * 3 / 2 for value in PLAIN if value > SHORTEST}
@@ -24,6 +25,11 @@ class TupletSpan(NamedTuple):
     start: Fraction
     end: Fraction
     actual: int
+
+
+def in_ticks(quarters: Fraction) -> int:
+    """Whole numbers are added and compared many times more quickly than fractions."""
+    return quarters.numerator * TICKS // quarters.denominator
 
 
 def tuplet_spans(cuts: Collection[Fraction], metre: Metre) -> list[TupletSpan]:
