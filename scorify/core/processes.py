@@ -15,7 +15,7 @@ from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, Thre
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import import_module
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 HELPERS = 2
 GC_THRESHOLD = 200_000
@@ -39,7 +39,7 @@ def new_pool(workers: int, method: str = "spawn") -> ProcessPoolExecutor:
 
 @contextmanager
 def helpers(module: str) -> Iterator[None]:
-    """Start the processes for `in_helper`. They import `module` while this one goes on."""
+    """Start the processes for each `Job`. They import `module` while this one goes on."""
     global _helpers
     with ThreadPoolExecutor(1) as starter:
         _helpers = starting = starter.submit(_started, module)
@@ -51,21 +51,23 @@ def helpers(module: str) -> Iterator[None]:
                 starting.result().shutdown(cancel_futures=True)
 
 
-def in_helper(work: Callable[[], Result]) -> Callable[[], Result]:
-    """Begin `work`, and return a function that waits for its result.
+class Job(Generic[Result]):
+    """Work that a helper begins at once. Without a living helper, `result` does it."""
 
-    If there are no helpers, or they have died, that function does the work itself.
-    """
-    future = None
-    if _helpers and not _helpers.exception():
-        with suppress(BrokenExecutor):
-            future = _helpers.result().submit(work)
+    def __init__(self, work: Callable[[], Result]) -> None:
+        self._work, self._future = cache(work), None
+        if _helpers and not _helpers.exception():
+            with suppress(BrokenExecutor):
+                self._future = _helpers.result().submit(work)
 
-    @cache
-    def result() -> Result:
-        return future.result() if future and not future.exception() else work()
+    @property
+    def is_done(self) -> bool:
+        return self._future.done() if self._future else self._work.cache_info().currsize > 0
 
-    return result
+    def result(self) -> Result:
+        if self._future and not self._future.exception():
+            return self._future.result()
+        return self._work()
 
 
 def _started(module: str) -> ProcessPoolExecutor:

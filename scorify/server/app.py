@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import threading
 import zipfile
 from collections.abc import Callable
@@ -130,10 +131,12 @@ def _view(request: Request, change: Callable[[Take], None] = lambda _: None) -> 
     take, layout = _take(request), request.query_params.get("layout", "wide")
     if layout not in PAGE_WIDTHS:
         raise HTTPException(BAD_REQUEST, "There is no such layout.")
+    sight = request.query_params.get("sight", "")
+    in_sight = int(sight) if re.fullmatch("[0-9]{1,6}", sight) else None
     with take.lock:
         change(take)
         with _engraving:
-            return _json(take_view(take, request.path_params["id"], layout))
+            return _json(take_view(take, request.path_params["id"], layout, in_sight))
 
 
 async def _change(request: Request) -> Response:

@@ -28,7 +28,7 @@ DOWNLOADS = {
 }
 
 
-def take_view(take: Take, take_id: str, layout: str) -> Json:
+def take_view(take: Take, take_id: str, layout: str, in_sight: int | None) -> Json:
     """The review page's data, with what mending needs. Addresses are relative to the page."""
     (project, piece, warnings), home = take.now, f"takes/{take_id}"
     grid, settings = piece.readings[0].grid, given_values(project.settings)
@@ -42,7 +42,7 @@ def take_view(take: Take, take_id: str, layout: str) -> Json:
         own = {"extension": take.source.suffix[1:], "url": f"{home}/source"}
         downloads.append({"name": "The recording"} | own)
     named = with_instruments(project.performance, project.settings).parts
-    return view_of(piece, (layout,)) | {
+    return view_of(piece, (layout,), in_sight) | {
         "sounds": sounds,
         "spectrogram": f"{home}/spectrogram" if piece.playable else None,
         "downloads": downloads,

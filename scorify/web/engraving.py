@@ -4,15 +4,15 @@ A mended note then costs one stretch and not the whole score, and helpers can sh
 """
 
 import re
-from collections.abc import Callable
 from functools import lru_cache, partial
 
-from scorify.core.processes import in_helper
+from scorify.core.processes import Job
 from scorify.display.pages import engrave
 from scorify.formats.musicxml.stretches import Stretch
 from scorify.formats.musicxml.writer import numbered_musicxml
 
-REMEMBERED_STRETCHES = 48  # This holds a few steps of undoing.
+REMEMBERED_STRETCHES = 256  # This holds an hour of piano music, or many steps of undoing.
+STRETCHES_IN_SIGHT = 2
 SHORTEST_FILLED_LINE = 0.35  # of the width
 OPTIONS = {
     "adjustPageHeight": True,
@@ -26,10 +26,23 @@ OPTIONS = {
 FIRST_METRE = re.compile(r'(<part id="\w+">.*?<time)>', re.DOTALL)
 
 
+def engraved(stretches: list[Stretch], width: int, first: int | None = None) -> list[str | None]:
+    """The SVG of each stretch.
+
+    With `first`, the stretch at the top of the screen, this waits only for what the user can see.
+    The others are begun, and are None if they are not ready.
+    """
+    numbers = range(len(stretches))
+    wanted = numbers if first is None else numbers[first : first + STRETCHES_IN_SIGHT]
+    jobs = {n: _engraving(stretches[n], width) for n in dict.fromkeys((*wanted, *numbers))}
+    for number in wanted:
+        jobs[number].result()
+    return [jobs[n].result() if jobs[n].is_done else None for n in numbers]
+
+
 @lru_cache(maxsize=REMEMBERED_STRETCHES)
-def engraving(stretch: Stretch, width: int) -> Callable[[], str]:
-    """Begin the work, and return a function that waits for the SVG."""
-    return in_helper(partial(_engraved, stretch, width))
+def _engraving(stretch: Stretch, width: int) -> Job[str]:
+    return Job(partial(_engraved, stretch, width))
 
 
 def _engraved(stretch: Stretch, width: int) -> str:

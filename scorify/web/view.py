@@ -19,7 +19,7 @@ from scorify.core.synthesis import PEAK
 from scorify.display.summary import decisions
 from scorify.formats.musicxml.stretches import stretches
 from scorify.pitch.picture import pitch_range, spectrogram_image
-from scorify.web.engraving import engraving
+from scorify.web.engraving import engraved
 
 DOUBTFUL_CONFIDENCE = 0.85
 RECORDING_RATE_HZ = 32000
@@ -29,13 +29,13 @@ DARKEST_GREY = 75  # The notes are drawn over the spectrogram, so it is never bl
 Json = dict[str, Any]
 
 
-def view_of(piece: Piece, layouts: tuple[str, ...]) -> Json:
+def view_of(piece: Piece, layouts: tuple[str, ...], in_sight: int | None = None) -> Json:
     """The notes, the beats, and the engraved score in each of `layouts`.
 
-    The score and its noteheads come as a list, with an item for each stretch of bars.
+    The score and its noteheads come as a list, with an item for each stretch of bars. With
+    `in_sight`, a stretch's index, those far from it may be left for a later call.
     """
     cut = list(stretches(piece.score))
-    waits = {name: [engraving(own, PAGE_WIDTHS[name]) for own in cut] for name in layouts}
     start_s, notes = origin_s(piece), listed_notes(piece)
     number_of = {pair: number for number, pair in enumerate(notes)}
     low, high = pitch_range([note.midi for note, _ in notes])
@@ -59,7 +59,7 @@ def view_of(piece: Piece, layouts: tuple[str, ...]) -> Json:
         ],
         "grid": grid_view([reading.grid for reading in piece.readings], start_s),
         "decisions": list(decisions(piece)),
-        "scores": {name: [wait() for wait in own] for name, own in waits.items()},
+        "scores": {name: engraved(cut, PAGE_WIDTHS[name], in_sight) for name in layouts},
     }
 
 

@@ -8,23 +8,23 @@ from pathlib import Path
 
 from helpers import TUNE, midi_file
 
-from scorify.core.processes import helpers, in_helper
+from scorify.core.processes import Job, helpers
 
 HOLDS_HELPERS = """
 import os, time
-from scorify.core.processes import helpers, in_helper
+from scorify.core.processes import Job, helpers
 with helpers("json"):
-    print(in_helper(os.getpid)(), flush=True)
+    print(Job(os.getpid).result(), flush=True)
     time.sleep(60)
 """
 
 
 def test_work_is_done_here_once_a_helper_has_died():
     with helpers("json"):
-        helper = in_helper(os.getpid)()
+        helper = Job(os.getpid).result()
         assert helper != os.getpid()
         os.kill(helper, signal.SIGKILL)
-        assert any(in_helper(os.getpid)() == os.getpid() for _ in range(1000))
+        assert any(Job(os.getpid).result() == os.getpid() for _ in range(1000))
 
 
 def test_helpers_end_with_a_parent_that_is_killed():

@@ -271,3 +271,13 @@ def test_each_notehead_s_id_leads_to_its_own_note(monkeypatch):
         ]
         assert shown == [(view["notes"][number]["midi"], staff) for number, _, _, staff in listed]
         assert all(view["notes"][n]["onS"] <= on_s + 0.01 < off_s for n, on_s, off_s, _ in listed)
+
+
+def test_the_bars_in_sight_are_engraved_first(monkeypatch):
+    monkeypatch.setattr(stretches, "FEWEST_NOTES", 0)
+    piece = notated(played(f"{TUNE} " * 12), title="In sight")
+    early = view_of(piece, ("narrow",), in_sight=1)["scores"]["narrow"]
+    assert [svg is not None for svg in early] == [False, True, True, False]
+    whole = view_of(piece, ("narrow",))["scores"]["narrow"]
+    assert whole[1:3] == early[1:3]
+    assert ['class="meterSig"' in svg and "E084" in svg for svg in whole] == [True, *[False] * 3]

@@ -2,11 +2,11 @@
 
 import io
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import lru_cache, partial
 
 from scorify.core.piece import Piece
-from scorify.core.processes import in_helper
+from scorify.core.processes import Job
 from scorify.core.score import Score
 from scorify.formats.musicxml.stretches import Stretch, stretches
 
@@ -27,8 +27,8 @@ MIME_TYPE = "application/vnd.recordare.musicxml"
 
 def musicxml(score: Score) -> bytes:
     """The score as the bytes of a MusicXML 4.0 file."""
-    waits = list(map(_exporting, stretches(score)))
-    return _joined(wait() for wait in waits).replace(HEAD, "<note").encode()
+    jobs = list(map(_exporting, stretches(score)))
+    return _joined(job.result() for job in jobs).replace(HEAD, "<note").encode()
 
 
 def numbered_musicxml(stretch: Stretch) -> str:
@@ -46,8 +46,8 @@ def _joined(exported: Iterable[tuple[str, ...]]) -> str:
 
 
 @lru_cache(maxsize=REMEMBERED_STRETCHES)
-def _exporting(stretch: Stretch) -> Callable[[], tuple[str, ...]]:
-    return in_helper(partial(_exported, stretch))
+def _exporting(stretch: Stretch) -> Job[tuple[str, ...]]:
+    return Job(partial(_exported, stretch))
 
 
 def _exported(stretch: Stretch) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ const score = {
   load(view, svgs) {
     this.showStretches(svgs);
     this.heads = [...byId("pages").children].flatMap((stretch, index) =>
-      [...stretch.querySelectorAll('[data-id^="head-"]')].map((shape) => {
+      [...(svgs[index] ? stretch.querySelectorAll('[data-id^="head-"]') : [])].map((shape) => {
         const [number, onS, offS, staff] = view.heads[index][Number(shape.dataset.id.slice("head-".length))];
         return { shape, stretch, note: view.notes[number], onS, offS, staff };
       }),
@@ -25,19 +25,23 @@ const score = {
     this.system = undefined;
   },
 
-  // Drawing is slow, so a stretch of bars that has not changed stays as it is.
+  // Drawing is slow, so a stretch of bars that has not changed stays as it is. So does one
+  // whose new picture is still to come.
   showStretches(svgs) {
     const stretches = byId("pages").children;
     while (stretches.length > svgs.length) stretches[svgs.length].remove();
     svgs.forEach((svg, index) => {
       const stretch = stretches[index] ?? byId("pages").appendChild(make("div", {}));
-      if (stretch.svg === svg) return;
+      if (stretch.classList.toggle("stale", !svg) || stretch.svg === svg) return;
       stretch.innerHTML = stretch.svg = svg;
       // The browser lays out only the stretches in sight, so it must be told the others' size.
       const boxes = [...stretch.children].map((sheet) => sheet.viewBox.baseVal);
       stretch.style.aspectRatio = boxes[0].width / boxes.reduce((sum, box) => sum + box.height, 0);
     });
   },
+
+  // The index of the stretch at the top of the screen.
+  inSight: () => Math.max(0, [...byId("pages").children].findIndex((stretch) => stretch.getBoundingClientRect().bottom > 0)),
 
   // A question mark as well as a colour, for readers who do not see the colour.
   toggleDoubt(shape) {

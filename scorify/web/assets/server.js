@@ -58,10 +58,22 @@ const server = {
       const request = describe();
       if (!request) return;
       const selected = page.selected;
-      const view = await this.ask(`takes/${takeId}/changes?layout=${page.layout}`, { method: "POST", body: JSON.stringify(request) });
+      const view = await this.ask(`takes/${takeId}/changes?layout=${page.layout}&sight=${score.inSight()}`, { method: "POST", body: JSON.stringify(request) });
       // The user may have selected another note in the meantime.
       this.show(takeId, view, page.selected === selected ? request.selects : undefined);
+      await this.showRest(takeId, view);
     });
+  },
+
+  // The bars in sight come first, and the others follow.
+  async showRest(takeId, view) {
+    const [layout] = Object.keys(view.scores);
+    if (!view.scores[layout].includes(null)) return;
+    view.scores = (await this.ask(`takes/${takeId}/view?layout=${layout}`)).scores;
+    if (view !== page.view) return;
+    score.load(view, view.scores[layout]);
+    page.select(page.selected);
+    page.showTime(false);
   },
 
   set(values) {
