@@ -20,7 +20,7 @@ from scorify.notation.cues import (
     span_classes,
 )
 from scorify.notation.editor import Answers, Editor
-from scorify.notation.values import TICKS
+from scorify.notation.values import TICKS, in_ticks
 
 LENGTH_WEIGHT = 0.5  # The length counts less than the span, which says much the same.
 # Editors write rests, ties and second voices more freely than a reader of a transcription wants.
@@ -136,13 +136,16 @@ def _writable(tones: list[Tone], grid: BeatGrid) -> list[Tone]:
     def line_before(at: Fraction) -> Fraction:
         return grid.bar_lines[grid.bar_at(at)]
 
-    def quarter_of(at: Fraction) -> Fraction:
-        return at - (at - line_before(at)) % 1
+    def quarter_of(at: Fraction) -> int:
+        """In ticks. Quarter notes are counted from each bar line."""
+        line = lines[grid.bar_at(at)]
+        return line + (in_ticks(at) - line) // TICKS * TICKS
 
-    divisions: dict[Fraction, int] = defaultdict(lambda: 1)
-    for at in {at for tone in tones for at in (tone.start, tone.end)}:
+    lines, divisions = list(map(in_ticks, grid.bar_lines)), defaultdict[int, int](lambda: 1)
+    for at in (at for tone in tones for at in (tone.start, tone.end)):
         quarter = quarter_of(at)
-        divisions[quarter] = lcm(divisions[quarter], (at - quarter).denominator)
+        within = at - Fraction(quarter, TICKS) if quarter % TICKS else at
+        divisions[quarter] = lcm(divisions[quarter], within.denominator)
     crowded = {at for at, parts in divisions.items() if all(known % parts for known in DIVISIONS)}
 
     def rounded(at: Fraction, direction: int) -> Fraction:
