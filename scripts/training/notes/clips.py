@@ -135,7 +135,9 @@ class Studio:
 
     def piano(self) -> list[Track]:
         rng, unit_s = self.rng, log_uniform(self.rng, 0.08, 0.45)
-        if rng.random() < 0.65:
+        if rng.random() < 0.08:
+            return [self.strike(self.keyboard(), music.exercise(rng, unit_s))]
+        if rng.random() < 0.7:
             piece = self.piece(*["piano take"] * 6, "pianist", "pop", "pop")
             return [self.strike(self.keyboard(), music.performed(rng, piece)[0])]
         if rng.random() < 0.7:
@@ -150,14 +152,19 @@ class Studio:
 
     def guitar(self) -> list[Track]:
         rng = self.rng
-        if rng.random() < 0.6:
+        if rng.random() < 0.55:
             notes = music.performed(rng, self.piece("guitar take"))[0]
             notes[:, 3] += rng.normal(0, 2.5, len(notes))
+        elif rng.random() < 0.33:
+            notes = music.chord_melody(rng, log_uniform(rng, 0.2, 0.8))
         elif rng.random() < 0.5:
             notes = music.guitar(rng)
         else:
             notes = np.vstack(self.passage(("guitar",), log_uniform(rng, 0.12, 0.5)))
-        return [self.strike(self.patch("guitar"), notes)]
+        track = self.strike(self.patch("guitar"), notes)
+        if rng.random() < 0.25:
+            track = track._replace(sound=effects.compressed(rng, track.sound))
+        return [track]
 
     def ensemble(self) -> list[Track]:
         kind = self.rng.choice(("chorale", "quartet"), p=(0.65, 0.35))

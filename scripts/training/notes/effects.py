@@ -54,6 +54,15 @@ def with_response(sound: Floats, response: Floats, echo_db: float) -> Floats:
     return sound + echo * np.float32(10 ** (echo_db / 20) * sound.std() / (echo.std() + 1e-9))
 
 
+def compressed(rng: Generator, sound: Floats) -> Floats:
+    """As through a compressor, which makes a plucked note hold its level almost like a tone."""
+    release = np.exp(-1 / (log_uniform(rng, 0.04, 0.3) * RATE))
+    envelope = np.sqrt(lfilter([1 - release], [1, -release], sound**2))
+    threshold = sound.std() * log_uniform(rng, 0.1, 0.7) + 1e-9
+    gain = np.maximum(envelope / threshold, 1) ** -rng.uniform(0.4, 0.85)
+    return (sound * gain).astype(np.float32)
+
+
 def ambience(rng: Generator, rooms: Rooms, size: int) -> Floats:
     noise = rooms.noises[rng.integers(len(rooms.noises))]
     noise = np.resize(np.roll(noise, rng.integers(len(noise))), size)
@@ -69,13 +78,13 @@ def _as_old_record(rng: Generator, sound: Floats) -> Floats:
 
 
 def _reverberate(rng: Generator, sound: Floats) -> Floats:
-    decay_s = log_uniform(rng, 0.2, 2.2)
+    decay_s = log_uniform(rng, 0.2, 3.0)
     times = np.arange(round(decay_s * RATE)) / RATE
     low = lfilter([0.3], [1, -0.8], rng.standard_normal(len(times))) * 10 ** (-3 * times / decay_s)
     tail = low + 0.5 * rng.standard_normal(len(times)) * 10 ** (-6 * times / decay_s)
     tail[: rng.integers(30, 300)] = 0
     tail[rng.integers(30, 900, 6)] += rng.normal(0, 5, 6)
-    tail *= 10 ** (rng.uniform(-20, 1) / 20) / np.linalg.norm(tail)
+    tail *= 10 ** (rng.uniform(-20, 5) / 20) / np.linalg.norm(tail)
     tail[0] = 1
     return fftconvolve(sound, tail.astype(np.float32))[: len(sound)]
 
@@ -120,7 +129,7 @@ def _through_codec(rng: Generator, sound: Floats) -> Floats:
 def record(rng: Generator, sound: Floats, rooms: Rooms) -> Floats:
     if rng.random() < 0.55:
         response = rooms.responses[rng.integers(len(rooms.responses))]
-        sound = with_response(sound, response, rng.uniform(-20, 4))
+        sound = with_response(sound, response, rng.uniform(-20, 7))
     elif rng.random() < 0.65:
         sound = _reverberate(rng, sound)
     sound = _equalise(rng, sound)

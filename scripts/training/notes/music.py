@@ -72,6 +72,31 @@ def accompaniment(rng: Generator, low: int, high: int, unit_s: float) -> Floats:
     return _table(rows)
 
 
+def exercise(rng: Generator, unit_s: float) -> Floats:
+    """A scale or arpeggio, or a tune, in one hand or in both. The hands are often octaves apart."""
+    low, steps = int(rng.integers(30, 62)), (*SCALES[:2], *SCALES, *CHORDS[:2])[rng.integers(8)]
+    rising = [m for m in range(low, low + rng.choice((13, 25, 25))) if (m - low) % 12 in steps]
+    onsets_s = np.arange(rng.uniform(0, 0.5), CLIP_S, unit_s)
+    midi = np.resize(rising + rising[-2:0:-1], len(onsets_s))
+    left = np.c_[onsets_s, onsets_s + unit_s, midi, np.zeros(len(midi))]
+    if rng.random() < 0.4:
+        left = melody(rng, low, low + 20, unit_s)
+    intervals = ((), (12,), (12,), (12,), (24,), (12, 24), (16,))[rng.integers(7)]
+    return np.vstack([left, *(np.add(left, (0, 0, up, rng.normal(0, 3))) for up in intervals)])
+
+
+def chord_melody(rng: Generator, unit_s: float) -> Floats:
+    """A guitar's tune, with a chord under some of its notes."""
+    tune = melody(rng, low := int(rng.integers(55, 68)), low + 12, unit_s)
+    rows, shape = [], CHORDS[rng.integers(4)]
+    for onset_s, offset_s, top, _ in tune[rng.random(len(tune)) < rng.uniform(0.15, 0.6)]:
+        root = top - rng.choice(shape)
+        tones = [m for m in range(GUITAR_STRINGS[0], int(top) - 1) if (m - root) % 12 in shape]
+        chord = rng.choice(tones, min(len(tones), rng.integers(2, 5)), replace=False)
+        rows += [(onset_s, offset_s, midi, -2.0) for midi in chord]
+    return np.vstack([tune, _table(rows)])
+
+
 def guitar(rng: Generator) -> Floats:
     """Chord shapes, strummed or picked; a string rings until it is played again."""
     plucks: list[tuple[float, int, int]] = []
