@@ -41,7 +41,9 @@ def write_score(
     times: list[BarTime] = []
     staves: list[list[list[Bar]]] = [[[] for _ in range(player.staves)] for player in players]
     for reading, sounding, symbols in zip(readings, keys, chords, strict=True):
-        spans = _bar_spans(reading, pickup=not times)
+        spans = _bar_spans(reading)
+        if not times and len(spans) > 1:
+            spans[0] = _as_pickup(spans[0], reading, is_given=settings.pickup is not None)
         times += [
             BarTime(
                 bar.metre,
@@ -140,26 +142,23 @@ def _fretboard(usual: tuple[int, ...], fretted: int, settings: Settings) -> Fret
     return Fretboard(strings, settings.capo, strings != usual)
 
 
-def _bar_spans(reading: Reading, *, pickup: bool) -> list[BarSpan]:
+def _bar_spans(reading: Reading) -> list[BarSpan]:
     grid = reading.grid
-    spans = [
+    return [
         BarSpan(*ends, bar.metre)
         for ends, bar in zip(pairwise(grid.bar_lines), grid.bars, strict=True)
     ]
-    if pickup and len(spans) > 1:
-        places = [
-            at
-            for part in reading.parts.values()
-            for p in part
-            for at in (p.start, p.end)
-            if at is not None
-        ]
-        first, metre = min(places), spans[0].metre
-        # A tuplet is written whole, so it may need a rest before the first note.
-        if any(at.denominator & (at.denominator - 1) for at in places if at // 1 == first // 1):
-            first -= first % min(Fraction(1), Fraction(4, metre.denominator))
-        spans[0] = spans[0]._replace(start=first)
-    return spans
+
+
+def _as_pickup(span: BarSpan, reading: Reading, *, is_given: bool) -> BarSpan:
+    """The first bar from its first note on. A bar that lacks very little opens with a rest."""
+    notes = (placed for part in reading.parts.values() for placed in part)
+    places = [at for placed in notes for at in (placed.start, placed.end) if at is not None]
+    first, unit = min(places), min(Fraction(1), Fraction(4, span.metre.denominator))
+    # A tuplet is written whole, so it may need a rest before the first note.
+    if any(at.denominator & (at.denominator - 1) for at in places if at // 1 == first // 1):
+        first -= first % unit
+    return span._replace(start=first) if is_given or first >= unit else span
 
 
 def _written_part(part: Part, player: Player, name: str, staves: list[list[Bar]]) -> WrittenPart:

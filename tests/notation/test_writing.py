@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from helpers import TUNE, notated, played, score_rows, written
@@ -139,3 +141,13 @@ def test_clefs(instrument, text, clef):
     assert {
         bar.clef for bar in notated(played(text), instruments=[instrument]).score.parts[0].staves[0]
     } == {clef}
+
+
+@pytest.mark.parametrize(
+    ("rest", "given", "length"), [("1/4", None, 4), ("1/4", "15/4", 3.75), ("1", None, 3)]
+)
+def test_a_first_bar_that_lacks_under_a_beat_opens_with_a_rest(rest, given, length):
+    opening = f"r:{rest} C4:{2 - Fraction(rest)} D4 E4 F4:2 G4:2 A4 G4 F4 D4 C4:4"
+    notes, bars_s = played(opening, 120, start_s=1), [3.0, 5.0, 7.0]
+    score = notated(notes, time="4/4", bars=[bars_s], pickup=given).score
+    assert score.times[0].length == length
