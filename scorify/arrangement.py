@@ -1,14 +1,18 @@
 """What the settings ask of the parts: their instruments, a tablature, and a lead sheet."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 from scorify.core.errors import ScorifyError
 from scorify.core.grid import Reading
 from scorify.core.instruments import AUTOMATIC, INSTRUMENTS, instrument_named
-from scorify.core.performance import Part, Performance
+from scorify.core.performance import Note, Part, Performance
 from scorify.core.settings import Settings
-from scorify.notation.staves import is_line
-from scorify.notes.skyline import top_line
+from scorify.notation.editor import Editor
+from scorify.notation.hands import split_hands
+from scorify.notation.lengths import written_tones
+from scorify.notation.staves import is_line, needs_grand_staff, split_graces
+from scorify.notes.skyline import as_line, top_line
 
 
 def with_instruments(performance: Performance, settings: Settings) -> Performance:
@@ -47,7 +51,9 @@ def tune_alone(performance: Performance, reading: Reading) -> tuple[Performance,
         reading.parts, key=lambda n: (parts[n].instrument == "voice", is_line(parts[n].notes), -n)
     )
     placed = {(p.note.onset_s, p.note.midi): p for p in reading.parts[index]}
-    line = top_line(sorted(p.note for p in placed.values()))
+    notes = sorted(p.note for p in placed.values())
+    has_hands = needs_grand_staff(parts[index], named=False) and not is_line(notes)
+    line = as_line(_top_voice(reading, index)) if has_hands else top_line(notes)
     tops = {}
     for note in sorted(line, key=lambda note: note.midi):
         old = placed[note.onset_s, note.midi]
@@ -55,3 +61,15 @@ def tune_alone(performance: Performance, reading: Reading) -> tuple[Performance,
     tune = tuple(tops[start] for start in sorted(tops))
     part = replace(parts[index], notes=tuple(note for p in tune for note in p.played))
     return replace(performance, parts=(part,)), replace(reading, parts={0: tune}), index
+
+
+def _top_voice(reading: Reading, index: int) -> list[Note]:
+    """Of a keyboard part as it would be written. Heard lengths would let ringing notes hide it."""
+    editor = Editor(list(split_graces(reading.parts[index])), reading.grid, "keyboard")
+    right, left = written_tones(editor, split_hands(editor), is_line=False, shortest=Fraction(1, 8))
+    first, *others = sorted(right or left, key=lambda tone: (tone.start, -tone.midi))
+    voice = [first]
+    for tone in others:
+        if tone.start >= voice[-1].end or tone.midi > voice[-1].midi:
+            voice.append(tone)
+    return [tone.placed.note for tone in voice]

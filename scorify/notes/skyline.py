@@ -23,6 +23,11 @@ def top_line(notes: Sequence[Note]) -> tuple[Note, ...]:
             line[-1] = max(line[-1], note, key=lambda own: own.midi)
         elif not line or not _lies_under(note, line[-1], upper[max(0, index - 6) : index]):
             line.append(note)
+    return as_line(line)
+
+
+def as_line(line: Sequence[Note]) -> tuple[Note, ...]:
+    """Notes in order of onset, each cut off where the next begins, and without hands or pedal."""
     ends_s = [*(following.onset_s for _, following in pairwise(line)), float("inf")]
     return tuple(
         replace(note, offset_s=min(note.offset_s, end_s), sustain_s=0.0, hand=EITHER_HAND)

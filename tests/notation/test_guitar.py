@@ -1,6 +1,7 @@
 """Tablature, chord symbols and lead sheets."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -188,6 +189,12 @@ def test_a_lead_sheet_has_the_tune_and_its_chords_transposed_with_it():
     assert [len(part.staves) for part in piece.score.parts] == [1]
     assert score_rows(piece.score) == [(at, length, midi + 2) for at, length, midi in written(TUNE)]
     assert symbols(piece)[:3] == ["A major", "D major", "A major"]
+
+
+def test_a_pianos_lead_sheet_keeps_the_notes_under_one_that_rings_on():
+    tune = [replace(note, offset_s=note.offset_s + 0.3) for note in played(TUNE)]
+    piece = notated(tune + played(BACKING), instruments=["piano"], lead_sheet=True, **STRICT)
+    assert [row[::2] for row in score_rows(piece.score)] == [row[::2] for row in written(TUNE)]
 
 
 def test_a_pianos_lead_sheet_is_its_top_line():
