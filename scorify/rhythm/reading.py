@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from scorify.core.arrays import Floats, Ints
-from scorify.core.errors import ScorifyError
+from scorify.core.errors import ScorifyError, warn
 from scorify.core.grid import BeatGrid, PlacedNote, Reading
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Part, Performance
@@ -58,11 +58,13 @@ def _check_taps(performance: Performance, constraints: Constraints) -> None:
     start_s = min(part.notes[0].onset_s for part in performance.parts)
     end_s = max(note.offset_s for part in performance.parts for note in part.notes)
     taps_s = constraints.taps_s
+    where = f"outside the music, which runs from {start_s:.1f} s to {end_s:.1f} s"
     if len(taps_s) and (taps_s.min() > end_s or taps_s.max() < start_s - TAP_REACH_S):
         raise ScorifyError(
-            f"The times of --bars lie outside the music, which runs from {start_s:.1f} s to "
-            f"{end_s:.1f} s; give seconds from the start of the recording."
+            f"The times of --bars lie {where}; give seconds from the start of the recording."
         )
+    if len(late_s := taps_s[taps_s > end_s + TAP_REACH_S]):
+        warn(f"The bar line at {late_s[0]:g} s lies {where}, so it is not used.")
 
 
 def _onset_table(part: Part, played: list[Played]) -> Floats:

@@ -156,6 +156,12 @@ def test_three_taps_fix_the_bars_of_even_notes(time, size, first):
     assert on_lines == list(range(first, len(notes), size))
 
 
+def test_a_mistyped_tap_is_named_and_left_out():
+    with pytest.warns(scorify.ScorifyWarning, match="bar line at 510 s"):
+        (reading,) = notated(played(MARCH * 2), time="4/4", bars=[0.3, 2.7, 510]).readings
+    np.testing.assert_allclose(reading.grid.bar_lines_s, 0.3 + 2.4 * np.arange(9), atol=0.03)
+
+
 def test_later_taps_mend_a_slip():
     notes = played(MARCH * 2 + "D4 " + MARCH * 2, 100)
     later_s = 0.3 + 33 * 0.6
