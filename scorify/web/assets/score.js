@@ -73,8 +73,9 @@ const score = {
     this.system = system;
   },
 
-  // Keeps a line in sight, unless the reader has gone down to the piano roll.
+  // Keeps a line in sight, unless the reader is choosing something or is down at the piano roll.
   reveal(line) {
+    if (document.querySelector("#readings:not([hidden]), #download[open]")) return;
     const floor = byId("dock").getBoundingClientRect().top;
     if (byId("roll-frame").getBoundingClientRect().top < floor / 2) return;
     if (line.top < 0 || line.bottom > floor) scrollBy(0, line.top - Math.max(0, (floor - line.height) / 4));
