@@ -54,7 +54,7 @@ def test_the_guide_s_examples(cli):
     for output, tune in (truths | {"scores/twinkle-flute": "twinkle"}).items():
         assert figure("exact", f"out/{output}.musicxml", tune) > 0.88, output
     assert figure("bars", "out/wrong.musicxml", "study") < 0.7
-    assert figure("bars", "out/mended.musicxml", "study") == 1
+    assert figure("bars", "out/corrected.musicxml", "study") == 1
     printed = {
         name: PdfReader(f"out/{name}.pdf").pages[0].extract_text() for name in ("tab", "lead")
     }

@@ -73,5 +73,5 @@ def _print_table(report: Report) -> None:
 def _line(mistake: Mistake) -> str:
     place = f"bar {mistake.bar}" if mistake.bar is not None else f"at {mistake.time_s} s"
     if mistake.expected and mistake.found:
-        return f"  {place}: wrong {mistake.kind}, {mistake.found} for {mistake.expected}"
+        return f"  {place}: wrong {mistake.kind}, {mistake.found} in place of {mistake.expected}"
     return f"  {place}: {mistake.kind} {mistake.expected or mistake.found}"

@@ -23,7 +23,7 @@ def serve(
         switch("--open/--no-open", "Open the browser (the default), or only print the address."),
     ] = True,
 ) -> None:
-    """Transcribe, listen, mend and print in your browser. Nothing leaves this computer."""
+    """Transcribe, listen, correct and print in your browser. Nothing leaves this computer."""
     help_with_scores(context)
     from scorify.server.running import run_server, takes_folder
 

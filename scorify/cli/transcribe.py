@@ -97,7 +97,7 @@ def transcribe(
     ] = None,
     parts: Annotated[Text, option("1..4", "How many players there are.", group=NOTES)] = None,
     sources: Annotated[
-        Text, option("1|2", "How many directions two channels hold.", group=NOTES)
+        Text, option("1|2", "How many players to separate by direction.", group=NOTES)
     ] = None,
     texture: Annotated[
         Text, option("melody|chords", "One note at a time, or several.", group=NOTES)

@@ -78,7 +78,7 @@ def test_folders(cli, tmp_path, figures):
     )
     table = cli("evaluate", "found", "truth", "--plot", "p.png").out
     assert "standard deviation" in table
-    assert "bar 2: wrong pitch, Ab4 (1 q) for A4 (1 q)" in table
+    assert "bar 2: wrong pitch, Ab4 (1 q) in place of A4 (1 q)" in table
     right, wrong_length, missed, extra = figures[0].axes[1].containers
     assert (len(right), len(wrong_length)) == (8, 0)
     assert [[bar.get_center()[1] for bar in bars] for bars in (missed, extra)] == [

@@ -71,7 +71,7 @@ const decisions = {
       byId("reading-list").replaceChildren(...(readings.length ? rows : []));
       byId("readings-hint").textContent = readings.length
         ? "Listen to each. In the right one, the high click falls where you feel the strong beat."
-        : "Scorify finds no other likely reading. Tap the bars instead.";
+        : "Scorify finds no other likely bars. Tap the bars instead.";
       byId("readings").hidden = false;
       byId("readings").scrollIntoView({ block: "nearest" });
     });
