@@ -59,6 +59,7 @@ def test_the_guide_s_examples(cli):
         name: PdfReader(f"out/{name}.pdf").pages[0].extract_text() for name in ("tab", "lead")
     }
     assert ("Capo 2" in printed["tab"], "Am" in printed["lead"]) == (True, True)
+    assert "sus" not in printed["lead"]
     assert scorify.read_audio("out/check.wav").channels == 2
 
 

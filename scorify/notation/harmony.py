@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from scorify.core.arrays import TINY, Floats, Ints
+from scorify.core.arrays import TINY, Bools, Floats, Ints
 from scorify.core.grid import PlacedNote, Reading, beat_positions
 from scorify.core.keys import Key, Pitch
 from scorify.core.paths import viterbi
@@ -37,7 +37,7 @@ PASSING_SHARE = 0.09  # This share of what sounds is expected to be foreign to t
 BASS_WEIGHT, OUT_OF_KEY_COST = 0.9, 0.12
 # These are for a change at a bar line, in the middle of the bar, and on other beats.
 CHANGE_COSTS = (0.35, 0.8, 1.5)
-TUNE_WEIGHT = 0.4
+TUNE_WEIGHT, PASSING_WEIGHT = 0.4, 0.2  # The second is for a note that passes between beats.
 SHORTEST_WEIGHT = 0.4  # A shorter note counts as this many quarter notes.
 BASS_SEMITONES, CLEAR_BASS_SHARE = 2.5, 0.7
 NEARBY_BEATS = 2
@@ -102,10 +102,12 @@ def _chromas(reading: Reading, beats: Floats, tunes: set[int]) -> tuple[Floats, 
     end = np.maximum(reading.grid.quarters(end_s), start + SHORTEST_WEIGHT)
     roll = np.zeros((len(beats) - 1, 128))
     first = np.searchsorted(beats, start, "right") - 1
+    is_passing = (start > beats[first]) & _between_steps(start, midi)
+    importance = np.where(in_tune, TUNE_WEIGHT, 1) * np.where(is_passing, PASSING_WEIGHT, 1)
     for later in range(8):  # A note that is held on counts less than a new one.
         beat = np.minimum(first + later, len(roll) - 1)
         overlap = (np.minimum(end, beats[beat + 1]) - np.maximum(start, beats[beat])).clip(0)
-        weight = overlap * (first + later == beat) * np.where(in_tune, TUNE_WEIGHT, 1) * 0.75**later
+        weight = overlap * (first + later == beat) * importance * 0.75**later
         np.add.at(roll, (beat, midi.astype(int)), weight)
     lowest = np.where(roll > 0.1, np.arange(128), 128).min(axis=1)
     padded = np.pad(lowest, NEARBY_BEATS, constant_values=128)
@@ -116,6 +118,15 @@ def _chromas(reading: Reading, beats: Floats, tunes: set[int]) -> tuple[Floats, 
     depth *= np.exp(-(lowest - floor).clip(0) / 12)[:, None]
     classes = np.eye(12)[np.arange(128) % 12]
     return np.sqrt(roll @ classes), (np.minimum(2 * roll, 1) * depth) @ classes
+
+
+def _between_steps(start: Floats, midi: Floats) -> Bools:
+    """Whether each note is both reached and left by a step."""
+    moment = 1 + np.unique(start, return_inverse=True)[1][:, None]
+    struck = np.zeros((moment.max() + 2, 128), bool)
+    struck[moment[:, 0], midi.astype(int)] = True
+    steps = (midi.astype(int)[:, None] + (-2, -1, 1, 2)).clip(0, 127)
+    return struck[moment - 1, steps].any(axis=1) & struck[moment + 1, steps].any(axis=1)
 
 
 def _fits(chroma: Floats, bass: Floats, fifths: Floats) -> Floats:

@@ -151,7 +151,7 @@ def test_notes_go_to_the_other_hand_and_are_added_on_the_roll(chromium, server, 
 
 
 def test_another_reading_is_heard_with_its_metronome_and_then_chosen(chromium, server, tmp_path):
-    user = brought(chromium, server, notes_file(tmp_path / "scale.csv", SCALE))
+    user = brought(chromium, server, notes_file(tmp_path / "scale.csv", SCALE), height=420)
     user.settle()
     first = user.value("page.view.grid")
     user.click("#show-readings")
@@ -159,6 +159,10 @@ def test_another_reading_is_heard_with_its_metronome_and_then_chosen(chromium, s
     assert 3 <= len(user.texts("#reading-list li")) <= 4
     user.click("#reading-list li:nth-child(2) button")
     heard = user.wait("!audio.paused && isPressed('metronome') && player.grid")
+    scrolled = user.value("scrollY")
+    user.value("score.system = undefined")  # This makes the cursor arrive at its line again.
+    user.wait("score.system")
+    assert user.value("scrollY") == scrolled  # The choices stay in sight while the music plays.
     user.click("#reading-list li:nth-child(2) button:last-child")
     user.settle()
     assert user.value("page.view.grid") == heard != first
