@@ -61,9 +61,9 @@ class GridOpinion(NamedTuple):
 
 
 def judge_grid(accents: Accents, beats_s: Floats, constraints: Constraints) -> GridOpinion:
-    families = [kind for kind in constraints.kinds if kind in BAR_KINDS]
-    kind = families[0] if len(constraints.kinds) == len(families) == 1 else None
-    place, fault, right = label_steps("bars", beat_cues(accents, beats_s, kind, constraints.taps_s))
+    kind = constraints.as_heard(constraints.kinds[0]) if constraints.metre else None
+    cues = beat_cues(accents, beats_s, kind, constraints.heard_taps_s)
+    place, fault, right = label_steps("bars", cues)
     return GridOpinion(np.exp(place), fault, float(np.mean(right[:, 1] - right[:, 0])))
 
 
@@ -112,7 +112,8 @@ def find_bars(
 ) -> Barring:
     """`first_s` is the first moment's time. A `strict` grid has no slips."""
     states = [_State(kind, beat) for kind in constraints.kinds for beat in range(kind.beats)]
-    counted = PLACE_WEIGHT * np.log(opinion.place @ _pooling(states) + LEAST_BELIEF)
+    heard = [_State(kind := constraints.as_heard(s.kind), s.beat % kind.beats) for s in states]
+    counted = PLACE_WEIGHT * np.log(opinion.place @ _pooling(heard) + LEAST_BELIEF)
     counted += PLACE_WEIGHT * _opening_prior(states, len(counted), beats_s, first_s)
     demands = _demands(states, beats_s, first_s, constraints)
     # Where a given pickup overrules the network, the path may not slip back to its opinion.

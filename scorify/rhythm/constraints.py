@@ -26,6 +26,7 @@ class Constraints:
     swing: bool | None = None
     shortest_quarters: Fraction = Fraction(1, 8)
     tuplets: bool = True
+    subdivided: bool = False  # Each part of the metre's beat is counted, as in a slow 6/8.
 
     @property
     def counts_beats(self) -> bool:
@@ -52,9 +53,33 @@ class Constraints:
         if self.metre is None:
             kinds = (k for k in BAR_KINDS if not (self.swing and k.compound))
             return tuple(k for k in kinds if k.beats > (self.pickup_beats or 0))
-        own = BarKind(self.metre.beats, self.metre.compound)
-        finer = {"2/2": BarKind(4, False), "3/8": BarKind(3, False)}.get(str(self.metre))
-        return (own, finer) if finer and self.bpm is None and self.pickup_beats is None else (own,)
+        if self.subdivided:
+            return (BarKind(self.metre.beats * (3 if self.metre.compound else 2), False),)
+        return (BarKind(self.metre.beats, self.metre.compound),)
+
+    @property
+    def ways(self) -> tuple["Constraints", ...]:
+        """Itself, and also subdivided where a listener may count the given metre so.
+
+        Without taps, a subdivided bar of most metres could not be told from two bars.
+        """
+        may_divide = self.metre and (str(self.metre) in ("2/2", "3/8") or len(self.tapped_bars_s))
+        if may_divide and self.bpm is None and self.pickup_beats is None:
+            return self, replace(self, subdivided=True)
+        return (self,)
+
+    def as_heard(self, kind: BarKind) -> BarKind:
+        """The networks know no bars of six or eight beats, so they hear several shorter ones."""
+        if not (self.subdivided and self.metre):
+            return kind
+        return BarKind(3 if self.metre.compound else 2 if kind.beats % 4 else 4, False)
+
+    @property
+    def heard_taps_s(self) -> Floats:
+        """The taps, and between them the lines of those shorter bars."""
+        kind, (starts_s, ends_s) = self.kinds[0], self.tapped_bars_s.T
+        parts = kind.beats // self.as_heard(kind).beats
+        return np.r_[self.taps_s, np.linspace(starts_s, ends_s, parts + 1)[1:-1].ravel()]
 
     def during(self, start_s: float, end_s: float, *, first: bool) -> "Constraints":
         """For one piece of several. A pickup is that of the first."""

@@ -26,7 +26,7 @@ class PulseListener:
     def __init__(self, moments: Moments, constraints: Constraints) -> None:
         self._cues, self._times_s = moment_cues(moments), moments.times_s
         families = {kind.compound for kind in constraints.kinds}
-        self._known = families.pop() if len(families) == 1 else None, constraints.taps_s
+        self._known = families.pop() if len(families) == 1 else None, constraints.heard_taps_s
 
     def pulse(self, beat_s: Floats | None = None) -> Pulse:
         """With `beat_s`, a beat's length at each moment, the phases are those of that beat."""

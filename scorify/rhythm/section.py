@@ -38,10 +38,18 @@ def read_section(moments: Moments, constraints: Constraints) -> Section:
     """The likeliest bars and beats of one piece, and the position of each moment in them."""
     if len(moments) == 1:
         return _lone_moment(moments.times_s[0], constraints)
-    listener = PulseListener(moments, constraints)
-    return counted_section(
-        moments, ways_to_count(moments, listener, constraints)[0], listener, constraints
-    )
+    counts, listener, way = best_counting(moments, constraints)
+    return counted_section(moments, counts[0], listener, way)
+
+
+def best_counting(
+    moments: Moments, constraints: Constraints
+) -> tuple[list[Count], PulseListener, Constraints]:
+    """The counts, the likeliest first, in the metre's beats or in their parts if that is better."""
+    listeners = {way: PulseListener(moments, way) for way in constraints.ways}
+    counts = {way: ways_to_count(moments, own, way) for way, own in listeners.items()}
+    best = max(counts, key=lambda way: counts[way][0].score)
+    return counts[best], listeners[best], best
 
 
 def counted_section(

@@ -156,6 +156,16 @@ def test_three_taps_fix_the_bars_of_even_notes(time, size, first):
     assert on_lines == list(range(first, len(notes), size))
 
 
+@pytest.mark.parametrize("eighth_s", [0.55, 0.8])
+def test_a_slow_six_eight_that_is_tapped_is_counted_in_eighths(eighth_s):
+    tune = "A4:3/2 B4:1/2 A4 C#5:2 A4 G#4:3/2 A4:1/2 B4 E4:3 F#4:2 A4 D5:2 C#5 B4:3 A4:3 " * 2
+    bass = "A2 E3 C#4 A2 E3 C#4 E2 E3 B3 E2 E3 G#3 D2 F#3 A3 B2 F#3 B3 E2 E3 G#3 A2 E3 A3 " * 2
+    notes = piano(tune, bass, 60 / eighth_s, warp=lambda t: t + 0.3 * np.sin(t), jitter_s=0.02)
+    taps_s = [note.onset_s for note in notes[-48::6][:3]]
+    piece = notated(notes, instruments=["piano"], time="6/8", bars=taps_s)
+    assert found_starts(piece) == [(start / 2, midi) for start, midi in starts(tune, bass)]
+
+
 def test_a_mistyped_tap_is_named_and_left_out():
     with pytest.warns(scorify.ScorifyWarning, match="bar line at 510 s"):
         (reading,) = notated(played(MARCH * 2), time="4/4", bars=[0.3, 2.7, 510]).readings

@@ -13,10 +13,9 @@ from scipy.special import softmax
 from scorify.core.arrays import Floats
 from scorify.rhythm.classes import FIRST_PLACE
 from scorify.rhythm.constraints import Constraints
-from scorify.rhythm.counting import MERIT_WEIGHTS, Count, ways_to_count
+from scorify.rhythm.counting import MERIT_WEIGHTS, Count
 from scorify.rhythm.moments import Moments, group_moments
-from scorify.rhythm.pulse import PulseListener
-from scorify.rhythm.section import counted_section
+from scorify.rhythm.section import best_counting, counted_section
 from training.rhythm.examples import bar_kind, metre_of, moment_positions, tapped
 from training.rhythm.performer import Take
 from training.rhythm.repertoire import Repertoire
@@ -80,9 +79,8 @@ def main() -> None:
     args = parser.parse_args()
     rows, merits, worth = defaultdict(list), [], []
     for kind, take in validation_takes(args.corpus, args.takes):
-        moments, constraints = group_moments(take.table()), _given(take, args.given)
-        listener = PulseListener(moments, constraints)
-        counts = ways_to_count(moments, listener, constraints)
+        moments = group_moments(take.table())
+        counts, listener, constraints = best_counting(moments, _given(take, args.given))
         figures = np.array([beats_and_bars(take, moments, count) for count in counts])
         positions = counted_section(moments, counts[0], listener, constraints).positions
         row = *figures[0], rhythm_share(take, moments, positions), *figures.max(axis=0)
