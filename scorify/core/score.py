@@ -39,6 +39,7 @@ class Event:
     hidden: bool = False  # a rest that only fills a second voice
     strings: tuple[int, ...] = ()  # for a tablature: each pitch's string from 1, or 0 for none
     octave: int = 0  # 1 under an 8va line, and -1 over an 8vb line
+    clef: str | None = None  # This new clef stands before it, within the bar.
 
     @property
     def value(self) -> Fraction:
@@ -61,10 +62,16 @@ class Bar:
     """One bar of one staff. Every voice fills it; with no voice it is a bar's rest."""
 
     voices: tuple[Voice, ...]
-    clef: str
+    clef: str  # at its start
     key: Key
     dynamic: str | None = None  # It stands under the bar's first note.
     chord_symbols: tuple[ChordSymbol, ...] = ()
+
+    @property
+    def last_clef(self) -> str:
+        """The clef that holds at the bar's end."""
+        changes = [event.clef for voice in self.voices for event in voice if event.clef]
+        return changes[-1] if changes else self.clef
 
     def timed_events(self) -> list[tuple[Fraction, int, Event]]:
         """(offset in the bar, voice, event), in the order in which they are read."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,7 +16,8 @@ FALLBACKS = ("treble", "bass")
 COMFORTABLE = 11  # This many semitones from the middle line need one ledger line at most.
 SEMITONES_PER_LEDGER_LINE = 3.5
 STEEPNESS = 0.35  # Each further ledger line is harder to count than the one before.
-CLEF_CHANGE_COSTS = {False: 6.0, True: 3.0}  # Pianists, who have octave lines, mind it less.
+CLEF_CHANGE_COSTS = {False: 6.0, True: 1.5}  # Pianists, who read both clefs, mind it less.
+WITHIN_BAR_COST = 0.25  # A change within a bar costs this much more than one at a bar line.
 SECOND_CHOICE_COST, FOREIGN_COST = 0.6, 3.0  # These are for each bar in such a clef.
 TIE_BREAK = 0.01
 FULL_BAR_EXPONENT = 0.7  # A full bar costs more than a sparse one, but not in proportion.
@@ -25,19 +27,51 @@ LINE_END_COST, LINE_OVER_REST_COST = 2.0, 0.5
 
 
 def with_clefs(
-    bars: Sequence[Bar], usual: Sequence[str], *, equal: bool, octave_lines: bool
+    bars: Sequence[Bar], usual: Sequence[str], *, equal: bool, keyboard: bool
 ) -> tuple[Bar, ...]:
-    """One staff with a clef for each bar, and if `octave_lines` an 8va or 8vb where it helps.
+    """One staff with its clefs. A keyboard's may change within a bar, and it has octave lines.
 
     `usual` holds the instrument's clefs in order of preference, unless they are `equal`.
     """
     clefs = list(dict.fromkeys([*usual, *FALLBACKS]))
     dislike = np.where(np.isin(clefs, usual), SECOND_CHOICE_COST, FOREIGN_COST)
     dislike *= (np.arange(len(clefs)) > 0) * (TIE_BREAK if equal else 1)
-    costs = np.array([_bar_costs(bar, clefs, octave_lines) + dislike for bar in bars])
-    path = viterbi(-costs, -CLEF_CHANGE_COSTS[octave_lines] * (1 - np.eye(len(clefs))))[0]
-    bars = [replace(bar, clef=clefs[index]) for bar, index in zip(bars, path, strict=True)]
-    return _with_octave_lines(bars) if octave_lines else tuple(bars)
+    places = [_clef_places(bar) if keyboard else [0] for bar in bars]
+    costs = [
+        _group_costs(bar, own, clefs, keyboard) + dislike / len(own)
+        for bar, own in zip(bars, places, strict=True)
+    ]
+    changes = CLEF_CHANGE_COSTS[keyboard] + WITHIN_BAR_COST * (np.concatenate(places)[1:] > 0)
+    path = viterbi(-np.vstack(costs), -changes[:, None, None] * (1 - np.eye(len(clefs))))[0]
+    chosen = (clefs[index] for index in path)
+    bars = [
+        _in_clefs(bar, {place: next(chosen) for place in own})
+        for bar, own in zip(bars, places, strict=True)
+    ]
+    return _with_octave_lines(bars) if keyboard else tuple(bars)
+
+
+def _clef_places(bar: Bar) -> list[int]:
+    """The events before which a clef may stand. It cuts no beam, tuplet, tie or second voice."""
+    if len(bar.voices) != 1:
+        return [0]
+    sounding = [(n, event) for n, event in enumerate(bar.voices[0]) if event.pitches]
+    return [0] + [
+        n
+        for n, event in sounding[1:]
+        if event.beams[:1] in ((), ("start",))
+        and (event.tuplet is None or event.tuplet.place == "start")
+        and not event.tied_from
+    ]
+
+
+def _in_clefs(bar: Bar, clef_at: dict[int, str]) -> Bar:
+    """`clef_at` gives the clef at each of the bar's places."""
+    changes = {n: clef_at[n] for before, n in pairwise(clef_at) if clef_at[n] != clef_at[before]}
+    if not changes:
+        return replace(bar, clef=clef_at[0])
+    voice = tuple(replace(event, clef=changes.get(n)) for n, event in enumerate(bar.voices[0]))
+    return replace(bar, clef=clef_at[0], voices=(voice,))
 
 
 def _ledger_costs(midi: Ints, middle: Ints | int) -> Floats:
@@ -45,22 +79,31 @@ def _ledger_costs(midi: Ints, middle: Ints | int) -> Floats:
     return lines + STEEPNESS * lines**2
 
 
-def _bar_costs(bar: Bar, clefs: list[str], octave_lines: bool) -> Floats:
-    """For each clef. A note costs no more than it would under an octave line."""
-    midi = np.array([p.midi for voice in bar.voices for event in voice for p in event.pitches], int)
+def _group_costs(bar: Bar, places: list[int], clefs: list[str], octave_lines: bool) -> Floats:
+    """(places, clefs): the cost of the notes from each place to the next.
+
+    A note costs no more than it would under an octave line.
+    """
+    heads = [(n, p.midi) for own in bar.voices for n, e in enumerate(own) for p in e.pitches]
+    event, midi = np.array(heads, int).reshape(-1, 2).T
     middles = np.array([[MIDDLE_LINE[clef]] for clef in clefs])
     costs = _ledger_costs(midi, middles)
     if octave_lines:
         ways, prices = np.array([OCTAVE_LINES[clef] for clef in clefs]).T[..., None]
         costs = np.minimum(costs, prices + _ledger_costs(midi, middles + 12 * ways.astype(int)))
-    return costs.sum(axis=1) / max(1, len(midi)) ** FULL_BAR_EXPONENT
+    is_in_group = np.searchsorted(places, event, "right") - 1 == np.arange(len(places))[:, None]
+    return is_in_group @ costs.T / max(1, len(midi)) ** FULL_BAR_EXPONENT
 
 
-def _columns(bar: Bar) -> list[list[Event]]:
-    """The events that an octave line takes or leaves together. Two voices go bar by bar."""
-    if len(bar.voices) == 1:
-        return [[event] for event in bar.voices[0]]
-    return [[event for voice in bar.voices for event in voice]]
+def _columns(bar: Bar) -> list[tuple[list[Event], str]]:
+    """The events that an octave line takes or leaves together, each with their clef.
+
+    Two voices go bar by bar.
+    """
+    if len(bar.voices) != 1:
+        return [([event for voice in bar.voices for event in voice], bar.clef)]
+    clef = bar.clef
+    return [([event], clef := event.clef or clef) for event in bar.voices[0]]
 
 
 @cache
@@ -84,7 +127,7 @@ def _column_costs(events: list[Event], clef: str) -> list[float]:
 
 
 def _with_octave_lines(bars: list[Bar]) -> tuple[Bar, ...]:
-    columns = [(events, bar.clef) for bar in bars for events in _columns(bar)]
+    columns = [column for bar in bars for column in _columns(bar)]
     # A line neither begins nor ends between two tied notes.
     tied = np.array([any(event.tied_from for event in events) for events, _ in columns[1:]], bool)
     moves = np.where(tied, IMPOSSIBLE, -LINE_END_COST)[:, None, None] * (1 - np.eye(3))

@@ -165,7 +165,7 @@ def _written_part(part: Part, player: Player, name: str, staves: list[list[Bar]]
     instrument, keyboard = player.instrument, player.instrument.grand_staff
     choices = GRAND_STAFF_CLEFS if len(staves) == 2 else [instrument.clefs]
     finished = (
-        with_clefs(staff, usual, equal=keyboard and len(staves) == 1, octave_lines=keyboard)
+        with_clefs(staff, usual, equal=keyboard and len(staves) == 1, keyboard=keyboard)
         for staff, usual in zip(staves, choices, strict=True)
     )
     program = instrument.program if part.program is None else part.program

@@ -6,7 +6,7 @@ import pytest
 from helpers import TUNE, notated, played, score_rows, written, xml_of
 
 from scorify import pipeline
-from scorify.core.performance import Part, Performance
+from scorify.core.performance import LEFT_HAND, RIGHT_HAND, Part, Performance
 from scorify.core.settings import Settings
 from scorify.notation.key import find_key
 
@@ -47,6 +47,16 @@ def test_an_octave_line_covers_only_the_high_notes_of_a_bar():
     events = [e for bar in piece.score.parts[0].staves[0] for voice in bar.voices for e in voice]
     assert [e.pitches[0].midi for e in events if e.octave] == [96, 100, 103]
     assert [mark.get("type") for mark in xml_of(piece).iter("octave-shift")] == ["down", "stop"]
+
+
+def test_a_hand_that_climbs_changes_its_clef_within_the_bar():
+    climb = "C2:1/2 G2:1/2 C3:1/2 G2:1/2 G4:1/2 C5:1/2 E5:1/2 C5:1/2 G4 C5 E5 G5"
+    notes = [replace(note, hand=LEFT_HAND) for note in played(climb)]
+    notes += [replace(note, hand=RIGHT_HAND) for note in played("C6:4 C6:4")]
+    root = xml_of(notated(notes, instruments=["piano"], **STRICT))
+    lower = [e for e in root.iter() if e.findtext("staff") == "2" or e.get("number") == "2"]
+    signs = [e.findtext("sign") or e.findtext("pitch/step") or "" for e in lower]
+    assert "".join(signs) == "F" + "CGCG" + "G" + "GCECGCEG"
 
 
 def test_one_note_that_is_held_a_little_gets_no_voice_of_its_own():

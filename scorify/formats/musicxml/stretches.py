@@ -47,7 +47,7 @@ def _free_lines(staff: tuple[Bar, ...]) -> list[bool]:
     events = [[event for voice in bar.voices for event in voice] for bar in staff]
     presses = (sum((PEDAL_DOWN in e.signs) - (PEDAL_UP in e.signs) for e in own) for own in events)
     return [
-        (bar.clef, bar.key.fifths) == (after.clef, after.key.fifths)
+        (bar.last_clef, bar.key.fifths) == (after.clef, after.key.fifths)
         and not is_down
         and not any(voice[-1].tied_to for voice in bar.voices)
         and not (own and own[-1].octave)

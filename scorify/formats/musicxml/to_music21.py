@@ -121,7 +121,7 @@ def _instrument(part: WrittenPart) -> instrument.Instrument:
 def _signatures(
     content: Bar, time: BarTime, before: tuple[Bar, BarTime] | None
 ) -> Iterator[Music21Object]:
-    if before is None or content.clef != before[0].clef:
+    if before is None or content.clef != before[0].last_clef:
         yield clef.clefFromString(CLEFS[content.clef])
     if before is None or content.key.fifths != before[0].key.fifths:
         yield key.KeySignature(content.key.fifths).asKey("minor" if content.key.minor else "major")
@@ -169,6 +169,8 @@ def _fill(
         holder.coreInsert(0, note.Rest(quarterLength=time.length, fullMeasure=True))
     accidentals, written = Accidentals(content.key), Symbols()
     for offset, n, event in content.timed_events():
+        if event.clef:
+            voices[n].coreInsert(offset, clef.clefFromString(CLEFS[event.clef]))
         for grace in event.graces:
             voices[n].coreInsert(
                 offset, grace_note(grace, accidentals, alone=len(event.graces) == 1)
