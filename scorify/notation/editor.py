@@ -10,6 +10,8 @@ from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended
 from scorify.core.models import label_steps
 from scorify.notation.cues import Notes, note_cues
 
+# Two hands share a piece that lies low or high, so it is first moved towards the middle.
+MIDDLE_MIDI, CENTRING = 62, 0.6
 OWN_SHARE = 0.35  # The rest of a note's answer is the mean over all repeats of its figure.
 
 
@@ -44,7 +46,10 @@ class Editor:
 
     def answers(self, staff: Ints | None) -> Answers:
         """Without `staff` the hands are meaningful, and with it all the rest."""
-        outputs = label_steps("editor", note_cues(self.notes, self.family, staff))
+        notes = self.notes
+        if staff is None:
+            notes = notes._replace(midi=notes.midi + CENTRING * (MIDDLE_MIDI - notes.midi.mean()))
+        outputs = label_steps("editor", note_cues(notes, self.family, staff))
         figure = self._figures(staff)
         return Answers(
             *(OWN_SHARE * own + (1 - OWN_SHARE) * _means(own, figure) for own in outputs)

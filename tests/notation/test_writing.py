@@ -1,4 +1,6 @@
+from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -118,6 +120,15 @@ def test_piano_hands_and_no_needless_voices():
             r[2] for r in written(text)
         ]
     assert {len(bar.voices) for staff in piece.score.parts[0].staves for bar in staff} == {1}
+
+
+@pytest.mark.parametrize("semitones", [3, 15, 43])
+def test_two_hands_share_octaves_in_any_register(semitones):
+    figure = played("C2:1/2 G2:1/2 Eb2:1/2 Ab2:1/2 C2:1/2 G2:1/2 B1:1/2 F2:1/2 " * 4)
+    notes = [replace(n, midi=n.midi + semitones + octave) for n in figure for octave in (0, 12)]
+    staves = notated(notes, instruments=["piano"], **STRICT).score.parts[0].staves
+    sizes = [{len(e.pitches) for bar in own for e in chain(*bar.voices)} for own in staves]
+    assert sizes == [{1}, {1}]
 
 
 def test_a_held_bass_under_a_melody_is_a_second_voice():
