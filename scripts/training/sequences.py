@@ -3,6 +3,7 @@
 import argparse
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import cycle, islice
 
 import numpy as np
 import torch
@@ -108,10 +109,12 @@ class Pool:
         self.steps = 0
 
     def add(self, examples: list[Example], uses: int = 1) -> None:
-        for example in (own for own in examples if len(own[0]) >= LENGTHS[0]):
-            length = max(size for size in LENGTHS if size <= len(example[0]))
-            cut = example[0][:length].astype(np.float16), example[1][:length].astype(np.int16)
-            self.examples[length] += [cut] * uses
+        """The uses keep an example's opening and its ending in turn, as both tell of the bars."""
+        for inputs, targets in (own for own in examples if len(own[0]) >= LENGTHS[0]):
+            length = max(size for size in LENGTHS if size <= len(inputs))
+            inputs, targets = inputs.astype(np.float16), targets.astype(np.int16)
+            cuts = cycle((slice(length), slice(-length, None)))
+            self.examples[length] += [(inputs[cut], targets[cut]) for cut in islice(cuts, uses)]
             self.steps += length * uses
 
     def take(self, rng: Generator, steps: int) -> list[Example]:

@@ -117,12 +117,17 @@ def _passage(piece: Piece, bars: Floats) -> Passage | None:
 
 
 def passages_of(piece: Piece) -> Iterator[Passage]:
-    """A short bar is the pickup of a new stretch. An overfull one, like a cadenza, is skipped."""
+    """A short bar is the pickup of a new stretch, unless it ends the piece or precedes a pickup.
+
+    An overfull one, like a cadenza, is skipped.
+    """
     bars = piece.bars[piece.bars[:, 3] > 0]
     full = 4 * bars[:, 2] / bars[:, 3]
     family = bars[:, 3] * np.where(np.isin(bars[:, 2], (6, 9, 12)), -1, 1)
     overfull = bars[:, BAR_LENGTH] > full + 0.01
-    breaks = (bars[:, BAR_LENGTH] < full - 0.01) | overfull | np.roll(overfull, 1)
+    short = bars[:, BAR_LENGTH] < full - 0.01
+    breaks = (short & np.r_[~short[1:], False]) | overfull | np.roll(overfull, 1)
+    breaks[1:] |= short[:-1] & short[1:]
     breaks |= family != np.roll(family, 1)
     for _, rows in groupby(range(len(bars)), key=np.cumsum(breaks).__getitem__):
         if passage := _passage(piece, bars[list(rows)]):
