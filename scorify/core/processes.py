@@ -89,8 +89,16 @@ def _load(module: str) -> None:
 def _follow_parent() -> None:
     """The parent ends its workers with SIGTERM, so that they remove their drafts."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, _clean_up_and_end)
     threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _clean_up_and_end(*_: object) -> None:
+    """A worker survives an interrupt in its work, and might then wait for a dead one's lock."""
+    deadline = threading.Timer(CLEANING_UP_S, os._exit, [1])
+    deadline.daemon = True
+    deadline.start()
+    raise KeyboardInterrupt
 
 
 def _end_with_parent() -> None:

@@ -4,11 +4,14 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
+import psutil
 from helpers import TUNE, midi_file
 
-from scorify.core.processes import Job, helpers
+from scorify.core.processes import Job, helpers, new_pool
 
 HOLDS_HELPERS = """
 import os, time
@@ -25,6 +28,18 @@ def test_work_is_done_here_once_a_helper_has_died():
         assert helper != os.getpid()
         os.kill(helper, signal.SIGKILL)
         assert any(Job(os.getpid).result() == os.getpid() for _ in range(1000))
+
+
+def test_a_busy_worker_that_is_told_to_end_does_not_go_on(tmp_path):
+    with new_pool(1) as pool:
+        worker = psutil.Process(pool.submit(os.getpid).result())
+        pool.submit(
+            exec, f"open({str(tmp_path / 'busy')!r}, 'w').close(); __import__('time').sleep(30)"
+        )
+        while not (tmp_path / "busy").exists():
+            time.sleep(0.01)
+        worker.terminate()
+        assert isinstance(pool.submit(time.sleep, 30).exception(), BrokenExecutor)
 
 
 def test_helpers_end_with_a_parent_that_is_killed():
