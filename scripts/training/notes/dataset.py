@@ -87,10 +87,10 @@ def example(studio: Studio, scene: str) -> Example:
     return Example(_bytes(features.T * FEATURE_STEPS), *labels(tracks))
 
 
-def random_example(studio: Studio) -> Example:
+def random_example(studio: Studio, scenes: dict[str, float] = SCENES) -> Example:
     """A draw that fails, as when a passage lies outside its instrument's range, is repeated."""
     while True:
-        scene = studio.rng.choice(list(SCENES), p=list(SCENES.values()))
+        scene = studio.rng.choice(list(scenes), p=list(scenes.values()))
         try:
             with np.errstate(divide="raise", invalid="raise"):
                 return example(studio, scene)

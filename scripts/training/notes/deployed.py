@@ -5,7 +5,15 @@ from torch import Tensor, nn
 from torch.nn.functional import avg_pool2d, interpolate
 
 from scorify.pitch.timbres import FRAMES_PER_TIMBRE
-from training.notes.model import COLOUR_SCALE, OUTPUT_SCALE, TYPICAL_FEATURE, Block, Network
+from training.notes.model import (
+    CHANNELS,
+    OUTPUT_SCALE,
+    SLOW_CHANNELS,
+    TYPICAL_FEATURE,
+    Block,
+    Namer,
+    Network,
+)
 
 
 def _mapped(matrix: Tensor, x: Tensor, bias: Tensor | None = None) -> Tensor:
@@ -27,21 +35,32 @@ def _block(block: Block, x: Tensor) -> Tensor:
     return x
 
 
+def _named(namer: Namer, partials: Tensor, slow: Tensor, quick: Tensor) -> Tensor:
+    first, last = -SLOW_CHANNELS - CHANNELS, -CHANNELS
+    x = _mapped(namer.stem[:, :first], partials)
+    x = x + _mapped(OUTPUT_SCALE * namer.stem[:, first:last], slow)
+    x = x + _pooled(OUTPUT_SCALE * namer.stem[:, last:], quick)
+    x = torch.relu(x + namer.register.T[:, :, None])
+    for layer in namer.layers:
+        x = x + torch.relu(_mapped(layer.weight, x, layer.bias))
+    return _mapped(namer.head.weight, x, namer.head.bias)
+
+
 class Deployed(nn.Module):
     """From (features, frames), probabilities shaped (planes or timbres, pitches, frames)."""
 
     def __init__(self, network: Network) -> None:
         super().__init__()
-        self.network = network
+        self.network, self.rows = network, network.rows.T[None].clone()
 
     def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
         net, pool = self.network, (1, FRAMES_PER_TIMBRE)
-        features = features - TYPICAL_FEATURE
-        x = torch.relu(_mapped(net.stem, features[net.rows.T][None]) + net.register.T[:, :, None])
+        features, rows = features - TYPICAL_FEATURE, self.rows
+        x = torch.relu(_mapped(net.stem, features[rows]) + net.register.T[:, :, None])
         for block in net.early:
             x = _block(block, x)
         pooled = avg_pool2d(features[None, None], pool)[0, 0]
-        partials = pooled[net.rows.T][None]
+        partials = pooled[rows]
         slow = _mapped(net.slow_stem, partials) + _pooled(net.down, x)
         slow = torch.relu(slow + net.slow_register.T[:, :, None])
         for block in net.slow:
@@ -49,8 +68,5 @@ class Deployed(nn.Module):
         x = x + interpolate(_mapped(net.up, slow), scale_factor=pool)
         for block in net.late:
             x = _block(block, x)
-        colour = torch.relu(_mapped(net.timbre_stem, partials) + net.timbre_register.T[:, :, None])
-        slow = slow + _pooled(OUTPUT_SCALE * net.timbre_down, x)
-        slow = _block(net.timbre, slow + _mapped(COLOUR_SCALE * net.timbre_mix, colour))
         planes = _mapped(OUTPUT_SCALE * net.head, x, net.head_bias).sigmoid()
-        return planes[0], _mapped(OUTPUT_SCALE * net.timbre_head, slow)[0].softmax(dim=0)
+        return planes[0], _named(net.namer, partials, slow, x)[0].softmax(dim=0)

@@ -10,11 +10,11 @@ from scorify.pitch.timbres import FRAMES_PER_TIMBRE, PLANES, TIMBRES
 CHANNELS, SLOW_CHANNELS = 48, 64
 SHARED_CHANNELS = 16  # This is what each pitch tells all the others.
 EARLY_DILATIONS, LATE_DILATIONS = ((1, 2), (4, 1)), ((8, 16), (2, 1), (3, 1))
-SLOW_DILATIONS, TIMBRE_DILATIONS = ((1, 2), (4, 8)), (1, 3)
+SLOW_DILATIONS = ((1, 2), (4, 8))
+NAMER_CHANNELS, NAMER_LAYERS = 96, 2
 TYPICAL_FEATURE = 0.2
 # The last channels are large. Unscaled, each step of the optimiser would shake the outputs.
 OUTPUT_SCALE = 1 / 16
-COLOUR_SCALE = 4.0  # Likewise, this makes the fresh partials count beside those channels.
 
 
 class Block(nn.Module):
@@ -43,6 +43,38 @@ class Block(nn.Module):
         return x.permute(0, 2, 3, 1)
 
 
+class Namer(nn.Module):
+    """Names the timbre of one pitch at one time, so it can learn from the sounding ones alone.
+
+    The other layers learn to ignore timbre, so it sees the partials as well as their channels.
+    """
+
+    def __init__(self, partials: int) -> None:
+        super().__init__()
+        self.stem = _matrix(NAMER_CHANNELS, partials + SLOW_CHANNELS + CHANNELS, 2.0)
+        self.register = nn.Parameter(torch.zeros(PITCH_COUNT, NAMER_CHANNELS))
+        self.layers = nn.ModuleList(
+            nn.Linear(NAMER_CHANNELS, NAMER_CHANNELS) for _ in range(NAMER_LAYERS)
+        )
+        self.head = nn.Linear(NAMER_CHANNELS, len(TIMBRES))
+
+    def forward(self, cues: Tensor, pitches: Tensor) -> Tensor:
+        """From (cells, cues) and each cell's pitch, logits as (cells, timbres)."""
+        x = torch.relu(cues @ self.stem.T + self.register[pitches].to(cues.dtype))
+        for layer in self.layers:
+            x = x + torch.relu(layer(x))
+        return self.head(x).float()
+
+    def matrices(self) -> list[nn.Parameter]:
+        return [self.stem, *(layer.weight for layer in self.layers)]
+
+
+def timbre_losses(logits: Tensor, right: Tensor) -> Tensor:
+    """Of each cell. `right` has one bit for each timbre that would be a right answer."""
+    is_wrong = right[:, None] >> torch.arange(len(TIMBRES)) & 1 == 0
+    return -logits.log_softmax(dim=1).masked_fill(is_wrong, -torch.inf).logsumexp(dim=1)
+
+
 class Network(nn.Module):
     """A quick path finds onsets. A slow path, at a quarter of its rate, hears seconds."""
 
@@ -60,16 +92,13 @@ class Network(nn.Module):
         self.late = nn.Sequential(*(Block(CHANNELS, steps) for steps in LATE_DILATIONS))
         self.head = _matrix(len(PLANES), CHANNELS, 1.0)
         self.head_bias = nn.Parameter(torch.full((len(PLANES),), -4.0))
-        self.timbre_down = _matrix(SLOW_CHANNELS, CHANNELS, 1.0)
-        # The other layers learn to ignore timbre, so this branch sees the partials for itself.
-        self.timbre_stem = _matrix(SLOW_CHANNELS, self.rows.shape[1], 4.0)
-        self.timbre_register = nn.Parameter(torch.zeros(PITCH_COUNT, SLOW_CHANNELS))
-        self.timbre_mix = _matrix(SLOW_CHANNELS, SLOW_CHANNELS, 0.02)
-        self.timbre = Block(SLOW_CHANNELS, TIMBRE_DILATIONS)
-        self.timbre_head = _matrix(len(TIMBRES), SLOW_CHANNELS, 1.0)
+        self.namer = Namer(self.rows.shape[1])
 
     def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
-        """From (batch, frames, features), logits as (batch, frames, pitches, classes)."""
+        """From (batch, frames, features): the planes' logits, and what the namer needs.
+
+        Both are (batch, frames, pitches, channels), and the second has the slow path's frames.
+        """
         features = features - TYPICAL_FEATURE
         x = self._of_each_pitch(features) @ self.stem.T
         x = self.early(torch.relu_(x + self.register.to(x.dtype)))
@@ -78,11 +107,8 @@ class Network(nn.Module):
         slow = self.slow(torch.relu_(slow + self.slow_register.to(x.dtype)))
         x = x.unflatten(1, (-1, FRAMES_PER_TIMBRE)) + (slow @ self.up.T)[:, :, None]
         x = self.late(x.flatten(1, 2))
-        colour = torch.relu_(partials @ self.timbre_stem.T + self.timbre_register.to(x.dtype))
-        slow = slow + _pooled(x) @ (OUTPUT_SCALE * self.timbre_down).T
-        slow = self.timbre(slow + colour @ (COLOUR_SCALE * self.timbre_mix).T)
-        timbres = slow @ (OUTPUT_SCALE * self.timbre_head).T
-        return (x @ (OUTPUT_SCALE * self.head).T).float() + self.head_bias, timbres.float()
+        cues = torch.cat([partials, OUTPUT_SCALE * slow, OUTPUT_SCALE * _pooled(x)], dim=3)
+        return (x @ (OUTPUT_SCALE * self.head).T).float() + self.head_bias, cues
 
     def _of_each_pitch(self, features: Tensor) -> Tensor:
         inputs = features.flatten(0, 1).index_select(1, self.rows.flatten())
@@ -90,9 +116,8 @@ class Network(nn.Module):
 
     def matrices(self) -> list[nn.Parameter]:
         """The weights that map hidden channels to hidden channels."""
-        blocks = [*self.early, *self.slow, *self.late, self.timbre]
-        links = [self.stem, self.slow_stem, self.down, self.up]
-        links += [self.timbre_down, self.timbre_stem, self.timbre_mix]
+        blocks = [*self.early, *self.slow, *self.late]
+        links = [self.stem, self.slow_stem, self.down, self.up, *self.namer.matrices()]
         return links + [p for block in blocks for p in (block.tell, block.hear, *block.time)]
 
 

@@ -44,7 +44,24 @@ def quantised(model: onnx.ModelProto, work: Path, rooms: Path) -> onnx.ModelProt
             reduce_range=True,
             activation_type=quantization.QuantType.QUInt8,
         )
-        return onnx.load(path)
+        return _with_bytes_gathered(onnx.load(path))
+
+
+def _with_bytes_gathered(model: onnx.ModelProto) -> onnx.ModelProto:
+    """Each pitch's inputs are gathered after the features become bytes, and so far more quickly."""
+    nodes = list(model.graph.node)
+    maker_of = {node.output[0]: node for node in nodes}
+    for rounding in [node for node in nodes if node.op_type == "QuantizeLinear"]:
+        gather = maker_of.get(rounding.input[0])
+        if gather and gather.op_type == "Gather":
+            rounding.input[0], gather.input[0] = gather.input[0], gather.output[0]
+            rounding.output[0], gather.output[0] = gather.output[0], rounding.output[0]
+            first, second = nodes.index(gather), nodes.index(rounding)
+            nodes[first], nodes[second] = rounding, gather
+    model.graph.ClearField("node")
+    model.graph.node.extend(nodes)
+    model.graph.ClearField("value_info")  # These still give the old types.
+    return model
 
 
 def _round_weights(model: onnx.ModelProto, clips: list[Floats]) -> None:

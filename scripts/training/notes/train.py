@@ -9,10 +9,9 @@ import torch
 from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits
 
-from scorify.pitch.timbres import TIMBRES
 from training import harness
 from training.notes.dataset import FEATURE_STEPS, Example, crop, open_studio, random_example
-from training.notes.model import Network
+from training.notes.model import Network, timbre_losses
 
 BATCH_CLIPS, BATCH_FRAMES = 4, 160
 EDGE_FRAMES = 6  # These are too near the cut to judge.
@@ -29,15 +28,14 @@ def _losses(network: Network, batch: list[Example]) -> tuple[Tensor, Tensor]:
     features, targets, timbres, judged = (
         torch.from_numpy(np.stack(column)) for column in zip(*batch, strict=True)
     )
-    with torch.autocast("cpu", torch.bfloat16):
-        logits, timbre_logits = network((features / FEATURE_STEPS).bfloat16())
+    with harness.autocast():
+        logits, cues = network((features / FEATURE_STEPS).to(harness.PRECISION))
+        names = network.namer(cues[timbres > 0], timbres.nonzero()[:, 2])
     planes = binary_cross_entropy_with_logits(
         logits, targets / 255, pos_weight=torch.tensor(MISS_WEIGHTS), reduction="none"
     )
     planes = planes[:, EDGE_FRAMES:-EDGE_FRAMES].sum(dim=2).mean(dim=1) * judged
-    right = timbres[timbres > 0][:, None] >> torch.arange(len(TIMBRES)) & 1
-    beliefs = timbre_logits[timbres > 0].log_softmax(dim=1)
-    timbre = -beliefs.masked_fill(right == 0, -torch.inf).logsumexp(dim=1).sum()
+    timbre = timbre_losses(names, timbres[timbres > 0]).sum()
     return planes.mean(dim=0), timbre / timbres.shape[0] / timbres.shape[1]
 
 
