@@ -62,7 +62,10 @@ class Listener:
         texture = self.settings.texture
         held, struck = presence(self.hearing)
         has_both = held > LEAST_PRESENCE_OVER_PIANO and struck > LEAST_PRESENCE
-        if count != 1 and (count or not texture) and has_both:
+        melody = texture == "melody" if texture else melodic_passages(self.hearing)
+        # One line is one player, even if some of its notes sound struck and others held.
+        may_split = count != 1 if count else not texture and not np.all(melody)
+        if may_split and has_both:
             backing = self._one("struck", melody=False)
             tunes = (count or 2) - 1
             leads = self._several("tone", tunes) if tunes > 1 else [self._one("tone", melody=True)]
@@ -70,9 +73,7 @@ class Listener:
                 return [player for player in (*leads, backing) if player.notes]
         if count and count > 1:
             return self._several(None, count)
-        whole = self._one(
-            None, melody=texture == "melody" if texture else melodic_passages(self.hearing)
-        )
+        whole = self._one(None, melody=melody)
         if count is None and not texture and (duet := self._duet(whole)):
             return duet
         return [whole] if whole.notes else []

@@ -26,7 +26,7 @@ def test_only_a_clear_vote_names_an_instrument(shares, name):
     [
         "ode-to-joy-violin",
         "minuet-piano",
-        pytest.param("ode-to-joy-bassoon", marks=known_fault("It is as like a horn.")),
+        "ode-to-joy-bassoon",
         pytest.param("twinkle-flute", marks=known_fault("Flutes are often unnamed.")),
     ],
 )
