@@ -1,20 +1,21 @@
 """What comes before the music stays off the page: an announcement, a count-in, a metronome."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import label, maximum_filter1d, uniform_filter1d
 
-from scorify.core.arrays import TINY
+from scorify.core.arrays import TINY, Bools
 from scorify.core.performance import Note
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import TIMBRES
 
 WINDOW_S = 1.5  # One short sung note may sound like a word, but a whole phrase does not.
-WORD_S = 0.24
+WORD_S, LONGEST_WORD_S, PAUSE_S = 0.24, 0.35, 0.1
+AUDIBLE = 0.1
 SURE_NOTE, FEWEST_CLICKS = 0.82, 3
 EVEN_SHARE, CLICK_SHARE = 0.1, 0.6  # Both are shares of the time from click to click.
 VOCAL = [TIMBRES.index("voice"), TIMBRES.index("speech")]
-TALK_SHARE = 0.5
+TALK_SHARE, VOCAL_SHARE = 0.7, 0.5
 # If nearly all would go, and it is not clearly talk, it is a singer who is near to speech.
 MOST_SILENCED, CLEAR_SHARE = 0.8, 0.75
 
@@ -30,10 +31,20 @@ def without_talk(hearing: Hearing) -> Hearing:
     # Near talk, each word is judged alone, so that the music may begin at once after it.
     is_word = uniform_filter1d(spoken - TALK_SHARE / 2 * total, round(WORD_S / HOP_S)) > TINY
     is_talk = maximum_filter1d(is_talk, size) & is_word
+    # A counted number is too short to show its timbre, so one that is left alone goes too.
+    sounds = total > AUDIBLE
+    is_talk |= _lone_sounds(sounds & ~is_talk, maximum_filter1d(sounds & is_talk, size))
     takes_all = total[is_talk].sum() >= MOST_SILENCED * total.sum()
     if takes_all and spoken.sum() <= CLEAR_SHARE * total.sum():
         return hearing
     return hearing.only(~is_talk[hearing.frames])
+
+
+def _lone_sounds(sounds: Bools, near: Bools) -> Bools:
+    """The frames of each sound that has silence on both sides, is short, and is wholly `near`."""
+    runs, _ = label(maximum_filter1d(sounds, round(PAUSE_S / HOP_S)))
+    is_short = np.bincount(runs) * HOP_S < LONGEST_WORD_S + PAUSE_S
+    return (is_short & (np.bincount(runs, sounds & ~near) == 0))[runs] & (runs > 0)
 
 
 def without_words_around(notes: list[Note], hearing: Hearing) -> list[Note]:
@@ -41,7 +52,7 @@ def without_words_around(notes: list[Note], hearing: Hearing) -> list[Note]:
 
     Counting in on one pitch can pass for singing, but a song does not end where its piano begins.
     """
-    vocal = hearing.timbres_of(notes)[:, VOCAL].sum(axis=1) > TALK_SHARE
+    vocal = hearing.timbres_of(notes)[:, VOCAL].sum(axis=1) > VOCAL_SHARE
     played = np.flatnonzero(~vocal)
     return notes[played[0] : played[-1] + 1] if len(played) else notes
 
