@@ -36,6 +36,7 @@ LONG_PICKUPS = np.array([0.2, 0.56])  # The first note lies between these shares
 TAP_WEIGHT = 1000.0
 TWO_FOUR_ODDS = 0.7  # Where 2/4 and 4/4 fit alike, readers expect 4/4.
 LOCAL_BEATS, LOCAL_HOP = 12, 3
+LOCAL_SHARPNESS = 1.5  # A mean of several looks is less sure than their agreement deserves.
 
 
 class Barring(NamedTuple):
@@ -78,6 +79,7 @@ def local_places(accents: Accents, beats_s: Floats) -> Floats:
         rows = slice(max(0, start), start + LOCAL_BEATS)
         place = np.exp(label_steps("bars", cues[rows])[0])
         summed[rows] += place * taper[rows.start - start :][: len(place), None]
+    summed **= LOCAL_SHARPNESS
     return summed / summed.sum(axis=1, keepdims=True)
 
 

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers import BASS, TUNE, known_fault, notated, played, score_rows, written
+from helpers import BASS, TUNE, notated, played, score_rows, written
 
 from scorify import ScorifyError
 
@@ -52,9 +52,7 @@ def test_beats_follow_the_player(warp):
     )
 
 
-@pytest.mark.parametrize(
-    "breath_s", [0.2, pytest.param(0.3, marks=known_fault("A breath of half a beat is counted."))]
-)
+@pytest.mark.parametrize("breath_s", [0.2, 0.3])
 def test_a_breath_and_a_fermata_add_no_beats(breath_s):
     def warp(t):
         return t + breath_s * (t > 4.79) + 1.45 * (t > 9.59)
