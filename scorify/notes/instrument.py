@@ -15,6 +15,7 @@ MOST_NOTES = 300
 SUNG_SHARE = 0.65  # A live player wavers as a singer does, so under this the voice has no vote.
 LEAST_SHARE = 0.55  # With less of the vote, a neutral name serves better than a wrong one.
 GUITAR_MIDI, HIGHEST_BASS_MIDI = range(38, 89), 55
+VIOLIN, CELLO, LOWEST_VIOLIN_MIDI = TIMBRES.index("violin"), TIMBRES.index("cello"), 55
 STRAY_SHARE = 0.02  # This share of the notes may be wrongly heard.
 
 
@@ -46,5 +47,7 @@ def recognise(votes: Floats, notes: Sequence[Note], *, melody: bool) -> str | No
     if not melody or kind_share(votes, "voice") >= SUNG_SHARE:
         return "voice" if melody else None
     votes = votes * (KINDS != "voice")
+    if np.mean(midi < LOWEST_VIOLIN_MIDI) <= STRAY_SHARE:  # A cello seldom stays so high.
+        votes[VIOLIN], votes[CELLO] = votes[VIOLIN] + votes[CELLO], 0
     name = TIMBRES[votes.argmax()]
     return name if votes.max() >= LEAST_SHARE * votes.sum() and name in INSTRUMENTS else None

@@ -13,6 +13,7 @@ from scorify.pitch.timbres import TIMBRES
         ({"flute": 0.8, "oboe": 0.2}, "flute"),
         ({"flute": 0.4, "oboe": 0.35, "violin": 0.25}, None),
         ({"voice": 0.5, "violin": 0.4, "cello": 0.1}, "violin"),
+        ({"cello": 0.45, "violin": 0.35, "oboe": 0.2}, "violin"),
         ({"voice": 0.9, "violin": 0.1}, "voice"),
     ],
 )
