@@ -1,5 +1,6 @@
 """A recording may hold several pieces. A long silence ends one if the music after it is other."""
 
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +13,7 @@ from scorify.rhythm.section import Section, read_section
 
 SILENCE_S, CERTAIN_SILENCE_S = 2.0, 15.0
 FEWEST_MOMENTS = 10  # Fewer are not enough to judge a metre by.
+COMPARED = 120  # So many moments to each side of a silence show whether the music changes.
 MOST_MOMENTS = 5000  # This is a quarter of an hour of quick notes. It bounds the memory.
 # Tempi differ if the base 2 logarithm of their ratio is this far from a whole number.
 OTHER_TEMPO = 0.17
@@ -27,19 +29,20 @@ def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moment
         if enough or silences_s[moment] > CERTAIN_SILENCE_S:
             cuts.append(moment)
 
+    @cache
     def read(first: int, stop: int) -> Section:
         own = moments.part(first, stop)
         return read_section(own, constraints.during(*own.times_s[[0, -1]], first=not first))
 
     gaps_s = np.diff(moments.times_s, prepend=0) + silences_s.clip(0)
     spans = [own for span in pairwise([*cuts, len(moments)]) for own in _short_spans(*span, gaps_s)]
-    sections, cuts = {span: read(*span) for span in spans}, [0]
-    for before, after in pairwise(spans):
-        is_apart = silences_s[after[0]] > CERTAIN_SILENCE_S or after[1] - cuts[-1] > MOST_MOMENTS
-        if is_apart or _differ(sections[before], sections[after]):
-            cuts.append(after[0])
-    spans = list(pairwise([*cuts, len(moments)]))
-    return [(moments.part(*span), sections.get(span) or read(*span)) for span in spans]
+    cuts = [0]
+    for (first, cut), (_, stop) in pairwise(spans):
+        is_apart = silences_s[cut] > CERTAIN_SILENCE_S or stop - cuts[-1] > MOST_MOMENTS
+        before, after = (max(first, cut - COMPARED), cut), (cut, min(stop, cut + COMPARED))
+        if is_apart or _differ(read(*before), read(*after)):
+            cuts.append(cut)
+    return [(moments.part(*span), read(*span)) for span in pairwise([*cuts, len(moments)])]
 
 
 def _short_spans(first: int, stop: int, gaps_s: Floats) -> list[tuple[int, int]]:
