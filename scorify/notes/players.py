@@ -64,7 +64,8 @@ class Listener:
         has_both = held > LEAST_PRESENCE_OVER_PIANO and struck > LEAST_PRESENCE
         melody = texture == "melody" if texture else melodic_passages(self.hearing)
         # One line is one player, even if some of its notes sound struck and others held.
-        may_split = count != 1 if count else not texture and not np.all(melody)
+        is_left_to_us = count is None and not texture
+        may_split = (count or 1) > 1 or (is_left_to_us and not np.all(melody))
         if may_split and has_both:
             backing = self._one("struck", melody=False)
             tunes = (count or 2) - 1
@@ -74,7 +75,7 @@ class Listener:
         if count and count > 1:
             return self._several(None, count)
         whole = self._one(None, melody=melody)
-        if count is None and not texture and (duet := self._duet(whole)):
+        if is_left_to_us and (duet := self._duet(whole)):
             return duet
         return [whole] if whole.notes else []
 

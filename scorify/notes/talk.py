@@ -11,7 +11,7 @@ from scorify.pitch.timbres import TIMBRES
 
 WINDOW_S = 1.5  # One short sung note may sound like a word, but a whole phrase does not.
 WORD_S, LONGEST_WORD_S, PAUSE_S = 0.24, 0.35, 0.1
-AUDIBLE = 0.1
+AUDIBLE = 0.1  # A frame sounds if the squares of its probabilities add up to more than this.
 SURE_NOTE, FEWEST_CLICKS = 0.82, 3
 EVEN_SHARE, CLICK_SHARE = 0.1, 0.6  # Both are shares of the time from click to click.
 VOCAL = [TIMBRES.index("voice"), TIMBRES.index("speech")]

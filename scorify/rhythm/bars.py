@@ -114,7 +114,8 @@ def find_bars(
 ) -> Barring:
     """`first_s` is the first moment's time. A `strict` grid has no slips."""
     states = [_State(kind, beat) for kind in constraints.kinds for beat in range(kind.beats)]
-    heard = [_State(kind := constraints.as_heard(s.kind), s.beat % kind.beats) for s in states]
+    as_heard = {kind: constraints.as_heard(kind) for kind in constraints.kinds}
+    heard = [_State(as_heard[kind], beat % as_heard[kind].beats) for kind, beat in states]
     counted = PLACE_WEIGHT * np.log(opinion.place @ _pooling(heard) + LEAST_BELIEF)
     counted += PLACE_WEIGHT * _opening_prior(states, len(counted), beats_s, first_s)
     demands = _demands(states, beats_s, first_s, constraints)
