@@ -26,9 +26,10 @@ DIVISION_COSTS = {
     True: {3: 0.0, 6: 0.4, 2: 3.0, 12: 2.0, 9: 4.0},
 }
 # The network's phases are twenty-fourths and hold no fifths, so a quintuplet has a fixed belief.
-QUINTUPLET, QUINTUPLET_BELIEF = 5, 0.3
+QUINTUPLET, QUINTUPLET_BELIEF = 5, 0.4
 CHOICES = 26  # So many places are considered for each moment.
 PHASE_WEIGHT, STEP_WEIGHT, LEAST_BELIEF = 0.7, 0.5, 0.004
+TIMING_WEIGHT = 0.55  # The network has heard the timing too, so it must not count twice.
 ONSET_ERROR_S, ORNAMENT_ERROR_S = 0.022, 0.1
 STRICT_ERROR, FREE_ERROR = 0.025, 0.055  # in beats
 HUMAN_MISS_S, LEAST_LOOSENESS = 0.015, 0.35
@@ -74,7 +75,8 @@ def place_moments(
     belief = np.take_along_axis(pulse.phase, (place * PHASES).round().astype(int) % PHASES, axis=1)
     belief = np.where(division == QUINTUPLET, QUINTUPLET_BELIEF, belief + ornament / 3)
     scores = PHASE_WEIGHT * np.log(belief + LEAST_BELIEF)
-    scores -= (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise)
+    timing_weight = np.where(division == QUINTUPLET, 1, TIMING_WEIGHT)
+    scores -= timing_weight * (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise)
     scores[(place < 0) | (place >= len(beat_quarters))] = IMPOSSIBLE
     scores[0] -= cost[0]
     if constraints.pickup_beats is not None:

@@ -83,3 +83,13 @@ def test_swung_eighths_are_written_straight(bpm, swing):
     assert [words.text for words in xml_of(piece).iter("words")] == ["Swing"]
     unswung = xml_of(notated(*parts, swing=False, time="4/4"))
     assert (unswung.find(".//words"), unswung.findtext(".//actual-notes")) == (None, "3")
+
+
+@pytest.mark.parametrize("late_s", [0.1, 0.12, 0.14])
+def test_a_late_first_chord_is_no_chain_of_tied_notes(late_s):
+    right = "Bb4:2 D5 C5 E5:3/2 F5:1/2 C5:2 " * 2 + "Bb4:4"
+    left = ("Bb3:1/2 F4:1/2 D4:1/2 F4:1/2 " * 2 + "A3:1/2 F4:1/2 C4:1/2 F4:1/2 " * 2) * 2 + "Bb3:4"
+    notes = sorted(played(right, 72) + played(left, 72))
+    notes[:2] = [replace(note, onset_s=note.onset_s + late_s) for note in notes[:2]]
+    piece = notated(notes, instruments=["piano"], time="4/4", tempo=72)
+    assert sorted(starts(score_rows(piece.score))) == sorted(starts(written(right) + written(left)))
