@@ -13,6 +13,7 @@ from scorify.notation.cues import Notes, note_cues
 # Two hands share a piece that lies low or high, so it is first moved towards the middle.
 MIDDLE_MIDI, CENTRING = 62, 0.6
 OWN_SHARE = 0.35  # The rest of a note's answer is the mean over all repeats of its figure.
+SMALLEST_LEAP = 3  # semitones
 
 
 class Answers(NamedTuple):
@@ -50,29 +51,42 @@ class Editor:
         if staff is None:
             notes = notes._replace(midi=notes.midi + CENTRING * (MIDDLE_MIDI - notes.midi.mean()))
         outputs = label_steps("editor", note_cues(notes, self.family, staff))
-        figure = self._figures(staff)
-        return Answers(
-            *(OWN_SHARE * own + (1 - OWN_SHARE) * _means(own, figure) for own in outputs)
-        )
+        figure = self._same_notes(staff)
+        return Answers(*(like_its_repeats(own, figure) for own in outputs))
 
-    def _figures(self, staff: Ints | None) -> Ints:
-        """A number that notes share if they have the same place in bars that are alike.
+    def figures(self, staff: Ints | None) -> Ints:
+        """A number that notes share if their bars are alike.
 
-        For the hands, such bars have the same notes. On one staff, their rhythm and shape suffice.
+        For the hands, such bars have the same notes. On one staff, the rhythm and the leaps of the
+        bass suffice, since a chord's inner note is often missed.
         """
         offset, midi = (self.notes.beat - self.notes.bar_start).round(3), self.notes.midi
         group = 2 * self.bar + (0 if staff is None else staff)
         order, numbers = np.argsort(group, kind="stable"), dict[bytes, int]()
         figure = np.empty(len(order), int)
         for rows in np.split(order, 1 + np.flatnonzero(np.diff(group[order]))):
-            shape = midi[rows] if staff is None else np.sign(np.diff(midi[rows]))
-            pattern = np.r_[group[rows[0]] % 2, offset[rows], shape].tobytes()
-            figure[rows] = np.arange(len(rows))
-            figure[rows] += len(order) * numbers.setdefault(pattern, len(numbers))
-        return np.unique(figure, return_inverse=True)[1]
+            if staff is None:
+                pattern = np.r_[offset[rows], midi[rows]]
+            else:
+                bass = rows[np.diff(offset[rows], prepend=-1) > 0]
+                leaps = np.trunc(np.diff(midi[bass]) / SMALLEST_LEAP).astype(int)
+                pattern = np.r_[staff[rows[0]], offset[bass], np.sign(leaps)]
+            figure[rows] = numbers.setdefault(pattern.tobytes(), len(numbers))
+        return figure
+
+    def _same_notes(self, staff: Ints | None) -> Ints:
+        """A number that notes share if they have the same place in bars that are alike."""
+        offset, place = (self.notes.beat - self.notes.bar_start).round(3), self.notes.midi
+        if staff is not None:
+            order, place = np.argsort(staff, kind="stable"), np.empty(len(staff))
+            apart = np.r_[True, np.diff(self.notes.beat[order]) != 0, True]
+            place[order] = 2 * apart[:-1] + apart[1:]  # the lowest of its chord, or the highest
+        keys = np.c_[self.figures(staff), offset, place]
+        return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
 
 
-def _means(values: Floats, group: Ints) -> Floats:
+def like_its_repeats(values: Floats, group: Ints) -> Floats:
+    """Each row of (notes, columns), moved towards the mean of the rows of its group."""
     sums = np.zeros((group.max() + 1, values.shape[1]))
     np.add.at(sums, group, values)
-    return (sums / np.bincount(group)[:, None])[group]
+    return OWN_SHARE * values + (1 - OWN_SHARE) * (sums / np.bincount(group)[:, None])[group]

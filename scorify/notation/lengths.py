@@ -19,7 +19,7 @@ from scorify.notation.cues import (
     length_classes,
     span_classes,
 )
-from scorify.notation.editor import Answers, Editor
+from scorify.notation.editor import Answers, Editor, like_its_repeats
 from scorify.notation.values import TICKS, in_ticks
 
 LENGTH_WEIGHT = 0.5  # The length counts less than the span, which says much the same.
@@ -125,8 +125,9 @@ def _with_few_voices(editor: Editor, staff: Ints, scores: Floats, in_one_voice: 
     np.add.at(shared, chord, in_one_voice)
     gain = np.bincount(chord, scores.max(axis=1)) - shared.max(axis=1)
     bar = 2 * editor.bar + staff
-    bar_gain = np.bincount(bar, (gain / np.bincount(chord))[chord])
-    has_two = bar_gain[bar] > SECOND_VOICE_COSTS[editor.family]
+    bar_gain = np.bincount(bar, (gain / np.bincount(chord))[chord]).astype(float)
+    usual_gain = like_its_repeats(bar_gain[bar, None], editor.figures(staff))[:, 0]
+    has_two = usual_gain > SECOND_VOICE_COSTS[editor.family]
     return np.where(has_two, scores.argmax(axis=1), shared.argmax(axis=1)[chord])
 
 

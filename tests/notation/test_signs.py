@@ -59,6 +59,14 @@ def test_a_hand_that_climbs_changes_its_clef_within_the_bar():
     assert "".join(signs) == "F" + "CGCG" + "G" + "GCECGCEG"
 
 
+def test_a_figure_is_written_the_same_way_when_its_bass_is_once_held():
+    left = played("F2 A3+C4+F4 A3+C4+F4 C3 G3+Bb3+E4 G3+Bb3+E4 " * 4, 120)
+    left[14] = replace(left[14], offset_s=left[14].onset_s + 1.4)
+    right = played("A4:2 C5 Bb4:2 G4 A4:2 F5 E5:2 C5 " * 2, 120)
+    piece = notated(left + right, instruments=["piano"], time="3/4")
+    assert [len(bar.voices) for bar in piece.score.parts[0].staves[1]] == [1] * 8
+
+
 def test_one_note_that_is_held_a_little_gets_no_voice_of_its_own():
     left = played("C3 E3+G3 E3+G3 E3+G3 " * 4)
     left[7] = replace(left[7], offset_s=left[7].offset_s + 0.35)
