@@ -7,9 +7,10 @@ import numpy as np
 
 from scorify.core.arrays import Floats
 from scorify.rhythm.constraints import Constraints
+from scorify.rhythm.displacement import read_with_taps
 from scorify.rhythm.marks import prevailing_beat_s
 from scorify.rhythm.moments import OFFSET, Moments
-from scorify.rhythm.section import Section, read_section
+from scorify.rhythm.section import Section
 
 SILENCE_S, CERTAIN_SILENCE_S = 2.0, 15.0
 FEWEST_MOMENTS = 10  # Fewer are not enough to judge a metre by.
@@ -32,7 +33,7 @@ def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moment
     @cache
     def read(first: int, stop: int) -> Section:
         own = moments.part(first, stop)
-        return read_section(own, constraints.during(*own.times_s[[0, -1]], first=not first))
+        return read_with_taps(own, constraints.during(*own.times_s[[0, -1]], first=not first))
 
     gaps_s = np.diff(moments.times_s, prepend=0) + silences_s.clip(0)
     spans = [own for span in pairwise([*cuts, len(moments)]) for own in _short_spans(*span, gaps_s)]

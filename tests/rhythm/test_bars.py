@@ -156,6 +156,19 @@ def test_three_taps_fix_the_bars_of_even_notes(time, size, first):
     assert on_lines == list(range(first, len(notes), size))
 
 
+@pytest.mark.parametrize(
+    ("time", "bass"), [("3/4", WALTZ_BASS), ("4/4", "C3 G3 E3 G3 " * 8)], ids=["waltz", "march"]
+)
+def test_taps_hold_to_the_end_though_every_accent_comes_after_the_beat(time, bass):
+    size = int(time[0])
+    tune = WALTZ if size == 3 else "E5:2 D5 C5 G4:3 A4 C5:2 B4 D5 C5:4 " * 2
+    tune, bass = f"G4:1/2 {tune * 2}", f"r:1/2 {bass * 2}"
+    notes = piano(tune, bass, 100, warp=lambda t: t + 0.05 * np.sin(t), jitter_s=0.008)
+    taps_s = [0.3 + 0.6 * size * bar for bar in range(3)]
+    piece = notated(notes, instruments=["piano"], time=time, bars=taps_s)
+    assert found_starts(piece) == starts(tune, bass)
+
+
 @pytest.mark.parametrize("eighth_s", [0.55, 0.8])
 def test_a_slow_six_eight_that_is_tapped_is_counted_in_eighths(eighth_s):
     tune = "A4:3/2 B4:1/2 A4 C#5:2 A4 G#4:3/2 A4:1/2 B4 E4:3 F#4:2 A4 D5:2 C#5 B4:3 A4:3 " * 2
