@@ -40,12 +40,15 @@ class Cells(NamedTuple):
         rows = np.searchsorted(self.numbers, wanted).clip(0, len(self.numbers) - 1)
         return self.values[rows] * (self.numbers[rows] == wanted)[:, None]
 
+    def rows(self, span: range) -> slice:
+        """The cells of these frames."""
+        ends = np.array([span.start, span.stop], self.numbers.dtype) * PITCH_COUNT
+        return slice(*np.searchsorted(self.numbers, ends))
+
     def dense(self, span: range, column: int) -> Floats:
         """One column in these frames, as (frames, 88)."""
-        ends = np.array([span.start, span.stop], self.numbers.dtype) * PITCH_COUNT
-        rows = slice(*np.searchsorted(self.numbers, ends))
-        table = np.zeros(len(span) * PITCH_COUNT, np.float32)
-        table[self.numbers[rows] - ends[0]] = self.values[rows, column]
+        rows, table = self.rows(span), np.zeros(len(span) * PITCH_COUNT, np.float32)
+        table[self.numbers[rows] - span.start * PITCH_COUNT] = self.values[rows, column]
         return table.reshape(-1, PITCH_COUNT)
 
 

@@ -1,0 +1,161 @@
+"""What the proofreader sees: each possible onset, what sounds around it, and its like elsewhere.
+
+Training and transcription share this file, so a change needs new weights.
+"""
+
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scorify.core.arrays import Floats, Ints
+from scorify.core.pitches import PITCH_COUNT
+from scorify.pitch.hearing import CERTAIN, LEVEL, STEPS_PER_DB, Hearing
+from scorify.pitch.timbres import FRAMES_PER_TIMBRE, KIND_OF_TIMBRE, PLANES
+
+ONSET_PLANES = [PLANES.index(name) for name in ("onset", "struck onset", "tone onset")]
+ONSET, STRUCK_ONSET, TONE_ONSET = ONSET_PLANES
+SOUNDING, KEY_DOWN, TONE = (PLANES.index(name) for name in ("sounding", "key down", "tone"))
+LEAST_ONSET, CLEAR_ONSET = 0.08, 0.5
+REACH_FRAMES = 2  # An onset's bump, and the notes of one chord, reach this far to each side.
+# All of these are in frames from the onset.
+SOUNDING_AT = (-16, -8, -4, -2, 1, 3, 5, 8, 13, 22)
+LEVEL_AT = (-10, -6, -4, -3, -2, -1, 0, 1, 2, 3, 5, 8, 13)
+BEFORE, AFTER = -4, 3
+RELATED = (-24, -19, -12, -7, -2, -1, 1, 2, 7, 12, 19)  # semitones
+LEVEL_STEPS = 12.0 * STEPS_PER_DB
+TRACE_MEMORY, TRACE_FRAMES = 0.92, 100  # An onset's trace fades to this share in each frame.
+KINDS = np.array(list(KIND_OF_TIMBRE.values()))
+KIND_SUMS = (KINDS[:, None] == np.unique(KINDS)) / np.float32(CERTAIN)
+ONSET_CUE_COUNT = 121
+
+
+class Candidates(NamedTuple):
+    """The peaks of the onset planes in one passage, by frame and then by pitch."""
+
+    planes: Floats  # (PLANES and the level, frames, 88)
+    onset: Floats  # (frames, 88): the greatest of ONSET_PLANES
+    nearby: Floats  # the same, but the greatest within REACH_FRAMES
+    frame: Ints  # from the passage's start
+    pitch: Ints
+
+    def at(self, table: Floats, frames: ArrayLike = 0, semitones: ArrayLike = 0) -> Floats:
+        """(candidates, places): the values of a (frames, 88) table so far from each candidate."""
+        rows = _within(np.add(self.frame[:, None], frames), len(table))
+        columns = _within(np.add(self.pitch[:, None], semitones), PITCH_COUNT)
+        return table.take(rows * PITCH_COUNT + columns)
+
+
+def candidates_in(hearing: Hearing, span: range) -> Candidates:
+    planes = np.stack([hearing.cells.dense(span, column) for column in range(LEVEL + 1)])
+    planes[:LEVEL] /= CERTAIN
+    onset = planes[ONSET_PLANES].max(axis=0)
+    padded = np.pad(onset, ((REACH_FRAMES, REACH_FRAMES), (0, 0)))
+    shifted = [padded[step:][: len(span)] for step in range(2 * REACH_FRAMES + 1)]
+    nearby = reduce(np.maximum, shifted)
+    is_peak = (onset > shifted[REACH_FRAMES - 1]) & (onset >= nearby) & (onset > LEAST_ONSET)
+    return Candidates(planes, onset, nearby, *np.divmod(np.flatnonzero(is_peak), PITCH_COUNT))
+
+
+def onset_cues(hearing: Hearing, span: range, found: Candidates) -> Floats:
+    """(candidates, ONSET_CUE_COUNT)."""
+    slow_frames = (span.start + found.frame + AFTER) // FRAMES_PER_TIMBRE
+    steps = np.diff(found.frame, prepend=-100, append=len(span) + 100)
+    columns = [
+        *_own_pitch(found),
+        *_other_pitches(found),
+        *_same_pitch_elsewhere(found),
+        _in_like_places(found),
+        2 * hearing.timbres.at(slow_frames, found.pitch) @ KIND_SUMS,
+        np.log1p(np.c_[steps[:-1], steps[1:]]) / 2,
+        np.tanh(np.diff(found.pitch, prepend=found.pitch[0]) / 8)[:, None],
+        (found.pitch[:, None] - PITCH_COUNT / 2) / 12,
+    ]
+    return np.hstack(columns, dtype=np.float32)
+
+
+def _within(indices: Ints, size: int) -> Ints:
+    return np.minimum(np.maximum(indices, 0), size - 1)
+
+
+def _odds(probability: Floats) -> Floats:
+    return np.log((probability + 0.01) / (1.01 - probability)) / 2
+
+
+def _against(levels: Floats, others: Floats) -> Floats:
+    return ((levels - others) / LEVEL_STEPS).clip(-2.5, 2.5)
+
+
+def _own_pitch(found: Candidates) -> list[Floats]:
+    planes, levels = found.planes, found.at(found.planes[LEVEL], LEVEL_AT)
+    peak = found.at(planes[LEVEL], range(AFTER + 1)).max(axis=1, keepdims=True)
+    # A vibrato moves the partials between neighbouring pitches, and that is no dip.
+    wide = np.max([found.at(planes[LEVEL], LEVEL_AT[::2], side) for side in (-1, 0, 1)], axis=0)
+    return [
+        *(_odds(found.at(planes[plane], (-1, 0, 1))) for plane in ONSET_PLANES),
+        _odds(found.at(found.onset, (-3, 0, 3))),
+        _odds(found.at(planes[SOUNDING], SOUNDING_AT)),
+        *(_odds(found.at(planes[plane], (BEFORE, AFTER, 8))) for plane in (KEY_DOWN, TONE)),
+        2 * _against(levels, peak),
+        2 * _against(wide, peak),
+        peak / LEVEL_STEPS - 4,
+    ]
+
+
+def _other_pitches(found: Candidates) -> list[Floats]:
+    onsets, sounding, level = found.nearby, found.planes[SOUNDING], found.planes[LEVEL]
+    own = found.at(level, AFTER)
+    frames = (found.frame[:, None] + (BEFORE, 0, AFTER)).clip(0, len(level) - 1)
+    return [
+        2 * found.at(onsets, 0, RELATED),
+        *(2 * found.at(sounding, when, RELATED) for when in (BEFORE, AFTER)),
+        _against(found.at(level, AFTER, RELATED[:3]), own),
+        _against(level.max(axis=1)[frames], own),
+        *(
+            np.log1p(table.sum(axis=1))[frames]
+            for table in (onsets**2, sounding, found.planes[TONE])
+        ),
+    ]
+
+
+def _same_pitch_elsewhere(found: Candidates) -> list[Floats]:
+    """The nearest clear onsets of the same pitch, and how usual the pitch is in the passage."""
+    strength, level = found.at(found.onset)[:, 0], found.at(found.planes[LEVEL], AFTER)[:, 0]
+    clear, columns = np.flatnonzero(strength > CLEAR_ONSET), []
+    # The last key belongs to no pitch, and stands for the lack of an onset on either side.
+    keys = found.pitch * len(found.onset) + found.frame
+    order = np.r_[clear[np.argsort(keys[clear])], 0]
+    for side, shift in (("left", -1), ("right", 0)):
+        place = np.searchsorted(keys[order[:-1]], keys, side) + shift  # type: ignore[call-overload]
+        other = order[place]
+        exists = (found.pitch[other] == found.pitch) & (place >= 0) & (place < len(clear))
+        nearness = 3 - np.log1p(abs(found.frame[other] - found.frame)) / 2
+        columns += [
+            exists[:, None] * np.c_[nearness, strength[other], _against(level, level[other])]
+        ]
+    for group in (found.pitch, found.pitch % 12):
+        columns += [np.log1p(np.bincount(group, strength**2)[group] - strength**2)[:, None]]
+    return columns
+
+
+def _in_like_places(found: Candidates) -> Floats:
+    """How often the pitch begins in like chords, and after or before like music."""
+    frames, row = np.unique(found.frame, return_inverse=True)
+    struck = np.zeros((len(frames), PITCH_COUNT), np.float32)
+    struck[row, found.pitch] = found.at(found.onset)[:, 0]
+    since = (frames[:, None] - frames).astype(np.float32)
+    chords = np.minimum((abs(since) <= REACH_FRAMES) @ struck, 1)
+    apart = abs(since) > 2 * REACH_FRAMES
+    # The traces of onsets that lie long ago are cut off, as tiny numbers are slow to multiply.
+    is_earlier = (since > REACH_FRAMES) & (since < TRACE_FRAMES)
+    traces = is_earlier * TRACE_MEMORY ** (since - REACH_FRAMES - 1).clip(0, TRACE_FRAMES)
+    columns = []
+    for pattern in (chords, traces @ struck, traces.T @ struck):
+        unit = pattern / (np.linalg.norm(pattern, axis=1, keepdims=True) + 0.1)
+        cosine = np.maximum(unit @ unit.T, 0.01)
+        likeness = apart * np.square(cosine * cosine * cosine)
+        total = likeness.sum(axis=1, keepdims=True)
+        columns += [3 * (likeness @ chords / (total + 0.3))[row, found.pitch]]
+        columns += [np.log1p(total[row, 0])]
+    return np.transpose(columns)

@@ -1,0 +1,1 @@
+"""The network that judges each possible onset again, among those around it."""
