@@ -18,8 +18,10 @@ from training.editor.train import editor_network
 from training.notes.deployed import Deployed
 from training.notes.model import Network
 from training.notes.quantised import quantised
+from training.proofreader.train import proofreader_network
 from training.rhythm.train import bar_network, pulse_network
 from training.strings.train import string_network
+from training.tones.train import tone_network
 
 MODELS = Path(__file__).parents[2] / "scorify" / "models"
 NETWORKS = {
@@ -28,6 +30,8 @@ NETWORKS = {
     "editor": editor_network,
     "notes": Network,
     "strings": string_network,
+    "proofreader": proofreader_network,
+    "tones": tone_network,
 }
 SMALLEST_HALVED = 64  # Smaller arrays are not worth storing at half precision.
 

@@ -84,12 +84,17 @@ def _uncertain_start(rng: Generator, times_s: Floats, length_s: float) -> Floats
 
 
 def play_sustained(
-    rng: Generator, patch: Patch, notes: Floats, *, loose: bool = False
+    rng: Generator,
+    patch: Patch,
+    notes: Floats,
+    *,
+    loose: bool = False,
+    vibratos: tuple[float, ...] = (0, 0.1, 0.3),
 ) -> tuple[Floats, Floats]:
-    """One line. The sound, and the notes as they were articulated."""
+    """One line, with one of `vibratos` in semitones. The sound, and the notes as articulated."""
     track, notes = np.zeros(CLIP_SAMPLES, np.float32), notes.copy()
     slur_odds, detach_odds = rng.choice((0, 0.4, 0.85)), rng.choice((0, 0, 0.2, 0.9))
-    vibrato, bias = rng.choice((0, 0.1, 0.3)), rng.integers(-2, 3)
+    vibrato, bias = rng.choice(vibratos), rng.integers(-2, 3)
     mistuning, soft_odds = rng.uniform(0.02, 0.14), rng.random()
     ring, rough_odds = (log_uniform(rng, 1, 5), rng.choice((0, 0.7))) if loose else (1, 0)
     meets = np.r_[False, notes[1:, 0] - notes[:-1, 1] < 0.02]
