@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from scorify.core.performance import Note
 from scorify.core.pitches import LOWEST_MIDI, PITCH_COUNT
 from scorify.core.settings import Settings
 from scorify.notes.chords import chord_notes
-from scorify.notes.instrument import recognise, timbre_votes
+from scorify.notes.instrument import recognise, timbre_votes, tone_votes
 from scorify.notes.lines import split_lines
 from scorify.notes.melody import melody_notes
 from scorify.notes.onsets import find_onsets
@@ -27,6 +28,7 @@ from scorify.pitch.hearing import Hearing
 from scorify.pitch.hps import HPS
 from scorify.pitch.klapuri import klapuri_roll
 from scorify.pitch.network import hear
+from scorify.pitch.proofreader import proofread
 from scorify.pitch.saa import SAA
 from scorify.pitch.yin import YIN
 from scorify.separation.noise import without_rumble
@@ -44,7 +46,7 @@ class Source:
 
 
 def listened_source(audio: Audio, tuning_hz: float, settings: Settings) -> Source:
-    hearing = hear(audio, tuning_hz=tuning_hz) if settings.method == "auto" else None
+    hearing = proofread(hear(audio, tuning_hz=tuning_hz)) if settings.method == "auto" else None
     return Source(lambda: audio, hearing, tuning_hz)
 
 
@@ -99,7 +101,8 @@ def _named(notes: list[Note], audio: Audio, tuning_hz: float, *, melody: bool) -
         if note.onset_s < start_s + NAMING_S
     ]
     votes = timbre_votes(hear(Audio(samples, audio.rate_hz), tuning_hz=tuning_hz), opening)
-    return Player(notes, recognise(votes, notes, melody=melody), melody)
+    tones = partial(tone_votes, audio, notes, tuning_hz)
+    return Player(notes, recognise(votes, tones, notes, melody=melody), melody)
 
 
 def _trained(tuning_hz: float, settings: Settings) -> FrameMethod:

@@ -34,6 +34,8 @@ def chord_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
         onset, sustain = roll.onset[:, pitch].copy(), roll.sustain[:, pitch].copy()
         stretches += [(pitch, *span) for span in _spans(onset, sustain, roll.hop_s, sensitivity)]
     notes = sorted(notes_of(roll, stretches))
+    if not roll.has_overtones:
+        return notes
     return _without_overtones(notes, adjusted(OVERTONE_CONFIDENCE, sensitivity))
 
 

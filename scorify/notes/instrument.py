@@ -1,21 +1,29 @@
-"""Which instrument plays a part, from the timbre that the network heard in each note."""
+"""Which instrument plays a part.
 
-from collections.abc import Sequence
+The note network tells struck, sung and held tones apart. The tone network then names a bowed or
+blown line, for which it needs the partials of many notes.
+"""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from scorify.core.arrays import TINY, Floats
+from scorify.core.audio import Audio
 from scorify.core.instruments import INSTRUMENTS
+from scorify.core.models import label_steps
 from scorify.core.performance import Note
+from scorify.notes.tone_cues import TONES, tone_cues
 from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import KIND_OF_TIMBRE, STRUCK_KINDS, TIMBRES
 
 KINDS = np.array(list(KIND_OF_TIMBRE.values()))
-MOST_NOTES = 300
-SUNG_SHARE = 0.65  # A live player wavers as a singer does, so under this the voice has no vote.
-LEAST_SHARE = 0.55  # With less of the vote, a neutral name serves better than a wrong one.
+MOST_NOTES, MOST_TONE_NOTES = 300, 48
+SUNG_SHARE = 0.65  # A live player wavers as a singer does, so under this a voice is in doubt.
+LEAST_SHARE = 0.6  # With less of the vote, a neutral name serves better than a wrong one.
 GUITAR_MIDI, HIGHEST_BASS_MIDI = range(38, 89), 55
-VIOLIN, CELLO, LOWEST_VIOLIN_MIDI = TIMBRES.index("violin"), TIMBRES.index("cello"), 55
+VIOLIN, LOWEST_VIOLIN_MIDI = TONES.index("violin"), 55
+LARGER_VIOLINS = [TONES.index("viola"), TONES.index("cello")]
 STRAY_SHARE = 0.02  # This share of the notes may be wrongly heard.
 
 
@@ -27,14 +35,25 @@ def timbre_votes(hearing: Hearing, notes: Sequence[Note]) -> Floats:
     return votes / (votes.sum() + TINY)
 
 
+def tone_votes(audio: Audio | None, notes: Sequence[Note], tuning_hz: float) -> Floats:
+    """The share of each of TONES, for a line. Without the sound, nothing gets a vote."""
+    if audio is None:
+        return np.zeros(len(TONES))
+    cues = tone_cues(audio, notes[:: 1 + len(notes) // MOST_TONE_NOTES], tuning_hz)
+    return np.exp(label_steps("tones", cues)[0]).mean(axis=0)
+
+
 def kind_share(votes: Floats, *kinds: str) -> float:
     return float(votes[np.isin(KINDS, kinds)].sum())
 
 
-def recognise(votes: Floats, notes: Sequence[Note], *, melody: bool) -> str | None:
-    """The instrument that `timbre_votes` and the notes' range point to, or None if in doubt.
+def recognise(
+    votes: Floats, tones: Callable[[], Floats], notes: Sequence[Note], *, melody: bool
+) -> str | None:
+    """The instrument that the votes and the notes' range point to, or None if in doubt.
 
-    A struck sound always gets a name, because the name decides between one staff and two.
+    `votes` are `timbre_votes`. `tones` gives `tone_votes`, which only a held line needs. A struck
+    sound always gets a name, because the name decides between one staff and two.
     """
     midi = np.array([note.midi for note in notes])
     if kind_share(votes, *STRUCK_KINDS) > 0.5:
@@ -46,8 +65,12 @@ def recognise(votes: Floats, notes: Sequence[Note], *, melody: bool) -> str | No
         )
     if not melody or kind_share(votes, "voice") >= SUNG_SHARE:
         return "voice" if melody else None
-    votes = votes * (KINDS != "voice")
-    if np.mean(midi < LOWEST_VIOLIN_MIDI) <= STRAY_SHARE:  # A cello seldom stays so high.
-        votes[VIOLIN], votes[CELLO] = votes[VIOLIN] + votes[CELLO], 0
-    name = TIMBRES[votes.argmax()]
-    return name if votes.max() >= LEAST_SHARE * votes.sum() and name in INSTRUMENTS else None
+    fits_violin = np.mean(midi < LOWEST_VIOLIN_MIDI) <= STRAY_SHARE
+    # A hall and double stops mislead the tone network about a violin, but not the note network.
+    if fits_violin and TIMBRES[votes.argmax()] == "violin":
+        return "violin"
+    shares = tones()
+    if fits_violin:  # A viola or a cello seldom stays so high.
+        shares[VIOLIN], shares[LARGER_VIOLINS] = shares[VIOLIN] + shares[LARGER_VIOLINS].sum(), 0
+    name = TONES[shares.argmax()]
+    return name if shares.max() >= LEAST_SHARE and name in INSTRUMENTS else None

@@ -22,6 +22,7 @@ HARMONICS = np.arange(1, 9)
 SETTLED = (0.2, 0.8)  # Between these shares of a note, the scoop is over and the fall not begun.
 MOST_FRAMES = 25
 HELD_PERCENTILE = 60  # Singers come at a note from below, and sag from it.
+IN_TUNE = 0.15  # A player's usual note lies nearer than this to its name, in semitones.
 DRIFTS = np.linspace(-1.5, 1.5, 31)  # semitones
 # The drift changes little from note to note, and is seldom far from the tuning.
 DRIFT_STEP, DRIFT_SPREAD = 0.08, 0.12
@@ -34,11 +35,16 @@ MEASURE_SHARE = 0.8  # The rest of a note's pitch is the network's name, which e
 DEGREE_ODDS = np.log([1, 0.04, 1, 0.04, 1, 0.8, 0.08, 1, 0.12, 1, 0.08, 0.7])
 
 
-def renamed(notes: list[Note], audio: Audio, tuning_hz: float) -> list[Note]:
-    """The same notes, each with the pitch that its singer most likely meant."""
+def renamed(notes: list[Note], audio: Audio, tuning_hz: float, *, sung: bool) -> list[Note]:
+    """The same notes, each with the pitch that its singer most likely meant.
+
+    A line that is not `sung` keeps its names unless it drifts, since it may be quick and chromatic.
+    """
     fine = np.array([_fine_pitch(note, audio, tuning_hz) for note in notes])
     lengths_s = np.array([note.offset_s - note.onset_s for note in notes])
     heard = np.array([note.midi for note in notes])
+    if not sung and np.median(abs(fine - heard)) < IN_TUNE:
+        return notes
     names = intended_pitches(heard + MEASURE_SHARE * (fine - heard), lengths_s)
     return [replace(note, midi=midi) for note, midi in zip(notes, names, strict=True)]
 

@@ -13,7 +13,6 @@ from scorify.core.performance import Note
 from scorify.notes.chords import chord_notes
 from scorify.notes.instrument import SUNG_SHARE
 from scorify.notes.melody import melody_notes
-from scorify.notes.repeats import with_repeated_chords
 from scorify.notes.texture import is_melody
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
@@ -40,7 +39,7 @@ def heard_notes(
         if is_line:
             found = melody_notes(roll, sensitivity=sensitivity, sung=sung)
         else:
-            found = chord_notes(with_repeated_chords(roll), sensitivity=sensitivity)
+            found = chord_notes(roll, sensitivity=sensitivity)
         moved = (_later(note, first * HOP_S) for note in found)
         # The border lies between two frames, where no onset can be rounded to both sides.
         start_s, stop_s = ((frame - 0.51) * HOP_S for frame in (span.start, span.stop))

@@ -10,7 +10,7 @@ from scorify.core.audio import Audio
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Note
 from scorify.core.settings import Settings
-from scorify.notes.instrument import GUITAR_MIDI, kind_share, recognise, timbre_votes
+from scorify.notes.instrument import GUITAR_MIDI, kind_share, recognise, timbre_votes, tone_votes
 from scorify.notes.intonation import renamed
 from scorify.notes.lines import sounding_counts, split_lines
 from scorify.notes.passages import heard_notes, melodic_passages
@@ -53,7 +53,7 @@ class Listener:
     """Turns what the network heard in one source into players."""
 
     hearing: Hearing
-    audio: Callable[[], Audio | None]  # Only a singer's fine pitch needs the sound itself.
+    audio: Callable[[], Audio | None]  # Only a line's fine pitch and name need the sound itself.
     tuning_hz: float
     settings: Settings
 
@@ -94,8 +94,15 @@ class Listener:
     def _named(self, notes: list[Note], *, melody: bool, alone: bool) -> Player:
         if not notes:
             return Player(notes, None, melody)
-        instrument = recognise(timbre_votes(self.hearing, notes), notes, melody=melody)
-        may_drift = instrument == "voice" or (instrument is None and melody and alone)
+        instrument = recognise(
+            timbre_votes(self.hearing, notes),
+            lambda: tone_votes(self.audio(), notes, self.tuning_hz),
+            notes,
+            melody=melody,
+        )
+        # A hum or a whistle may be named as an instrument, so every lone held line may drift.
+        is_held = not instrument_named(instrument).decays
+        may_drift = instrument == "voice" or (is_held and melody and alone)
         if instrument == "piano":
             notes = with_releases(notes, self.hearing)
         elif instrument == "guitar":  # What is faint and off the neck is a squeak or a knock.
@@ -103,7 +110,7 @@ class Listener:
                 note for note in notes if note.midi in GUITAR_MIDI or note.confidence > SURE_NOTE
             ]
         elif may_drift and (audio := self.audio()):
-            notes = renamed(notes, audio, self.tuning_hz)
+            notes = renamed(notes, audio, self.tuning_hz, sung=instrument == "voice")
         return Player(notes, instrument, melody)
 
     def _are_two(self, lead: Player, backing: Player, held: float) -> bool:

@@ -1,35 +1,33 @@
 import numpy as np
 import pytest
-from helpers import SAMPLES, TUNE, known_fault, pitches, played
+from helpers import SAMPLES, TUNE, pitches, played
 
 import scorify
 from scorify.notes.instrument import recognise
+from scorify.notes.tone_cues import TONES
 from scorify.pitch.timbres import TIMBRES
 
 
 @pytest.mark.parametrize(
-    ("shares", "name"),
+    ("timbres", "tones", "name"),
     [
-        ({"flute": 0.8, "oboe": 0.2}, "flute"),
-        ({"flute": 0.4, "oboe": 0.35, "violin": 0.25}, None),
-        ({"voice": 0.5, "violin": 0.4, "cello": 0.1}, "violin"),
-        ({"cello": 0.45, "violin": 0.35, "oboe": 0.2}, "violin"),
-        ({"voice": 0.9, "violin": 0.1}, "voice"),
+        ({"oboe": 0.6, "cello": 0.4}, {"flute": 0.8, "oboe": 0.2}, "flute"),
+        ({"flute": 1.0}, {"flute": 0.4, "oboe": 0.35, "violin": 0.25}, None),
+        ({"brass": 1.0}, {"brass": 1.0}, None),
+        ({"violin": 0.4, "trumpet": 0.3, "cello": 0.3}, {"saxophone": 0.9}, "violin"),
+        ({"voice": 0.5, "violin": 0.4}, {"viola": 0.45, "violin": 0.35, "oboe": 0.2}, "violin"),
+        ({"voice": 0.9, "violin": 0.1}, {"flute": 1.0}, "voice"),
     ],
 )
-def test_only_a_clear_vote_names_an_instrument(shares, name):
-    votes = np.array([shares.get(timbre, 0.0) for timbre in TIMBRES])
-    assert recognise(votes, played(TUNE), melody=True) == name
+def test_only_a_clear_vote_names_an_instrument(timbres, tones, name):
+    votes = np.array([timbres.get(timbre, 0.0) for timbre in TIMBRES])
+    shares = np.array([tones.get(tone, 0.0) for tone in TONES])
+    assert recognise(votes, lambda: shares, played(TUNE), melody=True) == name
 
 
 @pytest.mark.parametrize(
     "sample",
-    [
-        "ode-to-joy-violin",
-        "minuet-piano",
-        "ode-to-joy-bassoon",
-        pytest.param("twinkle-flute", marks=known_fault("Flutes are often unnamed.")),
-    ],
+    ["ode-to-joy-violin", "minuet-piano", "ode-to-joy-bassoon", "twinkle-flute", "study-guitar"],
 )
 def test_a_solo_is_one_part_with_its_name(sample):
     name = sample.rpartition("-")[2]

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from helpers import played, sound
 
-from scorify.notes.intonation import intended_pitches
+from scorify.notes.intonation import intended_pitches, renamed
 
 TUNE = np.array([60, 62, 64, 65, 67, 65, 64, 62, 60, 64, 67, 69, 71, 72, 67, 64, 65, 62, 60])
 
@@ -20,3 +21,10 @@ def test_a_singer_who_sinks_stays_in_the_key():
     tune = np.tile(TUNE, 2)
     fine = tune - np.linspace(0, 0.7, len(tune))
     assert intended_pitches(fine, np.full(len(tune), 0.5)) == tune.tolist()
+
+
+def test_an_instrument_in_tune_keeps_its_quick_chromatic_notes():
+    notes = played("C5 E5 G5 C5 " * 3 + "C5:1/8 C#5:1/8 D5:1/8 D#5:1/8 E5:1/8 F#5:1/8 G5:2")
+    audio = sound(notes, bend=lambda times_s: 0.1 + 0 * times_s)
+    assert renamed(notes, audio, 440, sung=False) == notes
+    assert renamed(notes, audio, 440, sung=True) != notes

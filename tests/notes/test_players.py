@@ -2,6 +2,7 @@
 
 from difflib import SequenceMatcher
 from functools import cache
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -40,13 +41,22 @@ def test_two_melody_instruments_in_one_channel_get_a_part_each_and_share_a_stem(
         assert len(result.save(stems=tmp_path)) == 1
 
 
-@known_fault("A piano hides the repeated notes of the tune.")
-def test_a_tune_over_a_piano_gives_two_parts_unless_one_is_asked_for():
+def over_a_piano(**settings):
     both = Audio(sample("ode-to-joy-violin") + 0.7 * sample("minuet-piano"), RATE)
-    result = scorify.transcribe(both, time="4/4")
-    assert [part.instrument for part in result.performance.parts][1:] == ["piano"]
-    assert likeness(pitches(result), "ode-to-joy") > 0.85
-    assert len(scorify.transcribe(both, parts=1).performance.parts) == 1
+    return scorify.transcribe(both, time="4/4", **settings)
+
+
+def test_a_tune_over_a_piano_gives_two_parts_unless_one_is_asked_for():
+    result = over_a_piano()
+    assert [part.instrument for part in result.performance.parts] == ["violin", "piano"]
+    steps = [midi for midi, _ in groupby(pitches(result))]
+    assert steps == [64, 65, 67, 65, 64, 62, 60, 62, 64, 62, 64, 65, 67]
+    assert len(over_a_piano(parts=1).performance.parts) == 1
+
+
+@known_fault("A piano hides some repeated notes of the tune.")
+def test_a_tune_over_a_piano_keeps_its_repeated_notes():
+    assert likeness(pitches(over_a_piano()), "ode-to-joy") > 0.85
 
 
 def test_a_swaying_player_in_a_hall_is_one_part():

@@ -120,7 +120,7 @@ def test_range_and_texture_overrides():
 
 
 def test_sensitivity_finds_more_or_fewer_notes():
-    audio = noisy(scorify.read_audio(SAMPLES / "minuet-piano.ogg"), 1.0)
+    audio = noisy(scorify.read_audio(SAMPLES / "minuet-piano.ogg"), 2.5)
     counts = [
         len(pitches(scorify.transcribe(audio, sensitivity=s, texture="chords")))
         for s in (0, 0.5, 1)
