@@ -31,6 +31,8 @@ OVERLAP_COSTS = {"keyboard": 0.3, "plucked": 3.0, "held": 0.4}
 OFF_BEAT_OVERLAP_COST, MID_BAR_END_COST = 1.0, 1.0  # These add to the cost of a second voice.
 # These are for each bar that has a second voice.
 SECOND_VOICE_COSTS = {"keyboard": 4.0, "plucked": 1.0, "held": 1.0}
+PEDAL_VOICE_COST = 6.0  # This is added if the pedal holds all its notes, since a mark shows that.
+SHORTEST_SUSTAIN_S = 0.15  # A note that sounds this long after its release is in the pedal.
 CUT_SHORT_BEATS, CUT_SHORT_COST = 0.5, 6.0  # A held tone or a second voice lasts until its release.
 SILENT_TIE_COST = 4.0  # This is for a held tone that is tied on for over a beat after it stopped.
 # A quarter note on one staff is divided in a part of one of these, or else is rounded to the last.
@@ -126,6 +128,9 @@ def _with_few_voices(editor: Editor, staff: Ints, scores: Floats, in_one_voice: 
     gain = np.bincount(chord, scores.max(axis=1)) - shared.max(axis=1)
     bar = 2 * editor.bar + staff
     bar_gain = np.bincount(bar, (gain / np.bincount(chord))[chord]).astype(float)
+    if editor.family == "keyboard":
+        pedalled = editor.notes.damped_s - editor.notes.release_s > SHORTEST_SUSTAIN_S
+        bar_gain -= PEDAL_VOICE_COST * np.bincount(bar, pedalled) / np.bincount(bar).clip(1)
     usual_gain = like_its_repeats(bar_gain[bar, None], editor.figures(staff))[:, 0]
     has_two = usual_gain > SECOND_VOICE_COSTS[editor.family]
     return np.where(has_two, scores.argmax(axis=1), shared.argmax(axis=1)[chord])

@@ -8,12 +8,13 @@ from scipy.ndimage import uniform_filter1d
 from scorify.core.grid import BeatGrid, PlacedNote
 from scorify.core.paths import viterbi
 from scorify.core.performance import Note
+from scorify.notation.lengths import SHORTEST_SUSTAIN_S
 from scorify.notation.voices import Chord
 
 STACCATO_SHARE, LONGEST_STACCATO_S = 0.5, 0.3  # The first is of the written length.
 SHORTEST_DOTTED_S = 0.19  # A quicker note is short however it is played.
 STACCATO_COMPANY, COMPANY_CHORDS = 0.4, 5  # A lone short note gets no dot.
-SHORTEST_SUSTAIN_S, SHORTEST_PEDAL_S = 0.15, 0.6
+SHORTEST_PEDAL_S = 0.6
 FEWEST_PEDALLED_CHORDS = 2
 DYNAMICS = {"p": -1.0, "mf": 0.0, "f": 1.0}
 DYNAMIC_STEP = 0.3  # This is the logarithm of the ratio of velocities from one sign to the next.

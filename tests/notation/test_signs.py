@@ -67,6 +67,16 @@ def test_a_figure_is_written_the_same_way_when_its_bass_is_once_held():
     assert [len(bar.voices) for bar in piece.score.parts[0].staves[1]] == [1] * 8
 
 
+@pytest.mark.parametrize(("sustain_s", "voices"), [(0.0, 2), (0.25, 1)])
+def test_a_pedal_mark_stands_for_a_held_bass(sustain_s, voices):
+    bass = played("F2:3 C3:3 " * 4, 120, touch=0.8)
+    chords = played("r A3+C4+F4 A3+C4+F4 r G3+Bb3+E4 G3+Bb3+E4 " * 4, 120, touch=0.5)
+    notes = bass + chords + played("A5:2 C6 Bb5:2 G5 " * 4, 120, touch=0.8)
+    notes = [replace(note, sustain_s=sustain_s) for note in notes]
+    piece = notated(notes, instruments=["piano"], time="3/4")
+    assert {len(bar.voices) for bar in piece.score.parts[0].staves[1]} == {voices}
+
+
 def test_one_note_that_is_held_a_little_gets_no_voice_of_its_own():
     left = played("C3 E3+G3 E3+G3 E3+G3 " * 4)
     left[7] = replace(left[7], offset_s=left[7].offset_s + 0.35)
