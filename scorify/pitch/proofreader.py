@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from scorify.core.blocks import map_blocks, spans
 from scorify.core.models import label_steps
@@ -17,6 +17,7 @@ from scorify.pitch.hearing import CERTAIN, Hearing
 from scorify.pitch.onset_cues import ONSET_PLANES, REACH_FRAMES, candidates_in, onset_cues
 
 BLOCK_FRAMES, MARGIN_FRAMES = 500, 50  # With its margins, a block is as long as a training clip.
+FIRST_SHARE = 0.25  # The note network errs in other ways, so its own opinion keeps this share.
 MISS_WEIGHT = 2.0  # As in the note network, a missed onset counts this much more than a false one.
 
 
@@ -42,6 +43,8 @@ def _onsets(hearing: Hearing, span: range) -> NDArray[np.uint8]:
         return onsets
     heads = label_steps("proofreader", onset_cues(hearing, span, found))
     log_odds = np.transpose([head[:, 1] - head[:, 0] for head in heads]) + np.log(MISS_WEIGHT)
+    first = np.hstack([found.at(found.planes[plane]) for plane in ONSET_PLANES])
+    log_odds += FIRST_SHARE * (logit(first.clip(0.01, 0.99)) - log_odds)
     gains = CERTAIN * expit(log_odds) / found.at(found.onset)
     for step in range(-REACH_FRAMES, REACH_FRAMES + 1):
         cells = (found.frame + step).clip(0, len(span) - 1), found.pitch
