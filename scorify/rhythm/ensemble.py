@@ -1,22 +1,35 @@
 """Whether players keep time together, and which of their notes mean the same moment."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from scorify.core.arrays import Floats, Ints
 from scorify.core.grid import BeatGrid
-from scorify.rhythm.moments import group_moments
+from scorify.core.instruments import instrument_named
+from scorify.core.performance import Part
+from scorify.rhythm.moments import Moments, group_moments
 
 # Onsets coincide within this time, or this share of the usual step if that is less.
 COINCIDENT_S, COINCIDENT_STEPS = 0.1, 0.25
 # Of one part's onsets, beyond chance, on the other's. Unrelated tempi at 3:2 reach about 0.3.
 TOGETHER_SHARE = 0.47
 FEWEST_SHARED_ONSETS = 6
+CHORD_SHARE = 0.25  # More of an accompaniment's moments than this have several notes.
 SAME_TEMPO = 0.08
 IN_STEP = 0.5  # 1 if one part's beats always fall at one place in the other's
 APART_S, APART_STEPS = 0.2, 0.42  # Two players can be this far apart, and still mean one moment.
 RAGGED_S, SOUNDING_TOGETHER_S = 0.19, 0.14
 RUN_RATIO = 1.2  # A chord is followed by a gap this many times its own width, and a run is not.
 USUAL_LAG_S = 0.05  # One instrument may always speak this much later than another.
+
+
+def is_accompanied(parts: Sequence[Part], moments: list[Moments]) -> bool:
+    """A tune over chords, or a singer with a piano or a guitar, is one piece however free it is."""
+    with_chords = sum(np.mean(own.sizes > 1) > CHORD_SHARE for own in moments)
+    names = [part.instrument for part in parts]
+    is_song = "voice" in names and any(instrument_named(name).decays for name in names)
+    return bool(with_chords == 1 or is_song)
 
 
 def onsets_coincide(onsets_s: list[Floats]) -> bool:

@@ -13,7 +13,13 @@ from scorify.core.instruments import instrument_named
 from scorify.core.performance import Part, Performance
 from scorify.core.timeline import Timeline
 from scorify.rhythm.constraints import TAP_REACH_S, Constraints
-from scorify.rhythm.ensemble import gathered, onsets_coincide, share_a_beat, synchronised
+from scorify.rhythm.ensemble import (
+    gathered,
+    is_accompanied,
+    onsets_coincide,
+    share_a_beat,
+    synchronised,
+)
 from scorify.rhythm.gestures import Played, with_signs, with_trills_joined
 from scorify.rhythm.moments import ONSET, Moments, group_moments, note_table
 from scorify.rhythm.pieces import read_pieces
@@ -46,8 +52,9 @@ def read_rhythm(performance: Performance, constraints: Constraints) -> tuple[Rea
         return (reading,)
     tables = [_onset_table(part, parts[index]) for index, part in enumerate(performance.parts)]
     if len(parts) == 2 and not constraints.bpm and not constraints.tap_runs:
-        onsets_s = [group_moments(table).times_s for table in tables]
-        if not onsets_coincide(onsets_s):
+        moments = list(map(group_moments, tables))
+        onsets_s = [own.times_s for own in moments]
+        if not is_accompanied(performance.parts, moments) and not onsets_coincide(onsets_s):
             first, second = (_by_ear({i: parts[i]}, [tables[i]], constraints) for i in parts)
             if not share_a_beat(first.grid, second.grid, onsets_s):
                 return first, second

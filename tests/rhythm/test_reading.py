@@ -5,6 +5,7 @@ import pytest
 from helpers import BASS, TUNE, notated, played, score_rows, written
 
 from scorify import ScorifyError
+from scorify.core.performance import Note
 
 # Traditional tunes, from memory.
 GRACE = (
@@ -107,6 +108,13 @@ def test_players_who_keep_time_share_a_grid():
 
 def test_tempi_at_three_to_two_are_unrelated():
     assert len(notated(played(AULD, 100), played(GRACE, 150)).readings) == 2
+
+
+@pytest.mark.parametrize(("instruments", "chords"), [(("voice", "guitar"), 0), ((None, None), 1)])
+def test_a_free_tune_stays_with_its_accompaniment(instruments, chords):
+    backing = played(GRACE, 121, start_s=0.5)
+    backing += chords * [Note(n.onset_s, n.offset_s, n.midi - 12) for n in backing]
+    assert len(notated(played(AULD, 88), backing, instruments=instruments).readings) == 1
 
 
 def test_unrelated_tunes_keep_their_own_tempo_and_metre():
