@@ -27,6 +27,7 @@ class Constraints:
     shortest_quarters: Fraction = Fraction(1, 8)
     tuplets: bool = True
     subdivided: bool = False  # Each part of the metre's beat is counted, as in a slow 6/8.
+    most_tempi: int | None = None  # A rough reading tries only the likeliest few.
 
     @property
     def counts_beats(self) -> bool:

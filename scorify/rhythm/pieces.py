@@ -1,6 +1,6 @@
 """A recording may hold several pieces. A long silence ends one if the music after it is other."""
 
-from functools import cache
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +15,7 @@ from scorify.rhythm.section import Section
 SILENCE_S, CERTAIN_SILENCE_S = 2.0, 15.0
 FEWEST_MOMENTS = 10  # Fewer are not enough to judge a metre by.
 COMPARED = 120  # So many moments to each side of a silence show whether the music changes.
+COMPARED_TEMPI = 2  # More proposals mostly change the note values, and those are not compared.
 MOST_MOMENTS = 5000  # This is a quarter of an hour of quick notes. It bounds the memory.
 # Tempi differ if the base 2 logarithm of their ratio is this far from a whole number.
 OTHER_TEMPO = 0.17
@@ -30,10 +31,12 @@ def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moment
         if enough or silences_s[moment] > CERTAIN_SILENCE_S:
             cuts.append(moment)
 
-    @cache
-    def read(first: int, stop: int) -> Section:
+    def read(first: int, stop: int, most_tempi: int | None = None) -> Section:
         own = moments.part(first, stop)
-        return read_with_taps(own, constraints.during(*own.times_s[[0, -1]], first=not first))
+        known = constraints.during(*own.times_s[[0, -1]], first=not first)
+        return read_with_taps(
+            own, known if known.tap_runs else replace(known, most_tempi=most_tempi)
+        )
 
     gaps_s = np.diff(moments.times_s, prepend=0) + silences_s.clip(0)
     spans = [own for span in pairwise([*cuts, len(moments)]) for own in _short_spans(*span, gaps_s)]
@@ -41,7 +44,7 @@ def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moment
     for (first, cut), (_, stop) in pairwise(spans):
         is_apart = silences_s[cut] > CERTAIN_SILENCE_S or stop - cuts[-1] > MOST_MOMENTS
         before, after = (max(first, cut - COMPARED), cut), (cut, min(stop, cut + COMPARED))
-        if is_apart or _differ(read(*before), read(*after)):
+        if is_apart or _differ(read(*before, COMPARED_TEMPI), read(*after, COMPARED_TEMPI)):
             cuts.append(cut)
     return [(moments.part(*span), read(*span)) for span in pairwise([*cuts, len(moments)])]
 

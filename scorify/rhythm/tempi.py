@@ -44,7 +44,8 @@ def propose_tempi(times_s: Floats, belief: Floats, constraints: Constraints) -> 
         shifts = _likely_shifts(curve, belief)
         shifts += _double_and_half(curve, shifts) if np.ptp(times_s) < SHORT_PIECE_S else []
         curves = [curve + shift for shift in shifts]
-    return [TempoProposal(np.exp(own), _share(own, belief)) for own in curves]
+    proposals = [TempoProposal(np.exp(own), _share(own, belief)) for own in curves]
+    return proposals[: constraints.most_tempi]
 
 
 def _in_seconds(belief: Floats, steps_s: Floats) -> Floats:
