@@ -5,9 +5,10 @@ import time
 from pathlib import Path
 
 import numpy as np
-from labelled import labelled_recordings
+from accuracy.labels import cases_in
 
-from scorify.core.audio import resample
+from scorify import read_audio
+from scorify.core.audio import mono, resample
 from scorify.formats.text.notes_csv import read_notes_csv
 from scorify.live.tracker import METHODS, Tracker
 
@@ -18,7 +19,9 @@ EARLIEST_S, LATEST_S = -0.05, 0.25  # an event outside this is not the note's
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("folders", type=Path, nargs="+", help="of NAME.flac beside NAME.notes.csv")
 takes = [
-    (resample(a, RATE_HZ), truth) for a, truth in labelled_recordings(parser.parse_args().folders)
+    (resample(mono(read_audio(case.recording)), RATE_HZ), case.label("notes.csv"))
+    for folder in parser.parse_args().folders
+    for case in cases_in(folder)
 ]
 for method in METHODS:
     delays_s, wanted, busy_s = [], 0, 0.0

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, SAMPLES, notated, played
+from helpers import ROOT, SAMPLES, notated, played, sound
 
 import scorify
 from scorify import ScorifyWarning
@@ -115,3 +115,18 @@ def test_the_accuracy_script_prints_a_row_for_each_folder(tmp_path):
         command, cwd=ROOT / "scripts", capture_output=True, text=True, check=True
     )
     assert "| scales | 0.90 | 0.90 | 1.00 | 0.90 | 1.00 |" in printed.stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "wanted"),
+    [
+        (["benchmark_live.py"], "over 10 of 10 notes"),
+        (["compare_methods.py", "--methods", "yin"], "onset F 1.00"),
+    ],
+)
+def test_the_other_measuring_scripts_find_a_scale(words, wanted, tmp_path):
+    scorify.write_audio(sound(notes := played(TRUTH)), tmp_path / "scale.wav")
+    rows = (f"{note.onset_s},{note.offset_s},{note.midi}\n" for note in notes)
+    (tmp_path / "scale.notes.csv").write_text("onset_s,offset_s,midi\n" + "".join(rows))
+    command = [sys.executable, ROOT / "scripts" / words[0], tmp_path, *words[1:]]
+    assert wanted in subprocess.run(command, capture_output=True, text=True, check=True).stdout
