@@ -80,7 +80,8 @@ class Editor:
         if staff is not None:
             order, place = np.argsort(staff, kind="stable"), np.empty(len(staff))
             apart = np.r_[True, np.diff(self.notes.beat[order]) != 0, True]
-            place[order] = 2 * apart[:-1] + apart[1:]  # the lowest of its chord, or the highest
+            is_lowest, is_highest = apart[:-1], apart[1:]  # in its chord
+            place[order] = 2 * is_lowest + is_highest
         keys = np.c_[self.figures(staff), offset, place]
         return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
 

@@ -123,12 +123,11 @@ def _same_pitch_elsewhere(found: Candidates) -> list[Floats]:
     """The nearest clear onsets of the same pitch, and how usual the pitch is in the passage."""
     strength, level = found.at(found.onset)[:, 0], found.at(found.planes[LEVEL], AFTER)[:, 0]
     clear, columns = np.flatnonzero(strength > CLEAR_ONSET), []
-    # The last key belongs to no pitch, and stands for the lack of an onset on either side.
-    keys = found.pitch * len(found.onset) + found.frame
-    order = np.r_[clear[np.argsort(keys[clear])], 0]
-    for side, shift in (("left", -1), ("right", 0)):
-        place = np.searchsorted(keys[order[:-1]], keys, side) + shift  # type: ignore[call-overload]
-        other = order[place]
+    keys = found.pitch * len(found.onset) + found.frame  # They sort by pitch and then by time.
+    clear = clear[np.argsort(keys[clear])]
+    earlier, later = np.searchsorted(keys[clear], keys) - 1, np.searchsorted(keys[clear], keys + 1)
+    for place in (earlier, later):
+        other = np.append(clear, 0)[place]  # The added row is met only beyond either end.
         exists = (found.pitch[other] == found.pitch) & (place >= 0) & (place < len(clear))
         nearness = 3 - np.log1p(abs(found.frame[other] - found.frame)) / 2
         columns += [
@@ -154,7 +153,7 @@ def _in_like_places(found: Candidates) -> Floats:
     for pattern in (chords, traces @ struck, traces.T @ struck):
         unit = pattern / (np.linalg.norm(pattern, axis=1, keepdims=True) + 0.1)
         cosine = np.maximum(unit @ unit.T, 0.01)
-        likeness = apart * np.square(cosine * cosine * cosine)
+        likeness = apart * np.square(cosine * cosine * cosine)  # Only near repeats count.
         total = likeness.sum(axis=1, keepdims=True)
         columns += [3 * (likeness @ chords / (total + 0.3))[row, found.pitch]]
         columns += [np.log1p(total[row, 0])]
