@@ -15,9 +15,8 @@ from scorify.core.models import label_steps
 from scorify.core.performance import Note
 from scorify.notes.tone_cues import TONES, tone_cues
 from scorify.pitch.hearing import Hearing
-from scorify.pitch.timbres import KIND_OF_TIMBRE, STRUCK_KINDS, TIMBRES
+from scorify.pitch.timbres import KINDS, STRUCK_KINDS, TIMBRES
 
-KINDS = np.array(list(KIND_OF_TIMBRE.values()))
 MOST_NOTES, MOST_TONE_NOTES = 300, 48
 SUNG_SHARE = 0.65  # A live player wavers as a singer does, so under this a voice is in doubt.
 LEAST_SHARE = 0.6  # With less of the vote, a neutral name serves better than a wrong one.

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from scorify.core.arrays import Floats
+from scorify.core.arrays import Floats, Ints
 from scorify.core.audio import Audio
 from scorify.core.paths import viterbi
 from scorify.core.performance import Note
 from scorify.core.pitches import midi_to_hz
-from scorify.core.spectra import Framing, spectrogram
+from scorify.core.spectra import Framing, Spectrogram, spectrogram
 from scorify.core.tape import release
 
 FRAMING = Framing(window_s=0.064, hop_s=0.02, padding=4.0)
@@ -73,10 +73,14 @@ def _fine_pitch(note: Note, audio: Audio, tuning_hz: float) -> float:
     span = range(first, last + 1, 1 + (last - first) // MOST_FRAMES)
     spectra = spectrogram(audio, span, FRAMING)
     release()
-    bins = (
-        (np.outer(midi_to_hz(note.midi + BENDS, tuning_hz), HARMONICS) / spectra.bin_hz)
-        .round()
-        .astype(int)
-    )
-    salience = np.sqrt(spectra.magnitudes.take(bins, axis=1, mode="clip")) @ HARMONICS**-0.5
-    return note.midi + float(np.percentile(BENDS[salience.argmax(axis=1)], HELD_PERCENTILE))
+    bends = frame_bends(spectra, note.midi, tuning_hz, BENDS, HARMONICS)
+    return note.midi + float(np.percentile(bends, HELD_PERCENTILE))
+
+
+def frame_bends(
+    spectra: Spectrogram, midi: int, tuning_hz: float, bends: Floats, harmonics: Ints
+) -> Floats:
+    """For each frame, the one of `bends`, in semitones, whose harmonics are strongest."""
+    bins = np.outer(midi_to_hz(midi + bends, tuning_hz), harmonics) / spectra.bin_hz
+    heights = spectra.magnitudes.take(bins.round().astype(int), axis=1, mode="clip")
+    return bends[(np.sqrt(heights) @ harmonics**-0.5).argmax(axis=1)]

@@ -13,6 +13,7 @@ from scorify.core.performance import Note
 from scorify.core.pitches import midi_to_hz
 from scorify.core.spectra import Framing, Spectrogram, spectrogram
 from scorify.core.tape import release
+from scorify.notes.intonation import frame_bends
 
 TONES = (
     "violin",
@@ -49,7 +50,7 @@ def _note_cues(audio: Audio, note: Note, tuning_hz: float) -> Floats:
     count = max(ATTACK_FRAMES + 1, round(length_s / FRAMING.hop_s) - 1)
     spectra = spectrogram(audio, range(first, first + count), FRAMING)
     release()
-    bend = _bends(spectra, note.midi, tuning_hz)
+    bend = frame_bends(spectra, note.midi, tuning_hz, BENDS, HARMONICS[:FIRST_HARMONICS])
     hz = midi_to_hz(note.midi + bend, tuning_hz)[:, None]
     partials, gaps = (_at(spectra, hz * (HARMONICS + between)) for between in (0, 0.5))
     partials, gaps = (np.log10(own / (partials.max() + TINY) + FLOOR) for own in (partials, gaps))
@@ -73,14 +74,6 @@ def _note_cues(audio: Audio, note: Note, tuning_hz: float) -> Floats:
         (note.midi - 62) / 8,
         abs(note.midi - 62) / 8 - 1,
     ]
-
-
-def _bends(spectra: Spectrogram, midi: int, tuning_hz: float) -> Floats:
-    """The fine pitch of each frame."""
-    harmonics = HARMONICS[:FIRST_HARMONICS]
-    bins = np.outer(midi_to_hz(midi + BENDS, tuning_hz), harmonics) / spectra.bin_hz
-    heights = spectra.magnitudes.take(bins.round().astype(int), axis=1, mode="clip")
-    return BENDS[(np.sqrt(heights) @ harmonics**-0.5).argmax(axis=1)]
 
 
 def _at(spectra: Spectrogram, hz: Floats) -> Floats:

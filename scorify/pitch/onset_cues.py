@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scorify.core.arrays import Floats, Ints
 from scorify.core.pitches import PITCH_COUNT
 from scorify.pitch.hearing import CERTAIN, LEVEL, STEPS_PER_DB, Hearing
-from scorify.pitch.timbres import FRAMES_PER_TIMBRE, KIND_OF_TIMBRE, PLANES
+from scorify.pitch.timbres import FRAMES_PER_TIMBRE, KINDS, PLANES
 
 ONSET_PLANES = [PLANES.index(name) for name in ("onset", "struck onset", "tone onset")]
 ONSET, STRUCK_ONSET, TONE_ONSET = ONSET_PLANES
@@ -26,7 +26,6 @@ BEFORE, AFTER = -4, 3
 RELATED = (-24, -19, -12, -7, -2, -1, 1, 2, 7, 12, 19)  # semitones
 LEVEL_STEPS = 12.0 * STEPS_PER_DB
 TRACE_MEMORY, TRACE_FRAMES = 0.92, 100  # An onset's trace fades to this share in each frame.
-KINDS = np.array(list(KIND_OF_TIMBRE.values()))
 KIND_SUMS = (KINDS[:, None] == np.unique(KINDS)) / np.float32(CERTAIN)
 ONSET_CUE_COUNT = 121
 

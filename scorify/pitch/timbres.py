@@ -1,5 +1,7 @@
 """What the note network tells apart. Training shares these lists and their order."""
 
+import numpy as np
+
 KIND_OF_TIMBRE = {
     "piano": "keyboard",
     "keys": "keyboard",  # electric pianos, harpsichords and mallets
@@ -20,6 +22,7 @@ KIND_OF_TIMBRE = {
     "speech": "not music",
 }
 TIMBRES = tuple(KIND_OF_TIMBRE)
+KINDS = np.array(list(KIND_OF_TIMBRE.values()))  # of each of TIMBRES
 STRUCK_KINDS = ("keyboard", "plucked")
 # What the network gives for each pitch and frame. "Struck" sounds fade; a "tone" is held.
 PLANES = ("onset", "sounding", "struck onset", "struck", "key down", "tone onset", "tone")

@@ -5,15 +5,12 @@ and continued, or be started again from the committed weights to train for longe
 """
 
 import argparse
-import pickle
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 import torch
-from numpy.random import Generator
 from torch import Tensor, nn
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
@@ -23,8 +20,6 @@ WARM_UP_STEPS = 100
 LARGEST_GRADIENT = 5.0
 ADAM_SHARE = 0.25  # of the learning rate
 MEAN_STEPS = 150
-DRAWS_PER_FILE = 100
-Drawn = TypeVar("Drawn")
 # Half precision is quicker only where the processor has it. Elsewhere it is many times slower.
 PRECISION = torch.bfloat16 if torch.cpu.get_capabilities().get("avx512_bf16") else torch.float32
 
@@ -64,18 +59,6 @@ def load_weights(network: nn.Module, path: Path, *, whole: bool = True) -> nn.Mo
         state = {name: torch.from_numpy(stored[name]) for name in stored}
         network.load_state_dict(state, strict=whole)
     return network
-
-
-def kept_draws(draw: Callable[[Generator], Drawn], count: int, stem: Path) -> list[Drawn]:
-    """Data that is slow to make stays in numbered files, so that a run can stop and continue."""
-    stem.parent.mkdir(parents=True, exist_ok=True)
-    drawn = []
-    for first in range(0, count, DRAWS_PER_FILE):
-        if not (path := stem.with_name(f"{stem.name}-{first}.pickle")).exists():
-            rng = np.random.default_rng(first)
-            path.write_bytes(pickle.dumps([draw(rng) for _ in range(DRAWS_PER_FILE)]))
-        drawn += pickle.loads(path.read_bytes())
-    return drawn
 
 
 def _optimisers(network: nn.Module, rate: float) -> list[torch.optim.Optimizer]:

@@ -1,7 +1,6 @@
 """Train the proofreader on what the shipped note network hears. Run it again to continue."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
@@ -10,20 +9,18 @@ from scorify.core.arrays import Ints
 from scorify.core.pitches import LOWEST_MIDI
 from scorify.pitch.features import HOP_S
 from scorify.pitch.onset_cues import (
-    KINDS,
     ONSET_CUE_COUNT,
     ONSET_PLANES,
     Candidates,
     candidates_in,
     onset_cues,
 )
-from scorify.pitch.timbres import STRUCK_KINDS
+from scorify.pitch.timbres import KINDS, STRUCK_KINDS
 from training import harness, sequences
-from training.notes.dataset import open_studio
 from training.proofreader.hearings import HeardClip, heard_clip
+from training.rendered import kept_clips, parsed_arguments
 from training.sequences import Example, Labeller
 
-VALIDATION_CLIPS = 500
 ON_TIME_S, LATEST_S = 0.05, 0.1
 
 
@@ -65,16 +62,10 @@ def _draw(examples: list[Example], rng: Generator) -> list[Example]:
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__, steps=4000, rate=0.01)
-    parser.add_argument("--rooms", type=Path, required=True, help="holds impulses/ and noise/")
-    parser.add_argument("--clips", type=int, default=6000)
-    args = parser.parse_args()
+    args = parsed_arguments(__doc__, steps=4000)
     harness.seed(args.seed)
-    draws = []
-    for held, count, name in ((False, args.clips, "heard"), (True, VALIDATION_CLIPS, "held")):
-        listen = partial(heard_clip, open_studio(args.work, args.rooms, validation=held))
-        clips = harness.kept_draws(listen, count, args.run / name)
-        draws.append(partial(_draw, examples_of(clips)))
+    sets = (kept_clips(heard_clip, args, validation=held) for held in (False, True))
+    draws = [partial(_draw, examples_of(clips)) for clips in sets]
     weights = 1.0, 0.5, 0.5
     sequences.train(proofreader_network(), args, draws, weights=weights, batch_steps=4096, reuse=2)
 

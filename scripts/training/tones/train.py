@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
@@ -16,7 +15,7 @@ from scorify.notes.tone_cues import TONE_CUE_COUNT, TONES, tone_cues
 from training import harness, sequences
 from training.notes import effects, music, oddities, sampler
 from training.notes.clips import Studio, Track
-from training.notes.dataset import open_studio
+from training.rendered import kept_clips, parsed_arguments
 from training.sequences import Example, Labeller
 
 # Tunes lie in these ranges of MIDI numbers. Most players keep to the lower part of an instrument.
@@ -42,7 +41,6 @@ BOWED_VIBRATOS, BLOWN_VIBRATOS = (0, 0.1, 0.2, 0.3), (0, 0, 0, 0.05, 0.15)
 BODY_ODDS, BODY_S = 0.6, 0.04
 COMPANY_ODDS, ELECTRONIC_ODDS = 0.25, 0.3
 TIMING_ERROR_S = 0.015
-VALIDATION_CLIPS = 500
 
 
 def tone_network() -> Labeller:
@@ -101,15 +99,9 @@ def _draw(examples: list[list[Example]], rng: Generator) -> list[Example]:
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__, steps=3500, rate=0.01)
-    parser.add_argument("--rooms", type=Path, required=True, help="holds impulses/ and noise/")
-    parser.add_argument("--clips", type=int, default=6000)
-    args = parser.parse_args()
+    args = parsed_arguments(__doc__, steps=3500)
     harness.seed(args.seed)
-    draws = []
-    for held, count, name in ((False, args.clips, "lines"), (True, VALIDATION_CLIPS, "held")):
-        render = partial(_line_example, open_studio(args.work, args.rooms, validation=held))
-        draws.append(partial(_draw, harness.kept_draws(render, count, args.run / name)))
+    draws = [partial(_draw, kept_clips(_line_example, args, validation=v)) for v in (False, True)]
     sequences.train(tone_network(), args, draws, weights=[1.0], batch_steps=1024, reuse=2)
 
 
