@@ -79,9 +79,12 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
+    """The program. Only it changes the process: `run` leaves its caller's environment alone."""
     collect_seldom()
     # Our own threads use the cores. NumPy's would only spin beside them, waiting for work.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Our workers would otherwise import the user's own files from the working folder.
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are cleaned up
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

@@ -32,8 +32,6 @@ def collect_seldom() -> None:
 
 def new_pool(workers: int, method: str = "spawn") -> ProcessPoolExecutor:
     """Its workers leave Ctrl-C to this process, and end when it does."""
-    # A new Python would otherwise import the user's own files from the working folder.
-    os.environ.setdefault("PYTHONSAFEPATH", "1")
     return ProcessPoolExecutor(workers, multiprocessing.get_context(method), _follow_parent)
 
 

@@ -30,6 +30,14 @@ def test_work_is_done_here_once_a_helper_has_died():
         assert any(Job(os.getpid).result() == os.getpid() for _ in range(1000))
 
 
+def test_starting_workers_leaves_the_environment_alone(monkeypatch):
+    monkeypatch.delenv("PYTHONSAFEPATH", raising=False)
+    before = dict(os.environ)
+    with new_pool(1) as pool:
+        assert pool.submit(os.getpid).result() != os.getpid()
+    assert dict(os.environ) == before
+
+
 def test_a_busy_worker_that_is_told_to_end_does_not_go_on(tmp_path):
     with new_pool(1) as pool:
         worker = psutil.Process(pool.submit(os.getpid).result())

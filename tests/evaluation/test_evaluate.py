@@ -111,10 +111,8 @@ def test_the_accuracy_script_prints_a_row_for_each_folder(tmp_path):
     save(tmp_path / "scales" / "one.score.musicxml", TRUTH.replace("E4", "Eb4"))
     (tmp_path / "scales" / "one.facts.json").write_text('{"fifths": 0}')
     command = [sys.executable, "-m", "accuracy", tmp_path / "scales"]
-    printed = subprocess.run(
-        command, cwd=ROOT / "scripts", capture_output=True, text=True, check=True
-    )
-    assert "| scales | 0.90 | 0.90 | 1.00 | 0.90 | 1.00 |" in printed.stdout
+    printed = subprocess.check_output(command, cwd=ROOT / "scripts", text=True)
+    assert "| scales | 0.90 | 0.90 | 1.00 | 0.90 | 1.00 |" in printed
 
 
 @pytest.mark.parametrize(
@@ -129,4 +127,4 @@ def test_the_other_measuring_scripts_find_a_scale(words, wanted, tmp_path):
     rows = (f"{note.onset_s},{note.offset_s},{note.midi}\n" for note in notes)
     (tmp_path / "scale.notes.csv").write_text("onset_s,offset_s,midi\n" + "".join(rows))
     command = [sys.executable, ROOT / "scripts" / words[0], tmp_path, *words[1:]]
-    assert wanted in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert wanted in subprocess.check_output(command, text=True)
