@@ -20,9 +20,9 @@ def announce(paths: Iterable[Path]) -> None:
 
 
 def help_with_scores(context: typer.Context) -> None:
-    """Until the command ends, other processes export its scores, unless a program has called it."""
+    """Until the command ends, other processes share its work, unless a program has called it."""
     if context.obj and (os.cpu_count() or 1) > 1:
-        context.with_resource(helpers("scorify.formats.musicxml.exporter"))
+        context.with_resource(helpers("scorify.rhythm.pieces", "scorify.formats.musicxml.exporter"))
 
 
 @contextmanager

@@ -10,16 +10,19 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from typing import Generic, TypeVar
+
+from scorify.core.blocks import report
 
 HELPERS = 2
 GC_THRESHOLD = 200_000
 CLEANING_UP_S = 3
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _helpers: Future[ProcessPoolExecutor] | None = None
@@ -36,11 +39,11 @@ def new_pool(workers: int, method: str = "spawn") -> ProcessPoolExecutor:
 
 
 @contextmanager
-def helpers(module: str) -> Iterator[None]:
-    """Start the processes for each `Job`. They import `module` while this one goes on."""
+def helpers(*modules: str) -> Iterator[None]:
+    """Start the processes for each `Job`. They import `modules` while this one goes on."""
     global _helpers
     with ThreadPoolExecutor(1) as starter:
-        _helpers = starting = starter.submit(_started, module)
+        _helpers = starting = starter.submit(_started, modules)
         try:
             yield
         finally:
@@ -68,18 +71,31 @@ class Job(Generic[Result]):
         return self._work()
 
 
-def _started(module: str) -> ProcessPoolExecutor:
-    """A fork server imports the module once for all helpers. Windows has none."""
+def map_jobs(work: Callable[[Item], Result], items: Sequence[Item], stage: str) -> list[Result]:
+    """`map`, shared among the helpers if they are ready. It is not worth waiting for them."""
+    calls: list[Callable[[], Result]] = [partial(work, item) for item in items]
+    if len(calls) > 1 and _helpers and _helpers.done():
+        calls = [Job(call).result for call in calls]
+    results: list[Result] = []
+    for call in calls:
+        report(stage, len(results) / len(calls))
+        results.append(call())
+    return results
+
+
+def _started(modules: tuple[str, ...]) -> ProcessPoolExecutor:
+    """A fork server imports the modules once for all helpers. Windows has none."""
     if can_fork := "forkserver" in multiprocessing.get_all_start_methods():
-        multiprocessing.set_forkserver_preload([module])
+        multiprocessing.set_forkserver_preload(list(modules))
     pool = new_pool(HELPERS, "forkserver" if can_fork else "spawn")
     for _ in range(HELPERS):
-        pool.submit(_load, module)
+        pool.submit(_load, modules)
     return pool
 
 
-def _load(module: str) -> None:
-    import_module(module)
+def _load(modules: tuple[str, ...]) -> None:
+    for module in modules:
+        import_module(module)
     collect_seldom()
     gc.freeze()
 

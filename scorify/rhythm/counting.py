@@ -1,11 +1,12 @@
 """How a listener would count a piece: propose several grids, bar each, and take the best."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from scorify.core.arrays import Floats
-from scorify.core.blocks import map_blocks
+from scorify.core.processes import map_jobs
 from scorify.rhythm.bars import (
     Barring,
     GridOpinion,
@@ -59,30 +60,34 @@ def ways_to_count(
     are far easier to judge in beats than in seconds, so the bar network then judges each grid.
     """
     times_s, accents = moments.times_s, accents_of(moments)
-    spectrum = OnsetSpectrum(times_s)
-
-    def counts_at(tempo: TempoProposal) -> list[Count]:
-        pulse = listener.pulse(tempo.beat_s)
-        tracks = fitted_grids(times_s, tempo, pulse.phase, spectrum, constraints)
-        return [counted(track, tempo, pulse.place) for track in tracks]
-
-    def counted(track: Track, tempo: TempoProposal, place: Floats) -> Count:
-        opinion = judge_grid(accents, track.beats_s, constraints)
-        opinion = with_second_opinion(opinion, place, times_s, track.beats_s)
-        barring = find_bars(
-            opinion, track.beats_s, times_s[0], constraints, strict=not track.freedom
-        )
-        merits = _merits(track, tempo, barring, times_s)
-        return Count(barring, not track.freedom, merits, track.beats_s, opinion)
-
     tempi = propose_tempi(times_s, listener.pulse().tempo, constraints)
-    counts = [count for some in map_blocks(counts_at, tempi, "Finding the beat") for count in some]
+    counts_at = partial(_counts_at, accents, listener, OnsetSpectrum(times_s), constraints)
+    counts = [count for some in map_jobs(counts_at, tempi, "Finding the beat") for count in some]
     if any(c.strict and _is_machine_time(c.barring.beats_s, times_s) for c in counts):
         counts = [count for count in counts if count.strict]
     best, *others = sorted(counts, key=lambda count: -count.score)
     if best.strict and not constraints.counts_beats:
         best = _with_odd_bars(best, accents)
     return [best, *others]
+
+
+def _counts_at(
+    accents: Accents,
+    listener: PulseListener,
+    spectrum: OnsetSpectrum,
+    constraints: Constraints,
+    tempo: TempoProposal,
+) -> list[Count]:
+    """One for each grid that is fitted near this tempo."""
+    times_s, pulse, counts = accents.moments.times_s, listener.pulse(tempo.beat_s), []
+    for track in fitted_grids(times_s, tempo, pulse.phase, spectrum, constraints):
+        beats_s, strict = track.beats_s, not track.freedom
+        opinion = judge_grid(accents, beats_s, constraints)
+        opinion = with_second_opinion(opinion, pulse.place, times_s, beats_s)
+        barring = find_bars(opinion, beats_s, times_s[0], constraints, strict=strict)
+        merits = _merits(track, tempo, barring, times_s)
+        counts.append(Count(barring, strict, merits, beats_s, opinion))
+    return counts
 
 
 def fitted_grids(

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from scorify.core.arrays import Floats
+from scorify.core.processes import map_jobs
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.displacement import read_with_taps
 from scorify.rhythm.marks import prevailing_beat_s
@@ -31,12 +32,9 @@ def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moment
         if enough or silences_s[moment] > CERTAIN_SILENCE_S:
             cuts.append(moment)
 
-    def read(first: int, stop: int, most_tempi: int | None = None) -> Section:
-        own = moments.part(first, stop)
-        known = constraints.during(*own.times_s[[0, -1]], first=not first)
-        return read_with_taps(
-            own, known if known.tap_runs else replace(known, most_tempi=most_tempi)
-        )
+    def read(spans: list[tuple[int, int]], most_tempi: int | None = None) -> list[Section]:
+        passages = [_passage(moments, *span, constraints, most_tempi) for span in spans]
+        return map_jobs(_read, passages, "Finding the beat")
 
     gaps_s = np.diff(moments.times_s, prepend=0) + silences_s.clip(0)
     spans = [own for span in pairwise([*cuts, len(moments)]) for own in _short_spans(*span, gaps_s)]
@@ -44,9 +42,23 @@ def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moment
     for (first, cut), (_, stop) in pairwise(spans):
         is_apart = silences_s[cut] > CERTAIN_SILENCE_S or stop - cuts[-1] > MOST_MOMENTS
         before, after = (max(first, cut - COMPARED), cut), (cut, min(stop, cut + COMPARED))
-        if is_apart or _differ(read(*before, COMPARED_TEMPI), read(*after, COMPARED_TEMPI)):
+        if is_apart or _differ(*read([before, after], COMPARED_TEMPI)):
             cuts.append(cut)
-    return [(moments.part(*span), read(*span)) for span in pairwise([*cuts, len(moments)])]
+    spans = list(pairwise([*cuts, len(moments)]))
+    return [(moments.part(*span), own) for span, own in zip(spans, read(spans), strict=True)]
+
+
+def _passage(
+    moments: Moments, first: int, stop: int, constraints: Constraints, most_tempi: int | None
+) -> tuple[Moments, Constraints]:
+    """These moments, and what is known of them."""
+    own = moments.part(first, stop)
+    known = constraints.during(*own.times_s[[0, -1]], first=not first)
+    return own, known if known.tap_runs else replace(known, most_tempi=most_tempi)
+
+
+def _read(passage: tuple[Moments, Constraints]) -> Section:
+    return read_with_taps(*passage)
 
 
 def _short_spans(first: int, stop: int, gaps_s: Floats) -> list[tuple[int, int]]:

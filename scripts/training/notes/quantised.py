@@ -10,6 +10,7 @@ from onnx import helper, numpy_helper
 from onnxruntime import InferenceSession, quantization
 
 from scorify.core.arrays import Floats
+from scorify.pitch.features import rows_of_each_pitch
 from training.notes.dataset import FEATURE_STEPS, crop, open_studio, random_example
 
 CLIPS, FRAMES = 32, 96
@@ -44,7 +45,7 @@ def quantised(model: onnx.ModelProto, work: Path, rooms: Path) -> onnx.ModelProt
             reduce_range=True,
             activation_type=quantization.QuantType.QUInt8,
         )
-        return _with_bytes_gathered(onnx.load(path))
+        return with_inputs_padded(_with_bytes_gathered(onnx.load(path)))
 
 
 def _with_bytes_gathered(model: onnx.ModelProto) -> onnx.ModelProto:
@@ -61,6 +62,18 @@ def _with_bytes_gathered(model: onnx.ModelProto) -> onnx.ModelProto:
     model.graph.ClearField("node")
     model.graph.node.extend(nodes)
     model.graph.ClearField("value_info")  # These still give the old types.
+    return model
+
+
+def with_inputs_padded(model: onnx.ModelProto) -> onnx.ModelProto:
+    """Each pitch gets more inputs, of no weight, since the quickest kernels take four at a time."""
+    inputs = len(rows_of_each_pitch())
+    constants = (node.attribute[0].t for node in model.graph.node if node.op_type == "Constant")
+    for weights in (*model.graph.initializer, *constants):
+        array = numpy_helper.to_array(weights)
+        if array.ndim > 2 and array.shape[1] == inputs:
+            widths = [(0, -inputs % 4 * (axis == 1)) for axis in range(array.ndim)]
+            weights.CopyFrom(numpy_helper.from_array(np.pad(array, widths), weights.name))
     return model
 
 
