@@ -54,8 +54,9 @@ def find_players(source: Source, settings: Settings, count: int | None) -> list[
     """`count` players, or as many as the method hears. Those without notes are left out."""
     tuning_hz, players = source.tuning_hz, []
     if hearing := source.hearing:
-        hearing = without_talk(hearing.only(_in_range(hearing.midi, settings)))
-        players = Listener(hearing, source.audio, tuning_hz, settings).players(count)
+        hearing = hearing.only(_in_range(hearing.midi, settings))
+        listener = Listener(without_talk(hearing), hearing, source.audio, tuning_hz, settings)
+        players = listener.players(count)
     elif (audio := source.audio()) and settings.method == "klapuri":
         players = _by_klapuri(audio, tuning_hz, settings, count or 1)
     elif audio:

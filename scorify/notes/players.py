@@ -15,6 +15,7 @@ from scorify.notes.intonation import renamed
 from scorify.notes.lines import sounding_counts, split_lines
 from scorify.notes.passages import heard_notes, melodic_passages
 from scorify.notes.pedal import with_releases
+from scorify.notes.syllables import sung_notes
 from scorify.notes.talk import without_count_in, without_words_around
 from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import STRUCK_KINDS, TIMBRES
@@ -53,6 +54,7 @@ class Listener:
     """Turns what the network heard in one source into players."""
 
     hearing: Hearing
+    with_talk: Hearing  # A few sung words may pass for talk, so a singer is followed in this.
     audio: Callable[[], Audio | None]  # Only a line's fine pitch and name need the sound itself.
     tuning_hz: float
     settings: Settings
@@ -109,6 +111,11 @@ class Listener:
             notes = [
                 note for note in notes if note.midi in GUITAR_MIDI or note.confidence > SURE_NOTE
             ]
+        elif instrument == "voice" and alone and (audio := self.audio()):
+            sensitivity = self.settings.sensitivity
+            notes = sung_notes(
+                audio, self.with_talk, notes, tuning_hz=self.tuning_hz, sensitivity=sensitivity
+            )
         elif may_drift and (audio := self.audio()):
             notes = renamed(notes, audio, self.tuning_hz, sung=instrument == "voice")
         return Player(notes, instrument, melody)

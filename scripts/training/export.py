@@ -21,6 +21,7 @@ from training.notes.quantised import quantised
 from training.proofreader.train import proofreader_network
 from training.rhythm.train import bar_network, pulse_network
 from training.strings.train import string_network
+from training.syllables.train import syllable_network
 from training.tones.train import tone_network
 
 MODELS = Path(__file__).parents[2] / "scorify" / "models"
@@ -32,6 +33,7 @@ NETWORKS = {
     "strings": string_network,
     "proofreader": proofreader_network,
     "tones": tone_network,
+    "syllables": syllable_network,
 }
 SMALLEST_HALVED = 64  # Smaller arrays are not worth storing at half precision.
 

@@ -17,10 +17,10 @@ CLIPS_PER_FILE, VALIDATION_CLIPS = 100, 500
 Clip = TypeVar("Clip")
 
 
-def parsed_arguments(description: str, *, steps: int) -> argparse.Namespace:
+def parsed_arguments(description: str, *, steps: int, clips: int = 6000) -> argparse.Namespace:
     parser = harness.arguments(description, steps=steps, rate=0.01)
     parser.add_argument("--rooms", type=Path, required=True, help="holds impulses/ and noise/")
-    parser.add_argument("--clips", type=int, default=6000)
+    parser.add_argument("--clips", type=int, default=clips)
     return parser.parse_args()
 
 

@@ -205,7 +205,7 @@ class Studio:
             (lead,) = self.voice()
             backing = music.harmonised(rng, lead.notes, 40, 72)
         else:
-            tune, backing = self._tune_and_backing()
+            tune, backing = self.tune_and_backing()
             if rng.random() < 0.68:
                 lead = self.sing(np.add(tune, (0, 0, -12 * (rng.random() < 0.5), 0)))
             else:
@@ -215,14 +215,14 @@ class Studio:
             tracks.append(self.strike(self.patch("bass"), music.melody(rng, 28, 50, 0.5)))
         return [lead.at_level(1), *(t.at_level(log_uniform(rng, 0.3, 1.5)) for t in tracks)]
 
-    def _tune_and_backing(self) -> tuple[Floats, Floats]:
+    def tune_and_backing(self) -> tuple[Floats, Floats]:
         if self.rng.random() < 0.4:
             notes, part = music.performed(self.rng, self.piece("pop"))
             parts = [notes[part == 0, :4], notes[part == 1]]
         else:
             parts = self.passage(("song",), log_uniform(self.rng, 0.14, 0.45))
         if len(parts) < 2 or min(len(parts[0]), len(parts[-1])) < 4:
-            return self._tune_and_backing()
+            return self.tune_and_backing()
         return parts[0], parts[-1]
 
     def electronic(self) -> list[Track]:

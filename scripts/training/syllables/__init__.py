@@ -1,0 +1,1 @@
+"""The network that cuts a sung line into notes."""
