@@ -47,7 +47,7 @@ def _draw(examples: list[Example], rng: Generator) -> list[Example]:
 
 
 def main() -> None:
-    args = parsed_arguments(__doc__, steps=4000, clips=4000)
+    args = parsed_arguments(__doc__, steps=8000, clips=8000)
     harness.seed(args.seed)
     sets = (kept_clips(song, args, validation=held) for held in (False, True))
     draws = [partial(_draw, list(map(example_of, songs))) for songs in sets]
