@@ -54,16 +54,15 @@ def _spans(
     onset: Floats, sustain: Floats, hop_s: float, sensitivity: float
 ) -> Iterator[tuple[int, int]]:
     struck = peaks(onset, adjusted(ONSET, sensitivity), hop_s)
-    lead = round(LEAD_S / hop_s) + 1
+    lead, repeat = round(LEAD_S / hop_s) + 1, adjusted(REPEAT, sensitivity)
+    is_clear = sustain > adjusted(CLEARLY_SOUNDING, sensitivity)
     for first, stop in _bridged(runs((sustain > adjusted(SOUNDING, sensitivity)) | struck), hop_s):
         starts = [
             int(frame)
             for frame in first + np.flatnonzero(struck[first:stop])
-            if frame < first + lead or onset[frame] > adjusted(REPEAT, sensitivity)
+            if frame < first + lead or onset[frame] > repeat
         ]
-        unannounced = sustain[first : starts[0] if starts else stop] > adjusted(
-            CLEARLY_SOUNDING, sensitivity
-        )
+        unannounced = is_clear[first : starts[0] if starts else stop]
         hint = onset[first : first + 2 * lead]
         if unannounced.sum() * hop_s >= SHORTEST_UNANNOUNCED_S and hint.max() >= FAINT_ONSET:
             starts.insert(0, first + int(hint.argmax()))

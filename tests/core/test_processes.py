@@ -1,5 +1,6 @@
 """Helpers change nothing in a result, and never outlive their parent."""
 
+import operator
 import os
 import signal
 import subprocess
@@ -9,9 +10,9 @@ from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 import psutil
-from helpers import TUNE, midi_file
+from helpers import TUNE, midi_file, notated, played
 
-from scorify.core.processes import Job, helpers, new_pool
+from scorify.core.processes import Job, helpers, map_jobs, new_pool
 
 HOLDS_HELPERS = """
 import os, time
@@ -28,6 +29,23 @@ def test_work_is_done_here_once_a_helper_has_died():
         assert helper != os.getpid()
         os.kill(helper, signal.SIGKILL)
         assert any(Job(os.getpid).result() == os.getpid() for _ in range(1000))
+
+
+def test_a_map_is_shared_with_helpers_only_once_they_are_ready():
+    assert map_jobs(operator.call, [os.getpid] * 2, "Testing") == [os.getpid()] * 2
+    with helpers("json"):
+        Job(os.getpid).result()
+        assert os.getpid() not in map_jobs(operator.call, [os.getpid] * 2, "Testing")
+        assert map_jobs(abs, range(-3, 2), "Testing") == [3, 2, 1, 0, 1]
+
+
+def test_helpers_read_the_same_rhythm():
+    pieces = played(f"{TUNE} " * 2), played("C5 E5 G5 " * 8, 140, start_s=25, jitter_s=0.02)
+    alone = notated([*pieces[0], *pieces[1]])
+    with helpers("scorify.rhythm.pieces"):
+        Job(os.getpid).result()
+        assert notated([*pieces[0], *pieces[1]]).readings == alone.readings
+    assert [bar.opens for bar in alone.readings[0].grid.bars].count(True) == 1
 
 
 def test_starting_workers_leaves_the_environment_alone(monkeypatch):
