@@ -7,7 +7,6 @@ import numpy as np
 
 from scorify.arrangement import tune_alone, with_instruments
 from scorify.core.audio import Audio, live_channels, loud_duration_s, mono, playing_level
-from scorify.core.blocks import report
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.grid import Reading
 from scorify.core.instruments import AUTOMATIC
@@ -15,6 +14,7 @@ from scorify.core.keys import Key
 from scorify.core.limits import check_size
 from scorify.core.performance import Correction, Note, Part, Performance
 from scorify.core.piece import Piece, Sound
+from scorify.core.progress import report
 from scorify.core.score import ChordSymbol
 from scorify.core.settings import Settings
 from scorify.methods import Source, find_players, listened_source

@@ -2,8 +2,8 @@
 
 from scorify.api.inputs import AnyPath, Source, passage, settings_from
 from scorify.core.audio import Audio
-from scorify.core.blocks import Progress, reporting
 from scorify.core.errors import ScorifyError
+from scorify.core.progress import Progress, reporting
 from scorify.core.settings import Settings
 from scorify.pipeline import audible
 from scorify.separation.harmonic import split_percussive

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 from scorify.api.inputs import AnyPath, Source, path_or_audio, paths_among, settings_from
 from scorify.core.audio import Audio
-from scorify.core.blocks import Progress, reporting
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.grid import BeatGrid
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Performance
 from scorify.core.piece import Piece
+from scorify.core.progress import Progress, reporting
 from scorify.core.score import Score
 from scorify.core.settings import SOUND_SETTINGS, Settings, given_values, updated
 from scorify.display.summary import decisions

@@ -28,7 +28,7 @@ def separate(
     """Split a recording into one WAV for each source."""
     from scorify.api.inputs import passage, settings_from
     from scorify.api.separation import separate_with
-    from scorify.core.blocks import reporting
+    from scorify.core.progress import reporting
     from scorify.display.plots import check_picture_name
     from scorify.formats.audio.writer import audio_writer
     from scorify.formats.files import check_outputs, write_files, writing

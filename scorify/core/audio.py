@@ -46,7 +46,8 @@ class Audio:
 
 def without_damage(samples: Floats) -> Floats:
     """With zeros for NaN, infinity, and values that no sound has."""
-    return np.where(abs(samples) < LARGEST_SAMPLE, samples, np.float32(0))
+    is_sound = abs(samples) < LARGEST_SAMPLE
+    return samples if is_sound.all() else np.where(is_sound, samples, np.float32(0))
 
 
 def resample(audio: Audio, rate_hz: int) -> Audio:

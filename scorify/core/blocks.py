@@ -4,33 +4,14 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from contextvars import ContextVar
 from typing import TypeVar
 
+from scorify.core.progress import report
 from scorify.core.tape import release
 
 MOST_THREADS = 4  # More gain little, and each holds a block in memory.
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Progress = Callable[[str, float], None]  # the stage's name, and the share of it that is done
-
-_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
-
-
-@contextmanager
-def reporting(progress: Progress | None) -> Iterator[None]:
-    """Send whatever the stages `report` to `progress`."""
-    token = _progress.set(progress)
-    try:
-        yield
-    finally:
-        _progress.reset(token)
-
-
-def report(stage: str, share: float) -> None:
-    if progress := _progress.get():
-        progress(stage, share)
 
 
 def spans(count: int, size: int) -> list[range]:

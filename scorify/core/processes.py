@@ -17,7 +17,7 @@ from functools import cache, partial
 from importlib import import_module
 from typing import Generic, TypeVar
 
-from scorify.core.blocks import report
+from scorify.core.progress import report
 
 HELPERS = 2
 GC_THRESHOLD = 200_000

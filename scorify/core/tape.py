@@ -33,7 +33,7 @@ def joined(blocks: Iterable[Floats]) -> Floats:
         for block in blocks:
             channels = block.shape[1]
             try:
-                file.write(np.ascontiguousarray(block, np.float32).tobytes())
+                file.write(np.ascontiguousarray(block, np.float32).data)
                 file.flush()
             except OSError as error:
                 raise ScorifyError(

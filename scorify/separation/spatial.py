@@ -7,7 +7,7 @@ from scipy import fft
 
 from scorify.core.arrays import TINY, Complexes
 from scorify.core.audio import Audio, playing_level
-from scorify.core.blocks import report
+from scorify.core.progress import report
 from scorify.core.spectra import OVERLAP, filtered, frame_size, stft
 from scorify.core.tape import powers
 from scorify.separation.directions import HIGHEST_HZ, Direction, locate, steering

@@ -7,9 +7,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from scorify.core.blocks import reporting
 from scorify.core.errors import ScorifyError, collected_warnings
 from scorify.core.piece import Piece
+from scorify.core.progress import reporting
 from scorify.core.settings import Settings
 from scorify.formats.files import replace_file
 from scorify.formats.project import is_project, project_file, read_project

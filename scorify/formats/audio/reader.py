@@ -21,9 +21,10 @@ from av.stream import Disposition
 
 from scorify.core.arrays import Floats
 from scorify.core.audio import Audio, resample, without_damage
-from scorify.core.blocks import report, spans
+from scorify.core.blocks import spans
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.limits import LONGEST_S
+from scorify.core.progress import report
 from scorify.core.settings import Settings
 from scorify.core.tape import joined
 from scorify.formats.audio.truncation import is_cut_short
@@ -193,8 +194,8 @@ class _Decoder:
             self.decoded_s = done / self.rate_hz
             self._check_length(self.decoded_s)
             report("Reading", min(1, self.decoded_s / min(self.stated_s or LONGEST_S, self.end_s)))
-            sound = without_damage(chunk[first:stop])
-            self.broken_samples += int(np.count_nonzero(sound != chunk[first:stop]))
+            sound = without_damage(raw := chunk[first:stop])
+            self.broken_samples += 0 if sound is raw else int(np.count_nonzero(sound != raw))
             yield sound
             if self.decoded_s >= self.end_s:
                 return

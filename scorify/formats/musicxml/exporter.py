@@ -13,6 +13,16 @@ from scorify.formats.musicxml.tablature import add_tablature
 from scorify.formats.musicxml.to_music21 import to_music21
 
 
+class _Exporter(ScoreExporter):
+    """Leaves out two walks through the whole score, which finished bars do not need."""
+
+    def renumberVoicesWithinStaffGroups(self) -> None:
+        """Our voices have their final numbers."""
+
+    def setMeterStream(self) -> None:
+        """Only `makeNotation` would use it."""
+
+
 def exported(stretch: Stretch) -> tuple[str, ...]:
     """All that stands before the first part, and then the bars of each part.
 
@@ -44,7 +54,7 @@ def _tree(score: Score) -> Element:
     # It also searches each staff twice for pitches to transpose, and ours are already as written.
     for own in (stream, *stream.parts):
         own.toWrittenPitch = lambda **_: None  # type: ignore[method-assign]
-    root: Element = ScoreExporter(stream, makeNotation=False).parse()
+    root: Element = _Exporter(stream, makeNotation=False).parse()
     return root
 
 
