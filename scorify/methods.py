@@ -17,7 +17,7 @@ from scorify.notes.instrument import recognise, timbre_votes, tone_votes
 from scorify.notes.lines import split_lines
 from scorify.notes.melody import melody_notes
 from scorify.notes.onsets import find_onsets
-from scorify.notes.players import Listener, Player
+from scorify.notes.players import SURE, Listener, Player
 from scorify.notes.segments import cut
 from scorify.notes.single import single_notes
 from scorify.notes.talk import without_talk
@@ -54,8 +54,9 @@ def find_players(source: Source, settings: Settings, count: int | None) -> list[
     """`count` players, or as many as the method hears. Those without notes are left out."""
     tuning_hz, players = source.tuning_hz, []
     if hearing := source.hearing:
-        hearing = hearing.only(_in_range(hearing.midi, settings))
-        listener = Listener(without_talk(hearing), hearing, source.audio, tuning_hz, settings)
+        wanted = _in_range(hearing.midi, settings)
+        music, around = without_talk(hearing.only(wanted)), _around_singer(hearing, wanted)
+        listener = Listener(music, around, source.audio, tuning_hz, settings)
         players = listener.players(count)
     elif (audio := source.audio()) and settings.method == "klapuri":
         players = _by_klapuri(audio, tuning_hz, settings, count or 1)
@@ -66,6 +67,15 @@ def find_players(source: Source, settings: Settings, count: int | None) -> list[
         for player in players
     )
     return [player for player in in_range if player.notes]
+
+
+def _around_singer(hearing: Hearing, wanted: Bools) -> Hearing:
+    """The `wanted` cells, and all others while no wanted tone sounds.
+
+    A singer who leaves the range is then followed out of it, and not to a partial within it.
+    """
+    tones = np.bincount(hearing.frames, wanted & (hearing.plane("tone") > SURE))
+    return hearing.only(wanted | (tones[hearing.frames] == 0))
 
 
 def _in_range(midi: Ints | int, settings: Settings) -> Bools:

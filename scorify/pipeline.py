@@ -198,6 +198,6 @@ def _chords(
 ) -> list[list[ChordSymbol]]:
     tunes = {index for index in reading.parts if is_line(performance.parts[index].notes)}
     if len(reading.parts) == len(tunes) == 1:
-        warn("A melody alone does not tell its chords, so it gets no chord symbols.")
+        warn("A melody alone does not show its chords, so it gets no chord symbols.")
         return []
     return chord_symbols(reading, keys, tunes & {0})

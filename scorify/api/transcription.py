@@ -101,9 +101,9 @@ def transcribe(
 ) -> Transcription:
     """Turn a recording, a file of notes or a project into a score.
 
-    `settings` are those of docs/settings.md, such as `time="3/4"`. They beat the YAML file
-    `config`, and both beat what a project holds. `progress` is called with a stage's name and the
-    share of it that is done. Bad input raises `ScorifyError`.
+    `settings` are those of docs/settings.md, such as `time="3/4"`. They override the YAML file
+    `config`, and both override what a project holds. `progress` is called with a stage's name and
+    the share of it that is done. Bad input raises `ScorifyError`.
 
     >>> result = transcribe("samples/minuet-piano.ogg", time="3/4")
     >>> str(result.grids[0].metre)

@@ -17,6 +17,9 @@ def tempo(
     start: Start = None,
     end: End = None,
 ) -> None:
-    """Measure the tempo of any music; --json adds the time of each beat."""
+    """Measure the tempo of any music.
+
+    --json adds the time of each beat.
+    """
     found = scorify.tempo(recording, method=method, start=start, end=end)
     print(json.dumps(asdict(found)) if as_json else f"{found.bpm} BPM")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from scorify.core.grid import Reading
 from scorify.core.instruments import instrument_named
 from scorify.core.keys import Key
+from scorify.core.performance import Part
 from scorify.core.piece import Piece
 from scorify.notation.staves import is_line
 
@@ -44,7 +45,7 @@ def decisions(piece: Piece) -> Iterator[Decision]:
         flags = "--instrument, --texture" if sound else "--instrument"
         yield Decision(
             f"Part {index + 1}",
-            f"{part.instrument or 'unknown instrument'}, {len(part.notes)} notes{texture}",
+            f"{part.instrument or 'unknown instrument'}, {_counted_notes(part)}{texture}",
             flags,
         )
     if sound:
@@ -94,3 +95,7 @@ def _pickup(reading: Reading) -> str:
     first = min(p.start for part in reading.parts.values() for p in part)
     beats: Fraction = -first % metre.bar_quarters / metre.beat_quarters
     return f"pickup of {beats} beat{'s' * (beats > 1)}" if beats else "no pickup"
+
+
+def _counted_notes(part: Part) -> str:
+    return "1 note" if len(part.notes) == 1 else f"{len(part.notes)} notes"

@@ -4,6 +4,7 @@ The note network hears each semitone by itself, so it loses a voice that slides 
 two. This one sees the slide, the vowels and the consonants, whatever the pitch.
 """
 
+from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ ONSET_SHAPE = np.array([0.5, 1, 1, 1, 0.5])  # The network spreads one onset ove
 PEAK_SMOOTHING_FRAMES = 0.8
 CLEAR_ONSET, SOUNDING = 0.33, 0.5
 SHORTEST_S, SHORTEST_UNANNOUNCED_S = 0.05, 0.3
+SHORTEST_SYLLABLE_S = 0.1
 PITCH_STEP, PITCH_SPREAD = 0.05, 0.25  # semitones
 PHRASE_GAP_S, LEAST_KNOWN_SHARE = 0.25, 0.25
 
@@ -61,10 +63,25 @@ def sung_notes(
     if not found:
         return first
     onsets_s, offsets_s, fine_midi, _, _ = np.transpose(found)
-    return [
-        Note(own.onset_s, own.offset_s, midi, velocity(own.level_db), confidence=own.confidence)
-        for own, midi in zip(found, intended_pitches(fine_midi, offsets_s - onsets_s), strict=True)
-    ]
+    return without_stutters(
+        [
+            Note(own.onset_s, own.offset_s, midi, velocity(own.level_db), confidence=own.confidence)
+            for own, midi in zip(
+                found, intended_pitches(fine_midi, offsets_s - onsets_s), strict=True
+            )
+        ]
+    )
+
+
+def without_stutters(notes: list[Note]) -> list[Note]:
+    """A start that is too short for a syllable belongs to the note of its pitch after it."""
+    kept = notes[:1]
+    for note in notes[1:]:
+        if note.midi == kept[-1].midi and note.onset_s - kept[-1].onset_s < SHORTEST_SYLLABLE_S:
+            kept[-1] = replace(kept[-1], offset_s=note.offset_s)
+        else:
+            kept.append(note)
+    return kept
 
 
 def followed(audio: Audio, hearing: Hearing, tuning_hz: float) -> Line:

@@ -10,7 +10,7 @@ from scorify import Audio
 from scorify.core.audio import playing_level
 from scorify.core.performance import Note
 from scorify.notes.syllable_cues import BENDS
-from scorify.notes.syllables import Line, Sung, cut, in_phrases_of
+from scorify.notes.syllables import Line, Sung, cut, in_phrases_of, without_stutters
 from scorify.pitch.contour import sung_contour
 
 CHANT = played("A3 A3 A3 A3 B3 C#4:2 C#4 C#4 B3 B3 A3 A3 G#3 A3:2", 110, touch=1)
@@ -31,6 +31,18 @@ def test_syllables_on_one_pitch_are_notes(seed):
     # This singer is up to half a semitone out, so a note's name may be in real doubt.
     errors = abs(np.subtract(pitches(result), [note.midi for note in CHANT]))
     assert errors.sum() <= 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_notes_outside_the_range_are_left_out_and_not_moved(seed):
+    audio = Audio(sung(seed), RATE)
+    wanted = [midi for midi in pitches(scorify.transcribe(audio)) if midi >= 59]
+    assert pitches(scorify.transcribe(audio, lowest="B3")) == wanted
+
+
+def test_a_false_start_joins_its_note_and_a_quick_other_pitch_stays():
+    notes = [Note(0, 0.08, 60), Note(0.08, 0.5, 60), Note(0.5, 0.58, 60), Note(0.58, 1, 62)]
+    assert without_stutters(notes) == [Note(0, 0.5, 60), *notes[2:]]
 
 
 def test_the_contour_follows_a_slide_under_a_louder_chord():
