@@ -24,6 +24,15 @@ def parsed_arguments(description: str, *, steps: int, clips: int = 6000) -> argp
     return parser.parse_args()
 
 
+def _drawn(render: Callable[[Studio, Generator], Clip], studio: Studio, rng: Generator) -> Clip:
+    """A draw that fails, as when a passage lies outside its instrument's range, is repeated."""
+    try:
+        with np.errstate(divide="raise", invalid="raise"):
+            return render(studio, rng)
+    except (ValueError, IndexError, FloatingPointError):
+        return _drawn(render, studio, rng)
+
+
 def kept_clips(
     render: Callable[[Studio, Generator], Clip], args: argparse.Namespace, *, validation: bool
 ) -> list[Clip]:
@@ -34,6 +43,7 @@ def kept_clips(
     for first in range(0, count, CLIPS_PER_FILE):
         if not (path := args.run / f"{name}-{first}.pickle").exists():
             rng = np.random.default_rng(first)
-            path.write_bytes(pickle.dumps([render(studio, rng) for _ in range(CLIPS_PER_FILE)]))
+            drawn = [_drawn(render, studio, rng) for _ in range(CLIPS_PER_FILE)]
+            path.write_bytes(pickle.dumps(drawn))
         clips += pickle.loads(path.read_bytes())
     return clips

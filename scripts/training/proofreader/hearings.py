@@ -38,13 +38,8 @@ class HeardClip(NamedTuple):
 
 
 def heard_clip(studio: Studio, rng: Generator) -> HeardClip:
-    """A draw that fails, as when a passage lies outside its instrument's range, is repeated."""
     scene = str(rng.choice(list(SCENES), p=list(SCENES.values())))
-    try:
-        with np.errstate(divide="raise", invalid="raise"):
-            sound, tracks = replace(studio, rng=rng).clip(scene)
-    except (ValueError, IndexError, FloatingPointError):
-        return heard_clip(studio, rng)
+    sound, tracks = replace(studio, rng=rng).clip(scene)
     tuning_hz = STANDARD_TUNING_HZ * 2 ** (rng.normal(0, TUNING_ERROR_CENTS) / 1200)
     notes = [(*row[:3], TIMBRES.index(own.timbres[0])) for own in tracks for row in own.notes]
     hearing = hear(Audio(sound, ANALYSIS_RATE_HZ), tuning_hz=tuning_hz)

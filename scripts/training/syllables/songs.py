@@ -25,8 +25,6 @@ class Song(NamedTuple):
     tuning_hz: float  # as it was estimated; the true one is the standard
     hearing: Hearing
     notes: Floats  # the singer's, as rows of (onset_s, offset_s, midi)
-    is_real: bool
-    is_accompanied: bool
 
 
 def _singer(studio: Studio, *, real: bool) -> Track:
@@ -51,26 +49,16 @@ def _with_backing(studio: Studio, *, real: bool) -> tuple[Track, Floats]:
     return singer, studio.strike(patch, backing).at_level(music.log_uniform(rng, 0.3, 1.5)).sound
 
 
-def _rendered(studio: Studio) -> Song:
-    rng = studio.rng
+def song(studio: Studio, rng: Generator) -> Song:
+    studio = replace(studio, rng=rng, loose=rng.random() < LOOSE_ODDS)
     real, accompanied, disturbed = rng.random(3) < (REAL_ODDS, ACCOMPANIED_ODDS, DISTURBED_ODDS)
-    singer, backing = (
-        _with_backing(studio, real=real) if accompanied else (_singer(studio, real=real), 0)
-    )
+    if accompanied:
+        singer, backing = _with_backing(studio, real=real)
+    else:
+        singer, backing = _singer(studio, real=real), 0
     sound = singer.at_level(1).sound + backing
     sound += studio.noise(music.log_uniform(rng, 0.1, 0.6))[0].sound if disturbed else 0
     sound = effects.record(rng, sound.astype(np.float32), studio.rooms)
     tuning_hz = STANDARD_TUNING_HZ * 2 ** (rng.normal(0, TUNING_ERROR_CENTS) / 1200)
     hearing = proofread(hear(Audio(sound, ANALYSIS_RATE_HZ), tuning_hz=tuning_hz))
-    return Song(
-        sound.astype(np.float16), tuning_hz, hearing, singer.notes[:, :3], real, accompanied
-    )
-
-
-def song(studio: Studio, rng: Generator) -> Song:
-    """A draw that fails, as when a tune has too few notes, is repeated."""
-    try:
-        with np.errstate(divide="raise", invalid="raise"):
-            return _rendered(replace(studio, rng=rng, loose=rng.random() < LOOSE_ODDS))
-    except (ValueError, IndexError, FloatingPointError):
-        return song(studio, rng)
+    return Song(sound.astype(np.float16), tuning_hz, hearing, singer.notes[:, :3])
