@@ -9,7 +9,7 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import convolve1d, gaussian_filter1d
+from scipy.ndimage import convolve1d, gaussian_filter1d, maximum_filter1d
 
 from scorify.core.arrays import TINY, Floats, runs
 from scorify.core.audio import Audio, playing_level
@@ -25,6 +25,7 @@ from scorify.pitch.hearing import Hearing
 BLOCK_FRAMES, MARGIN_FRAMES = 600, 75
 ONSET_SHAPE = np.array([0.5, 1, 1, 1, 0.5])  # The network spreads one onset over these frames.
 PEAK_SMOOTHING_FRAMES = 0.8
+FIRST_SHARE = 0.15  # The note network is surer of a slurred step, so it keeps this share.
 CLEAR_ONSET, SOUNDING = 0.33, 0.5
 SHORTEST_S, SHORTEST_UNANNOUNCED_S = 0.05, 0.3
 SHORTEST_SYLLABLE_S = 0.1
@@ -36,6 +37,7 @@ class Line(NamedTuple):
     """For each frame of a recording."""
 
     onset: Floats  # the probability that a note begins
+    first_onset: Floats  # the same, as the note network heard it at any held pitch
     sounding: Floats
     contour_midi: Floats
     bends: Floats  # (frames, BENDS): how likely the note's pitch is to lie so far from the contour
@@ -94,7 +96,8 @@ def followed(audio: Audio, hearing: Hearing, tuning_hz: float) -> Line:
         states, bends = map(np.exp, label_steps("syllables", cues))
         level_db = 10 * np.log10((contour.harmonics[:, :3] ** 2).sum(axis=1) + TINY)
         bends = bends[:, : len(BENDS)].astype(np.float16)
-        columns = states[:, ONSET], 1 - states[:, REST], contour.midi, bends, level_db
+        first_onset = hearing.roll(wider, "tone").onset.max(axis=1)
+        columns = states[:, ONSET], first_onset, 1 - states[:, REST], contour.midi, bends, level_db
         return Line(*(own[span.start - wider.start :][: len(span)] for own in columns))
 
     blocks = map_blocks(block, spans(hearing.frame_count, BLOCK_FRAMES), "Following the singer")
@@ -104,6 +107,7 @@ def followed(audio: Audio, hearing: Hearing, tuning_hz: float) -> Line:
 def cut(line: Line, sensitivity: float) -> list[Sung]:
     """A note runs from an onset to the next one, or to a rest. A long sound needs no onset."""
     strength = convolve1d(line.onset, ONSET_SHAPE, mode="constant")
+    strength += FIRST_SHARE * (maximum_filter1d(line.first_onset, len(ONSET_SHAPE)) - strength)
     is_peak = peaks(gaussian_filter1d(line.onset, PEAK_SMOOTHING_FRAMES), 0, HOP_S)
     is_onset = is_peak & (strength > adjusted(CLEAR_ONSET, sensitivity))
     # The first frames of a note are in doubt as long as its exact start is.

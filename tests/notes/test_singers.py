@@ -60,10 +60,19 @@ def test_an_onset_lies_between_frames_and_a_scoop_does_not_name_its_note():
     onset = 0.4 * np.isin(frames, (10, 11)) + 0.2 * (frames == 30)
     contour = np.interp(frames, (10, 20), (59, 62.3))
     bends = np.tile(abs(BENDS) < 0.01, (len(frames), 1))
-    line = Line(onset, 1.0 * (abs(frames - 30) < 20), contour, bends, np.zeros(len(frames)))
+    line = Line(onset, onset, 1.0 * (abs(frames - 30) < 20), contour, bends, np.zeros(len(frames)))
     (note,) = cut(line, sensitivity=0.5)
     assert note[:3] == pytest.approx((0.21, 1.0, 62.3), abs=0.001)
     assert len(cut(line, sensitivity=0.9)) == 2
+
+
+@pytest.mark.parametrize(("first_onset", "wanted"), [(0.0, [64]), (0.95, [65, 64])])
+def test_the_note_network_decides_a_doubtful_slurred_step(first_onset, wanted):
+    frames = np.arange(60)
+    at_step, bends = frames == 20, np.tile(abs(BENDS) < 0.01, (len(frames), 1))
+    onset, contour = (frames == 5) + 0.25 * at_step, np.where(frames < 20, 65.0, 64.0)
+    line = Line(onset, first_onset * at_step, 1.0 * (frames >= 5), contour, bends, 0 * onset)
+    assert [round(note.fine_midi) for note in cut(line, sensitivity=0.5)] == wanted
 
 
 def test_a_phrase_is_kept_whole_or_left_out_as_talk():
