@@ -55,8 +55,8 @@ def find_players(source: Source, settings: Settings, count: int | None) -> list[
     tuning_hz, players = source.tuning_hz, []
     if hearing := source.hearing:
         wanted = _in_range(hearing.midi, settings)
-        music, around = without_talk(hearing.only(wanted)), _around_singer(hearing, wanted)
-        listener = Listener(music, around, source.audio, tuning_hz, settings)
+        music, with_talk = without_talk(hearing.only(wanted)), _around_singer(hearing, wanted)
+        listener = Listener(music, with_talk, source.audio, tuning_hz, settings)
         players = listener.players(count)
     elif (audio := source.audio()) and settings.method == "klapuri":
         players = _by_klapuri(audio, tuning_hz, settings, count or 1)

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from scorify.cli.options import argument, option, switch
-from scorify.cli.terminal import help_with_scores
+from scorify.cli.terminal import start_helpers
 
 
 def serve(
@@ -24,7 +24,7 @@ def serve(
     ] = True,
 ) -> None:
     """Transcribe, listen, correct and print in your browser. Nothing leaves this computer."""
-    help_with_scores(context)
+    start_helpers(context)
     from scorify.server.running import run_server, takes_folder
 
     def announce(address: str) -> None:

@@ -19,7 +19,7 @@ def announce(paths: Iterable[Path]) -> None:
     print(f"Wrote {', '.join(map(str, paths))}")
 
 
-def help_with_scores(context: typer.Context) -> None:
+def start_helpers(context: typer.Context) -> None:
     """Until the command ends, other processes share its work, unless a program has called it."""
     if context.obj and (os.cpu_count() or 1) > 1:
         context.with_resource(helpers("scorify.rhythm.pieces", "scorify.formats.musicxml.exporter"))

@@ -7,7 +7,7 @@ import typer
 
 import scorify
 from scorify.cli.options import Config, End, Start, Switch, Text, argument, option, switch
-from scorify.cli.terminal import announce, help_with_scores, progress_bar
+from scorify.cli.terminal import announce, progress_bar, start_helpers
 from scorify.core.errors import ScorifyError
 from scorify.core.instruments import INSTRUMENTS
 
@@ -151,7 +151,7 @@ def transcribe(
     With no options it decides everything, and prints each decision with the flag that overrides it.
     """
     if not out_dir:
-        help_with_scores(context)  # This comes first, so that they start during our own imports.
+        start_helpers(context)  # This comes first, so that they start during our own imports.
     from scorify.api.inputs import settings_from
     from scorify.core.settings import SETTING_NAMES
 

@@ -27,10 +27,11 @@ ONSET_SHAPE = np.array([0.5, 1, 1, 1, 0.5])  # The network spreads one onset ove
 PEAK_SMOOTHING_FRAMES = 0.8
 FIRST_SHARE = 0.15  # The note network is surer of a slurred step, so it keeps this share.
 CLEAR_ONSET, SOUNDING = 0.33, 0.5
-SHORTEST_S, SHORTEST_UNANNOUNCED_S = 0.05, 0.3
+SHORTEST_S, SHORTEST_UNANNOUNCED_S = 0.05, 0.3  # The second is for a note with no clear onset.
 SHORTEST_SYLLABLE_S = 0.1
-PITCH_STEP, PITCH_SPREAD = 0.05, 0.25  # semitones
-PHRASE_GAP_S, LEAST_KNOWN_SHARE = 0.25, 0.25
+PITCH_STEP, PITCH_SPREAD = 0.05, 0.25  # Votes for a pitch are counted and blurred in semitones.
+PHRASE_GAP_S = 0.25  # A longer rest ends a phrase.
+LEAST_KNOWN_SHARE = 0.25  # A phrase is sung if the note network found this share of its notes.
 
 
 class Line(NamedTuple):
