@@ -15,8 +15,9 @@ from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, Thre
 from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib import import_module
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
+from scorify.core.errors import collected_warnings, warn
 from scorify.core.progress import report
 
 HELPERS = 2
@@ -26,6 +27,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _helpers: Future[ProcessPoolExecutor] | None = None
+_unfinished: set[Future[Any]] = set()
 
 
 def collect_seldom() -> None:
@@ -33,9 +35,9 @@ def collect_seldom() -> None:
     gc.set_threshold(GC_THRESHOLD)
 
 
-def new_pool(workers: int, method: str = "spawn") -> ProcessPoolExecutor:
+def new_pool(workers: int) -> ProcessPoolExecutor:
     """Its workers leave Ctrl-C to this process, and end when it does."""
-    return ProcessPoolExecutor(workers, multiprocessing.get_context(method), _follow_parent)
+    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
 
 
 @contextmanager
@@ -59,22 +61,28 @@ class Job(Generic[Result]):
         self._work, self._future = cache(work), None
         if _helpers and not _helpers.exception():
             with suppress(BrokenExecutor):
-                self._future = _helpers.result().submit(work)
+                self._future = _helpers.result().submit(_with_warnings, work)
+                _unfinished.add(self._future)
+                self._future.add_done_callback(_unfinished.discard)
 
     @property
     def is_done(self) -> bool:
         return self._future.done() if self._future else self._work.cache_info().currsize > 0
 
     def result(self) -> Result:
-        if self._future and not self._future.exception():
-            return self._future.result()
-        return self._work()
+        if not self._future or self._future.exception():
+            return self._work()
+        _unfinished.discard(self._future)  # Its callback may not have run yet.
+        result, messages = self._future.result()
+        for message in messages:
+            warn(message)
+        return result
 
 
 def map_jobs(work: Callable[[Item], Result], items: Sequence[Item], stage: str) -> list[Result]:
-    """`map`, shared among the helpers if they are ready. It is not worth waiting for them."""
+    """`map`, shared among the helpers if they are free. It is not worth waiting for them."""
     calls: list[Callable[[], Result]] = [partial(work, item) for item in items]
-    if len(calls) > 1 and _helpers and _helpers.done():
+    if len(calls) > 1 and _helpers_are_free():
         calls = [Job(call).result for call in calls]
     results: list[Result] = []
     for call in calls:
@@ -83,17 +91,29 @@ def map_jobs(work: Callable[[Item], Result], items: Sequence[Item], stage: str) 
     return results
 
 
+def _helpers_are_free() -> bool:
+    """They have started, and have no work left, such as a long score to engrave for the page."""
+    return bool(_helpers and _helpers.done() and not _unfinished)
+
+
+def _with_warnings(work: Callable[[], Result]) -> tuple[Result, list[str]]:
+    with collected_warnings() as messages:
+        return work(), messages
+
+
 def _started(modules: tuple[str, ...]) -> ProcessPoolExecutor:
     """A fork server imports the modules once for all helpers. Windows has none."""
     if can_fork := "forkserver" in multiprocessing.get_all_start_methods():
         multiprocessing.set_forkserver_preload(list(modules))
-    pool = new_pool(HELPERS, "forkserver" if can_fork else "spawn")
+    context = multiprocessing.get_context("forkserver" if can_fork else "spawn")
+    pool = ProcessPoolExecutor(HELPERS, context, _prepare_helper, (modules,))
     for _ in range(HELPERS):
-        pool.submit(_load, modules)
+        pool.submit(os.getpid)  # A pool starts a process only when it has work for it.
     return pool
 
 
-def _load(modules: tuple[str, ...]) -> None:
+def _prepare_helper(modules: tuple[str, ...]) -> None:
+    _follow_parent()
     for module in modules:
         import_module(module)
     collect_seldom()
