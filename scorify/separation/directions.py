@@ -5,11 +5,12 @@ spaced microphones and a pan pot.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from scorify.core.arrays import TINY, Bools, Complexes, Floats
+from scorify.core.blocks import map_blocks
 
 CELLS = 3000  # So many of the loudest time-frequency cells vote.
 LOWEST_HZ, HIGHEST_HZ = 100.0, 5000.0
@@ -24,6 +25,7 @@ TOLERANCE = 0.05  # A direction may leave this share of a cell's power unexplain
 SECOND_TOLERANCE = 0.3  # This wider tolerance is for cells that reverberation has moved.
 LEAST_DELAY_S, LEAST_LEVEL_DB = 0.00013, 4.0  # Two directions must differ by one of these.
 REFINEMENTS = 3
+CANDIDATE_BLOCKS = 32
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,11 @@ def steering(directions: tuple[Direction, Direction], hz: Floats) -> Complexes:
 def locate(spectra: Complexes, hz: Floats) -> tuple[Direction, Direction]:
     """The left and right directions that best explain the loud cells of (frames, 2, bins)."""
     candidates = _candidates()
-    unexplained = _unexplained(candidates, *loud_cells(spectra, hz))  # (candidates, cells)
-    votes = np.exp(-unexplained / TOLERANCE) + np.exp(-unexplained / SECOND_TOLERANCE) / 2
+    judged = partial(_judged, *loud_cells(spectra, hz))
+    blocks = map_blocks(
+        judged, np.array_split(candidates, CANDIDATE_BLOCKS), "Locating the players"
+    )
+    unexplained, votes = map(np.vstack, zip(*blocks, strict=True))
     pair = [int(votes.sum(axis=1).argmax())] * 2
     for _ in range(REFINEMENTS):
         # One source can look like two close ones, so a partner must differ from it.
@@ -112,12 +117,14 @@ def loud_cells(spectra: Complexes, hz: Floats) -> tuple[Complexes, Floats]:
     )
 
 
-def _unexplained(candidates: Floats, cells: Complexes, hz: Floats) -> Floats:
+def _judged(cells: Complexes, hz: Floats, candidates: Floats) -> tuple[Floats, Floats]:
+    """Each (candidates, cells): the share of the power that is unexplained, and the vote."""
     angle, phase = _angle_and_phase(candidates, hz)
     cross = cells[:, 0] * cells[:, 1].conj()
     balance = abs(cells[:, 0]) ** 2 - abs(cells[:, 1]) ** 2
     alike = np.cos(2 * angle) * balance + np.sin(2 * angle) * 2 * abs(cross) * np.cos(
         phase - np.angle(cross)
     )
-    unexplained: Floats = (1 - alike) / 2
-    return unexplained
+    unexplained = (1 - alike) / 2
+    votes = np.exp(-unexplained / TOLERANCE) + np.exp(-unexplained / SECOND_TOLERANCE) / 2
+    return unexplained, votes

@@ -4,10 +4,12 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from scorify.core.arrays import TINY, Complexes, Floats
+from scorify.core.blocks import map_blocks, spans
 
 GRADIENT_STEPS = 150
 LEARNING_RATE = 0.5
 AUXILIARY_STEPS = 12
+BAND_BINS = 256
 NEIGHBOURHOOD = (3, 1, 3)  # So many bins, sources and frames share one variance.
 QUIETEST_POWER = 1e-6  # of the bin's mean
 DIRECTION_PULL = 0.04  # This decides a bin in which one of the sources never plays.
@@ -39,7 +41,21 @@ def unmix_each_bin(spectra: Complexes, steering: Complexes) -> Complexes:
     auxiliary-function step (Ono 2011) decorrelates the outputs, weighting most the moments when
     one is quiet.
     """
-    products = _channel_products(spectra)
+    level = np.mean(abs(spectra) ** 2, axis=(0, 1))
+    level += TINY * level.max()
+
+    def band(bins: range) -> Complexes:
+        # Each step carries a bin's influence one bin further, so these margins hold all of it.
+        first = max(0, bins.start - AUXILIARY_STEPS)
+        wider = slice(first, bins.stop + AUXILIARY_STEPS)
+        products = _channel_products(spectra[..., wider]) / level[wider, None, None]
+        return _auxiliary_steps(products, steering[wider])[bins.start - first :][: len(bins)]
+
+    bands = map_blocks(band, spans(len(level), BAND_BINS), "Learning to separate")
+    return np.concatenate(list(bands))
+
+
+def _auxiliary_steps(products: Floats, steering: Complexes) -> Complexes:
     unmixing = inverse(steering)
     for _ in range(AUXILIARY_STEPS):
         unmixing /= np.linalg.norm(unmixing, axis=2, keepdims=True) + TINY
@@ -63,8 +79,7 @@ def _channel_products(spectra: Complexes) -> Floats:
     left, right = spectra.transpose(1, 2, 0)
     cross = left * right.conj()
     products = np.stack([abs(left) ** 2, abs(right) ** 2, cross.real, cross.imag], axis=1)
-    level = products[:, :2].mean(axis=(1, 2), keepdims=True)
-    return np.ascontiguousarray(products / (level + TINY * level.max()))
+    return np.ascontiguousarray(products)
 
 
 def _output_power(unmixing: Complexes, products: Floats) -> Floats:

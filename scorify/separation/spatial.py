@@ -7,7 +7,6 @@ from scipy import fft
 
 from scorify.core.arrays import TINY, Complexes
 from scorify.core.audio import Audio, playing_level
-from scorify.core.progress import report
 from scorify.core.spectra import OVERLAP, filtered, frame_size, stft
 from scorify.core.tape import powers
 from scorify.separation.directions import HIGHEST_HZ, Direction, locate, steering
@@ -53,7 +52,6 @@ def sample_spectra(audio: Audio, size: int) -> Complexes:
 
 
 def learn_separator(audio: Audio) -> Separator:
-    report("Separating", 0)
     size = frame_size(LOCATING_WINDOW_S, audio.rate_hz)
     spectra, hz = sample_spectra(audio, size), fft.rfftfreq(size, 1 / audio.rate_hz)
     directions = locate(spectra, hz)

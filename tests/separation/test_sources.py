@@ -7,6 +7,7 @@ import scorify
 from scorify import Audio, ScorifyError
 from scorify.core.audio import resample
 from scorify.mixing.head import kemar
+from scorify.separation import infomax
 
 
 def sample(name):
@@ -83,3 +84,13 @@ def test_the_count_can_be_overridden():
     for samples in (VIOLIN, VIOLIN * [1, 1]):
         with pytest.raises(ScorifyError, match="two channels that differ"):
             scorify.separate(Audio(samples, RATE), sources=2)
+
+
+def test_bands_of_frequencies_are_unmixed_as_the_whole_would_be(monkeypatch):
+    rng = np.random.default_rng(0)
+    sources = rng.laplace(size=(200, 2, 90)) * np.exp(2j * np.pi * rng.random((200, 2, 90)))
+    spectra = (np.array([[1, 0.6], [0.4j, 1]]) @ sources).astype(np.complex64)
+    steering = np.tile(np.eye(2, dtype=complex), (90, 1, 1))
+    whole = infomax.unmix_each_bin(spectra, steering)
+    monkeypatch.setattr(infomax, "BAND_BINS", 16)
+    np.testing.assert_allclose(infomax.unmix_each_bin(spectra, steering), whole, atol=1e-4)
