@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -10,12 +10,24 @@ from scorify.core.progress import report
 from scorify.core.tape import release
 
 MOST_THREADS = 4  # More gain little, and each holds a block in memory.
+MOST_BEHIND = 4
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
 def spans(count: int, size: int) -> list[range]:
     return [range(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def map_behind(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """`map`, strictly in order, in a second thread, while this one makes the next items."""
+    with ThreadPoolExecutor(1) as pool:
+        waiting: deque[Future[Result]] = deque()
+        for item in items:
+            waiting.append(pool.submit(work, item))
+            if len(waiting) > MOST_BEHIND:
+                yield waiting.popleft().result()
+        yield from (own.result() for own in waiting)
 
 
 def map_blocks(

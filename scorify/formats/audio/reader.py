@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain, islice
 from pathlib import Path
 from types import SimpleNamespace
 from typing import BinaryIO
@@ -21,7 +22,7 @@ from av.stream import Disposition
 
 from scorify.core.arrays import Floats
 from scorify.core.audio import Audio, resample, without_damage
-from scorify.core.blocks import spans
+from scorify.core.blocks import map_behind, spans
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.limits import LONGEST_S
 from scorify.core.progress import report
@@ -170,13 +171,14 @@ class _Decoder:
         return Audio(joined(self._resampled(rate_hz)), rate_hz or self.rate_hz or 1)
 
     def _resampled(self, rate_hz: int | None) -> Iterator[Floats]:
-        resampler = None
-        for chunk in self._passage():
-            if rate_hz not in (None, self.rate_hz):
-                resampler = resampler or soxr.ResampleStream(self.rate_hz, rate_hz, self.channels)
-            yield resampler.resample_chunk(chunk) if resampler else chunk
-        if resampler:
-            yield resampler.resample_chunk(np.empty((0, self.channels), np.float32), last=True)
+        chunks = self._passage()
+        first = list(islice(chunks, 1))  # Only this tells the file's own rate.
+        if not first or rate_hz in (None, self.rate_hz):
+            yield from chain(first, chunks)
+            return
+        resampler = soxr.ResampleStream(self.rate_hz, rate_hz, self.channels)
+        yield from map_behind(resampler.resample_chunk, chain(first, chunks))
+        yield resampler.resample_chunk(np.empty((0, self.channels), np.float32), last=True)
 
     def _check_length(self, reached_s: float) -> None:
         if min(reached_s, self.end_s) - self.start_s > LONGEST_S:
