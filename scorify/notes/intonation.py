@@ -10,17 +10,17 @@ import numpy as np
 
 from scorify.core.arrays import Floats, Ints
 from scorify.core.audio import Audio
+from scorify.core.blocks import map_blocks, spans
 from scorify.core.paths import viterbi
 from scorify.core.performance import Note
 from scorify.core.pitches import midi_to_hz
 from scorify.core.spectra import Framing, Spectrogram, spectrogram
-from scorify.core.tape import release
 
 FRAMING = Framing(window_s=0.064, hop_s=0.02, padding=4.0)
 BENDS = np.linspace(-1.3, 1.3, 53)  # These are in semitones from the network's pitch.
 HARMONICS = np.arange(1, 9)
 SETTLED = (0.2, 0.8)  # Between these shares of a note, the scoop is over and the fall not begun.
-MOST_FRAMES = 25
+MOST_FRAMES, BLOCK_NOTES = 25, 16
 HELD_PERCENTILE = 60  # Singers come at a note from below, and sag from it.
 IN_TUNE = 0.15  # A player's usual note lies nearer than this to its name, in semitones.
 DRIFTS = np.linspace(-1.5, 1.5, 31)  # semitones
@@ -40,7 +40,12 @@ def renamed(notes: list[Note], audio: Audio, tuning_hz: float, *, sung: bool) ->
 
     A line that is not `sung` keeps its names unless it drifts, since it may be quick and chromatic.
     """
-    fine = np.array([_fine_pitch(note, audio, tuning_hz) for note in notes])
+
+    def block(span: range) -> list[float]:
+        return [_fine_pitch(notes[index], audio, tuning_hz) for index in span]
+
+    blocks = map_blocks(block, spans(len(notes), BLOCK_NOTES), "Measuring the pitch")
+    fine = np.concatenate(list(blocks))
     lengths_s = np.array([note.offset_s - note.onset_s for note in notes])
     heard = np.array([note.midi for note in notes])
     if not sung and np.median(abs(fine - heard)) < IN_TUNE:
@@ -72,7 +77,6 @@ def _fine_pitch(note: Note, audio: Audio, tuning_hz: float) -> float:
     )
     span = range(first, last + 1, 1 + (last - first) // MOST_FRAMES)
     spectra = spectrogram(audio, span, FRAMING)
-    release()
     bends = frame_bends(spectra, note.midi, tuning_hz, BENDS, HARMONICS)
     return note.midi + float(np.percentile(bends, HELD_PERCENTILE))
 

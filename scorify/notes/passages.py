@@ -5,11 +5,14 @@ place and chords in another.
 """
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from scorify.core.performance import Note
+from scorify.core.processes import map_jobs
 from scorify.notes.chords import chord_notes
 from scorify.notes.instrument import SUNG_SHARE
 from scorify.notes.melody import melody_notes
@@ -21,30 +24,48 @@ LONGEST_PASSAGE_S = 45.0
 BEFORE_S, AFTER_S = 2.0, 12.0  # A passage is read with these margins, so that no note is cut.
 
 
+class _Passage(NamedTuple):
+    hearing: Hearing  # of this passage and its margins alone
+    span: range
+    is_line: bool
+
+
 def melodic_passages(hearing: Hearing) -> list[bool]:
     """Whether each passage is one line."""
-    return [is_melody(hearing.roll(span)) for span in _passages(hearing)]
+    return [is_melody(hearing.roll(span)) for span in _spans(hearing)]
 
 
 def heard_notes(
     hearing: Hearing, family: str | None, melody: bool | list[bool], sensitivity: float
 ) -> list[Note]:
     """The notes of one `family` of sounds, or of all. `melody` may be given for each passage."""
-    passages, notes = _passages(hearing), list[Note]()
-    sung = bool(np.any(melody)) and _is_sung(hearing)
-    for span, is_line in zip(passages, np.broadcast_to(melody, len(passages)), strict=True):
-        first = max(0, span.start - round(BEFORE_S / HOP_S))
-        stop = min(hearing.frame_count, span.stop + round(AFTER_S / HOP_S))
-        roll = hearing.roll(range(first, stop), family)
-        if is_line:
-            found = melody_notes(roll, sensitivity=sensitivity, sung=sung)
-        else:
-            found = chord_notes(roll, sensitivity=sensitivity)
-        moved = (_later(note, first * HOP_S) for note in found)
-        # The border lies between two frames, where no onset can be rounded to both sides.
-        start_s, stop_s = ((frame - 0.51) * HOP_S for frame in (span.start, span.stop))
-        notes += [note for note in moved if start_s <= note.onset_s < stop_s]
-    return notes
+    spans, sung = _spans(hearing), bool(np.any(melody)) and _is_sung(hearing)
+    passages = [
+        _Passage(hearing.during(_with_margins(span, hearing)), span, bool(is_line))
+        for span, is_line in zip(spans, np.broadcast_to(melody, len(spans)), strict=True)
+    ]
+    decode = partial(_notes_in, family=family, sensitivity=sensitivity, sung=sung)
+    return [note for own in map_jobs(decode, passages, "Joining the notes") for note in own]
+
+
+def _notes_in(
+    passage: _Passage, *, family: str | None, sensitivity: float, sung: bool
+) -> list[Note]:
+    wider = _with_margins(passage.span, passage.hearing)
+    roll = passage.hearing.roll(wider, family)
+    if passage.is_line:
+        found = melody_notes(roll, sensitivity=sensitivity, sung=sung)
+    else:
+        found = chord_notes(roll, sensitivity=sensitivity)
+    moved = (_later(note, wider.start * HOP_S) for note in found)
+    # The border lies between two frames, where no onset can be rounded to both sides.
+    start_s, stop_s = ((frame - 0.51) * HOP_S for frame in (passage.span.start, passage.span.stop))
+    return [note for note in moved if start_s <= note.onset_s < stop_s]
+
+
+def _with_margins(span: range, hearing: Hearing) -> range:
+    first = max(0, span.start - round(BEFORE_S / HOP_S))
+    return range(first, min(hearing.frame_count, span.stop + round(AFTER_S / HOP_S)))
 
 
 def _is_sung(hearing: Hearing) -> bool:
@@ -52,7 +73,7 @@ def _is_sung(hearing: Hearing) -> bool:
     return bool(held @ hearing.timbre("voice") > SUNG_SHARE * held.sum())
 
 
-def _passages(hearing: Hearing) -> list[range]:
+def _spans(hearing: Hearing) -> list[range]:
     count = int(np.ceil(hearing.frame_count * HOP_S / LONGEST_PASSAGE_S))
     cuts = np.linspace(0, hearing.frame_count, count + 1).astype(int).tolist()
     return [range(*pair) for pair in pairwise(cuts)]
