@@ -10,6 +10,13 @@ import typer
 
 from scorify.core.processes import helpers
 
+HELPERS_MODULES = (
+    "scorify.notes.passages",
+    "scorify.rhythm.pieces",
+    "scorify.notation.parts",
+    "scorify.formats.musicxml.exporter",
+)
+
 
 def complain(message: str) -> None:
     print(message, file=sys.stderr)
@@ -22,7 +29,7 @@ def announce(paths: Iterable[Path]) -> None:
 def start_helpers(context: typer.Context) -> None:
     """Until the command ends, other processes share its work, unless a program has called it."""
     if context.obj and (os.cpu_count() or 1) > 1:
-        context.with_resource(helpers("scorify.rhythm.pieces", "scorify.formats.musicxml.exporter"))
+        context.with_resource(helpers(*HELPERS_MODULES))
 
 
 @contextmanager

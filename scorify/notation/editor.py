@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scorify.core.arrays import Floats, Ints
+from scorify.core.arrays import Bools, Floats, Ints
 from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended
 from scorify.core.models import label_steps
 from scorify.notation.cues import Notes, note_cues
@@ -62,17 +62,18 @@ class Editor:
         """
         offset, midi = (self.notes.beat - self.notes.bar_start).round(3), self.notes.midi
         group = 2 * self.bar + (0 if staff is None else staff)
-        order, numbers = np.argsort(group, kind="stable"), dict[bytes, int]()
-        figure = np.empty(len(order), int)
-        for rows in np.split(order, 1 + np.flatnonzero(np.diff(group[order]))):
-            if staff is None:
-                pattern = np.r_[offset[rows], midi[rows]]
-            else:
-                bass = rows[np.diff(offset[rows], prepend=-1) > 0]
-                leaps = np.trunc(np.diff(midi[bass]) / SMALLEST_LEAP).astype(int)
-                pattern = np.r_[staff[rows[0]], offset[bass], np.sign(leaps)]
-            figure[rows] = numbers.setdefault(pattern.tobytes(), len(numbers))
-        return figure
+        order = np.argsort(group, kind="stable")
+        if staff is None:
+            cues = np.c_[offset, midi][order]
+        else:
+            order = order[_begins(group[order]) | _begins(offset[order])]  # only the bass
+            leaps = np.diff(midi[order], prepend=0) * ~_begins(group[order])
+            leaps = np.sign(leaps) * (abs(leaps) >= SMALLEST_LEAP)
+            cues = np.c_[staff[order], offset[order], leaps.astype(int)]
+        firsts, numbers = np.flatnonzero(_begins(group[order])), dict[bytes, int]()
+        bars = np.split(cues, firsts[1:])
+        figure = np.array([numbers.setdefault(own.tobytes(), len(numbers)) for own in bars])
+        return figure[np.searchsorted(group[order[firsts]], group)]
 
     def _same_notes(self, staff: Ints | None) -> Ints:
         """A number that notes share if they have the same place in bars that are alike."""
@@ -84,6 +85,11 @@ class Editor:
             place[order] = 2 * is_lowest + is_highest
         keys = np.c_[self.figures(staff), offset, place]
         return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+
+
+def _begins(values: Floats | Ints) -> Bools:
+    """Whether each value begins a run of equal ones."""
+    return np.append(True, values[1:] != values[:-1])
 
 
 def like_its_repeats(values: Floats, group: Ints) -> Floats:

@@ -71,7 +71,7 @@ def written_tones(
         staves[own].append(
             Tone(placed, placed.start, placed.end or Fraction(int(tick), TICKS), low)
         )
-    return [_writable(tones, editor.grid) for tones in staves]
+    return staves
 
 
 def _likeliest_ends(
@@ -136,7 +136,7 @@ def _with_few_voices(editor: Editor, staff: Ints, scores: Floats, in_one_voice: 
     return np.where(has_two, scores.argmax(axis=1), shared.argmax(axis=1)[chord])
 
 
-def _writable(tones: list[Tone], grid: BeatGrid) -> list[Tone]:
+def writable(tones: list[Tone], grid: BeatGrid) -> list[Tone]:
     """Where a staff divides one quarter note in ways that no tuplet can show, it is rounded."""
 
     def line_before(at: Fraction) -> Fraction:

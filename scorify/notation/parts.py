@@ -1,9 +1,9 @@
-"""One player's notes as finished bars, on one staff or two."""
+"""One player's notes as finished bars: what its staves decide together, and then each staff."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -12,29 +12,23 @@ from scorify.core.errors import warn
 from scorify.core.grid import BeatGrid, PlacedNote
 from scorify.core.instruments import Instrument
 from scorify.core.keys import Key, Pitch
-from scorify.core.score import (
-    ARPEGGIO,
-    FERMATA,
-    PEDAL_DOWN,
-    PEDAL_UP,
-    STACCATO,
-    TRILL,
-    Event,
-    Fretboard,
-    Voice,
-)
-from scorify.notation.bars import BarSpan, staff_bars
+from scorify.core.processes import map_jobs
+from scorify.core.score import Bar, Fretboard
+from scorify.notation.bars import BarSpan
 from scorify.notation.editor import Editor
 from scorify.notation.hands import split_hands
-from scorify.notation.lengths import written_tones
-from scorify.notation.signs import pedalled_chords, staccato_chords
+from scorify.notation.key import transposed
+from scorify.notation.lengths import Tone, written_tones
+from scorify.notation.signs import Press, dynamics, pedal_presses
 from scorify.notation.spelling import spell
+from scorify.notation.staff import Head, Staff, finished_bars
 from scorify.notation.staves import split_graces
 from scorify.notation.tablature import choose_strings
-from scorify.notation.voices import Chord, into_voices
 
 WRITABLE_MIDI = range(14, 128)
-StaffChords = tuple[list[Chord], list[Chord]]  # the upper voice and the lower
+GRAND_STAFF_CLEFS = (("treble", "bass"), ("bass", "treble"))
+STAGE = "Writing the score"
+Graces = dict[PlacedNote, list[PlacedNote]]  # each main note, with its grace notes
 
 
 @dataclass(frozen=True)
@@ -52,74 +46,61 @@ class Player:
 
 
 def player_bars(
-    player: Player,
-    notes: Sequence[PlacedNote],
+    part: tuple[Player, Sequence[PlacedNote]],
+    *,
     grid: BeatGrid,
     bars: Sequence[BarSpan],
-    keys: Sequence[Key],
+    sounding: Sequence[Key],
     shortest: Fraction,
-) -> list[list[tuple[Voice, ...]]]:
-    """The voices of each bar of each staff. `keys` are the written ones of each bar."""
-    graces = split_graces(notes)
-    staves = _chords(player, list(graces), grid, shortest) if notes else [([], [])] * player.staves
-    spelling = _spelling(graces, grid, keys, player.transposition)
-    signs = _signs(staves, notes, grid)
-
-    chosen = choose_strings(list(graces), player.fretboard) if player.fretboard and notes else ()
-    strings = dict(zip(map(id, graces), chosen, strict=False))
-
-    def heads(chord: Chord) -> Event:
-        placed = [tone.placed for tone in chord.tones]
-        return Event(
-            chord.end - chord.start,
-            tuple(spelling[id(note)] for note in placed),
-            tuple(note.played[0] for note in placed),
-            graces=tuple(spelling[id(small)] for note in placed for small in before[id(note)]),
-            signs=frozenset(signs[id(chord)]),
-            strings=tuple(strings[id(note)] for note in placed) if strings else (),
-        )
-
-    before = {id(main): small for main, small in graces.items()}
-    return [list(staff_bars(voices, bars, heads)) for voices in staves]
+) -> list[list[Bar]]:
+    """The bars of each of a player's staves. `sounding` is the key of each bar."""
+    player, notes = part
+    keys = [transposed(key, player.transposition) for key in sounding]
+    finish = partial(finished_bars, grid=grid, bars=bars, keys=keys)
+    staves = map_jobs(finish, _staves(player, notes, grid, keys, shortest), STAGE)
+    for number, sign in dynamics(notes, grid).items() if notes else ():
+        staves[0][number] = replace(staves[0][number], dynamic=sign)
+    return staves
 
 
-def _chords(
+def _staves(
+    player: Player, notes: Sequence[PlacedNote], grid: BeatGrid, keys: list[Key], shortest: Fraction
+) -> list[Staff]:
+    graces, keyboard = split_graces(notes), player.instrument.grand_staff
+    tones = _tones(player, list(graces), grid, shortest) if notes else [[], []]
+    head_of = _heads(player, graces, grid, keys)
+    heads = [[head_of[id(tone.placed)] for tone in own] for own in tones]
+    if player.staves == 1:
+        return [Staff(tones[0], heads[0], [], player.instrument.clefs, keyboard, alone=True)]
+    presses = list[Press](), pedal_presses(notes)  # The marks stand under the lower staff.
+    return [
+        Staff(*own, keyboard, alone=False)
+        for own in zip(tones, heads, presses, GRAND_STAFF_CLEFS, strict=True)
+    ]
+
+
+def _tones(
     player: Player, notes: list[PlacedNote], grid: BeatGrid, shortest: Fraction
-) -> list[StaffChords]:
+) -> list[list[Tone]]:
     editor = Editor(notes, grid, player.family)
     staff = split_hands(editor) if player.staves == 2 else np.zeros(len(notes), int)
-    tones = written_tones(editor, staff, is_line=player.is_line, shortest=shortest)
-    return list(map(into_voices, tones[: player.staves]))
+    return written_tones(editor, staff, is_line=player.is_line, shortest=shortest)
 
 
-def _signs(
-    staves: list[StaffChords], notes: Sequence[PlacedNote], grid: BeatGrid
-) -> dict[int, set[str]]:
-    """By the identity of each chord."""
-    signs: dict[int, set[str]] = defaultdict(set)
-    for voice in (voice for staff in staves for voice in staff):
-        for chord in voice:
-            placed = [tone.placed for tone in chord.tones]
-            wanted = {
-                FERMATA: any(note.fermata for note in placed),
-                TRILL: any(note.trill for note in placed),
-                ARPEGGIO: len(placed) > 1 and any(note.rolled for note in placed),
-            }
-            signs[id(chord)] = {sign for sign, is_wanted in wanted.items() if is_wanted}
-        for chord in staccato_chords(voice, grid):
-            signs[id(chord)].add(STACCATO)
-    if len(staves) == 2:
-        for first, last in pedalled_chords(notes, [*staves[1][0], *staves[1][1]]):
-            signs[id(first)].add(PEDAL_DOWN)
-            signs[id(last)].add(PEDAL_UP)
-    return signs
+def _heads(player: Player, notes: Graces, grid: BeatGrid, keys: list[Key]) -> dict[int, Head]:
+    """By the identity of each main note."""
+    spelling = _spelling(notes, grid, keys, player.transposition)
+    strings: Sequence[int | None] = [None] * len(notes)
+    if player.fretboard and notes:
+        strings = choose_strings(list(notes), player.fretboard)
+    return {
+        id(main): Head(spelling[id(main)], tuple(spelling[id(small)] for small in graces), string)
+        for (main, graces), string in zip(notes.items(), strings, strict=True)
+    }
 
 
 def _spelling(
-    notes: dict[PlacedNote, list[PlacedNote]],
-    grid: BeatGrid,
-    keys: Sequence[Key],
-    transposition: int,
+    notes: Graces, grid: BeatGrid, keys: Sequence[Key], transposition: int
 ) -> dict[int, Pitch]:
     """By the identity of each note."""
     every = [placed for main, graces in notes.items() for placed in (*graces, main)]

@@ -1,6 +1,7 @@
 """Signs that make a page simpler, used sparingly: staccato dots, pedal marks and dynamics."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -20,6 +21,11 @@ DYNAMICS = {"p": -1.0, "mf": 0.0, "f": 1.0}
 DYNAMIC_STEP = 0.3  # This is the logarithm of the ratio of velocities from one sign to the next.
 DYNAMIC_CHANGE_COST = 2.5
 USUAL_VELOCITY = 72
+
+
+class Press(NamedTuple):
+    down_s: float
+    lift_s: float
 
 
 def staccato_chords(voice: list[Chord], grid: BeatGrid) -> list[Chord]:
@@ -42,20 +48,25 @@ def staccato_chords(voice: list[Chord], grid: BeatGrid) -> list[Chord]:
     return [chord for chord, dot in zip(voice, dotted, strict=True) if dot]
 
 
-def pedalled_chords(notes: Sequence[PlacedNote], bass: list[Chord]) -> list[tuple[Chord, Chord]]:
-    """For each stretch in which the pedal holds notes on: the first and last chord of `bass`."""
+def pedal_presses(notes: Sequence[PlacedNote]) -> list[Press]:
+    """The stretches in which the pedal holds notes on."""
     stretches: list[list[Note]] = []  # The pedal lifts where the first of each stops sounding.
     for note in sorted((p.note for p in notes), key=lambda note: note.offset_s):
         if note.sustain_s > SHORTEST_SUSTAIN_S:
             if not stretches or note.offset_s >= _damped_s(stretches[-1][0]):
                 stretches.append([])
             stretches[-1].append(note)
+    # One note that rings on may only be a partial of the next.
+    chords = (held for held in stretches if len(held) > 1)
+    return [Press(min(note.onset_s for note in held), _damped_s(held[0])) for held in chords]
+
+
+def pedalled_chords(presses: list[Press], bass: list[Chord]) -> list[tuple[Chord, Chord]]:
+    """The first and last chord of `bass` in each press that is worth a mark."""
     bass = sorted(bass, key=lambda chord: chord.start)
     onsets_s = np.maximum.accumulate([0.0, *(c.tones[0].placed.note.onset_s for c in bass)])[1:]
     spans, free = [], 0
-    # One note that rings on may only be a partial of the next.
-    for held in (own for own in stretches if len(own) > 1):
-        down_s, lift_s = min(note.onset_s for note in held), _damped_s(held[0])
+    for down_s, lift_s in presses:
         # A pianist lifts the pedal just after the next chord has sounded.
         first, stop = np.searchsorted(onsets_s, (down_s - 0.05, lift_s - 2 * SHORTEST_SUSTAIN_S))
         first = max(first, free)

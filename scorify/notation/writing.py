@@ -2,23 +2,20 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from functools import partial
+from itertools import chain, pairwise
 
 from scorify.core.grid import Reading
 from scorify.core.instruments import instrument_named
 from scorify.core.keys import Key, Pitch
 from scorify.core.performance import Part, Performance
+from scorify.core.processes import map_jobs
 from scorify.core.score import Bar, BarTime, ChordSymbol, Fretboard, Score, WrittenPart
 from scorify.core.settings import Settings
 from scorify.core.text import printable
 from scorify.notation.bars import BarSpan
-from scorify.notation.clefs import with_clefs
-from scorify.notation.key import transposed
-from scorify.notation.parts import Player, player_bars
-from scorify.notation.signs import dynamics
+from scorify.notation.parts import STAGE, Player, player_bars
 from scorify.notation.staves import is_line, needs_grand_staff
-
-GRAND_STAFF_CLEFS = (("treble", "bass"), ("bass", "treble"))
 
 
 def write_score(
@@ -40,6 +37,7 @@ def write_score(
     ]
     times: list[BarTime] = []
     staves: list[list[list[Bar]]] = [[[] for _ in range(player.staves)] for player in players]
+    every_staff, shortest = list(chain(*staves)), Fraction(4, settings.shortest)
     for reading, sounding, symbols in zip(readings, keys, chords, strict=True):
         spans = _bar_spans(reading)
         if not times and len(spans) > 1:
@@ -54,43 +52,23 @@ def write_score(
             )
             for n, (bar, span) in enumerate(zip(reading.grid.bars, spans, strict=True))
         ]
-        for index, (player, written) in enumerate(zip(players, staves, strict=True)):
-            for staff, bars in zip(
-                written, _bars(player, index, reading, spans, sounding, settings), strict=True
-            ):
-                staff += bars
+        write = partial(
+            player_bars, grid=reading.grid, bars=spans, sounding=sounding, shortest=shortest
+        )
+        played = [(player, reading.parts.get(n, ())) for n, player in enumerate(players)]
+        for staff, bars in zip(every_staff, chain(*map_jobs(write, played, STAGE)), strict=True):
+            staff += bars
         top = min(reading.parts)
         for n, own in enumerate(symbols):
             at = len(times) - len(spans) + n
             staves[top][0][at] = _with_symbols(staves[top][0][at], own, spans[n], sounding[n])
     # The last note may ring into a bar in which nothing is written.
-    every_staff = [staff for written in staves for staff in written]
     while len(times) > 1 and not any(staff[-1].voices for staff in every_staff):
         times.pop()
         for staff in every_staff:
             staff.pop()
     parts = tuple(map(_written_part, performance.parts, players, _part_names(performance), staves))
     return Score(printable(settings.title or ""), tuple(times), parts, settings.note_names)
-
-
-def _bars(
-    player: Player,
-    index: int,
-    reading: Reading,
-    spans: list[BarSpan],
-    sounding: tuple[Key, ...],
-    settings: Settings,
-) -> list[list[Bar]]:
-    """Each staff's bars, still without their clefs."""
-    notes = reading.parts.get(index, ())
-    keys = [transposed(k, player.transposition) for k in sounding]
-    staves = player_bars(player, notes, reading.grid, spans, keys, Fraction(4, settings.shortest))
-    bars = [
-        [Bar(voices, "", key) for voices, key in zip(staff, keys, strict=True)] for staff in staves
-    ]
-    for number, sign in dynamics(notes, reading.grid).items() if notes else ():
-        bars[0][number] = replace(bars[0][number], dynamic=sign)
-    return bars
 
 
 def _with_symbols(bar: Bar, symbols: list[ChordSymbol], span: BarSpan, sounding: Key) -> Bar:
@@ -162,11 +140,6 @@ def _as_pickup(span: BarSpan, reading: Reading, *, is_given: bool) -> BarSpan:
 
 
 def _written_part(part: Part, player: Player, name: str, staves: list[list[Bar]]) -> WrittenPart:
-    instrument, keyboard = player.instrument, player.instrument.grand_staff
-    choices = GRAND_STAFF_CLEFS if len(staves) == 2 else [instrument.clefs]
-    finished = (
-        with_clefs(staff, usual, equal=keyboard and len(staves) == 1, keyboard=keyboard)
-        for staff, usual in zip(staves, choices, strict=True)
-    )
-    program = instrument.program if part.program is None else part.program
-    return WrittenPart(name, tuple(finished), program, player.transposition, player.fretboard)
+    program = player.instrument.program if part.program is None else part.program
+    finished = tuple(map(tuple, staves))
+    return WrittenPart(name, finished, program, player.transposition, player.fretboard)

@@ -7,12 +7,17 @@ import subprocess
 import sys
 import time
 from concurrent.futures import BrokenExecutor
+from functools import partial
 from pathlib import Path
 
 import psutil
-from helpers import TUNE, midi_file, notated, played
+from helpers import TUNE, midi_file, notated, played, sound
 
-from scorify.core.processes import Job, helpers, map_jobs, new_pool
+import scorify
+from scorify.cli.terminal import HELPERS_MODULES
+from scorify.core.errors import collected_warnings, warn
+from scorify.core.processes import GC_THRESHOLD, Job, helpers, map_jobs, new_pool
+from scorify.notes import passages
 
 HOLDS_HELPERS = """
 import os, time
@@ -39,6 +44,28 @@ def test_a_map_is_shared_with_helpers_only_once_they_are_ready():
         assert map_jobs(abs, range(-3, 2), "Testing") == [3, 2, 1, 0, 1]
 
 
+def test_every_helper_collects_garbage_seldom():
+    asking = "__import__('time').sleep(0.2) or __import__('gc').get_threshold()[0]"
+    with helpers("json"):
+        jobs = [Job(partial(eval, asking)) for _ in range(4)]
+        assert [job.result() for job in jobs] == [GC_THRESHOLD] * 4
+
+
+def test_a_map_does_not_wait_behind_other_work():
+    with helpers("json"):
+        busy = Job(partial(time.sleep, 1))
+        assert map_jobs(operator.call, [os.getpid] * 2, "Testing") == [os.getpid()] * 2
+        busy.result()
+        assert os.getpid() not in map_jobs(operator.call, [os.getpid] * 2, "Testing")
+
+
+def test_a_helper_s_warnings_reach_the_caller():
+    with helpers("json"), collected_warnings() as messages:
+        Job(partial(warn, "The first.")).result()
+        map_jobs(warn, ["The second.", "The third."], "Testing")
+    assert messages == ["The first.", "The second.", "The third."]
+
+
 def test_helpers_read_the_same_rhythm():
     pieces = played(f"{TUNE} " * 2), played("C5 E5 G5 " * 8, 140, start_s=25, jitter_s=0.02)
     alone = notated([*pieces[0], *pieces[1]])
@@ -46,6 +73,21 @@ def test_helpers_read_the_same_rhythm():
         Job(os.getpid).result()
         assert notated([*pieces[0], *pieces[1]]).readings == alone.readings
     assert [bar.opens for bar in alone.readings[0].grid.bars].count(True) == 1
+
+
+def test_helpers_find_the_same_notes_and_write_the_same_staves(monkeypatch):
+    monkeypatch.setattr(passages, "LONGEST_PASSAGE_S", 3.0)
+    both_hands = sound([*played(TUNE), *played("C3 G2 " * 7)], decay=2.0)
+    alone = scorify.transcribe(both_hands, instrument="piano", parts=1)
+    stages = []
+    with helpers(*HELPERS_MODULES):
+        Job(os.getpid).result()
+        helped = scorify.transcribe(
+            both_hands, instrument="piano", parts=1, progress=lambda *own: stages.append(own)
+        )
+    assert (helped.performance, helped.score) == (alone.performance, alone.score)
+    assert len(alone.score.parts[0].staves) == 2
+    assert sum(stage == "Joining the notes" for stage, _ in stages) > 1
 
 
 def test_starting_workers_leaves_the_environment_alone(monkeypatch):
