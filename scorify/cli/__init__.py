@@ -11,7 +11,7 @@ import typer
 
 import scorify
 from scorify.cli import evaluate, live, mix, play, separate, serve, tempo, train, transcribe
-from scorify.cli.help import GroupedCommand
+from scorify.cli.help import Commands, GroupedCommand
 from scorify.cli.terminal import complain
 from scorify.core.errors import ScorifyError, ScorifyWarning
 from scorify.core.processes import collect_seldom
@@ -19,6 +19,7 @@ from scorify.core.processes import collect_seldom
 FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
 
 app = typer.Typer(
+    cls=Commands,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,

@@ -1,9 +1,21 @@
-"""Help pages with their options in groups."""
+"""Help pages with their options in groups, and help for a forgotten command."""
 
+import os
 from collections import defaultdict
 from typing import Any
 
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
+
+
+class Commands(TyperGroup):
+    """Many programs take a file as their first word, so users try that here too."""
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        command = super().get_command(ctx, cmd_name)
+        # Path.is_file raises an error on a very long name.
+        if command is None and os.path.isfile(cmd_name):  # noqa: PTH113
+            ctx.fail(f"{cmd_name} is a file, not a command; put the command transcribe before it.")
+        return command
 
 
 class GroupedCommand(TyperCommand):

@@ -30,6 +30,12 @@ def test_a_clarinet_at_concert_pitch_is_pointed_out(cli):
     assert cli("transcribe", "take.csv", "--instrument", "clarinet").err == ""
 
 
+def test_a_file_in_place_of_a_command_gets_the_command_s_name(cli):
+    ran = cli(notes_file("Flute"), "-o", "take.pdf")
+    assert (ran.status, "put the command transcribe before it" in ran.err) == (2, True)
+    assert "No such command" in cli("x" * 5000).err
+
+
 def test_an_unknown_instrument_names_its_part(cli):
     ran = cli("transcribe", notes_file("Kazoo"))
     assert (ran.status, "'Kazoo', which is not known" in ran.err) == (0, True)
