@@ -25,17 +25,19 @@ from scorify.rhythm.classes import (
 )
 from scorify.rhythm.constraints import Constraints
 
+COUNTED, BEFORE_MISSED, PASSED = range(3)  # The path takes each beat in one of these ways.
 PLACE_WEIGHT = 0.8  # Neighbouring beats repeat each other's evidence.
-PULSE_SHARE, EARLY_BEATS = 0.4, 0.1  # A moment this early still belongs to the next beat.
-LEAST_BELIEF = 0.003
+PULSE_SHARE = 0.4  # The pulse network has this share in the opinion of a beat's place.
+EARLY_BEATS = 0.1  # A moment this early still belongs to the next beat.
+LEAST_BELIEF = 0.003  # Every place gets this much, so that no one beat can rule out a metre.
 KIN_SHARE = 0.15  # A downbeat in any metre speaks this much for a downbeat in every other.
-CHANGE_COST, ODD_BAR_COST = 16.0, 7.0
+CHANGE_COST, ODD_BAR_COST = 16.0, 7.0  # These are for a new metre, and for one shorter bar.
 FREE_ODD_BAR_COST = 11.0  # In free playing, a slip of the grid is far likelier than an odd bar.
 LONG_PICKUP_COST, OPENING_BEATS = 0.5, 48
 LONG_PICKUPS = np.array([0.2, 0.56])  # The first note lies between these shares of its bar.
-TAP_WEIGHT = 1000.0
+TAP_WEIGHT = 1000.0  # This outweighs all that the networks can say.
 TWO_FOUR_ODDS = 0.7  # Where 2/4 and 4/4 fit alike, readers expect 4/4.
-LOCAL_BEATS, LOCAL_HOP = 12, 3
+LOCAL_BEATS, LOCAL_HOP = 12, 3  # `local_places` looks at so many beats, and moves on by so many.
 LOCAL_SHARPNESS = 1.5  # A mean of several looks is less sure than their agreement deserves.
 
 
@@ -56,12 +58,13 @@ class _State(NamedTuple):
 class GridOpinion(NamedTuple):
     """What the bar network says of each beat of a grid."""
 
-    place: Floats
-    fault: Floats
-    rightness: float
+    place: Floats  # (beats, places in all BAR_KINDS): probabilities
+    fault: Floats  # (beats, faults): log probabilities
+    rightness: float  # as in `Barring`
 
 
 def judge_grid(accents: Accents, beats_s: Floats, constraints: Constraints) -> GridOpinion:
+    """Runs the bar network, which is told the metre and the taps if the user gave them."""
     kind = constraints.as_heard(constraints.kinds[0]) if constraints.metre else None
     cues = beat_cues(accents, beats_s, kind, constraints.heard_taps_s)
     place, fault, right = label_steps("bars", cues)
@@ -112,30 +115,46 @@ def ruled_out(opinion: GridOpinion, beats_s: Floats, barring: Barring) -> GridOp
 def find_bars(
     opinion: GridOpinion, beats_s: Floats, first_s: float, constraints: Constraints, *, strict: bool
 ) -> Barring:
-    """`first_s` is the first moment's time. A `strict` grid has no slips."""
+    """The likeliest bars for a grid. `first_s` is the first moment's time.
+
+    A state is one beat of one kind of bar. The path goes through one state for each beat of the
+    grid, in one of three ways: it counts the beat, counts it and a missed one after it, or passes
+    over it. A `strict` grid has no such slips, unless taps show one.
+    """
     states = [_State(kind, beat) for kind in constraints.kinds for beat in range(kind.beats)]
-    as_heard = {kind: constraints.as_heard(kind) for kind in constraints.kinds}
-    heard = [_State(as_heard[kind], beat % as_heard[kind].beats) for kind, beat in states]
-    counted = PLACE_WEIGHT * np.log(opinion.place @ _pooling(heard) + LEAST_BELIEF)
+    counted = _place_scores(opinion, states, constraints)
     counted += PLACE_WEIGHT * _opening_prior(states, len(counted), beats_s, first_s)
-    demands = _demands(states, beats_s, first_s, constraints)
+    demands, has_taps = _demands(states, beats_s, first_s, constraints), len(constraints.taps_s) > 0
     # Where a given pickup overrules the network, the path may not slip back to its opinion.
-    overruled = demands[0, counted[0].argmax()] < 0 and not len(constraints.taps_s)
+    overruled = demands[0, counted[0].argmax()] < 0 and not has_taps
     fault, moves = opinion.fault, _moves(states, strict)
-    if overruled or (strict and not len(constraints.taps_s)):
-        fault = np.where(np.arange(3) == NO_FAULT, 0, IMPOSSIBLE) + 0 * fault
+    if overruled or (strict and not has_taps):
+        fault = np.full(fault.shape, IMPOSSIBLE)
+        fault[:, NO_FAULT] = 0
     if overruled:
         moves[moves < 0] = IMPOSSIBLE
-    counted += demands
-    # A passed-over beat is scored as an average one, so that it cannot hide from the evidence.
-    passed = fault[:, [EXTRA_BEAT]] + counted.max(axis=1, keepdims=True).clip(None, 0) + 0 * counted
-    passed[0], passed[counted.max(axis=1) > 0] = IMPOSSIBLE, IMPOSSIBLE
-    scores = np.hstack([counted + fault[:, [NO_FAULT]], counted + fault[:, [MISSED_BEAT]], passed])
-    path, total = viterbi(scores, moves)
-    faults, places = np.divmod(path, len(states))
+    path, total = viterbi(_scores_with_slips(counted + demands, fault), moves)
+    ways, places = np.divmod(path, len(states))
     total -= TAP_WEIGHT * len(constraints.taps_s)
-    whole = _whole_bars(beats_s, faults, [states[place] for place in places])
+    whole = _whole_bars(beats_s, ways, [states[place] for place in places])
     return Barring(*whole, total / len(path), opinion.rightness)
+
+
+def _place_scores(opinion: GridOpinion, states: list[_State], constraints: Constraints) -> Floats:
+    """(beats, states): the network's weighted log probability of each."""
+    as_heard = {kind: constraints.as_heard(kind) for kind in constraints.kinds}
+    heard = [_State(as_heard[kind], beat % as_heard[kind].beats) for kind, beat in states]
+    return PLACE_WEIGHT * np.log(opinion.place @ _pooling(heard) + LEAST_BELIEF)
+
+
+def _scores_with_slips(counted: Floats, fault: Floats) -> Floats:
+    """(beats, 3 * states): a block each for COUNTED, BEFORE_MISSED and PASSED."""
+    best = counted.max(axis=1, keepdims=True)
+    # A passed-over beat scores as its best state does, so that it cannot hide from the evidence.
+    passed = np.tile(fault[:, [EXTRA_BEAT]] + best.clip(None, 0), counted.shape[1])
+    is_tapped = best[:, 0] > 0  # Only a tap's reward makes a score positive.
+    passed[0] = passed[is_tapped] = IMPOSSIBLE
+    return np.hstack([counted + fault[:, [NO_FAULT]], counted + fault[:, [MISSED_BEAT]], passed])
 
 
 def _pooling(states: list[_State]) -> Floats:
@@ -183,38 +202,41 @@ def _demands(
 
 
 def _moves(states: list[_State], strict: bool) -> Floats:
-    """The states come in three blocks: counted, followed by a missed beat, and passed over."""
-    step = np.full((len(states), len(states)), IMPOSSIBLE)
-    for row, state in enumerate(states):
-        if state.beat + 1 < state.kind.beats:
-            step[row, row + 1] = 0
-        for column, other in enumerate(states):
-            if other.beat == 0 and state.beat + 1 == state.kind.beats:
-                step[row, column] = 0 if other.kind == state.kind else -CHANGE_COST
-            elif (
-                other.beat == 0
-                and other.kind == state.kind
-                and state.beat
-                and len({s.kind for s in states}) > 2
-            ):
-                step[row, column] = -(ODD_BAR_COST if strict else FREE_ODD_BAR_COST)
+    """(from, to), in the blocks of `_scores_with_slips`.
+
+    A counted beat leads one step on, and a missed beat two. A passed-over one keeps the state.
+    """
+    step = _steps(states, ODD_BAR_COST if strict else FREE_ODD_BAR_COST)
     stay, never = np.where(np.eye(len(states)), 0, IMPOSSIBLE), np.full_like(step, IMPOSSIBLE)
     plain = np.where(step == 0, 0, IMPOSSIBLE)
     skip = (plain[:, :, None] + plain).max(axis=1)
     return np.block([[step, step, stay], [skip, skip, never], [step, step, stay]])
 
 
-def _whole_bars(
-    beats_s: Floats, faults: Ints, states: list[_State]
-) -> tuple[Floats, list[BarKind]]:
+def _steps(states: list[_State], odd_bar_cost: float) -> Floats:
+    """(from, to) for the next beat. A whole bar may change the metre, and a bar may end early."""
+    step = np.full((len(states), len(states)), IMPOSSIBLE)
+    downbeats = {state.kind: column for column, state in enumerate(states) if state.beat == 0}
+    may_end_early = len(downbeats) > 2  # With fewer, the user has settled the metre.
+    for row, (kind, beat) in enumerate(states):
+        if beat + 1 == kind.beats:
+            step[row, list(downbeats.values())] = -CHANGE_COST
+            step[row, downbeats[kind]] = 0
+        else:
+            step[row, row + 1] = 0
+            if beat and may_end_early:
+                step[row, downbeats[kind]] = -odd_bar_cost
+    return step
+
+
+def _whole_bars(beats_s: Floats, ways: Ints, states: list[_State]) -> tuple[Floats, list[BarKind]]:
     """Drops the passed-over beats, adds the missed ones, and fills the first and the last bar."""
-    missed, passed = 1, 2
     times_s, counted = list[float](), list[_State]()
-    for index, (fault, state) in enumerate(zip(faults, states, strict=True)):
-        if fault != passed:
+    for index, (way, state) in enumerate(zip(ways, states, strict=True)):
+        if way != PASSED:
             times_s.append(beats_s[index])
             counted.append(state)
-        if fault == missed:
+        if way == BEFORE_MISSED:
             times_s.append((beats_s[index] + beats_s[index + 1]) / 2)
             counted.append(state._replace(beat=(state.beat + 1) % state.kind.beats))
     ends = [a for a, b in pairwise(counted) if b.beat == 0]

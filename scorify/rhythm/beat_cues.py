@@ -33,6 +33,7 @@ class Accents(NamedTuple):
 
 
 def accents_of(moments: Moments) -> Accents:
+    """What makes each moment stand out: its size, its bass, its loudness and its harmony."""
     midi = moments.notes[:, MIDI]
     top, bottom = (moments.each(pick, midi) for pick in (np.maximum, np.minimum))
     depth = -against_nearby(bottom) / 8

@@ -23,7 +23,7 @@ from scorify.rhythm.pulse import PulseListener
 from scorify.rhythm.tempi import TempoProposal, propose_tempi
 from scorify.rhythm.tracking import SUBDIVISIONS, Anchor, OnsetSpectrum, Track, Tracker
 
-FREEDOMS = (0.04, 0.12)
+FREEDOMS = (0.04, 0.12)  # A steady and a free player change each beat's length by these shares.
 TAP_ERROR_S, KNOWN_ERROR_S = 0.13, 0.02
 # A strict grid that fits this much worse than a flexible one, per moment, is not judged.
 STRICT_MARGIN = 0.9
@@ -32,8 +32,10 @@ STEADY_MARGIN, CLOSING_MARGIN, ENDING_MOMENTS = 0.15, 0.5, 6
 # `training.rhythm.validation` fits these to the validation takes, in the order of `_merits`.
 MERIT_WEIGHTS = np.array([1.0, 4.5, 2.8, -1.4, 2.3, 2.6, 0.9, 1.6])
 BARRING_MERIT = 1  # This is the index of the one merit that depends on the bars.
-MOST_RIGHTNESS = 6.0
+MOST_RIGHTNESS = 6.0  # Beyond these log odds, a surer network is no better evidence.
+# Shorter bars may be this share of all, and must make the others this much more alike.
 MOST_ODD_SHARE, LEAST_LIKENESS_GAIN = 0.15, 0.03
+# So many onsets that keep to a grid this exactly come from a sequencer.
 MACHINE_EXACTNESS, FEWEST_EXACT = 0.97, 8
 
 
@@ -42,7 +44,7 @@ class Count(NamedTuple):
 
     barring: Barring
     strict: bool
-    merits: Floats
+    merits: Floats  # `_merits` lists them.
     beats_s: Floats  # of the grid before it was barred
     opinion: GridOpinion
 
@@ -142,6 +144,12 @@ def rebarred(count: Count, first_s: float, times: int) -> list[Count]:
 
 
 def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Floats) -> Floats:
+    """The evidence for one way to count, which MERIT_WEIGHTS adds up to its score.
+
+    In order: the bar network's belief in the beats, and in the bars; how well the moments fit the
+    grid; how much its tempo wavers; the pulse network's belief in that tempo; whether the grid is
+    strict, or very free; and how much more exactly than by chance the onsets keep to a strict one.
+    """
     return np.array(
         [
             MOST_RIGHTNESS * np.tanh(barring.rightness / MOST_RIGHTNESS),

@@ -103,6 +103,7 @@ def _nearness(values: Floats, marks: Floats) -> Floats:
 
 
 def _lengths(moments: Moments, steps_s: Floats, top: Floats, bottom: Floats) -> list[Floats]:
+    """Cues from the steps between moments, and from how long their notes are held."""
     step, notes = np.log(steps_s), moments.notes
     length = np.log((notes[:, OFFSET] - notes[:, ONSET]).clip(*STEP_RANGE_S))
     longest = moments.each(np.maximum, length)

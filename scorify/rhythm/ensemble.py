@@ -8,7 +8,7 @@ from scorify.core.arrays import Floats, Ints
 from scorify.core.grid import BeatGrid
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Part
-from scorify.rhythm.moments import Moments, group_moments
+from scorify.rhythm.moments import OFFSET, ONSET, Moments, group_moments
 
 # Onsets coincide within this time, or this share of the usual step if that is less.
 COINCIDENT_S, COINCIDENT_STEPS = 0.1, 0.25
@@ -67,7 +67,7 @@ def synchronised(parts: list[Floats]) -> Floats:
     moments, tables = list(map(group_moments, parts)), [part.copy() for part in parts]
     for own, other in ((0, 1), (1, 0)):
         gaps_s = _gaps_to_partners(moments[own].times_s, moments[other].times_s)
-        tables[own][:, 0] += gaps_s[moments[own].of_note] / 2
+        tables[own][:, ONSET] += gaps_s[moments[own].of_note] / 2
     return np.vstack(tables)
 
 
@@ -104,13 +104,13 @@ def gathered(notes: Floats) -> Floats:
         stop = first + 1
         while stop < len(notes) and _joins(notes[first:stop], notes[stop]):
             stop += 1
-        following_s = notes[stop, 0] if stop < len(notes) else np.inf
-        if following_s - notes[stop - 1, 0] > RUN_RATIO * np.ptp(notes[first:stop, 0]):
-            table[first:stop, 0] = np.median(notes[first:stop, 0])
+        following_s = notes[stop, ONSET] if stop < len(notes) else np.inf
+        if following_s - notes[stop - 1, ONSET] > RUN_RATIO * np.ptp(notes[first:stop, ONSET]):
+            table[first:stop, ONSET] = np.median(notes[first:stop, ONSET])
         first = stop
     return table
 
 
 def _joins(chord: Floats, note: Floats) -> bool:
-    together_s = min(chord[:, 1].min(), note[1]) - note[0]
-    return bool(note[0] - chord[0, 0] < RAGGED_S and together_s > SOUNDING_TOGETHER_S)
+    together_s = min(chord[:, OFFSET].min(), note[OFFSET]) - note[ONSET]
+    return bool(note[ONSET] - chord[0, ONSET] < RAGGED_S and together_s > SOUNDING_TOGETHER_S)

@@ -13,6 +13,7 @@ WIDEST_STEP = 2  # semitones
 GRACE_OVERLAP_S = 0.02
 LEAP_LEAD_S = 0.07  # A note that leaps must come this early to be more than a ragged chord.
 SLOW_ROLL_S, FEWEST_ROLLED_NOTES = 0.075, 3
+ROLLED_SHARE = 0.6  # In a rolled chord, this share of the notes come clearly after the one below.
 Played = tuple[Note, tuple[Note, ...]]  # a note as it is written, and the trill that it stands for
 
 
@@ -32,6 +33,7 @@ def with_trills_joined(notes: Sequence[Note]) -> list[Played]:
 
 
 def _trills(notes: Sequence[Note]) -> Iterator[list[int]]:
+    """The indices of each run of quick notes that go back and forth between two near pitches."""
     taken = set[int]()
     for first in range(len(notes)):
         run = [first]
@@ -96,5 +98,5 @@ def _is_rolled(chord: list[Note]) -> bool:
         len(chord) >= FEWEST_ROLLED_NOTES
         and slow
         and in_order
-        and apart >= max(2, 0.6 * len(pairs))
+        and apart >= max(2, ROLLED_SHARE * len(pairs))
     )

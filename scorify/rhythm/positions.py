@@ -32,8 +32,8 @@ PHASE_WEIGHT, STEP_WEIGHT, LEAST_BELIEF = 0.7, 0.5, 0.004
 TIMING_WEIGHT = 0.55  # The network has heard the timing too, so it must not count twice.
 ONSET_ERROR_S, ORNAMENT_ERROR_S = 0.022, 0.1
 STRICT_ERROR, FREE_ERROR = 0.025, 0.055  # in beats
-HUMAN_MISS_S, LEAST_LOOSENESS = 0.015, 0.35
-DEGREES_OF_FREEDOM = 6
+HUMAN_MISS_S, LEAST_LOOSENESS = 0.015, 0.35  # A person misses the grid by at least the first.
+DEGREES_OF_FREEDOM = 6  # Timing errors follow Student's t, which forgives a few large ones.
 NEARBY_BEATS = 7
 BLOCK_MOMENTS = 200  # The moves of a long piece are too many to hold at once.
 
@@ -63,26 +63,20 @@ def place_moments(
 ) -> list[Fraction]:
     """Each moment's position in beats. `beat_quarters` is each beat's written length."""
     beat_s = usual_beat_s(times_s, beats_s)
-    pulse, ornament = (heard := listener.pulse(beat_s)), heard.phase[:, [PHASES]]
+    pulse = listener.pulse(beat_s)
+    ornament = pulse.phase[:, [PHASES]]  # the probability that the moment has no place of its own
     played = extended(times_s, beats_s, np.arange(len(beats_s), dtype=float))
     place, division, cost = _choices(played, beat_quarters, constraints)
-    looseness = _looseness(played, beat_s)
-    error_s = looseness * ONSET_ERROR_S + ORNAMENT_ERROR_S * ornament
-    error = np.hypot(
-        error_s / beat_s[:, None], looseness * (STRICT_ERROR if strict else FREE_ERROR)
-    )
-    surprise = ((place - played[:, None]) / error) ** 2 / DEGREES_OF_FREEDOM
     belief = np.take_along_axis(pulse.phase, (place * PHASES).round().astype(int) % PHASES, axis=1)
     belief = np.where(division == QUINTUPLET, QUINTUPLET_BELIEF, belief + ornament / 3)
     scores = PHASE_WEIGHT * np.log(belief + LEAST_BELIEF)
     timing_weight = np.where(division == QUINTUPLET, 1, TIMING_WEIGHT)
-    scores -= timing_weight * (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise)
+    scores -= timing_weight * _timing_costs(place, played, beat_s, ornament, strict=strict)
     scores[(place < 0) | (place >= len(beat_quarters))] = IMPOSSIBLE
     scores[0] -= cost[0]
     if constraints.pickup_beats is not None:
-        scores[0, abs((place[0] + float(constraints.pickup_beats) + 0.5) % 1 - 0.5) > 1e-6] += (
-            IMPOSSIBLE / 2
-        )
+        miss = abs((place[0] + float(constraints.pickup_beats) + 0.5) % 1 - 0.5)
+        scores[0, miss > 1e-6] += IMPOSSIBLE / 2
     blocks = (np.s_[span.start : span.stop + 1] for span in spans(len(place), BLOCK_MOMENTS))
     moves = chain.from_iterable(
         _moves(place[rows], division[rows], cost[rows], pulse.step[rows], ornament[rows, 0])
@@ -91,6 +85,18 @@ def place_moments(
     path = viterbi(scores, moves)[0]
     chosen = (table[np.arange(len(path)), path].tolist() for table in (place, division))
     return [Fraction(round(at * parts), parts) for at, parts in zip(*chosen, strict=True)]
+
+
+def _timing_costs(
+    place: Floats, played: Floats, beat_s: Floats, ornament: Floats, *, strict: bool
+) -> Floats:
+    """(moments, CHOICES): minus the log probability that a note at each place is played so."""
+    looseness = _looseness(played, beat_s)
+    error_s = looseness * ONSET_ERROR_S + ORNAMENT_ERROR_S * ornament
+    grid_error = looseness * (STRICT_ERROR if strict else FREE_ERROR)
+    error = np.hypot(error_s / beat_s[:, None], grid_error)
+    surprise = ((place - played[:, None]) / error) ** 2 / DEGREES_OF_FREEDOM
+    return (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise)
 
 
 def _looseness(played: Floats, beat_s: Floats) -> float:
@@ -128,7 +134,11 @@ def _choices(played: Floats, beat_quarters: list[Fraction], constraints: Constra
 
 
 def _moves(place: Floats, division: Ints, cost: Floats, step: Floats, ornament: Floats) -> Floats:
-    """(moments - 1, from, to)."""
+    """(moments - 1, from, to): the score of each step from one moment's place to the next one's.
+
+    The network says how likely the step's length is. A beat pays once for its division and cannot
+    change it, and no step goes backwards.
+    """
     before, after = np.s_[:-1, :, None], np.s_[1:, None, :]
     steps = (place[after] - place[before]).astype(np.float32)
     classes = (steps * PHASES).round().astype(int).clip(0, LONGEST_STEP)

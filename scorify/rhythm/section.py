@@ -20,6 +20,8 @@ from scorify.rhythm.pulse import PulseListener
 from scorify.rhythm.swing import straightened
 
 EIGHTH_BEAT_S = 0.36  # Five or seven beats that are quicker than this are written as eighths.
+# Dotted beats are bars of a waltz if they stand alone and last longer than the first of these; or
+# if they last longer than the second, and the usual step is longer than the third.
 WALTZ_BAR_S, SLOW_DOTTED_BEAT_S, PLAIN_STEP_BEATS = 0.7, 1.25, 0.3
 LONE_NOTE_BPM = 100.0
 BAR_LINE_SLACK = 0.01  # quarter notes
@@ -55,6 +57,7 @@ def best_counting(
 def counted_section(
     moments: Moments, count: Count, listener: PulseListener, constraints: Constraints
 ) -> Section:
+    """Gives a count's bars their time signatures, and places the moments in them."""
     beats_s, kinds = count.barring.beats_s, count.barring.kinds
     beat_s = float(np.median(np.diff(beats_s)))
     if not constraints.counts_beats and _is_waltz(kinds, beat_s, moments):

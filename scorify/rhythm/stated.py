@@ -91,6 +91,7 @@ def _simplest_positions(quarters: Floats) -> list[Fraction]:
 
 
 def _keeps_to_bars(moments: Moments, timeline: Timeline, beats_s: Floats, *, exactly: bool) -> bool:
+    """Whether the onsets gather at some division of the file's beats, as they do with a click."""
     beats = extended(moments.times_s, beats_s, np.arange(len(beats_s), dtype=float))
     agreement = np.cos(2 * np.pi * np.outer(PLAYED_DIVISIONS, beats)).mean(axis=1).max()
     if not exactly and agreement < max(LEAST_AGREEMENT, LEAST_EVIDENCE / np.sqrt(len(beats))):
@@ -119,6 +120,7 @@ def _with_stated_tempi(bars: list[GridBar], timeline: Timeline) -> list[GridBar]
 
 
 def _obeys(section: Section, constraints: Constraints) -> bool:
+    """Whether the file's own bars agree with the metre, pickup, tempo and taps that were given."""
     first = section.bars[0]
     pickup = -section.positions[0] % first.metre.bar_quarters / first.metre.beat_quarters
     lines_s = section.beats_s[np.cumsum([0, *(bar.metre.beats for bar in section.bars)])]

@@ -19,15 +19,16 @@ from scorify.rhythm.classes import PHASES
 POINTS = 96  # A moment's fit is tabled at this many places in the beat.
 ONSET_ERROR_S, ON_BEAT_ERROR, OFF_BEAT_ERROR = 0.018, 0.018, 0.042  # The last two are in beats.
 LEAST_FIT = 0.015  # This much belief goes to every place, so that no one moment can veto a grid.
-ANCHOR_WEIGHT = 8.0
+ANCHOR_WEIGHT = 8.0  # A grid pays this for missing an anchor by its error, and far more beyond.
 FRAMES_PER_BEAT = 24  # at the proposed tempo
 PERIODS = np.arange(14, 51)  # in frames
 TEMPO_SPREAD = 0.3  # Of the logarithm of a beat's length, around the proposal.
-CLOSING_BEATS = 6
+CLOSING_BEATS = 6  # So many beats at the end may slow down freely.
 DEGREES_OF_FREEDOM = 3  # Of Student's t: how often a beat is far longer than the one before.
 PAUSE_COST, SHORTEST_PAUSE = 3.0, 1.3  # The second is the gap between onsets, in beats.
-STRICT_LEEWAY, STRICT_PHASES, STRICT_GRIDS = 0.1, 48, 3
-BIN_S, PADDING = 0.01, 12
+STRICT_LEEWAY = 0.1  # A strict grid's tempo lies within this share of the proposal.
+STRICT_PHASES, STRICT_GRIDS = 48, 3  # So many shifts of it are tried, and so many are kept.
+BIN_S, PADDING = 0.01, 12  # The onsets' spectrum is padded so many times, for a fine tempo.
 SUBDIVISIONS = (1, 2, 3, 4, 6)
 
 
@@ -54,6 +55,7 @@ class Tracker:
     ) -> None:
         self._times_s, self._beat_s = times_s, beat_s
         usual_s = float(np.median(beat_s))
+        # The marks are all that a grid must fit: the moments, and then the anchors.
         self._marks_s = np.r_[times_s, [anchor.time_s for anchor in anchors]]
         self._fits = np.vstack(
             [_fits(phase, usual_s), *(_anchor_fits(a, usual_s) for a in anchors)]
@@ -61,6 +63,7 @@ class Tracker:
 
     def flexible(self, freedoms: tuple[float, ...]) -> list[Track]:
         """A grid for each freedom, which is the usual relative change from one beat to the next."""
+        # Time is warped so that a proposed beat always has as many frames. The knots map it back.
         knots_s = np.r_[self._times_s, self._times_s[-1] + 1]
         knots = FRAMES_PER_BEAT * np.r_[0, np.cumsum(np.diff(knots_s) / self._beat_s)]
         exact = extended(self._marks_s, knots_s, knots)
