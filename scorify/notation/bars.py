@@ -68,6 +68,7 @@ def _by_bar(chords: list[Chord], bars: Sequence[BarSpan]) -> list[list[Chord]]:
 
 
 def _events(chords: list[Chord], bar: BarSpan, heads: Heads) -> Voice:
+    """One voice of one bar. Rests fill the gaps, and each chord is cut into tied symbols."""
     start, end = in_ticks(bar.start), in_ticks(bar.end)
     line, cuts, items = end - in_ticks(bar.metre.bar_quarters), [start], list[Chord | None]()
     for own in chords:

@@ -127,6 +127,7 @@ def _column_costs(events: list[Event], clef: str) -> list[float]:
 
 
 def _with_octave_lines(bars: list[Bar]) -> tuple[Bar, ...]:
+    """The cheapest path through three states: under an 8vb, as it sounds, and under an 8va."""
     columns = [column for bar in bars for column in _columns(bar)]
     # A line neither begins nor ends between two tied notes.
     tied = np.array([any(event.tied_from for event in events) for events, _ in columns[1:]], bool)

@@ -145,6 +145,7 @@ def _surroundings(notes: Notes, held: Floats, rows: range) -> list[Floats]:
 
 
 def _staff_cues(notes: Notes, held: Floats, staff: Ints) -> Floats:
+    """(STAFF_CUE_COUNT, notes): how long each note is held, against its staff's next onsets."""
     gaps = later_onsets(notes.beat, staff) - notes.beat[:, None]
     is_last, gaps = np.isinf(gaps[:, 0]), gaps.clip(0, 12).T
     chords = np.empty((8, len(staff)))

@@ -53,6 +53,10 @@ def _without_overtones(notes: list[Note], least_confidence: float) -> list[Note]
 def _spans(
     onset: Floats, sustain: Floats, hop_s: float, sensitivity: float
 ) -> Iterator[tuple[int, int]]:
+    """The first frame of each note of one pitch, and the frame after its last.
+
+    A stretch of sound is cut at its onsets. A long and clear one may begin with only a faint onset.
+    """
     struck = peaks(onset, adjusted(ONSET, sensitivity), hop_s)
     lead, repeat = round(LEAD_S / hop_s) + 1, adjusted(REPEAT, sensitivity)
     is_clear = sustain > adjusted(CLEARLY_SOUNDING, sensitivity)

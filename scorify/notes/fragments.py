@@ -84,6 +84,7 @@ def _wavering_db(notes: list[Note], roll: PitchRoll) -> float:
 def _is_repeat(
     first: Note, second: Note, roll: PitchRoll, needed: float, wavering_db: float
 ) -> bool:
+    """Whether two notes of one pitch have enough of an onset, or of a dip, between them."""
     at_s = second.onset_s
     before, bottom, after = (
         roll.level_db[_frames(*span, roll), second.midi - LOWEST_MIDI]

@@ -66,6 +66,7 @@ def _register_misfit(midi: Floats, centres: Floats) -> Floats:
 
 
 def _search(notes: Sequence[Note], misfits: list[list[float]]) -> Ints:
+    """Each note's line, or DROPPED. Of guesses whose lines end alike, only the cheapest is kept."""
     beam = [_Guess(0.0, (None,) * len(misfits[0]), DROPPED, None)]
     for note, misfit in zip(notes, misfits, strict=True):
         dropping = note.confidence**2 * (

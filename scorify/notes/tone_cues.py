@@ -45,6 +45,10 @@ def tone_cues(audio: Audio, notes: Sequence[Note], tuning_hz: float) -> Floats:
 
 
 def _note_cues(audio: Audio, note: Note, tuning_hz: float) -> Floats:
+    """In order: the spectrum by harmonic and by hertz, noise, flutter, the attack, and the note.
+
+    The factors and offsets only bring each cue near to a mean of 0 and a spread of 1.
+    """
     length_s = min(note.offset_s - note.onset_s, LISTENING_S)
     first = round(note.onset_s / FRAMING.hop_s)
     count = max(ATTACK_FRAMES + 1, round(length_s / FRAMING.hop_s) - 1)

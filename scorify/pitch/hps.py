@@ -21,6 +21,11 @@ CLARITY_HARMONICS = 20
 
 
 def hps(frames: Floats, rate_hz: int) -> Pitches:
+    """The pitch of each row of (frames, samples).
+
+    The spectrum is squeezed by 1, 2, 3 and so on. The harmonics then meet at the fundamental, where
+    the product is greatest. The clarity compares the power on the harmonics with that between them.
+    """
     size = PADDING * frames.shape[1]
     magnitudes = abs(fft.rfft(frames * hann(frames.shape[1]), size))
     magnitudes /= magnitudes.max(axis=1, keepdims=True) + TINY

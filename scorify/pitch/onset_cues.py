@@ -47,6 +47,7 @@ class Candidates(NamedTuple):
 
 
 def candidates_in(hearing: Hearing, span: range) -> Candidates:
+    """Every peak of the onset planes in these frames, even a faint one."""
     planes = np.stack([hearing.cells.dense(span, column) for column in range(LEVEL + 1)])
     planes[:LEVEL] /= CERTAIN
     onset = planes[ONSET_PLANES].max(axis=0)

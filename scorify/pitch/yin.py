@@ -16,9 +16,15 @@ from scorify.pitch.frames import (
 FINE_RATE_HZ = 32000
 TOLERANCE = 0.015  # The shortest period wins if it is this close to the best one.
 RELATIVE_TOLERANCE = 1.0  # The tolerance also grows by this share of the best one's aperiodicity.
+MOST_APERIODICITY = 0.1  # Beyond this, it grows no further.
 
 
 def yin(frames: Floats, rate_hz: int) -> Pitches:
+    """The pitch of each row of (frames, samples).
+
+    Its period is the shortest lag at which the frame differs little from itself, compared with the
+    mean difference at all shorter lags.
+    """
     size, lags = frames.shape[1], np.arange(frames.shape[1] // 2)
     energy = np.cumsum(frames**2, axis=1, dtype=float)
     overlapping = (
@@ -29,9 +35,8 @@ def yin(frames: Floats, rate_hz: int) -> Pitches:
     heights = at_peaks(periodicity)
     heights[:, : int(rate_hz / HIGHEST_HZ)] = -np.inf
     best = heights.max(axis=1, keepdims=True).clip(0, 1)
-    period = (heights >= best - TOLERANCE - RELATIVE_TOLERANCE * np.minimum(1 - best, 0.1)).argmax(
-        axis=1
-    )
+    tolerance = RELATIVE_TOLERANCE * np.minimum(1 - best, MOST_APERIODICITY)
+    period = (heights >= best - TOLERANCE - tolerance).argmax(axis=1)
     return Pitches(rate_hz / refined(-difference, period), best[:, 0])
 
 

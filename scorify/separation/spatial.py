@@ -52,6 +52,11 @@ def sample_spectra(audio: Audio, size: int) -> Complexes:
 
 
 def learn_separator(audio: Audio) -> Separator:
+    """The filters that separate two players in two channels.
+
+    A panned mix needs one matrix for all frequencies. Microphones in a room need one for each, and
+    its two outputs must then be matched to the players.
+    """
     size = frame_size(LOCATING_WINDOW_S, audio.rate_hz)
     spectra, hz = sample_spectra(audio, size), fft.rfftfreq(size, 1 / audio.rate_hz)
     directions = locate(spectra, hz)
