@@ -32,6 +32,7 @@ def read_sofa(path: Path) -> Head:
 
 
 def _head(sofa: Any) -> Head:
+    """The responses that lie level with the ears, at about a player's distance."""
     responses = np.asarray(sofa["Data.IR"])
     if responses.ndim != 3 or responses.shape[1] != 2:
         raise ValueError("not two ears")

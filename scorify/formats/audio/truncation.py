@@ -7,10 +7,11 @@ UNKNOWN_SIZE = 0x7FFFF000  # Recorders and pipes write this or more until they k
 SLACK_BYTES = 16  # Many programs miscount a little.
 HEAD_BYTES = 256
 LONGEST_OGG_PAGE_BYTES = 65307
-OGG_LAST_PAGE_FLAG = 4
+OGG_HEADER_BYTES, OGG_FLAGS_AT, OGG_LAST_PAGE_FLAG = 27, 5, 4
 
 
 def is_cut_short(file: BinaryIO) -> bool:
+    """For WAV, AIFF, Ogg and MP3, which it knows by their first bytes."""
     size = file.seek(0, os.SEEK_END)
     head = _bytes_at(file, 0, HEAD_BYTES)
     if head[:4] in (b"RIFF", b"RIFX", b"FORM"):
@@ -19,12 +20,19 @@ def is_cut_short(file: BinaryIO) -> bool:
     if head[:4] == b"RF64":
         return size + SLACK_BYTES < 8 + int.from_bytes(head[20:28], "little")
     if head[:4] == b"OggS":
-        tail = _bytes_at(file, max(0, size - LONGEST_OGG_PAGE_BYTES), LONGEST_OGG_PAGE_BYTES)
-        page = tail[tail.rfind(b"OggS\0") :]
-        if len(page) < 27 or not page[5] & OGG_LAST_PAGE_FLAG:
-            return True
-        return len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]])
+        return _lacks_last_page(file, size)
     return size + SLACK_BYTES < _promised_by_mp3(file, head)
+
+
+def _lacks_last_page(file: BinaryIO, size: int) -> bool:
+    """An Ogg page's header ends with its count of segments, and their sizes follow it."""
+    tail = _bytes_at(file, max(0, size - LONGEST_OGG_PAGE_BYTES), LONGEST_OGG_PAGE_BYTES)
+    page = tail[tail.rfind(b"OggS\0") :]
+    header, body = page[:OGG_HEADER_BYTES], page[OGG_HEADER_BYTES:]
+    if len(header) < OGG_HEADER_BYTES or not header[OGG_FLAGS_AT] & OGG_LAST_PAGE_FLAG:
+        return True
+    segments = header[-1]
+    return len(body) < segments + sum(body[:segments])
 
 
 def _promised_by_mp3(file: BinaryIO, head: bytes) -> int:

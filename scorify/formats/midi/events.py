@@ -86,6 +86,7 @@ def _variable(body: bytes, at: int) -> tuple[int, int]:
 
 
 def _track_events(body: bytes, track: int, tick: int) -> Iterator[Event]:
+    """One track's events. An event without a status byte repeats the last one (running status)."""
     at = port = running = 0
     while at < len(body):
         delta, at = _variable(body, at)

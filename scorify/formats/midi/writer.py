@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import mido
@@ -20,6 +21,8 @@ TICKS_PER_QUARTER = 960
 SLOWEST_TEMPO_US = 0xFFFFFF
 SHORTEST_LEAD_BEATS = 0.25  # A shorter silence is folded into the first beat.
 CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
+# Within one tick, the pedal catches a note before its release, and that comes before a new note.
+PROGRAM_ORDER, PEDAL_ORDER, OFF_ORDER, ON_ORDER = range(4)
 Timed = tuple[int, int, mido.Message]  # tick, order within the tick, message
 
 
@@ -104,35 +107,22 @@ def _time_signature(metre: Metre) -> mido.MetaMessage:
 def _part_events(
     part: Part, program: int, channel: int, ticks: Callable[[Floats], Floats]
 ) -> Iterator[Timed]:
-    yield (
-        0,
-        0,
-        mido.Message("program_change", channel=channel, program=program),
-    )
+    """Its sound, its notes, and the pedal wherever a note sounds on after its release."""
+    message = partial(mido.Message, channel=channel)
+    yield 0, PROGRAM_ORDER, message("program_change", program=program)
     times_s = np.array([(n.onset_s, n.offset_s, n.offset_s + n.sustain_s) for n in part.notes])
     pedals: list[list[int]] = []
-    rows = sorted(
-        zip(ticks(times_s).round().astype(int).tolist(), part.notes, strict=True),
-        key=lambda row: row[0][1],
-    )
-    for (start, stop, damped), note in rows:
-        yield (
-            start,
-            3,
-            mido.Message("note_on", channel=channel, note=note.midi, velocity=note.velocity),
-        )
-        yield max(stop, start + 1), 2, mido.Message("note_off", channel=channel, note=note.midi)
+    rows = zip(ticks(times_s).round().astype(int).tolist(), part.notes, strict=True)
+    for (start, stop, damped), note in sorted(rows, key=lambda row: row[0][1]):
+        yield start, ON_ORDER, message("note_on", note=note.midi, velocity=note.velocity)
+        yield max(stop, start + 1), OFF_ORDER, message("note_off", note=note.midi)
         if damped > stop and pedals and stop < pedals[-1][1]:
             pedals[-1][1] = max(pedals[-1][1], damped)
         elif damped > stop:
             pedals.append([stop, damped])
-    for span in pedals:
-        for tick, value in zip(span, (127, 0), strict=True):
-            yield (
-                tick,
-                1,
-                mido.Message("control_change", channel=channel, control=SUSTAIN_PEDAL, value=value),
-            )
+    for down, up in pedals:
+        yield down, PEDAL_ORDER, message("control_change", control=SUSTAIN_PEDAL, value=127)
+        yield up, PEDAL_ORDER, message("control_change", control=SUSTAIN_PEDAL, value=0)
 
 
 def _track(name: str, events: list[Timed]) -> mido.MidiTrack:

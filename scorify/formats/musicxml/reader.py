@@ -14,6 +14,7 @@ from scorify.formats.musicxml.sheet import Sheet, SheetBar, SheetPart, read_shee
 
 
 def read_as_played(path: Path) -> Performance:
+    """A score's notes in seconds, at its own tempo marks, with its bars as their timeline."""
     sheet = read_sheet(path)
     if sheet.has_drums:
         warn(f"The drums of {path} are left out; Scorify writes pitched notes only.")

@@ -71,6 +71,7 @@ def read_sheet(path: Path) -> Sheet:
 
 
 def _sheet(root: Element) -> Sheet:
+    """Without drums, and without a tablature that only repeats the part above it."""
     listed = {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
     elements = root.findall("part")
     readers = [PartReader() for _ in elements]

@@ -57,6 +57,7 @@ def grace_note(spelled: Pitch, accidentals: Accidentals, *, alone: bool) -> note
 
 
 def symbol_of(event: Event, accidentals: Accidentals) -> note.GeneralNote:
+    """A rest, note or chord with its tie, signs and beams."""
     length = _duration(event)
     if not event.pitches:
         rest = note.Rest(duration=length, fullMeasure=False)

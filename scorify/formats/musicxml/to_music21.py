@@ -73,6 +73,7 @@ def to_music21(score: Score) -> stream.Score:
 
 
 def _staff(score: Score, part: WrittenPart, index: int, *, marks_tempo: bool) -> stream.Part:
+    """One staff with its bars and lines. `coreInsert` saves music21 from sorting after each."""
     staff = stream.PartStaff() if len(part.staves) > 1 else stream.Part()
     staff.partName, staff.atSoundingPitch = part.name, not part.transposition
     staff.insert(0, _instrument(part))
@@ -162,6 +163,7 @@ def _chord_symbol(symbol: ChordSymbol) -> harmony.ChordSymbol:
 def _fill(
     measure: stream.Measure, content: Bar, time: BarTime, first_id: int, *, lone: bool
 ) -> Symbols:
+    """Puts a bar's voices into its measure, and returns each event with its symbol."""
     voices = [stream.Voice(id=str(first_id + n)) for n in range(max(1, len(content.voices)))]
     if not content.voices:
         # music21 joins the rests of several bars only if they stand outside any voice.

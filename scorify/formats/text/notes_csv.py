@@ -137,6 +137,7 @@ def _within(row: Row, name: str, default: float | None, low: float, high: float)
 
 
 def note_of_row(row: Row) -> Note:
+    """A checked note. Its pitch may be a MIDI number or a name."""
     onset_s, offset_s = (_within(row, name, None, 0, LATEST_S) for name in REQUIRED[:2])
     if offset_s <= onset_s:
         raise ScorifyError("offset_s must be later than onset_s.")

@@ -15,6 +15,7 @@ SHORTEST_REST_S = 0.0005
 
 
 def notes_table(piece: Piece) -> bytes:
+    """The notes and rests of each part as plain text, in aligned columns."""
     rows: list[tuple[object, ...]] = [HEADER]
     for number, part in enumerate(piece.performance.parts, 1):
         silent_from_s = piece.sound.start_s if piece.sound else 0.0
