@@ -1,6 +1,6 @@
 """scorify transcribe with --out-dir"""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,8 +8,8 @@ import typer
 
 from scorify.batch.cluster import run_on_cluster
 from scorify.batch.ledger import Ledger
-from scorify.batch.plan import plan
-from scorify.batch.workers import run_here
+from scorify.batch.plan import Job, plan
+from scorify.batch.workers import Outcome, run_here
 from scorify.cli.terminal import complain, progress_bar
 from scorify.core.errors import ScorifyError
 from scorify.core.settings import Settings
@@ -25,6 +25,7 @@ def transcribe_many(
     workers: int,
     scheduler: str | None,
 ) -> None:
+    """Writes what is not yet finished, and prints a count. A failed file stops no other."""
     extensions = ["." + name.lower().lstrip(".") for name in formats]
     for extension in extensions:
         check_format(Path(f"score{extension}"))
@@ -34,19 +35,40 @@ def transcribe_many(
     settings = replace(settings, model=settings.model and settings.model.resolve())
     ledger = Ledger(out_dir.resolve(), settings)
     planned = plan(inputs, out_dir.resolve(), extensions, ledger)
-    sources = {job.source for job in planned}
-    if clash := next((path for job in planned for path in job.outputs if path in sources), None):
-        raise ScorifyError(f"{clash} is an input; choose another --out-dir.")
-    jobs = [
-        replace(j, outputs=tuple(o for o in j.outputs if not ledger.is_finished(j.source, o)))
-        for j in planned
-    ]
-    jobs, failed = [job for job in jobs if job.outputs], 0
+    _check_inputs_stay(planned)
+    jobs = _unfinished(planned, ledger)
     outcomes = (
         run_on_cluster(jobs, settings, scheduler)
         if scheduler
         else run_here(jobs, settings, workers)
     )
+    failed = _followed(outcomes, len(jobs), ledger)
+    print(
+        f"{len(jobs) - failed} transcribed, {len(planned) - len(jobs)} already finished, "
+        f"{failed} failed; results are in {out_dir}"
+    )
+    if failed:
+        raise typer.Exit(1)
+
+
+def _check_inputs_stay(jobs: Sequence[Job]) -> None:
+    sources = {job.source for job in jobs}
+    if clash := next((path for job in jobs for path in job.outputs if path in sources), None):
+        raise ScorifyError(f"{clash} is an input; choose another --out-dir.")
+
+
+def _unfinished(planned: Sequence[Job], ledger: Ledger) -> list[Job]:
+    """Each with only the outputs that it still lacks."""
+    jobs = (
+        replace(j, outputs=tuple(o for o in j.outputs if not ledger.is_finished(j.source, o)))
+        for j in planned
+    )
+    return [job for job in jobs if job.outputs]
+
+
+def _followed(outcomes: Iterable[Outcome], count: int, ledger: Ledger) -> int:
+    """Reports or records each outcome as it comes. Returns how many have failed."""
+    failed = 0
     with progress_bar() as progress:
         for done, outcome in enumerate(outcomes, 1):
             for warning in outcome.warnings:
@@ -56,10 +78,5 @@ def transcribe_many(
                 complain(f"Failed: {outcome.job.source}: {outcome.error}")
             else:
                 ledger.record(outcome.job.source, outcome.job.outputs)
-            progress(f"{done} of {len(jobs)} files", done / len(jobs))
-    print(
-        f"{len(jobs) - failed} transcribed, {len(planned) - len(jobs)} already finished, "
-        f"{failed} failed; results are in {out_dir}"
-    )
-    if failed:
-        raise typer.Exit(1)
+            progress(f"{done} of {count} files", done / count)
+    return failed

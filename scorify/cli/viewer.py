@@ -23,6 +23,7 @@ VIEWABLE = (".pdf", ".html", ".png", ".svg")
 
 
 def find_musescore() -> str | None:
+    """Its command on the path, or else its program in the usual folders of each system."""
     places = (
         ("/Applications", "MuseScore*.app/Contents/MacOS/mscore"),
         (os.environ.get("PROGRAMFILES", "/"), "MuseScore*/bin/MuseScore*.exe"),
@@ -44,6 +45,7 @@ def needs_pages(outputs: list[Path]) -> bool:
 
 
 def show(outputs: list[Path]) -> None:
+    """Opens a score in MuseScore, or else a page in the system's viewer."""
     scores = [path for path in outputs if path.suffix.lower() in SCORE_EXTENSIONS]
     program = find_musescore() if scores else None
     path = (

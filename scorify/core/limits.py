@@ -10,6 +10,7 @@ RINGING_S = 60  # A last note may sound this far past the limit.
 
 
 def check_size(performance: Performance) -> None:
+    """Refuses a performance that is too large to write."""
     notes = [note for part in performance.parts for note in part.notes]
     remedy = "pick a passage with --start and --end"
     if len(performance.parts) > MOST_PARTS:

@@ -13,6 +13,7 @@ PEAK = 0.8
 
 
 def synthesise(performance: Performance, rate_hz: int) -> Audio:
+    """The notes as one channel of plain harmonic tones, for checking them by ear."""
     notes = [note for part in performance.parts for note in part.notes]
     samples = np.zeros(
         round((max(note.offset_s for note in notes) + RELEASE_S) * rate_hz) + 2, np.float32

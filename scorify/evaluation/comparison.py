@@ -123,6 +123,12 @@ def _note_scores(comparison: Comparison) -> dict[str, float] | None:
     )
 
 
+def _kind(wanted: int, got: int, *, right_pitch: bool) -> str:
+    if UNPAIRED in (wanted, got):
+        return "extra" if wanted == UNPAIRED else "missed"
+    return "length" if right_pitch else "pitch"
+
+
 def _mistakes(comparison: Comparison) -> Iterator[Mistake]:
     reference, estimate, last = comparison.reference, comparison.estimate, 0
     for (wanted, got), pitch, length in zip(
@@ -131,15 +137,7 @@ def _mistakes(comparison: Comparison) -> Iterator[Mistake]:
         last = max(last, wanted)  # an extra note lies in the bar of the true note before it
         if pitch and length:
             continue
-        kind = (
-            "extra"
-            if wanted == UNPAIRED
-            else "missed"
-            if got == UNPAIRED
-            else "length"
-            if pitch
-            else "pitch"
-        )
+        kind = _kind(wanted, got, right_pitch=pitch)
         bars = [*reference.bars[last : last + 1], *estimate.bars[got : got + 1]]
         times = [
             line.times_s[i, 0]

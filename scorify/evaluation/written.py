@@ -60,6 +60,7 @@ def _distances(table: Floats) -> Floats:
 
 
 def _figures(true: Floats, found: Floats, unit: float) -> dict[str, float]:
+    """With the found lengths times `unit`. The notes are paired in order, by their pitch."""
     distances, lengths = _distances(true), true[:, LENGTH]
     found_distances, found_lengths = unit * _distances(found), unit * found[:, LENGTH]
 

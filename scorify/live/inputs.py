@@ -53,6 +53,7 @@ def from_standard_input(rate_hz: int) -> Stream:
 
 
 def from_microphone(device: str | None) -> Stream:
+    """`device` is a name or a number. Without one, the system's own microphone is used."""
     sounddevice = _sounddevice()
     try:
         chosen = int(device) if device and device.isdecimal() else device

@@ -35,6 +35,7 @@ def mistakes_picture(comparisons: list[Comparison], path: Path) -> bytes:
 
 
 def _draw(axes: Axes, comparison: Comparison) -> None:
+    """A piano roll of the true notes, coloured by what became of each, and of the extra ones."""
     reference = comparison.reference
     estimate = comparison.estimate
     (wanted, got) = comparison.pairs.T
