@@ -1,8 +1,10 @@
 """Runs the networks that ship with Scorify. docs/model.md describes each."""
 
+import os
 import threading
 from functools import cache
 from importlib import resources
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from onnxruntime import InferenceSession
 
 ERRORS_ONLY = 3
+NO_TELEMETRY = "ORT_DISABLE_TELEMETRY"
 BLOCK_STEPS, CONTEXT_STEPS = 3000, 200  # No network was trained to look further than the second.
 _loading = threading.Lock()  # Without it, threads that begin together would each load the model.
 
@@ -36,15 +39,32 @@ def label_steps(name: str, inputs: Floats) -> list[Floats]:
 
 
 @cache
-def _session(name: str) -> "InferenceSession":
-    import onnxruntime
+def runtime() -> ModuleType:
+    """ONNX Runtime, without the reports that it would otherwise keep and send to its maker.
 
+    It reads the variable once, while it is imported, so the environment is put back afterwards.
+    """
+    before = os.environ.get(NO_TELEMETRY)
+    os.environ[NO_TELEMETRY] = "1"
+    try:
+        import onnxruntime
+    finally:
+        if before is None:
+            del os.environ[NO_TELEMETRY]
+        else:
+            os.environ[NO_TELEMETRY] = before
+    onnxruntime.disable_telemetry_events()  # Older builds for Windows know only this way.
+    return onnxruntime
+
+
+@cache
+def _session(name: str) -> "InferenceSession":
+    onnxruntime = runtime()
     options = onnxruntime.SessionOptions()
     # One thread for each call keeps the result the same on any number of cores.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_cpu_mem_arena = False  # The arena would keep its largest size for ever.
     options.enable_mem_pattern = False
     options.log_severity_level = ERRORS_ONLY
-    onnxruntime.disable_telemetry_events()
     model = (resources.files("scorify") / "models" / f"{name}.onnx").read_bytes()
     return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
