@@ -56,9 +56,11 @@ def run_here(jobs: Sequence[Job], settings: Settings, workers: int) -> Iterator[
                     waiting.append((job, attempt + 1))
                 else:
                     yield Outcome(job, DIED) if died else future.result()
-    finally:
-        for child in multiprocessing.active_children() if running else ():
+    except BaseException:
+        for child in multiprocessing.active_children():
             child.terminate()
+        raise
+    finally:
         for worker in [*idle, *(entry[0] for entry in running.values())]:
             worker.shutdown(cancel_futures=True)
 

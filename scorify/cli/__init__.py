@@ -2,7 +2,6 @@
 
 import gc
 import os
-import signal
 import sys
 import warnings
 from typing import Annotated
@@ -12,7 +11,7 @@ import typer
 import scorify
 from scorify.cli import evaluate, live, mix, play, separate, serve, tempo, train, transcribe
 from scorify.cli.help import Commands, GroupedCommand
-from scorify.cli.terminal import complain
+from scorify.cli.terminal import complain, interrupted, remember_interrupts
 from scorify.core.errors import ScorifyError, ScorifyWarning
 from scorify.core.processes import collect_seldom
 
@@ -72,6 +71,8 @@ def run(arguments: list[str] | None = None) -> int:
         except (KeyboardInterrupt, typer.Abort):
             return INTERRUPTED
         except Exception as error:
+            if interrupted.is_set():
+                return INTERRUPTED
             if not hasattr(error, "format_message"):  # typer does not export its usage error
                 raise
             complain(f"Error: {error.format_message()}")
@@ -86,7 +87,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Our workers would otherwise import the user's own files from the working folder.
     os.environ.setdefault("PYTHONSAFEPATH", "1")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are cleaned up
+    remember_interrupts()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     status = run()

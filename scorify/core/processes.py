@@ -35,9 +35,25 @@ def collect_seldom() -> None:
     gc.set_threshold(GC_THRESHOLD)
 
 
+class _Pool(ProcessPoolExecutor):
+    """Ctrl-C reaches all processes of a terminal, and a worker cannot ignore it until it runs.
+
+    A worker is started by `submit`, and inherits the signals that are held back during that.
+    """
+
+    def submit(self, work: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
+        if not hasattr(signal, "pthread_sigmask"):  # Windows has no way to hold a signal back.
+            return super().submit(work, *args, **kwargs)
+        held = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return super().submit(work, *args, **kwargs)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, held)
+
+
 def new_pool(workers: int) -> ProcessPoolExecutor:
     """Its workers leave Ctrl-C to this process, and end when it does."""
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
+    return _Pool(workers, multiprocessing.get_context("spawn"), _follow_parent)
 
 
 @contextmanager
@@ -106,7 +122,7 @@ def _started(modules: tuple[str, ...]) -> ProcessPoolExecutor:
     if can_fork := "forkserver" in multiprocessing.get_all_start_methods():
         multiprocessing.set_forkserver_preload(list(modules))
     context = multiprocessing.get_context("forkserver" if can_fork else "spawn")
-    pool = ProcessPoolExecutor(HELPERS, context, _prepare_helper, (modules,))
+    pool = _Pool(HELPERS, context, _prepare_helper, (modules,))
     for _ in range(HELPERS):
         pool.submit(os.getpid)  # A pool starts a process only when it has work for it.
     return pool
@@ -128,11 +144,11 @@ def _follow_parent() -> None:
 
 
 def _clean_up_and_end(*_: object) -> None:
-    """A worker survives an interrupt in its work, and might then wait for a dead one's lock."""
+    """A worker survives an exception in its work, and might then wait for a dead one's lock."""
     deadline = threading.Timer(CLEANING_UP_S, os._exit, [1])
     deadline.daemon = True
     deadline.start()
-    raise KeyboardInterrupt
+    raise SystemExit(1)  # Unlike any other exception, this prints no traceback.
 
 
 def _end_with_parent() -> None:

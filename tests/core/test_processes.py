@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import psutil
+import pytest
 from helpers import TUNE, midi_file, notated, played, sound
 
 import scorify
@@ -25,6 +26,27 @@ from scorify.core.processes import Job, helpers
 with helpers("json"):
     print(Job(os.getpid).result(), flush=True)
     time.sleep(60)
+"""
+INTERRUPTS_A_WORKER = """
+import os, signal
+if os.environ.setdefault("FIRST_PROCESS", str(os.getpid())) != str(os.getpid()):
+    signal.raise_signal(signal.SIGINT)
+"""
+STARTS_A_WORKER = """
+import os, slow
+from scorify.core.processes import Job, helpers, new_pool
+if __name__ == "__main__":
+    with {start} as pool:
+        print((pool.submit if pool else Job)(os.getpid).result() != os.getpid())
+"""
+LOSES_AN_INTERRUPT = """
+import contextlib, signal, scorify, scorify.cli
+def careless(*arguments, transcribe=scorify.transcribe, **options):
+    with contextlib.suppress(KeyboardInterrupt):
+        signal.raise_signal(signal.SIGINT)
+    return transcribe(*arguments, **options)
+scorify.transcribe = careless
+scorify.cli.main()
 """
 
 
@@ -117,6 +139,26 @@ def test_helpers_end_with_a_parent_that_is_killed():
         parent.kill()
         # The helpers share this pipe, so it ends only when they all have.
         assert parent.communicate(timeout=30)[0] == b""
+
+
+@pytest.mark.parametrize("start", ["helpers('slow')", "new_pool(1)"])
+def test_ctrl_c_does_not_reach_a_worker_that_is_still_starting(tmp_path, start):
+    """The worker interrupts itself while it imports, which is before it can ignore that."""
+    (tmp_path / "slow.py").write_text(INTERRUPTS_A_WORKER)
+    (tmp_path / "main.py").write_text(STARTS_A_WORKER.format(start=start))
+    hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    options = {"cwd": tmp_path, "capture_output": True, "preexec_fn": hearing, "timeout": 60}
+    done = subprocess.run([sys.executable, "main.py"], **options, check=False)
+    assert (done.stdout, done.stderr) == (b"True\n", b"")
+
+
+def test_a_ctrl_c_that_a_library_has_lost_still_stops_the_program(tmp_path):
+    midi_file(tmp_path / "tune.mid", ("Flute", 73, TUNE))
+    command = [sys.executable, "-c", LOSES_AN_INTERRUPT, "transcribe", tmp_path / "tune.mid"]
+    hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    done = subprocess.run(command, capture_output=True, preexec_fn=hearing, check=False)
+    assert (done.returncode, done.stderr) == (130, b"")
+    assert not (tmp_path / "tune.musicxml").exists()
 
 
 def test_the_program_s_helpers_give_the_same_file_and_import_nothing_of_the_user_s(cli):
