@@ -3,7 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from scorify.core.errors import ScorifyError
+from scorify.core.errors import ScorifyError, warn
 from scorify.core.grid import Reading
 from scorify.core.instruments import AUTOMATIC, INSTRUMENTS, instrument_named
 from scorify.core.performance import Note, Part, Performance
@@ -33,6 +33,8 @@ def with_instruments(performance: Performance, settings: Settings) -> Performanc
                 f"name one of {fretted}."
             )
         index = max(free, key=lambda own: (not is_line(parts[own].notes), own))
+        if found := parts[index].instrument:
+            warn(f"There is no tablature for {found}, so that part is written for a guitar.")
         parts[index] = _played_on(parts[index], "guitar")
     return replace(performance, parts=tuple(parts))
 

@@ -119,7 +119,9 @@ def test_the_page_tells_the_player_how_to_tune(board, words):
 
 
 def test_the_tablature_goes_on_the_accompaniment():
-    piece = notated(played(TUNE), played(OPEN_CHORDS * 2), instruments=["voice", "piano"], tab=True)
+    parts = played(TUNE), played(OPEN_CHORDS * 2)
+    with pytest.warns(UserWarning, match="no tablature for piano"):
+        piece = notated(*parts, instruments=["voice", "piano"], tab=True)
     assert [(part.name, bool(part.fretboard)) for part in piece.score.parts] == [
         ("Voice", False),
         ("Guitar", True),

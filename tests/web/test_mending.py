@@ -79,7 +79,9 @@ def test_a_take_is_mended_and_survives_a_killed_server(chromium, tmp_path):
         assert pitches(user) == wanted
         assert user.find("#note-name").text == "A♭4"
 
+        user.click("#metronome")
         tap(user, [SCALE[n].onset_s + late_s for n, late_s in ((0, 0.03), (3, -0.05), (6, 0.02))])
+        assert user.value("isPressed('metronome')")
         assert user.value("page.view.decided.time") == "3/4"
         assert user.value("!audio.paused && audio.currentTime") > SCALE[6].onset_s
         user.click("#play")
@@ -113,6 +115,9 @@ def test_a_tablature_gets_a_capo_and_goes_again(chromium, server, tmp_path):
     assert not user.find("#capo").is_displayed()
     user.click("#tab")
     user.settle()
+    assert "no tablature for piano" in user.find("#notice-text").text
+    assert user.texts("#instruments option")[0] == "Guitar (for the tablature)"
+    assert user.find("#notice").rect["y"] > user.find("#tab").rect["y"]
     user.choose("#capo", "Fret 2")
     user.settle()
     assert "Capo 2" in user.value("byId('pages').textContent")
@@ -131,6 +136,9 @@ def test_notes_go_to_the_other_hand_and_are_added_on_the_roll(chromium, server, 
     user.settle()
     assert user.texts("#send button") == ["To the right hand"]
 
+    user.click("#add-note")
+    user.press(Keys.ESCAPE)
+    assert user.find("#add-note").text == "Add a note"
     user.click("#add-note")
     place = user.value(f"[{notes[5].onset_s + 0.03} * roll.PIXELS_PER_S, roll.y(76) + 3]")
     middle = user.value(

@@ -3,8 +3,8 @@
 
 const decisions = {
   METRES: ["2/4", "3/4", "4/4", "5/4", "2/2", "3/2", "6/4", "3/8", "5/8", "6/8", "7/8", "9/8", "12/8"],
-  MAJOR_KEYS: ["C", "G", "D", "A", "E", "B", "F#", "F", "Bb", "Eb", "Ab", "Db", "Gb"],
-  MINOR_KEYS: ["A", "E", "B", "F#", "C#", "G#", "D", "G", "C", "F", "Bb", "Eb"],
+  MAJOR_KEYS: ["C", "G", "D", "A", "E", "B", "F#", "C#", "F", "Bb", "Eb", "Ab", "Db", "Gb", "Cb"],
+  MINOR_KEYS: ["A", "E", "B", "F#", "C#", "G#", "D#", "A#", "D", "G", "C", "F", "Bb", "Eb", "Ab"],
   SWITCHES: ["tab", "chord_symbols", "lead_sheet"],
   HIGHEST_CAPO: 12,
   USUAL_SENSITIVITY: 0.5,
@@ -33,8 +33,8 @@ const decisions = {
   },
 
   // The first choice leaves the decision to Scorify, and says what that gives.
-  fill(select, values, chosen, decided, text = String) {
-    const automatic = new Option(chosen === undefined ? `${text(decided)} (found)` : "Let Scorify find it", "auto");
+  fill(select, values, chosen, decided, text = String, how = "found") {
+    const automatic = new Option(chosen === undefined ? `${text(decided)} (${how})` : "Let Scorify find it", "auto");
     const listed = new Set(chosen === undefined ? values : [...values, chosen]);
     select.replaceChildren(automatic, ...[...listed].map((value) => new Option(text(value), value)));
     select.value = chosen ?? "auto";
@@ -49,7 +49,9 @@ const decisions = {
     }
     box.querySelectorAll("select").forEach((select, n) => {
       const named = settings.instrument?.[n];
-      this.fill(select, instruments, named === "auto" ? undefined : named, decided.instruments[n], capital);
+      // A tablature may make a guitar of a part in which none was found.
+      const how = settings.tab && decided.instruments[n] === "guitar" ? "for the tablature" : "found";
+      this.fill(select, instruments, named === "auto" ? undefined : named, decided.instruments[n], capital, how);
     });
   },
 

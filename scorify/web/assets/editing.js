@@ -70,6 +70,8 @@ const editing = {
       const timesS = [page.selected.onS];
       server.change(() => ({ action: "tap", timesS }));
     };
+    const { escape } = page.keys;
+    page.keys.escape = () => (isPressed("add-note") ? this.setAdding(false) : escape());
     byId("add-note").onclick = () => this.setAdding(!isPressed("add-note"));
     byId("roll").addEventListener("pointerdown", (event) => (this.pressed = isPressed("add-note") && roll.placeAt(event)));
     byId("roll").addEventListener("pointerup", (event) => this.pressed && this.add(this.pressed, roll.placeAt(event)));

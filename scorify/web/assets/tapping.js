@@ -5,6 +5,7 @@ const tapping = {
   ENOUGH: 3,
   FLASH_MS: 90,
   timesS: [],
+  hadMetronome: false,
 
   get isOn() {
     return !byId("tapping").hidden;
@@ -12,6 +13,7 @@ const tapping = {
 
   begin() {
     this.timesS = [];
+    if (!this.isOn) this.hadMetronome = isPressed("metronome");
     byId("tapping").hidden = false;
     document.activeElement.blur();
     page.select(undefined);
@@ -40,6 +42,7 @@ const tapping = {
   },
 
   end() {
+    if (this.isOn && this.hadMetronome) player.setMetronome(true);
     byId("tapping").hidden = true;
   },
 
