@@ -11,25 +11,29 @@ from scorify.core.errors import warn
 from scorify.core.settings import Settings
 from scorify.core.spectra import excerpt
 from scorify.core.synthesis import PEAK, synthesise
+from scorify.formats.project import is_project, read_project
 from scorify.formats.registry import SCORE_EXTENSIONS, read_performance
 from scorify.pipeline import audible
 from scorify.pitch.tuning import estimate_tuning
+from scorify.projects import piece_of
 
 RATE_HZ = 32000
 
 
 def play(notes: AnyPath, *, recording: Source | None = None) -> Audio:
-    """A file of notes or a score as plain tones, to check it by ear.
+    """A file of notes, a score or a project as plain tones, to check it by ear.
 
     With `recording`, that is in the left ear and the notes are in the right, at its tuning.
 
     >>> round(play("samples/minuet.musicxml").duration_s)
     12
     """
-    performance = read_performance(Path(notes))
+    path = Path(notes)
+    is_stored = is_project(path)
+    performance = piece_of(read_project(path)).performance if is_stored else read_performance(path)
     if recording is None:
         return synthesise(performance, RATE_HZ)
-    if Path(notes).suffix.lower() in SCORE_EXTENSIONS:
+    if path.suffix.lower() in SCORE_EXTENSIONS:
         message = (
             "A score has one steady tempo and will drift from the recording; use its .csv or .mid."
         )

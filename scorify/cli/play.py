@@ -9,7 +9,9 @@ from scorify.cli.terminal import announce
 
 
 def play(
-    notes: Annotated[Path, argument("NOTES", "A score, a MIDI file, or notes as .csv or .txt.")],
+    notes: Annotated[
+        Path, argument("NOTES", "A score, a project, a MIDI file, or notes as .csv or .txt.")
+    ],
     output: Annotated[
         Path | None,
         option(

@@ -1,5 +1,6 @@
 """scorify transcribe"""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -178,15 +179,10 @@ def transcribe(
             scheduler,
         )
         return
-    if len(inputs) > 1 and output:
-        raise ScorifyError(
-            f"-o takes one file, so {inputs[-1]} was read as another input; write -o before each "
-            "output, or use --out-dir for several inputs."
-        )
-    if len(inputs) > 1 or inputs[0].is_dir() or formats or jobs is not None or scheduler:
-        raise ScorifyError(
-            "Several inputs, a folder, --format, --jobs and --scheduler need --out-dir; add it."
-        )
+    if len(inputs) > 1:
+        raise ScorifyError(_why_several(inputs))
+    if inputs[0].is_dir() or formats or jobs is not None or scheduler:
+        raise ScorifyError("A folder, --format, --jobs and --scheduler need --out-dir; add it.")
     outputs = _outputs(inputs[0], output, show)
     _check(inputs[0], outputs, stems, plot)
     with progress_bar() as progress:
@@ -198,6 +194,24 @@ def transcribe(
         from scorify.cli import viewer
 
         viewer.show(outputs)
+
+
+def _why_several(inputs: list[Path]) -> str:
+    """Every word that belongs to no flag is read as an input, so a slip of typing gives several."""
+    from scorify.outputs import EXTENSIONS
+
+    if inputs[-1].suffix.lower() in EXTENSIONS:
+        return (
+            f"{inputs[-1]} was read as another input; write -o before each output, or use "
+            "--out-dir for several inputs."
+        )
+    # Path.exists raises an error on a very long name.
+    if strays := [word for word in inputs if not os.path.exists(word)]:  # noqa: PTH110
+        return (
+            f"'{strays[0]}' is no file and belongs to no flag; put quotes around a text with "
+            "spaces, commas between times, and no value after a switch such as --tab."
+        )
+    return "Several inputs need --out-dir; add it."
 
 
 def _outputs(source: Path, given: list[Path] | None, show: bool) -> list[Path]:

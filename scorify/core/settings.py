@@ -59,6 +59,14 @@ def _switch(value: object) -> bool:
     return _one_of("true", "false", "yes", "no", "on", "off")(value) in ("true", "yes", "on")
 
 
+def _tuning(value: object) -> object:
+    """To a guitarist, a tuning is the notes of the strings."""
+    try:
+        return _number(390, 495)(value)
+    except ScorifyError as error:
+        raise ScorifyError(f"{error} It is A4 in hertz; for a guitar, use --strings.") from None
+
+
 def _note(value: object) -> int:
     if not 0 <= (midi := parse_note(str(value))) <= 127:
         raise ScorifyError(f"'{value}' is not between C-1 and G9.")
@@ -160,7 +168,7 @@ class Settings:
     model: Path | None = _setting(None, lambda value: Path(str(value)))
     onsets: str = _setting("difference", _one_of("hfc", "difference", "complex"))
     texture: str | None = _setting(None, _one_of("melody", "chords"))
-    tuning: float | None = _setting(None, _number(390, 495))
+    tuning: float | None = _setting(None, _tuning)
     sensitivity: float = _setting(0.5, _number(0, 1))
     lowest: int = _setting(0, _note)
     highest: int = _setting(127, _note)

@@ -36,6 +36,29 @@ def test_a_file_in_place_of_a_command_gets_the_command_s_name(cli):
     assert "No such command" in cli("x" * 5000).err
 
 
+@pytest.mark.parametrize(
+    ("words", "remedy"),
+    [
+        ("my song.wav", "'my' is no file and belongs to no flag; put quotes"),
+        ("take.wav score.pdf", "write -o before each output"),
+        ("take.wav -o a.pdf --bars 0.4 1.9 3.4", "'1.9' is no file"),
+        ("take.wav -o a.pdf --tab yes", "no value after a switch"),
+        ("take.wav take.wav", "Several inputs need --out-dir"),
+        ("take.wav --tuning DADGAD", "use --strings"),
+    ],
+)
+def test_a_slip_of_typing_gets_its_own_remedy(cli, words, remedy):
+    Path("take.wav").touch()
+    ran = cli("transcribe", *words.split())
+    assert (ran.status, remedy in ran.err) == (1, True)
+
+
+def test_a_project_is_played_as_its_notes_are(cli):
+    cli("transcribe", notes_file("Flute"), "-o", "take.scorify", "-o", "notes.csv")
+    assert cli("play", "take.scorify").status == cli("play", "notes.csv").status == 0
+    assert Path("take-played.wav").read_bytes() == Path("notes-played.wav").read_bytes()
+
+
 def test_an_unknown_instrument_names_its_part(cli):
     ran = cli("transcribe", notes_file("Kazoo"))
     assert (ran.status, "'Kazoo', which is not known" in ran.err) == (0, True)
