@@ -18,8 +18,6 @@ HELPERS_MODULES = (
     "scorify.notation.parts",
     "scorify.formats.musicxml.exporter",
 )
-
-
 interrupted = threading.Event()
 
 
