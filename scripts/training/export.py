@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import onnx
+import onnxruntime
 import torch
 from onnx import TensorProto, helper, numpy_helper
 from torch import nn
 
-from scorify.core.models import runtime
 from training import harness
 from training.editor.train import editor_network
 from training.notes.deployed import Deployed
@@ -77,7 +77,6 @@ def exported(network: nn.Module) -> onnx.ModelProto:
 
 def _folded(model: onnx.ModelProto) -> onnx.ModelProto:
     """With its constants worked out now, and not each time that it is loaded."""
-    onnxruntime = runtime()
     options = onnxruntime.SessionOptions()
     options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
     with tempfile.TemporaryDirectory() as folder:
