@@ -1,6 +1,6 @@
 """One player's notes as finished bars: what its staves decide together, and then each staff."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -12,7 +12,7 @@ from scorify.core.errors import warn
 from scorify.core.grid import BeatGrid, PlacedNote
 from scorify.core.instruments import Instrument
 from scorify.core.keys import Key, Pitch
-from scorify.core.processes import map_jobs
+from scorify.core.processes import Item, Result, map_jobs
 from scorify.core.score import Bar, Fretboard
 from scorify.notation.bars import BarSpan
 from scorify.notation.editor import Editor
@@ -27,7 +27,7 @@ from scorify.notation.tablature import choose_strings
 
 WRITABLE_MIDI = range(14, 128)
 GRAND_STAFF_CLEFS = (("treble", "bass"), ("bass", "treble"))
-STAGE = "Writing the score"
+MOST_SHARED_NOTES = 30_000  # A helper would keep a second copy of a longer score in memory.
 Graces = dict[PlacedNote, list[PlacedNote]]  # each main note, with its grace notes
 
 
@@ -45,6 +45,13 @@ class Player:
         return "keyboard" if self.staves == 2 else "plucked" if self.instrument.decays else "held"
 
 
+def map_written(work: Callable[[Item], Result], items: Sequence[Item], notes: int) -> list[Result]:
+    """`map` over parts or staves that hold so many `notes`, in the helpers unless they are many."""
+    if notes > MOST_SHARED_NOTES:
+        return list(map(work, items))
+    return map_jobs(work, items, "Writing the score")
+
+
 def player_bars(
     part: tuple[Player, Sequence[PlacedNote]],
     *,
@@ -57,7 +64,7 @@ def player_bars(
     player, notes = part
     keys = [transposed(key, player.transposition) for key in sounding]
     finish = partial(finished_bars, grid=grid, bars=bars, keys=keys)
-    staves = map_jobs(finish, _staves(player, notes, grid, keys, shortest), STAGE)
+    staves = map_written(finish, _staves(player, notes, grid, keys, shortest), len(notes))
     for number, sign in dynamics(notes, grid).items() if notes else ():
         staves[0][number] = replace(staves[0][number], dynamic=sign)
     return staves

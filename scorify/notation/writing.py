@@ -9,12 +9,11 @@ from scorify.core.grid import Reading
 from scorify.core.instruments import instrument_named
 from scorify.core.keys import Key, Pitch
 from scorify.core.performance import Part, Performance
-from scorify.core.processes import map_jobs
 from scorify.core.score import Bar, BarTime, ChordSymbol, Fretboard, Score, WrittenPart
 from scorify.core.settings import Settings
 from scorify.core.text import printable
 from scorify.notation.bars import BarSpan
-from scorify.notation.parts import STAGE, Player, player_bars
+from scorify.notation.parts import Player, map_written, player_bars
 from scorify.notation.staves import is_line, needs_grand_staff
 
 
@@ -56,7 +55,8 @@ def write_score(
             player_bars, grid=reading.grid, bars=spans, sounding=sounding, shortest=shortest
         )
         played = [(player, reading.parts.get(n, ())) for n, player in enumerate(players)]
-        for staff, bars in zip(every_staff, chain(*map_jobs(write, played, STAGE)), strict=True):
+        written = map_written(write, played, sum(map(len, reading.parts.values())))
+        for staff, bars in zip(every_staff, chain(*written), strict=True):
             staff += bars
         top = min(reading.parts)
         for n, own in enumerate(symbols):

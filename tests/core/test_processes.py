@@ -18,6 +18,7 @@ import scorify
 from scorify.cli.terminal import HELPERS_MODULES
 from scorify.core.errors import collected_warnings, warn
 from scorify.core.processes import GC_THRESHOLD, Job, helpers, map_jobs, new_pool
+from scorify.notation.parts import MOST_SHARED_NOTES, map_written
 from scorify.notes import passages
 
 HOLDS_HELPERS = """
@@ -79,6 +80,13 @@ def test_a_map_does_not_wait_behind_other_work():
         assert map_jobs(operator.call, [os.getpid] * 2, "Testing") == [os.getpid()] * 2
         busy.result()
         assert os.getpid() not in map_jobs(operator.call, [os.getpid] * 2, "Testing")
+
+
+def test_a_very_long_score_is_not_copied_to_the_helpers():
+    with helpers("json"):
+        Job(os.getpid).result()
+        assert os.getpid() not in map_written(operator.call, [os.getpid] * 2, MOST_SHARED_NOTES)
+        assert os.getpid() in map_written(operator.call, [os.getpid] * 2, MOST_SHARED_NOTES + 1)
 
 
 def test_a_helper_s_warnings_reach_the_caller():
