@@ -116,7 +116,7 @@ def test_a_tablature_gets_a_capo_and_goes_again(chromium, server, tmp_path):
     user.click("#tab")
     user.settle()
     assert "no tablature for piano" in user.find("#notice-text").text
-    assert user.texts("#instruments option")[0] == "Guitar (for the tablature)"
+    assert user.texts("#instruments option")[0] == "Guitar (for tablature)"
     assert user.find("#notice").rect["y"] > user.find("#tab").rect["y"]
     user.choose("#capo", "Fret 2")
     user.settle()

@@ -50,7 +50,7 @@ const decisions = {
     box.querySelectorAll("select").forEach((select, n) => {
       const named = settings.instrument?.[n];
       // A tablature may make a guitar of a part in which none was found.
-      const how = settings.tab && decided.instruments[n] === "guitar" ? "for the tablature" : "found";
+      const how = settings.tab && decided.instruments[n] === "guitar" ? "for tablature" : "found";
       this.fill(select, instruments, named === "auto" ? undefined : named, decided.instruments[n], capital, how);
     });
   },
