@@ -11,7 +11,8 @@ import typer
 import scorify
 from scorify.cli import evaluate, live, mix, play, separate, serve, tempo, train, transcribe
 from scorify.cli.help import Commands, GroupedCommand
-from scorify.cli.terminal import complain, interrupted, remember_interrupts
+from scorify.cli.interrupts import interrupted, remember_interrupts
+from scorify.cli.terminal import complain
 from scorify.core.errors import ScorifyError, ScorifyWarning
 from scorify.core.processes import collect_seldom
 

@@ -1,15 +1,14 @@
 """Progress and complaints go to stderr; results go to stdout."""
 
 import os
-import signal
 import sys
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import typer
 
+from scorify.cli.interrupts import stop_if_interrupted
 from scorify.core.processes import helpers
 
 HELPERS_MODULES = (
@@ -18,27 +17,6 @@ HELPERS_MODULES = (
     "scorify.notation.parts",
     "scorify.formats.musicxml.exporter",
 )
-interrupted = threading.Event()
-
-
-def remember_interrupts() -> None:
-    """Some libraries lose a Ctrl-C that comes while they are imported, or raise another error.
-
-    SIGTERM is treated like Ctrl-C, so that drafts are cleaned up.
-    """
-
-    def interrupt(*_: object) -> None:
-        interrupted.set()
-        raise KeyboardInterrupt
-
-    signal.signal(signal.SIGTERM, interrupt)
-    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # A shell's background job ignores it.
-        signal.signal(signal.SIGINT, interrupt)
-
-
-def _stop_if_interrupted(*_: object) -> None:
-    if interrupted.is_set():
-        raise KeyboardInterrupt
 
 
 def complain(message: str) -> None:
@@ -59,7 +37,7 @@ def start_helpers(context: typer.Context) -> None:
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
     """On a terminal, a bar for the current stage, which goes away afterwards."""
     if not sys.stderr.isatty():
-        yield _stop_if_interrupted
+        yield stop_if_interrupted
         return
     from rich.console import Console
     from rich.progress import Progress
@@ -73,7 +51,7 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
         task = bar.add_task("Starting", total=1)
 
         def show(stage: str, share: float) -> None:
-            _stop_if_interrupted()
+            stop_if_interrupted()
             bar.update(task, description=stage, completed=share)
 
         yield show
