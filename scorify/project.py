@@ -14,13 +14,14 @@ class Recording:
     """Where a project's sound is, and which passage of it was listened to."""
 
     place: Path | Audio | None  # A stored project cannot know a sound that was never a file.
-    size_bytes: int  # This tells the file from another that has taken its name.
+    size_bytes: int
     start_s: float
     duration_s: float
     reaches_end: bool
     channels: int
     sources: int
     is_lost: bool = False
+    sha256: str | None = None  # This tells the file from another. Older projects lack it.
 
 
 @dataclass(frozen=True)

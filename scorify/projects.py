@@ -7,9 +7,11 @@ from pathlib import Path
 from scorify import pipeline
 from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, mono
 from scorify.core.errors import ScorifyError, collected_warnings
+from scorify.core.limits import check_corrections
 from scorify.core.piece import Piece, Sound
 from scorify.core.settings import LISTENING_SETTINGS, NOTE_SETTINGS, Settings
 from scorify.formats.audio.reader import STANDARD_INPUT, read_audio, read_passage
+from scorify.formats.digests import digest_of, has_content
 from scorify.formats.registry import notes_in
 from scorify.methods import Source
 from scorify.project import Project, Recording
@@ -42,6 +44,7 @@ def _listened(place: Path | Audio, settings: Settings) -> Project:
         settings.end is None,
         audio.channels,
         len(sources),
+        sha256=digest_of(place) if isinstance(place, Path) else None,
     )
     hearings = tuple(source.hearing for source in sources if source.hearing)
     return Project(performance, settings, recording, hearings)
@@ -104,6 +107,7 @@ def piece_of(project: Project, read: pipeline.RhythmReader = read_rhythm) -> Pie
         performance = pipeline.selected(performance, settings)
     else:
         performance = pipeline.selected(performance, replace(settings, texture=None))
+    check_corrections(performance, project.corrections)
     sound = _sound(recording, settings) if recording else None
     return pipeline.notate(performance, sound, settings, project.corrections, read)
 
@@ -131,4 +135,7 @@ def _place(recording: Recording) -> Path | Audio:
         raise ScorifyError(
             "That needs the project's recording, which was not found; put it beside the project."
         )
-    return recording.place
+    place = recording.place
+    if isinstance(place, Path) and not has_content(place, recording.size_bytes, recording.sha256):
+        raise ScorifyError(f"{place} has been moved or changed since it was heard; put it back.")
+    return place

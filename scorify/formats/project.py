@@ -10,19 +10,20 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.instruments import parse_instrument
 from scorify.core.keys import Key
-from scorify.core.limits import MOST_PARTS
+from scorify.core.limits import LONGEST_S, MOST_BARS, MOST_PARTS, RINGING_S
 from scorify.core.metre import Metre
 from scorify.core.performance import LEFT_HAND, Correction, Note, Part, Performance
 from scorify.core.pitches import PITCH_COUNT
 from scorify.core.settings import Settings, given_values, updated
 from scorify.core.timeline import DENOMINATORS, GridBar, Timeline
+from scorify.formats.digests import has_content
 from scorify.formats.files import open_input
 from scorify.formats.text.notes_csv import LATEST_S
 from scorify.pitch.features import HOP_S
@@ -33,12 +34,28 @@ from scorify.project import Project, Recording
 PROJECT_EXTENSION = ".scorify"
 VERSION = 1
 MAIN_MEMBER = "project.json"
-LARGEST_UNPACKED_BYTES = 1_000_000_000  # Four hours of two sources need less than half of this.
+MOST_SOURCES = 2
+LONGEST_HEARD_S = LONGEST_S + RINGING_S
+MOST_PACKING = 30  # Notes and hearings of real music pack far less than this many times.
 DAMAGE = (
     *(LookupError, TypeError, ValueError, AttributeError, ArithmeticError),
     *(EOFError, RuntimeError, OSError, zipfile.BadZipFile, zlib.error),
 )
 Json = Any
+
+
+class Room(NamedTuple):
+    """How large a member may be when it is unpacked. A small file must not fill the memory."""
+
+    always_bytes: int  # So much is allowed however well it packs, since made-up music packs well.
+    most_bytes: int
+
+    def bytes_for(self, file_bytes: int) -> int:
+        return min(max(self.always_bytes, MOST_PACKING * file_bytes), self.most_bytes)
+
+
+DOCUMENT_ROOM = Room(always_bytes=16_000_000, most_bytes=100_000_000)
+HEARING_ROOM = Room(always_bytes=64_000_000, most_bytes=1_000_000_000)
 
 
 def is_project(path: Path) -> bool:
@@ -118,16 +135,14 @@ def read_project(path: Path, *, alone: bool = False) -> Project:
     """
     try:
         with open_input(path) as file, zipfile.ZipFile(file) as archive:
-            document = json.loads(_member(archive, MAIN_MEMBER))
+            file_bytes = os.fstat(file.fileno()).st_size
+            document = _document(archive, file_bytes)
             if document["version"] != VERSION:
                 raise ScorifyError(
                     f"{path} has format {int(document['version'])}, and this Scorify reads "
                     f"{VERSION}; upgrade Scorify."
                 )
-            hearings = tuple(
-                _unpacked(_member(archive, f"hearing-{number}.z"), frame_count)
-                for number, frame_count in enumerate(document["hearings"], 1)
-            )
+            hearings = _hearings(archive, document["hearings"], file_bytes)
         project = _project(document, hearings, None if alone else path.absolute())
     except DAMAGE:
         raise ScorifyError(
@@ -146,13 +161,34 @@ def read_project(path: Path, *, alone: bool = False) -> Project:
 def project_title(path: Path) -> str | None:
     """None if it cannot be read."""
     with suppress(*DAMAGE), zipfile.ZipFile(path) as archive:
-        return str(json.loads(_member(archive, MAIN_MEMBER))["settings"]["title"])
+        return str(_document(archive, path.stat().st_size)["settings"]["title"])
     return None
 
 
-def _member(archive: zipfile.ZipFile, name: str) -> bytes:
-    _within(archive.getinfo(name).file_size, 0, LARGEST_UNPACKED_BYTES)
-    return archive.read(name)
+def _document(archive: zipfile.ZipFile, file_bytes: int) -> Json:
+    return json.loads(_member(archive, MAIN_MEMBER, DOCUMENT_ROOM.bytes_for(file_bytes)))
+
+
+def _hearings(archive: zipfile.ZipFile, frame_counts: Json, file_bytes: int) -> tuple[Hearing, ...]:
+    _within(len(frame_counts), 0, MOST_SOURCES)
+    most_bytes = HEARING_ROOM.bytes_for(file_bytes)
+    hearings = []
+    for number, frame_count in enumerate(frame_counts, 1):
+        packed = _member(archive, f"hearing-{number}.z", most_bytes)
+        content = zlib.decompressobj().decompress(packed, most_bytes)
+        hearings.append(_hearing(content, frame_count))
+    return tuple(hearings)
+
+
+def _member(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
+    """The stated size may be untrue, so no more than that is unpacked."""
+    member = archive.getinfo(name)
+    _within(member.file_size, 0, most_bytes)
+    # With any other method, zipfile unpacks more than it is asked for.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError(member.compress_type)
+    with archive.open(member) as file:
+        return file.read(member.file_size)
 
 
 def _project(document: Json, hearings: tuple[Hearing, ...], home: Path | None) -> Project:
@@ -213,30 +249,31 @@ def _recording(entry: Json, home: Path | None) -> Recording:
     beside = (
         [home.parent / named[0].name, home.with_suffix(named[0].suffix)] if home and named else []
     )
-    found = next((path for path in named + beside if _has_size(path, entry["size_bytes"])), None)
+    size_bytes = int(entry["size_bytes"])
+    sha256 = str(entry["sha256"]) if entry.get("sha256") else None
+    found = next((path for path in named + beside if has_content(path, size_bytes, sha256)), None)
     return Recording(
         found or next(iter(named), None),
-        int(entry["size_bytes"]),
+        size_bytes,
         _within(entry["start_s"], 0, np.inf),
-        _within(entry["duration_s"], 0, LATEST_S),
+        _within(entry["duration_s"], 0, LONGEST_HEARD_S),
         bool(entry["reaches_end"]),
         int(entry["channels"]),
-        _whole(entry["sources"], 1, 2),
+        _whole(entry["sources"], 1, MOST_SOURCES),
         is_lost=found is None,
+        sha256=sha256,
     )
-
-
-def _has_size(path: Path, size_bytes: int) -> bool:
-    with suppress(OSError):
-        return path.is_file() and path.stat().st_size == size_bytes
-    return False
 
 
 def _timeline(entry: Json) -> Timeline:
     tempi = tuple((float(at), _within(bpm, 1e-3, 1e8)) for at, bpm in entry["tempi"])
+    _within(len(tempi), 1, np.inf)
+    _within(len(entry["bars"]), 1, MOST_BARS)
     bars = tuple(map(_bar, entry["bars"]))
-    _within(min(len(tempi), len(bars)), 1, np.inf)
-    return Timeline(tempi, bars, Fraction(entry["first_line"]), bool(entry["is_score"]))
+    # Fraction would also read an exponent, and work out a number of any length.
+    numerator, _, denominator = entry["first_line"].partition("/")
+    first_line = Fraction(int(numerator), int(denominator or 1))
+    return Timeline(tempi, bars, first_line, bool(entry["is_score"]))
 
 
 def _bar(bar: Json) -> GridBar:
@@ -247,15 +284,16 @@ def _bar(bar: Json) -> GridBar:
     return GridBar(metre, bpm, tuple(map(str, bar["words"])), bool(bar["opens"]), key)
 
 
-def _unpacked(content: bytes, frame_count: int) -> Hearing:
-    frame_count = _whole(frame_count, 1, round(LATEST_S / HOP_S))
-    buffer = io.BytesIO(zlib.decompressobj().decompress(content, LARGEST_UNPACKED_BYTES))
+def _hearing(content: bytes, frame_count: int) -> Hearing:
+    frame_count = _whole(frame_count, 1, round(LONGEST_HEARD_S / HOP_S))
+    buffer = io.BytesIO(content)
 
     def cells(columns: int) -> Cells:
         steps, values = (np.load(buffer, allow_pickle=False) for _ in range(2))
+        if values.dtype != np.uint8 or values.shape != (len(steps), columns):
+            raise ValueError(values.shape)
         _within(steps.min(initial=0), 0, 0)
         _within(steps.sum(dtype=int), 0, frame_count * PITCH_COUNT - 1)
-        rows = np.ascontiguousarray(values, np.uint8).reshape(len(steps), columns)
-        return Cells(steps.cumsum(dtype=np.int32), rows)
+        return Cells(steps.cumsum(dtype=np.int32), np.ascontiguousarray(values))
 
     return Hearing(frame_count, cells(len(PLANES) + 1), cells(len(TIMBRES)))

@@ -11,6 +11,7 @@ import numpy as np
 
 from scorify.core.errors import ScorifyError
 from scorify.core.grid import BeatGrid, PlacedNote, Reading, beat_positions
+from scorify.core.limits import check_bar_count
 from scorify.core.performance import Correction, Note
 from scorify.core.timeline import GridBar
 
@@ -113,6 +114,7 @@ def _from_bar_of(grid: BeatGrid, position: Fraction) -> tuple[BeatGrid, Fraction
     first = grid.bars[0]
     if position < 0:
         count = -(position // first.metre.bar_quarters)
+        check_bar_count(len(grid.bars) + count)
         bars = (first, *[_plain(first)] * count, *grid.bars[1:])
         shift = -count * first.metre.bar_quarters
     else:
@@ -126,6 +128,7 @@ def _from_bar_of(grid: BeatGrid, position: Fraction) -> tuple[BeatGrid, Fraction
 def _to_bar_of(grid: BeatGrid, position: Fraction) -> BeatGrid:
     last = grid.bars[-1]
     added = max(0, (position - grid.bar_lines[-1]) // last.metre.bar_quarters + 1)
+    check_bar_count(len(grid.bars) + added)
     bars = (*grid.bars[: grid.bar_at(position) + 1], *[_plain(last)] * added)
     return _with_bars(grid, bars, Fraction(0))
 
