@@ -54,6 +54,17 @@ def test_a_longer_track_does_not_make_the_sound_look_cut_short(tmp_path):
     assert scorify.read_audio(path).duration_s == 1
 
 
+@pytest.mark.parametrize("extension", ["wav", "mkv"])
+def test_a_tag_in_an_old_encoding_is_no_obstacle(tmp_path, extension):
+    with av.open(str(path := tmp_path / f"tagged.{extension}"), "w") as container:
+        stream = container.add_stream("pcm_f32le", RATE, layout="mono")
+        container.metadata["title"] = stream.metadata["title"] = "Cafe noir"
+        encode(container, stream, tone(1))
+    assert b"Cafe noir" in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(b"Cafe noir", "Café noir".encode("latin-1")))
+    assert pitch_hz(scorify.read_audio(path)) == 440
+
+
 def test_a_gap_in_the_timestamps_is_silence(tmp_path):
     with av.open(path := str(tmp_path / "gap.mkv"), "w") as container:
         encode(container, container.add_stream("pcm_f32le", RATE, layout="mono"), tone(2), 0.7)

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
 from types import SimpleNamespace
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import av
 import numpy as np
@@ -39,6 +39,10 @@ EXACT_LENGTH_FORMATS = ("flac", "mov", "matroska", "caf", "w64")
 COUNTED_FORMATS = ("wav", "aiff", "ogg")  # Their length is no guess, but it may be unfinished.
 SHORTEST_GAP_S = 0.1  # Timestamps waver by less than this.
 MOST_ERRORS_IN_A_ROW = 200
+# Up to version 18, PyAV must be told to accept a tag that is not UTF-8. Later ones always accept
+# it, and refuse the argument.
+PYAV_VERSION = int(av.__version__.partition(".")[0])
+ANY_TAGS: dict[str, Any] = {"metadata_errors": "replace"} if PYAV_VERSION <= 18 else {}
 
 
 def read_audio(
@@ -121,9 +125,7 @@ def _container(file: BinaryIO, path: Path) -> InputContainer:
     nameless = SimpleNamespace(read=file.read, seek=seek, tell=file.tell)
     try:
         # With no protocol allowed, a playlist cannot make us open other files or the network.
-        container = av.open(
-            nameless, "r", options={"protocol_whitelist": "none"}, metadata_errors="replace"
-        )
+        container = av.open(nameless, "r", options={"protocol_whitelist": "none"}, **ANY_TAGS)
     except av.FFmpegError:
         raise ScorifyError(
             f"{path} is not a recording, or is too damaged to open; check that it plays."
