@@ -7,7 +7,7 @@ import pywt
 from scipy import fft
 from scipy.spatial.distance import cdist
 
-from scorify.core.arrays import TINY, Bools, Floats, Ints
+from scorify.core.arrays import TINY, Floats, Ints
 from scorify.core.audio import ANALYSIS_RATE_HZ
 from scorify.core.pitches import midi_to_hz
 from scorify.core.spectra import hann
@@ -21,7 +21,7 @@ SHARPNESS = 4  # Weighing by this power of the magnitude lets partials count and
 GAMMA = 0.5
 
 PENALTY = 10.0
-NEW_PER_STEP, MOST_STEPS = 60, 50  # Only the worst rows join, so that each step stays small.
+LEAST_SCALE = 0.05  # A feature that hardly varies must not be magnified.
 
 
 @dataclass(frozen=True)
@@ -61,33 +61,22 @@ def features(frames: Floats) -> Floats:
 
 def fit(rows: Floats, midi: Ints) -> NoteModel:
     """From the `features` of some frames, and the note of each."""
-    mean, scale, notes = rows.mean(axis=0), rows.std(axis=0) + 0.05, np.unique(midi)
+    # scikit-learn is slow to import, and a stored model does not need it.
+    from sklearn.svm import SVC
+
+    mean = rows.mean(axis=0)
+    scale = rows.std(axis=0) + LEAST_SCALE
     standard = (rows - mean) / scale
-    coefficients = np.transpose([_machine(standard, midi == note) for note in notes])
-    used = coefficients.any(axis=1)
-    intercepts = coefficients.sum(axis=0)
-    return NoteModel(notes, mean, scale, standard[used], coefficients[used], intercepts)
+    notes = np.unique(midi)
+    coefficients = np.zeros((len(rows), len(notes)))
+    intercepts = np.zeros(len(notes))
+    for column, note in enumerate(notes):
+        machine = SVC(C=PENALTY, kernel="rbf", gamma=GAMMA).fit(standard, midi == note)
+        coefficients[machine.support_, column] = machine.dual_coef_[0]
+        intercepts[column] = machine.intercept_[0]
+    is_support = coefficients.any(axis=1)
+    return NoteModel(notes, mean, scale, standard[is_support], coefficients[is_support], intercepts)
 
 
 def _kernel(rows: Floats, others: Floats) -> Floats:
     return np.exp(-GAMMA * cdist(rows, others, "sqeuclidean"))
-
-
-def _machine(rows: Floats, is_note: Bools) -> Floats:
-    """Each row's coefficient, by Newton's method on the squared hinge loss (Chapelle 2007).
-
-    Each step fits the support vectors exactly, and the rows inside the margin are the next ones.
-    Adding 1 to the kernel gives the machine its intercept.
-    """
-    signs, inside = np.where(is_note, 1.0, -1.0), is_note
-    for _ in range(MOST_STEPS):
-        support, coefficients = inside, np.zeros(len(rows))
-        kernel = _kernel(rows, rows[support]) + 1
-        damped = kernel[support] + np.eye(support.sum()) / PENALTY
-        coefficients[support] = np.linalg.solve(damped, signs[support])
-        margins = signs * (kernel @ coefficients[support])
-        inside = support.copy()
-        inside[np.where(support, np.inf, margins).argsort()[:NEW_PER_STEP]] = True
-        if np.array_equal(inside := inside & (margins < 1), support):
-            break
-    return coefficients
