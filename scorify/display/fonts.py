@@ -1,7 +1,9 @@
 """The fonts of printed text."""
 
+import shutil
+import tempfile
 from collections.abc import Container, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -18,6 +20,19 @@ def spare_fonts() -> list[str]:
     package = find_spec("matplotlib")
     folder = Path(package.origin or "" if package else "").parent / "mpl-data" / "fonts" / "ttf"
     return [str(folder / f"STIXGeneral{style}.ttf") for style in ("", "Bol", "Italic")]
+
+
+@contextmanager
+def spare_font_folder() -> Iterator[str]:
+    """A folder of the spare fonts alone.
+
+    matplotlib's own folder also has a font that draws a box for every character. That one could
+    be chosen for a script that the computer has a real font for.
+    """
+    with tempfile.TemporaryDirectory(prefix="scorify-") as folder:
+        for path in spare_fonts():
+            shutil.copyfile(path, Path(folder, Path(path).name))
+        yield folder
 
 
 def check_fonts(score: Score) -> None:

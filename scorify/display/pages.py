@@ -1,7 +1,7 @@
 """Engraved pages: SVG by Verovio, and PDF and PNG from that."""
 
 import html
-import io
+import json
 import re
 from importlib import resources
 
@@ -10,7 +10,8 @@ import verovio
 from scorify.core.errors import ScorifyError
 from scorify.core.piece import Piece
 from scorify.core.text import title_lines
-from scorify.display.fonts import SIGN_FONTS, TEXT_FONTS, check_fonts, spare_fonts
+from scorify.display.file_names import utf8_file_names
+from scorify.display.fonts import (SIGN_FONTS, TEXT_FONTS, check_fonts, spare_font_folder, spare_fonts)
 from scorify.formats.musicxml.writer import musicxml
 
 A4 = {
@@ -25,7 +26,13 @@ TITLE_LINE = (
     '<credit page="1"><credit-words justify="center" valign="top" font-size="14">'
     "{}</credit-words></credit>"
 )
-A4_POINTS = 595.3, 841.9
+PDF_LAYOUT = b"""
+#set document(title: sys.inputs.title, date: none)
+#set page(paper: "a4", margin: 0pt)
+#for svg in json(bytes(sys.inputs.pages)) {
+  page(image(bytes(svg), format: "svg", width: 100%, height: 100%))
+}
+"""
 DATA = resources.files("verovio") / "data"
 # Verovio sets the accidentals of chord symbols and note names in its music font.
 ACCIDENTAL = re.compile(
@@ -46,13 +53,20 @@ def engrave(document: bytes, **options: object) -> list[str]:
     """One SVG for each page. `options` are Verovio's."""
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit(False)
-    toolkit.setResourcePath(str(DATA))
-    toolkit.setOptions({"footer": "none", "xmlIdSeed": 1, "smuflTextFont": "none", **options})
-    if not toolkit.loadData(document.decode()):
-        raise ScorifyError(
-            "The score could not be engraved; write .musicxml and open it in MuseScore."
-        )
-    return [_portable(toolkit.renderToSVG(page)) for page in range(1, toolkit.getPageCount() + 1)]
+    # Verovio opens a file for each sign as it draws, so this must last until the final page.
+    with utf8_file_names():
+        if not toolkit.setResourcePath(str(DATA)):
+            raise ScorifyError(
+                f"The music fonts in {DATA} cannot be opened; install Scorify again, in a folder "
+                "whose path has only English letters."
+            )
+        toolkit.setOptions({"footer": "none", "xmlIdSeed": 1, "smuflTextFont": "none", **options})
+        if not toolkit.loadData(document.decode()):
+            raise ScorifyError(
+                "The score could not be engraved; write .musicxml and open it in MuseScore."
+            )
+        numbers = range(1, toolkit.getPageCount() + 1)
+        return [_portable(toolkit.renderToSVG(number)) for number in numbers]
 
 
 def _portable(svg: str) -> str:
@@ -105,16 +119,10 @@ def png_files(piece: Piece) -> list[bytes]:
 
 def pdf_file(piece: Piece) -> bytes:
     """The engraved score on A4 pages."""
-    from pypdf import PdfWriter
-    from svg2pdf_py import FontDatabase, svg_to_pdf
+    import typst
 
-    document, buffer, fonts = PdfWriter(), io.BytesIO(), FontDatabase.system()
-    for path in spare_fonts():
-        fonts.load_font_file(path)
-    for page in _pages(piece):
-        document.append(io.BytesIO(svg_to_pdf(page, fonts)))
-        document.pages[-1].scale_to(*A4_POINTS)
-        document.pages[-1].compress_content_streams()
-    document.add_metadata({"/Title": piece.score.title, "/Producer": "Scorify"})
-    document.write(buffer)
-    return buffer.getvalue()
+    # The title and the pages go in as data, so that no text is taken for Typst's own commands.
+    inputs = {"title": piece.score.title, "pages": json.dumps(_pages(piece))}
+    with spare_font_folder() as folder:
+        fonts = typst.Fonts(include_embedded_fonts=False, font_paths=[folder])
+        return typst.compile(PDF_LAYOUT, root=folder, font_paths=fonts, sys_inputs=inputs)

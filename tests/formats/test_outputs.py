@@ -34,7 +34,7 @@ def save(piece, path):
 
 
 def test_the_same_input_gives_the_same_bytes(duet_wav, tmp_path):
-    names = [f"score.{kind}" for kind in ("musicxml", "mxl", "mid", "csv", "txt", "svg")]
+    names = [f"score.{kind}" for kind in ("musicxml", "mxl", "mid", "csv", "txt", "svg", "pdf")]
     scorify.transcribe(duet_wav).save(*(tmp_path / "a" / name for name in names))
     outputs = [word for name in names for word in ("-o", tmp_path / "b" / name)]
     subprocess.run(
