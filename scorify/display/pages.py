@@ -11,7 +11,13 @@ from scorify.core.errors import ScorifyError
 from scorify.core.piece import Piece
 from scorify.core.text import title_lines
 from scorify.display.file_names import utf8_file_names
-from scorify.display.fonts import (SIGN_FONTS, TEXT_FONTS, check_fonts, spare_font_folder, spare_fonts)
+from scorify.display.fonts import (
+    SIGN_FONTS,
+    TEXT_FONTS,
+    check_fonts,
+    spare_font_folder,
+    spare_fonts,
+)
 from scorify.formats.musicxml.writer import musicxml
 
 A4 = {
@@ -55,7 +61,8 @@ def engrave(document: bytes, **options: object) -> list[str]:
     toolkit = verovio.toolkit(False)
     # Verovio opens a file for each sign as it draws, so this must last until the final page.
     with utf8_file_names():
-        if not toolkit.setResourcePath(str(DATA)):
+        # It returns whether the fonts were loaded, though its annotation says None.
+        if not toolkit.setResourcePath(str(DATA)):  # type: ignore[func-returns-value]
             raise ScorifyError(
                 f"The music fonts in {DATA} cannot be opened; install Scorify again, in a folder "
                 "whose path has only English letters."
@@ -125,4 +132,4 @@ def pdf_file(piece: Piece) -> bytes:
     inputs = {"title": piece.score.title, "pages": json.dumps(_pages(piece))}
     with spare_font_folder() as folder:
         fonts = typst.Fonts(include_embedded_fonts=False, font_paths=[folder])
-        return typst.compile(PDF_LAYOUT, root=folder, font_paths=fonts, sys_inputs=inputs)
+        return typst.compile(PDF_LAYOUT, font_paths=fonts, sys_inputs=inputs)
