@@ -40,7 +40,8 @@ def write_score(
     for reading, sounding, symbols in zip(readings, keys, chords, strict=True):
         spans = _bar_spans(reading)
         if not times and len(spans) > 1:
-            spans[0] = _as_pickup(spans[0], reading, is_given=settings.pickup is not None)
+            is_given = settings.pickup is not None
+            spans[0] = _as_pickup(spans[0], reading, symbols[0] if symbols else [], is_given)
         times += [
             BarTime(
                 bar.metre,
@@ -63,12 +64,16 @@ def write_score(
             at = len(times) - len(spans) + n
             staves[top][0][at] = _with_symbols(staves[top][0][at], own, spans[n], sounding[n])
     # The last note may ring into a bar in which nothing is written.
-    while len(times) > 1 and not any(staff[-1].voices for staff in every_staff):
+    while len(times) > 1 and all(_is_blank(staff[-1]) for staff in every_staff):
         times.pop()
         for staff in every_staff:
             staff.pop()
     parts = tuple(map(_written_part, performance.parts, players, _part_names(performance), staves))
     return Score(printable(settings.title or ""), tuple(times), parts, settings.note_names)
+
+
+def _is_blank(bar: Bar) -> bool:
+    return not bar.voices and not bar.chord_symbols
 
 
 def _with_symbols(bar: Bar, symbols: list[ChordSymbol], span: BarSpan, sounding: Key) -> Bar:
@@ -128,11 +133,20 @@ def _bar_spans(reading: Reading) -> list[BarSpan]:
     ]
 
 
-def _as_pickup(span: BarSpan, reading: Reading, *, is_given: bool) -> BarSpan:
-    """The first bar from its first note on. A bar that lacks very little opens with a rest."""
+def _as_pickup(
+    span: BarSpan, reading: Reading, symbols: list[ChordSymbol], is_given: bool
+) -> BarSpan:
+    """The first bar from its first note or chord on.
+
+    A bar that lacks very little opens with a rest. One that is empty, as before a tune that
+    follows an introduction, stays whole.
+    """
     notes = (placed for part in reading.parts.values() for placed in part)
     places = [at for placed in notes for at in (placed.start, placed.end) if at is not None]
-    first, unit = min(places), min(Fraction(1), Fraction(4, span.metre.denominator))
+    first = min(places + [symbol.offset for symbol in symbols])
+    if first >= span.end:
+        return span
+    unit = min(Fraction(1), Fraction(4, span.metre.denominator))
     # A tuplet is written whole, so it may need a rest before the first note.
     if any(at.denominator & (at.denominator - 1) for at in places if at // 1 == first // 1):
         first -= first % unit

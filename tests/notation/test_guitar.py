@@ -183,7 +183,7 @@ def test_a_bare_melody_gets_no_chords():
         assert symbols(notated(played(TUNE), chord_symbols=True)) == []
 
 
-BACKING = "G2+B2+D3:4 C3+E3+G3:4 G2+B2+D3:3 D3+F#3+A3 G2+B2+D3:4"
+BACKING = "G2+B2+D3:4 C3+E3+G3:4 G2+B2+D3:3 D3+F#3+A3 G2+B2+D3:4 "
 
 
 def test_a_lead_sheet_has_the_tune_and_its_chords_transposed_with_it():
@@ -191,6 +191,16 @@ def test_a_lead_sheet_has_the_tune_and_its_chords_transposed_with_it():
     assert [len(part.staves) for part in piece.score.parts] == [1]
     assert score_rows(piece.score) == [(at, length, midi + 2) for at, length, midi in written(TUNE)]
     assert symbols(piece)[:3] == ["A major", "D major", "A major"]
+
+
+@pytest.mark.parametrize("rest", [2, 8, 11])
+def test_a_lead_sheet_keeps_the_introduction_and_the_ending_as_rests_with_their_chords(rest):
+    tune = f"r:{rest} G4 A4 B4 C5"
+    piece = notated(played(tune), played(BACKING * 2), lead_sheet=True, **STRICT)
+    assert score_rows(piece.score) == written(tune)
+    (bars,) = piece.score.parts[0].staves
+    assert [bar.chord_symbols[0].root.midi % 12 for bar in bars[:2]] == [7, 0]
+    assert bars[-1].chord_symbols and len(bars) == 8
 
 
 def test_a_pianos_lead_sheet_keeps_the_notes_under_one_that_rings_on():

@@ -2,13 +2,12 @@
 
 import json
 from collections import Counter
-from fractions import Fraction
-from itertools import pairwise, product
-from xml.etree import ElementTree
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from helpers import musescore_complaints, notated, played, score_rows, written
+from validity import check_document
 
 from scorify import pipeline
 from scorify.core.keys import Key
@@ -20,16 +19,6 @@ from scorify.formats.musicxml.sheet import read_sheet
 from scorify.formats.musicxml.writer import musicxml
 
 METRES = ("2/4", "3/4", "4/4", "2/2", "3/8", "6/8", "9/8", "12/8", "5/4", "7/8", "3/2", "6/4")
-TYPES = {
-    "breve": 8,
-    "whole": 4,
-    "half": 2,
-    "quarter": 1,
-    "eighth": 0.5,
-    "16th": 0.25,
-    "32nd": 0.125,
-    "64th": 0.0625,
-}
 STEADY = "C4 D4 E4 F4 "
 HARD_CASES = {
     "triplet with a rest": STEADY
@@ -85,44 +74,6 @@ def stated_piece(seed):
 
 def hard_piece(name):
     return notated(played(HARD_CASES[name], 80, touch=0.97), tempo=80, time="4/4", pickup=0)
-
-
-def check_document(document, score):
-    root = ElementTree.fromstring(document)
-    for part in root.iter("part"):
-        divisions, ties = int(part.findtext(".//divisions")), Counter()
-        for measure, time in zip(part.iter("measure"), score.times, strict=True):
-            filled, tuplets = Counter(), Counter()
-            for note in (n for n in measure.iter("note") if n.find("grace") is None):
-                voice = note.findtext("voice", "1")
-                length = Fraction(int(note.findtext("duration")), divisions)
-                for tie in note.iter("tie"):
-                    ties[voice, note.findtext("pitch/step"), note.findtext("pitch/octave")] += (
-                        1 if tie.get("type") == "start" else -1
-                    )
-                if note.find("chord") is not None:
-                    continue
-                filled[voice] += length
-                actual, normal = (
-                    int(note.findtext(f"time-modification/{n}-notes", 1))
-                    for n in ("actual", "normal")
-                )
-                marks = [tuplet.get("type") for tuplet in note.iter("tuplet")]
-                tuplets[voice] += marks.count("start")
-                assert tuplets[voice] == (actual > 1)
-                tuplets[voice] -= marks.count("stop")
-                if note.find("rest[@measure='yes']") is None:
-                    value = Fraction(TYPES[note.findtext("type")]) * Fraction(3, 2) ** len(
-                        note.findall("dot")
-                    )
-                    assert length == value * Fraction(normal, actual)
-            assert set(filled.values()) == {time.length}
-            assert not any(tuplets.values())
-        assert not any(ties.values())
-        for line, staff in product(("pedal", "octave-shift"), "12"):
-            own = (d for d in part.iter("direction") if d.findtext("staff", "1") == staff)
-            ends = [mark.get("type") == "stop" for d in own for mark in d.iter(line)]
-            assert ends == [False, True] * (len(ends) // 2)
 
 
 def check(piece, path):

@@ -1,0 +1,118 @@
+"""Any settings on any small input give a valid score or a ScorifyError, and never a crash."""
+
+import warnings
+
+import pytest
+from helpers import BASS, TUNE, played, sound
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from validity import check_document
+
+from scorify import ScorifyError
+from scorify.core.performance import Part, Performance
+from scorify.core.settings import SETTING_NAMES, Settings, updated
+from scorify.formats.musicxml.writer import musicxml
+from scorify.project import Project
+from scorify.projects import piece_of, start_project
+
+CHORDS = "G2+B3+D4:2 C3+E3+G3:2 D3+F#3+A3:2 G2+B3+D4:2 " * 3
+MUSIC = (
+    TUNE,
+    BASS,
+    CHORDS,
+    "r:9 " + TUNE,
+    "r:3 D5 " + TUNE,
+    "A4",
+    "C5:1/3 D5:1/3 E5:1/3 F5 r:12 G5:1/4 A5:1/4 B5:1/2 C6:3",
+    "C1 C8 r:1/2 C1+C8:5/2",
+)
+SWITCH = (True, False)
+WRITING = {
+    "start": (0, 1.1, 6),
+    "end": (2, 7.3, 500),
+    "texture": ("melody", "chords"),
+    "lowest": ("C3", "A4"),
+    "highest": ("B3", "C6"),
+    "tempo": (30, 100, 260),
+    "time": ("2/4", "3/4", "4/4", "2/2", "6/8", "7/8"),
+    "pickup": (0, 1, "1/2", "1/3", 3),
+    "bars": ("0.3,2.7,5.1", "6.3", "1,1.9,2.8,9,9.9"),
+    "swing": SWITCH,
+    "shortest": (4, 8, 16),
+    "triplets": SWITCH,
+    "key": ("C", "F# minor", "Gb"),
+    "instrument": ("voice", "piano", "clarinet", "bass", "voice,guitar", "auto,ukulele"),
+    "tab": SWITCH,
+    "capo": (2, 12),
+    "strings": ("D2 A2 D3 G3 B3 E4", "G3 D4 A4"),
+    "chord_symbols": SWITCH,
+    "lead_sheet": SWITCH,
+    "title": ("", "<Ode> & 歌"),
+    "note_names": ("letters", "solfege"),
+}
+LISTENING = {
+    "sources": (1, 2),
+    "parts": (1, 2, 4),
+    "remove_drums": SWITCH,
+    "denoise": SWITCH,
+    "method": ("auto", "klapuri", "yin", "acf", "hps", "saa"),
+    "onsets": ("hfc", "complex"),
+    "tuning": (415, 466),
+    "sensitivity": (0, 0.8, 1),
+    "klapuri": ({"most_notes": 1}, {"window_s": 0.046}),
+    "hpss": ({"beta": 1},),
+    "acf": ({"clipping": 0},),
+}
+
+
+def some_of(choices):
+    """A few settings at a time, since most long lists contradict themselves."""
+    names = st.lists(st.sampled_from(sorted(choices)), max_size=4, unique=True)
+    return names.flatmap(
+        lambda chosen: st.fixed_dictionaries({n: st.sampled_from(choices[n]) for n in chosen})
+    )
+
+
+@st.composite
+def performances(draw):
+    bpm = draw(st.sampled_from((60, 100, 170)))
+    jitter_s = draw(st.sampled_from((0, 0.03)))
+    texts = draw(st.lists(st.sampled_from(MUSIC), min_size=1, max_size=3))
+    instruments = st.sampled_from((None, "voice", "piano", "guitar"))
+    parts = [Part(tuple(played(text, bpm, jitter_s=jitter_s)), draw(instruments)) for text in texts]
+    return Performance(tuple(parts))
+
+
+def check_score_or_error(project_with, values):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        try:
+            chosen = updated(Settings(), values)
+            chosen.check()
+            score = piece_of(project_with(chosen)).score
+        except ScorifyError:
+            return
+    check_document(musicxml(score), score)
+
+
+def test_every_setting_is_tried():
+    # A trained model has tests of its own, since it takes a file.
+    assert {*WRITING, *LISTENING, "model"} == SETTING_NAMES
+
+
+@pytest.mark.parametrize("always", [{}, {"lead_sheet": True}])
+@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@given(performance=performances(), values=some_of(WRITING))
+def test_notes_under_any_settings(always, performance, values):
+    check_score_or_error(lambda chosen: Project(performance, chosen), values | always)
+
+
+@settings(max_examples=25, derandomize=True, deadline=None, database=None)
+@given(
+    texts=st.lists(st.sampled_from(MUSIC[:6]), min_size=1, max_size=2),
+    values=some_of(WRITING | LISTENING),
+    listening=some_of(LISTENING),
+)
+def test_sound_under_any_settings(texts, values, listening):
+    audio = sound([note for text in texts for note in played(text, 200)], decay=1)
+    check_score_or_error(lambda chosen: start_project(audio, chosen), values | listening)
