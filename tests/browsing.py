@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 from selenium import webdriver
@@ -13,12 +14,17 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 PATIENCE_S = 45
+FAULTY = Path(__file__).with_name("faulty_scorify.py")
 CENTRED = """
     const [element, done] = arguments;
     element.scrollIntoView({ block: "center" });
     const { x, y, width, height } = element.getBoundingClientRect();
     requestAnimationFrame(() => setTimeout(done, 0, [x + width / 2, y + height / 2]));
 """
+
+
+def eventually(condition):
+    return WebDriverWait(None, PATIENCE_S, 0.02).until(lambda _: condition())
 
 
 class User:
@@ -37,7 +43,7 @@ class User:
         return self.driver.execute_script(f"return {expression}")
 
     def wait(self, expression):
-        return WebDriverWait(self.driver, PATIENCE_S, 0.02).until(lambda _: self.value(expression))
+        return eventually(lambda: self.value(expression))
 
     def settle(self):
         """Until the score is there, and every change has been shown."""
@@ -72,6 +78,10 @@ class User:
         )
         return [int(name.removeprefix("head-")) for name in shapes]
 
+    def download_to(self, folder):
+        behaviour = {"behavior": "allow", "downloadPath": str(folder)}
+        self.driver.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
+
     def complaints(self):
         return [entry["message"] for entry in self.driver.get_log("browser")]
 
@@ -79,8 +89,9 @@ class User:
 class Server:
     """`scorify serve`, with its takes under `folder`."""
 
-    def __init__(self, folder, *arguments):
-        command = [sys.executable, "-m", "scorify", "serve", "--no-open", *map(str, arguments)]
+    def __init__(self, folder, *arguments, is_faulty=False):
+        program = [FAULTY] if is_faulty else ["-m", "scorify"]
+        command = [sys.executable, *program, "serve", "--no-open", *map(str, arguments)]
         environment = os.environ | {"XDG_DATA_HOME": str(folder), "TMPDIR": str(folder)}
         self.takes = folder / "scorify" / "takes"
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment)
@@ -91,8 +102,12 @@ class Server:
         return self
 
     def __exit__(self, *_):
+        self.kill()
+
+    def kill(self):
         self.process.kill()
-        self.process.communicate()
+        self.process.wait()
+        self.process.stdout.close()
 
     def request(self, path, body=None, *, method=None, headers=None):
         """The status and the body. A path with no slash before it lies under the token."""

@@ -1,7 +1,7 @@
 """`transcribe`, and what it returns."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from scorify.api.inputs import AnyPath, Source, path_or_audio, paths_among, settings_from
 from scorify.core.audio import Audio
@@ -15,7 +15,10 @@ from scorify.core.score import Score
 from scorify.core.settings import SOUND_SETTINGS, Settings, given_values, updated
 from scorify.display.summary import decisions
 from scorify.formats.audio.writer import audio_writer
+from scorify.formats.backups import forget
+from scorify.formats.digests import digest_of
 from scorify.formats.files import Writer, check_outputs, write_files, writing
+from scorify.formats.locks import sole_writer_of_projects
 from scorify.formats.project import is_project, read_project
 from scorify.outputs import piece_writers
 from scorify.project import Project
@@ -25,11 +28,20 @@ if TYPE_CHECKING:
     from music21 import stream
 
 
+class _Stored(NamedTuple):
+    """A project, with its file as it was when the project was read."""
+
+    project: Project
+    path: Path
+    digest: str | None
+
+
 class Transcription:
     """What was played, and how it is written. Made by `transcribe`."""
 
     def __init__(self, project: Project, piece: Piece, inputs: list[Path]) -> None:
         self._project, self._piece, self._inputs = project, piece, inputs
+        self._known_digests: dict[Path, str | None] = {}  # of the projects that it read or wrote
 
     @property
     def performance(self) -> Performance:
@@ -69,8 +81,18 @@ class Transcription:
 
             writers[Path(plot)] = writing(notes_picture(self._piece, Path(plot)))
         check_outputs(writers, self._inputs)
-        write_files(writers)
+        self._write(writers)
         return list(writers)
+
+    def _write(self, writers: dict[Path, Writer]) -> None:
+        """A project that another writer has changed since we saw it is kept as a backup."""
+        projects = [path.resolve() for path in writers if is_project(path)]
+        with sole_writer_of_projects(writers):
+            for path in projects:
+                if path in self._known_digests and self._known_digests[path] != digest_of(path):
+                    forget(path)
+            write_files(writers)
+            self._known_digests |= {path: digest_of(path) for path in projects}
 
     def __str__(self) -> str:
         """What was decided, with the flags that override it. For people; the wording may change."""
@@ -110,7 +132,7 @@ def transcribe(
     '3/4'
     """
     earlier = _stored(source)
-    chosen = settings_from(config, settings, earlier.settings if earlier else None)
+    chosen = settings_from(config, settings, earlier.project.settings if earlier else None)
     with reporting(progress):
         return _transcribed(source, earlier, chosen, config)
 
@@ -118,27 +140,35 @@ def transcribe(
 def transcribe_with(source: Path, settings: Settings) -> Transcription:
     """With settings that are already checked. A project keeps those that are not given."""
     if earlier := _stored(source):
-        settings = updated(earlier.settings, given_values(settings))
+        settings = updated(earlier.project.settings, given_values(settings))
     return _transcribed(source, earlier, settings, None)
 
 
-def _stored(source: Source) -> Project | None:
+def _stored(source: Source) -> _Stored | None:
     place = path_or_audio(source)
-    return read_project(place) if isinstance(place, Path) and is_project(place) else None
+    if not isinstance(place, Path) or not is_project(place):
+        return None
+    digest = digest_of(place)  # It comes first, so that a change during the reading is noticed.
+    return _Stored(read_project(place), place.resolve(), digest)
 
 
 def _transcribed(
-    source: Source, earlier: Project | None, settings: Settings, config: AnyPath | None
+    source: Source, earlier: _Stored | None, settings: Settings, config: AnyPath | None
 ) -> Transcription:
     place = path_or_audio(source)
-    project = with_settings(earlier, settings) if earlier else start_project(place, settings)
+    project = (
+        with_settings(earlier.project, settings) if earlier else start_project(place, settings)
+    )
     piece = piece_of(project)
     if not project.recording and isinstance(place, Path):
         _warn_of_surprises(piece, settings, place)
     # A project may be saved over itself, since the new one holds all of the old.
     recording = project.recording.place if project.recording else None
     inputs = paths_among(None if earlier else source, recording, config, settings.model)
-    return Transcription(project, piece, [path.absolute() for path in inputs])
+    result = Transcription(project, piece, [path.absolute() for path in inputs])
+    if earlier:
+        result._known_digests[earlier.path] = earlier.digest
+    return result
 
 
 def _warn_of_surprises(piece: Piece, settings: Settings, path: Path) -> None:

@@ -1,5 +1,6 @@
 """scorify serve"""
 
+import signal
 import threading
 import webbrowser
 from contextlib import suppress
@@ -33,5 +34,13 @@ def serve(
         if show:  # A browser for the terminal would not return, so this cannot wait for it.
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
+    if context.obj:
+        _stop_with_the_terminal()
     with suppress(KeyboardInterrupt):
         run_server(file, port, announce)
+
+
+def _stop_with_the_terminal() -> None:
+    """In good order, so that no scratch file is left. Under nohup the server goes on."""
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))

@@ -185,7 +185,10 @@ def transcribe(
         raise ScorifyError("A folder, --format, --jobs and --scheduler need --out-dir; add it.")
     outputs = _outputs(inputs[0], output, show)
     _check(inputs[0], outputs, stems, plot)
-    with progress_bar() as progress:
+    from scorify.formats.locks import sole_writer_of_projects
+
+    # The lock is held from the reading on, so that no other writer's change falls in between.
+    with sole_writer_of_projects(outputs), progress_bar() as progress:
         result = scorify.transcribe(inputs[0], config=config, progress=progress, **settings)
         written = result.save(*outputs, stems=stems, plot=plot)
     print(result)

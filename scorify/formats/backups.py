@@ -28,6 +28,12 @@ def remember(path: Path) -> None:
         _record(path).write_text(_digest(path))
 
 
+def forget(path: Path) -> None:
+    """From now on the file counts as somebody's work, whoever wrote it."""
+    with suppress(OSError):
+        _record(path).unlink()
+
+
 def holds_work(path: Path, replacement: Path) -> bool:
     """Whether anything would be lost if `path` were replaced."""
     with suppress(OSError):

@@ -1,4 +1,4 @@
-"""The server's addresses. All lie under its token."""
+"""The server's addresses. All lie under its token, and are for its own page alone."""
 
 import io
 import json
@@ -6,7 +6,6 @@ import re
 import threading
 import zipfile
 from collections.abc import Callable
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -16,35 +15,39 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Mount, Route
-from starlette.staticfiles import StaticFiles
 
 from scorify.core.errors import ScorifyError, collected_warnings
 from scorify.formats.audio.writer import encode_audio
-from scorify.formats.files import replace_file
+from scorify.formats.digests import digest_of
 from scorify.outputs import file_contents
-from scorify.server.changes import CHANGES
+from scorify.server.changes import changed
+from scorify.server.history import Mended
 from scorify.server.library import Library, UnknownTakeError
-from scorify.server.take import FAULT, Take
-from scorify.server.views import DOWNLOADS, other_readings, take_view
+from scorify.server.scratch import Scratch
+from scorify.server.shapes import parse_change
+from scorify.server.take import FAULT, Show, Take
+from scorify.server.views import DOWNLOADS, other_readings, sound_version, take_view
 from scorify.web.review import ASSETS
-from scorify.web.view import PAGE_WIDTHS, sound_names, sound_of, spectrogram_file
+from scorify.web.view import PAGE_WIDTHS, Json, sound_names, sound_of, spectrogram_file
 
 LARGEST_UPLOAD_BYTES = 2_000_000_000  # This holds three hours of sound from a CD.
 LARGEST_CHANGE_BYTES = 100_000
 BAD_REQUEST, NOT_FOUND, TOO_LARGE, SERVER_FAULT = 400, 404, 413, 500
-MALFORMED = (LookupError, TypeError, ValueError, OverflowError, AttributeError, RecursionError)
+# Python would ask the system, and the registry of Windows may call a script plain text.
+ASSET_TYPES = {".js": "text/javascript", ".css": "text/css"}
 _engraving = threading.Lock()  # Neither music21 nor Verovio is made for threads.
 
 
-def application(library: Library, scratch: Path, token: str) -> Starlette:
-    """Sounds for the browser are kept in `scratch` while the server runs."""
+def application(library: Library, scratch: Scratch, token: str) -> Starlette:
     routes = [
         Route("/", _page),
-        Mount("/assets", StaticFiles(directory=str(ASSETS))),
+        Route("/assets/{name}", _asset),
         Route("/takes", _list),
         Route("/takes", _upload, methods=["POST"]),
         Route("/takes/{id}", _status),
         Route("/takes/{id}", _delete, methods=["DELETE"]),
+        Route("/takes/{id}/listening", _listen, methods=["POST"]),
+        Route("/takes/{id}/listening", _stop_listening, methods=["DELETE"]),
         Route("/takes/{id}/view", _view),
         Route("/takes/{id}/changes", _change, methods=["POST"]),
         Route("/takes/{id}/readings", _readings),
@@ -79,22 +82,38 @@ def _library(request: Request) -> Library:
 
 
 def _take(request: Request) -> Take:
-    return _library(request).take(request.path_params["id"])
+    take = _library(request).take(request.path_params["id"])
+    _library(request).release_idle_takes()
+    return take
 
 
 def _page(_: Request) -> Response:
     return HTMLResponse((ASSETS / "page.html").read_bytes())
 
 
+def _asset(request: Request) -> Response:
+    for asset in ASSETS.iterdir():
+        media_type = ASSET_TYPES.get(Path(asset.name).suffix)
+        if media_type and asset.name == request.path_params["name"]:
+            return Response(asset.read_bytes(), media_type=media_type)
+    raise HTTPException(NOT_FOUND, "There is no such file.")
+
+
 def _list(request: Request) -> Response:
+    _library(request).release_idle_takes()
     takes = [entry._asdict() for entry in _library(request).entries()]
     return _json({"takes": takes, "largestBytes": LARGEST_UPLOAD_BYTES})
 
 
 async def _upload(request: Request) -> Response:
+    """A recording brings an id made from its content, so that sending it twice makes one take."""
     limit = f"The file is larger than {LARGEST_UPLOAD_BYTES / 1e9:g} GB; use a part of it."
+    name = request.query_params.get("name", "")
+    own_id = request.query_params.get("id")
+    if own_id and _library(request).has(own_id):
+        return _json({"id": own_id})
     try:
-        with _library(request).adding(request.query_params.get("name", "")) as (take_id, file):
+        with _library(request).adding(name, own_id) as (take_id, file):
             await _receive(request, file.write, LARGEST_UPLOAD_BYTES, limit)
     except ClientDisconnect:
         return Response(status_code=BAD_REQUEST)
@@ -115,101 +134,116 @@ async def _receive(
 
 def _status(request: Request) -> Response:
     take = _take(request)
-    facts = {"name": take.name, "stage": take.stage, "share": take.share}
-    return _json(facts | {"isReady": take.is_ready, "isNew": take.is_new, "failure": take.error})
+    return _json(
+        {
+            "name": take.name,
+            "stage": take.stage,
+            "share": take.share,
+            "isReady": take.is_ready,
+            "isNew": take.is_new,
+            "failure": take.error,
+            "revision": digest_of(take.path) if take.is_ready else None,
+        }
+    )
+
+
+def _listen(request: Request) -> Response:
+    _library(request).take(request.path_params["id"], retries=True)
+    return _status(request)
+
+
+def _stop_listening(request: Request) -> Response:
+    _take(request).stop_listening()
+    return _status(request)
 
 
 def _delete(request: Request) -> Response:
     _library(request).delete(request.path_params["id"])
-    for path in request.app.state.scratch.iterdir():
-        if path.name.partition("-")[0] == request.path_params["id"]:
-            path.unlink(missing_ok=True)
     return _json({})
 
 
-def _view(request: Request, change: Callable[[Take], None] = lambda _: None) -> Response:
-    take, layout = _take(request), request.query_params.get("layout", "wide")
+def _shower(request: Request, take: Take) -> Show:
+    """The function that makes the view which this request asks for."""
+    layout = request.query_params.get("layout", "wide")
     if layout not in PAGE_WIDTHS:
         raise HTTPException(BAD_REQUEST, "There is no such layout.")
     sight = request.query_params.get("sight", "")
     in_sight = int(sight) if re.fullmatch("[0-9]{1,6}", sight) else None
-    with take.lock:
-        change(take)
+
+    def show(now: Mended) -> Json:
         with _engraving:
-            return _json(take_view(take, request.path_params["id"], layout, in_sight))
+            return take_view(take, now, request.path_params["id"], layout, in_sight)
+
+    return show
+
+
+def _view(request: Request) -> Response:
+    take = _take(request)
+    view = take.view(_shower(request, take))
+    return _json(view | {"revision": take.revision})
 
 
 async def _change(request: Request) -> Response:
     body = io.BytesIO()
     await _receive(request, body.write, LARGEST_CHANGE_BYTES, "The change is too large.")
+    asked = parse_change(body.getvalue())
 
-    def change(take: Take) -> None:
-        try:
-            asked = json.loads(body.getvalue())
-            if asked["action"] in ("undo", "redo"):
-                return take.step(back=asked["action"] == "undo")
-            with collected_warnings() as warnings:
-                project = CHANGES[asked["action"]](take.now, asked)
-        except MALFORMED:
-            raise HTTPException(BAD_REQUEST, "Scorify did not understand that change.") from None
-        take.change(project, warnings)
+    def change() -> Response:
+        take = _take(request)
+        view = take.change(lambda now: changed(now, asked), _shower(request, take))
+        return _json(view | {"revision": take.revision})
 
-    return await run_in_threadpool(_view, request, change)
+    return await run_in_threadpool(change)
 
 
 def _readings(request: Request) -> Response:
-    with (take := _take(request)).lock:
-        return _json(other_readings(take))
+    take = _take(request)
+    with take.current() as now:
+        return _json(other_readings(take, now))
 
 
 def _sound(request: Request) -> Response:
     """As WAV, in which a browser can find any place exactly."""
-    piece, number = _take(request).now.piece, request.path_params["number"]
-    if not (sound := piece.playable) or number not in sound_names(piece):
+    now, number = _take(request).now, request.path_params["number"]
+    if not (sound := now.piece.playable) or number not in sound_names(now.piece):
         raise HTTPException(NOT_FOUND, "There is no such sound.")
-    path = _kept(
-        request,
-        f"{number}.wav",
-        lambda: bytes(encode_audio(sound_of(sound, number), "WAV", "PCM_16")),
-    )
-    return FileResponse(path, media_type="audio/wav")
+
+    def made() -> bytes:
+        return bytes(encode_audio(sound_of(sound, number), "WAV", "PCM_16"))
+
+    return FileResponse(_kept(request, now, f"{number}.wav", made), media_type="audio/wav")
 
 
 def _spectrogram(request: Request) -> Response:
-    piece = _take(request).now.piece
-    if not (sound := piece.playable):
+    now = _take(request).now
+    if not (sound := now.piece.playable):
         raise HTTPException(NOT_FOUND, "There is no sound to draw.")
-    path = _kept(
-        request, "picture.jpg", lambda: spectrogram_file(sound, piece.performance.tuning_hz)
-    )
-    return FileResponse(path, media_type="image/jpeg")
+
+    def made() -> bytes:
+        return spectrogram_file(sound, now.piece.performance.tuning_hz)
+
+    return FileResponse(_kept(request, now, "picture.jpg", made), media_type="image/jpeg")
 
 
-def _kept(request: Request, name: str, made: Callable[[], bytes]) -> Path:
-    """A file that is made when it is first asked for."""
-    path = request.app.state.scratch / f"{request.path_params['id']}-{name}"
-    with _lock_of(path):
-        if not path.exists():
-            replace_file(path, made())
-    return path
-
-
-@lru_cache
-def _lock_of(_: Path) -> threading.Lock:
-    return threading.Lock()
+def _kept(request: Request, now: Mended, name: str, made: Callable[[], bytes]) -> Path:
+    scratch: Scratch = request.app.state.scratch
+    return scratch.file(request.path_params["id"], f"{sound_version(now.project)}-{name}", made)
 
 
 def _source(request: Request) -> Response:
-    return FileResponse(_take(request).source, media_type="application/octet-stream")
+    source = _library(request).source_of(request.path_params["id"])
+    if not source.is_file():
+        raise HTTPException(NOT_FOUND, f"{source} is no longer there.")
+    return FileResponse(source, media_type="application/octet-stream")
 
 
 def _file(request: Request) -> Response:
     """Several pages of pictures come as one ZIP archive. The page gives the file its name."""
-    (project, piece, _), extension = _take(request).now, request.path_params["extension"]
+    extension = request.path_params["extension"]
     if extension not in DOWNLOADS:
         raise HTTPException(NOT_FOUND, "There is no such format.")
-    with _engraving, collected_warnings():
-        contents = file_contents(project, piece, Path(f"score.{extension}").absolute())
+    with _take(request).current() as now, _engraving, collected_warnings():
+        contents = file_contents(now.project, now.piece, Path(f"score.{extension}").absolute())
     if len(contents) == 1:
         return Response(contents[0], media_type="application/octet-stream")
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:

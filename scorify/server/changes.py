@@ -14,7 +14,7 @@ from scorify.core.piece import Piece
 from scorify.core.settings import SHORTEST_BAR_S, updated
 from scorify.project import Project
 from scorify.projects import with_settings
-from scorify.server.take import Mended
+from scorify.server.history import History, Mended
 from scorify.web.view import listed_notes, origin_s
 
 # No setting that names a file is among these.
@@ -167,7 +167,7 @@ def _add_note(now: Mended, request: Request) -> Project:
     end_s = max(note.offset_s for note, _ in notes)
     end_s = start_s + now.piece.sound.duration_s if now.piece.sound else end_s
     onset_s, offset_s = (round(start_s + float(request[name]), 3) for name in ("onS", "offS"))
-    if not start_s <= onset_s <= end_s or not offset_s < np.inf:
+    if not start_s <= onset_s <= end_s:
         raise ScorifyError("That place lies outside the music; click within it.")
     offset_s = max(min(offset_s, end_s), onset_s + SHORTEST_NOTE_S)
     near, part = min(notes, key=lambda p: abs(p[0].midi - midi) + 4 * abs(p[0].onset_s - onset_s))
@@ -185,3 +185,12 @@ CHANGES: dict[str, Callable[[Mended, Request], Project]] = {
     "delete note": _delete_note,
     "add note": _add_note,
 }
+
+
+def changed(now: Mended, request: Request) -> History:
+    """The take's history after a request that `shapes.py` has checked."""
+    if request["action"] == "undo":
+        return now.history.undone()
+    if request["action"] == "redo":
+        return now.history.redone()
+    return now.history.changed_to(CHANGES[request["action"]](now, request))

@@ -1,5 +1,6 @@
 """What the server tells the page about an open take."""
 
+import zlib
 from itertools import islice
 
 from scorify.arrangement import with_instruments
@@ -7,9 +8,11 @@ from scorify.core.errors import collected_warnings
 from scorify.core.instruments import INSTRUMENTS
 from scorify.core.settings import given_values
 from scorify.display.summary import described_grid
+from scorify.project import Project
 from scorify.projects import piece_of
 from scorify.rhythm.alternatives import are_alike, other_grids
 from scorify.server.changes import PAGE_SETTINGS, as_read, opening_taps_s
+from scorify.server.history import Mended
 from scorify.server.take import Take
 from scorify.web.view import Json, grid_view, origin_s, sound_names, view_of
 
@@ -28,12 +31,17 @@ DOWNLOADS = {
 }
 
 
-def take_view(take: Take, take_id: str, layout: str, in_sight: int | None) -> Json:
+def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int | None) -> Json:
     """The review page's data, with what mending needs. Addresses are relative to the page."""
-    (project, piece, warnings), home = take.now, f"takes/{take_id}"
+    project, piece = now.project, now.piece
+    home = f"takes/{take_id}"
+    version = sound_version(project)
     grid, settings = piece.readings[0].grid, given_values(project.settings)
     settings["tab"] = project.settings.wants_tablature
-    sounds = [{"name": name, "url": f"{home}/sounds/{n}"} for n, name in sound_names(piece).items()]
+    sounds = [
+        {"name": name, "url": f"{home}/sounds/{n}?{version}"}
+        for n, name in sound_names(piece).items()
+    ]
     downloads = [
         {"name": name, "extension": extension, "url": f"{home}/files/{extension}"}
         for extension, name in DOWNLOADS.items()
@@ -42,11 +50,15 @@ def take_view(take: Take, take_id: str, layout: str, in_sight: int | None) -> Js
         own = {"extension": take.source.suffix[1:], "url": f"{home}/source"}
         downloads.append({"name": "The recording"} | own)
     named = with_instruments(project.performance, project.settings).parts
-    return view_of(piece, (layout,), in_sight) | {
+    if now.is_engraved:
+        view = view_of(piece, (layout,), in_sight)
+    else:
+        view = view_of(piece, ()) | {"scores": {layout: []}}
+    return view | {
         "sounds": sounds,
-        "spectrogram": f"{home}/spectrogram" if piece.playable else None,
+        "spectrogram": f"{home}/spectrogram?{version}" if piece.playable else None,
         "downloads": downloads,
-        "warnings": warnings,
+        "warnings": now.warnings,
         "settings": {name: value for name, value in settings.items() if name in PAGE_SETTINGS},
         "decided": {
             "time": str(grid.metre),
@@ -58,14 +70,22 @@ def take_view(take: Take, take_id: str, layout: str, in_sight: int | None) -> Js
         "instruments": list(INSTRUMENTS),
         "hasOwnBars": not settings.keys().isdisjoint(("bars", "time", "tempo", "pickup")),
         "wasHeard": project.recording is not None,
-        "canUndo": bool(take.past),
-        "canRedo": bool(take.future),
+        "canUndo": bool(now.history.past),
+        "canRedo": bool(now.history.future),
     }
 
 
-def other_readings(take: Take) -> list[Json]:
+def sound_version(project: Project) -> int:
+    """It changes when the project, changed from outside, has other sound than the page plays."""
+    settings, recording = project.settings, project.recording
+    file = recording and (recording.size_bytes, recording.sha256)
+    facts = (file, settings.start, settings.end, settings.denoise, settings.remove_drums)
+    return zlib.crc32(repr(facts).encode())
+
+
+def other_readings(take: Take, now: Mended) -> list[Json]:
     """Each is worked out in full, so that its metronome is what choosing it would give."""
-    project, piece, _ = take.now
+    project, piece = now.project, now.piece
     seen, readings = [piece.readings[0].grid], list[Json]()
     for opening in islice(other_grids(piece.readings[0]), MOST_TRIED):
         choice = str(opening.metre), opening_taps_s(opening, piece)

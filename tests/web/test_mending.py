@@ -1,9 +1,7 @@
 """`scorify serve`, as a user meets it: a real browser, and the real server."""
 
-import time
-
 import pytest
-from browsing import PATIENCE_S, Server, User
+from browsing import Server, User, eventually
 from helpers import TUNE, played, sound
 from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
@@ -53,15 +51,10 @@ def tap(user, times_s):
 
 
 def downloaded(user, folder, name):
-    user.driver.execute_cdp_cmd(
-        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(folder)}
-    )
+    user.download_to(folder)
     user.click("#download summary")
     user.click(f'#downloads a[download$=".{name.rpartition(".")[2]}"]')
-    deadline_s = time.monotonic() + PATIENCE_S
-    while not ((folder / name).exists() and (folder / name).stat().st_size):
-        assert time.monotonic() < deadline_s, list(folder.iterdir())
-        time.sleep(0.05)
+    eventually(lambda: (folder / name).exists() and (folder / name).stat().st_size)
     return folder / name
 
 
@@ -209,7 +202,7 @@ def test_a_bad_file_gets_a_sentence_and_titles_stay_text(chromium, server, tmp_p
     assert user.texts("#takes a")[0] == TITLE
 
     count = len(list(server.takes.iterdir()))
-    user.click("#takes button")
+    user.click("#takes button[aria-label^=Delete]")
     user.driver.switch_to.alert.accept()
     user.wait(f"byId('takes').children.length === {count - 1}")
     assert len(list(server.takes.iterdir())) == count - 1

@@ -136,7 +136,7 @@ def test_a_bad_file_gets_the_command_line_s_sentence(server, cli, name, content)
     Path(name).write_bytes(content)
     take, failure = server.upload(content, name)
     assert cli("transcribe", name).err == f"Error: {failure}\n"
-    assert not (server.takes.parent / take).exists()
+    assert server.request(f"{take}/source") == (200, content)
 
 
 @pytest.mark.parametrize(
@@ -145,6 +145,9 @@ def test_a_bad_file_gets_the_command_line_s_sentence(server, cli, name, content)
         "",
         "[]",
         '{"action": 3}',
+        '{"action": "transpose"}',
+        '{"action": "settings", "values": 3}',
+        '{"action": "change note", "note": {"onS": 0}, "semitones": "up"}',
         '{"action": "tap", "timesS": []}',
         '{"action": "tap", "timesS": [1e9]}',
         '{"action": "add note", "onS": NaN, "offS": 1, "midi": 60}',
@@ -159,7 +162,7 @@ def test_a_change_that_makes_no_sense_changes_nothing(server, duet, body):
     assert project.read_bytes() == before
 
 
-def test_cancelling_leaves_nothing(server, tmp_path):
+def test_deleting_during_the_listening_leaves_nothing(server, tmp_path):
     scorify.write_audio(sound(played(f"{TUNE} " * 30)), tmp_path / "long.wav")
     take = (
         "takes/"

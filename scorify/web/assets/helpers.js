@@ -28,6 +28,13 @@ const setPressed = (id, pressed) => byId(id).setAttribute("aria-pressed", presse
 
 const minutes = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
 
+const dateAndTime = (date) => date.toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+
+const offerFile = (blob, name) => make("a", { href: URL.createObjectURL(blob), download: name }).click();
+
+// For a button that goes when it is clicked: a double click must not press what takes its place.
+const onFirstClick = (action) => (event) => event.detail > 1 || action();
+
 function noteName(midi) {
   const names = ["C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"];
   return names[midi % 12] + (Math.floor(midi / 12) - 1);

@@ -6,27 +6,47 @@ const microphone = {
   UNPROCESSED: { echoCancellation: false, noiseSuppression: false, autoGainControl: false },
   BITS_PER_S: 192000,
   METER_MS: 80,
+  CHUNK_MS: 1000, // A tab that is closed loses no more than this.
 
-  // Gives the recording as a file, or undefined if the user cancels.
-  async record() {
+  // Records until `signal` is aborted or the microphone goes. Gives the file, its key in `keeping`
+  // and whether it is kept there; or undefined, if it ended before there was any sound.
+  async record(signal) {
     const stream = await navigator.mediaDevices.getUserMedia({ audio: this.UNPROCESSED }).catch(() => {
       throw new Error("The microphone cannot be used; connect one, and allow it in the browser.");
     });
+    const key = crypto.randomUUID();
+    try {
+      return await keeping.whileRecording(key, () => (signal.aborted ? undefined : this.capture(stream, key, signal)));
+    } finally {
+      this.release(stream);
+    }
+  },
+
+  async capture(stream, key, signal) {
     const recorder = new MediaRecorder(stream, { audioBitsPerSecond: this.BITS_PER_S });
-    const stopMeter = this.meter(stream);
-    const recorded = new Promise((resolve) => (recorder.ondataavailable = (event) => resolve(event.data)));
-    let wanted = true;
-    byId("stop").onclick = () => recorder.stop();
-    byId("discard").onclick = () => {
-      wanted = false;
-      recorder.stop();
+    const title = `Recording, ${dateAndTime(new Date())}`;
+    const blobs = [];
+    const storing = [];
+    const name = () => `${title}.${blobs[0].type.match(/\/(\w+)/)?.[1] ?? "webm"}`;
+    recorder.ondataavailable = ({ data }) => {
+      if (!data.size) return;
+      blobs.push(data);
+      storing.push(keeping.add(key, blobs.length, name(), data));
     };
-    recorder.start();
-    const blob = await recorded;
+    const stopped = new Promise((resolve) => (recorder.onstop = resolve));
+    signal.onabort = () => recorder.stop();
+    recorder.start(this.CHUNK_MS);
+    const stopMeter = this.meter(stream);
+    await stopped;
     stopMeter();
+    this.release(stream);
+    if (!blobs.length) return undefined;
+    const isKept = (await Promise.all(storing)).every(Boolean);
+    return { key, file: new File(blobs, name()), isKept };
+  },
+
+  release(stream) {
     for (const track of stream.getTracks()) track.stop();
-    const when = new Date().toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-    return wanted ? new File([blob], `Recording, ${when}.${blob.type.match(/\/(\w+)/)?.[1] ?? "webm"}`) : undefined;
   },
 
   meter(stream) {
@@ -42,6 +62,8 @@ const microphone = {
     return () => {
       clearInterval(timer);
       context.close();
+      byId("level").value = 0;
+      byId("recorded").textContent = minutes(0);
     };
   },
 };

@@ -48,7 +48,7 @@ const page = {
   },
 
   showTime(follows = true) {
-    const nowS = audio.currentTime;
+    const nowS = mediaClock.nowS();
     score.showTime(nowS, follows);
     roll.showTime(nowS, follows);
     byId("clock").textContent = minutes(nowS + this.view.startS);

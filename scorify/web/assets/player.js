@@ -92,13 +92,14 @@ const player = {
   },
 
   replan() {
+    mediaClock.reset();
     synth.silence();
     this.plannedS = audio.currentTime - this.LEAD_IN_S;
   },
 
   tick() {
     if (audio.paused || audio.seeking || audio.readyState < audio.HAVE_FUTURE_DATA) return;
-    const [nowS, endS] = [audio.currentTime, this.loop.endS ?? Infinity];
+    const [nowS, endS] = [mediaClock.nowS(), this.loop.endS ?? Infinity];
     if (nowS >= endS) return this.jump(this.loop.startS);
     const [fromS, toS] = [Math.max(this.plannedS, nowS - this.AHEAD_S), Math.min(nowS + this.AHEAD_S, endS)];
     const isDue = (timeS) => fromS <= timeS && timeS < toS;

@@ -2,6 +2,7 @@
 "use strict";
 
 const server = {
+  FORBIDDEN: 403,
   takeId: undefined,
   queue: Promise.resolve(),
   waiting: 0,
@@ -10,9 +11,12 @@ const server = {
   async fetch(url, options) {
     const response = await fetch(url, options).catch((error) => {
       if (error.name === "AbortError") throw error;
-      throw new Error("Scorify has stopped. Your work is saved; run `scorify serve` to go on.");
+      throw new Error("Scorify has stopped, so this tab can save nothing. Run `scorify serve`, and go on in the page that it opens.");
     });
     if (response.ok) return response;
+    if (response.status === this.FORBIDDEN) {
+      throw new Error("Scorify was started again, so this tab can save nothing. Go on in the page that `scorify serve` opened last.");
+    }
     const isJson = response.headers.get("Content-Type") === "application/json";
     throw new Error(isJson ? (await response.json()).error : await response.text());
   },
@@ -51,6 +55,14 @@ const server = {
     return this.inTurn(async (takeId) => this.show(takeId, await this.ask(`takes/${takeId}/view?layout=${page.layout}`)));
   },
 
+  // Another tab or another Scorify may have changed the take while the user was away.
+  async catchUp() {
+    const { view } = page;
+    if (!view || this.waiting) return;
+    const status = await this.ask(`takes/${this.takeId}`).catch((error) => this.tell(error.message));
+    if (status && view === page.view && status.revision !== view.revision) this.refresh();
+  },
+
   // `describe` is called when the change's turn comes. It gives the request, if there is still
   // one, and its `selects` is the note to select afterwards.
   change(describe) {
@@ -69,8 +81,11 @@ const server = {
   async showRest(takeId, view) {
     const [layout] = Object.keys(view.scores);
     if (!view.scores[layout].includes(null)) return;
-    view.scores = (await this.ask(`takes/${takeId}/view?layout=${layout}`)).scores;
+    const whole = await this.ask(`takes/${takeId}/view?layout=${layout}`);
     if (view !== page.view) return;
+    // The change may have been undone, because its later bars could not be engraved.
+    if (whole.revision !== view.revision || !whole.scores[layout].length) return this.show(takeId, whole);
+    view.scores = whole.scores;
     score.load(view, view.scores[layout]);
     page.select(page.selected);
     page.showTime(false);
@@ -95,8 +110,7 @@ const server = {
   download(link) {
     return this.inTurn(async () => {
       const blob = await (await this.fetch(link.href)).blob();
-      const download = link.download + (blob.type === "application/zip" ? ".zip" : "");
-      make("a", { href: URL.createObjectURL(blob), download }).click();
+      offerFile(blob, link.download + (blob.type === "application/zip" ? ".zip" : ""));
     });
   },
 };
@@ -106,4 +120,5 @@ byId("downloads").onclick = (event) => {
   event.preventDefault();
   if (event.target.matches("a")) server.download(event.target);
 };
+addEventListener("focus", () => server.catchUp());
 page.narrow.onchange = () => page.view && server.refresh();

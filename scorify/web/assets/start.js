@@ -1,17 +1,26 @@
-// The start page: bring a file, follow its progress, and open or delete earlier takes.
-// The address after "#" names the take that is open.
+// The start page: bring files, record, and follow a take until its score is there.
+// The address after "#" names the take that is open, or says that the microphone is on.
 "use strict";
 
 const start = {
   POLL_MS: 200,
-  largestBytes: Infinity,
+  RECORD: "record",
+  card: undefined,
+  recording: undefined, // Aborting this ends the recording. The reason says whether to listen to it.
+  visit: 0, // It counts the changes of address, so that slow work can tell that the user has left.
 
   showCard(name) {
+    this.card = name;
     byId("start").hidden = false;
     byId("piece").hidden = true;
     for (const card of ["drop", "recording", "working"]) byId(card).hidden = card !== name;
-    byId("earlier").hidden = name !== "drop" || !byId("takes").children.length;
+    this.showLists();
     document.title = "Scorify";
+  },
+
+  showLists() {
+    byId("unsent").hidden = !byId("arrivals").children.length;
+    byId("earlier").hidden = this.card !== "drop" || !byId("takes").children.length;
   },
 
   showProgress(name, stage, share) {
@@ -22,91 +31,121 @@ const start = {
     else byId("progress").removeAttribute("value");
   },
 
+  // Unlike a link, this shows the new place at once, and Back does not return to the old one.
+  replacePlace(place) {
+    history.replaceState(null, "", `#${place}`);
+    return this.route();
+  },
+
   async route() {
-    server.takeId = location.hash.slice(1) || undefined;
+    const place = location.hash.slice(1);
+    const visit = ++this.visit;
+    if (place === this.RECORD && !this.recording) return this.replacePlace(""); // Only the button turns it on.
+    server.takeId = place && place !== this.RECORD ? place : undefined;
     player.unload();
     tapping.end();
     page.view = page.selected = undefined;
+    if (place === this.RECORD) return this.showCard("recording");
+    this.recording?.abort({ listens: false });
+    if (!server.takeId) {
+      byId("takes").replaceChildren(); // So they are put in order again.
+      this.showCard("drop");
+      return takes.update();
+    }
     try {
-      await (server.takeId ? this.open(server.takeId) : this.list());
+      await this.open(server.takeId, visit);
     } catch (error) {
+      if (visit !== this.visit) return;
       server.tell(error.message);
-      if (server.takeId) location.replace("#");
-      else this.showCard("drop");
+      this.replacePlace("");
     }
   },
 
-  async list() {
-    const { takes, largestBytes } = await server.ask("takes");
-    this.largestBytes = largestBytes;
-    byId("largest").textContent = `${largestBytes / 1e9} GB`;
-    byId("takes").replaceChildren(...takes.map((take) => this.row(take)));
-    if (!server.takeId) this.showCard("drop");
-  },
-
-  row(take) {
-    const when = new Date(1000 * take.changed_s).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-    const remove = button("Delete", () => confirm(`Delete “${take.title}” and its recording from Scorify?`) && this.remove(take.id));
-    const own = [make("span", { className: "quiet" }, when), remove];
-    return make("li", {}, make("a", { href: `#${take.id}` }, take.title), ...(take.is_own ? own : []));
-  },
-
-  async remove(takeId) {
-    server.takeId = undefined;
-    await server.ask(`takes/${takeId}`, { method: "DELETE" }).catch((error) => server.tell(error.message));
-    if (location.hash.slice(1)) location.replace("#");
-    else this.route();
-  },
-
-  async open(takeId) {
-    while (takeId === server.takeId) {
+  async open(takeId, visit) {
+    while (visit === this.visit) {
       const status = await server.ask(`takes/${takeId}`);
-      if (takeId !== server.takeId) return;
+      if (visit !== this.visit) return;
       if (status.failure) throw new Error(status.failure);
-      // Only a take that has no score yet goes when the user cancels.
-      byId("cancel").onclick = () => (status.isNew && !status.isReady ? this.remove(takeId) : location.replace("#"));
+      byId("cancel").onclick = onFirstClick(() => this.cancel(takeId, status));
       this.showProgress(status.name, status.isReady ? "Engraving" : status.stage, status.isReady ? 0 : status.share);
-      if (status.isReady) return this.showPiece(takeId);
+      if (status.isReady) return this.showPiece(takeId, visit);
       await new Promise((resolve) => setTimeout(resolve, this.POLL_MS));
     }
   },
 
-  async showPiece(takeId) {
+  cancel(takeId, { name, isNew, isReady }) {
+    this.replacePlace("");
+    if (isNew && !isReady) takes.cancel(takeId, name);
+    else server.tell(`“${name}” was not opened. It stays in your takes.`);
+  },
+
+  async showPiece(takeId, visit) {
     const view = await server.ask(`takes/${takeId}/view?layout=${page.layout}`);
-    if (takeId !== server.takeId) return;
+    if (visit !== this.visit) return;
     byId("start").hidden = true;
     server.show(takeId, view);
     scrollTo(0, 0);
   },
 
-  async bring(file) {
-    if (!file) return this.route();
-    if (file.size > this.largestBytes) return server.tell(`${file.name} is larger than ${byId("largest").textContent}; use a part of it.`);
-    const upload = new AbortController();
+  // A file that comes alone is opened, unless the user has turned to something else by then.
+  async bring(brought) {
     server.tell();
-    audio.pause();
-    this.showProgress(file.name, "Copying");
-    byId("cancel").onclick = () => upload.abort();
-    try {
-      const { id } = await server.ask(`takes?name=${encodeURIComponent(file.name)}`, { method: "POST", body: file, signal: upload.signal });
-      location.hash = id;
-    } catch (error) {
-      if (error.name !== "AbortError") server.tell(error.message);
+    if (server.takeId) {
+      history.pushState(null, "", "#");
       this.route();
+    }
+    const { visit } = this;
+    const isBusy = () => arrivals.all.some((arrival) => arrival.sending);
+    const comesAlone = brought.length === 1 && !isBusy();
+    const [id] = await Promise.all(brought.map((arrival) => arrivals.send(arrival)));
+    if (id && comesAlone && !isBusy() && !this.recording && visit === this.visit) location.hash = id;
+  },
+
+  bringFiles(files) {
+    if (files.length) this.bring(files.map((file) => ({ key: crypto.randomUUID(), file })));
+  },
+
+  onDrop({ items }) {
+    const dropped = [...items].filter((item) => item.kind === "file");
+    const isFolder = (item) => item.webkitGetAsEntry()?.isDirectory;
+    const folders = dropped.filter(isFolder).map((item) => item.webkitGetAsEntry().name);
+    this.bringFiles(dropped.filter((item) => !isFolder(item)).map((item) => item.getAsFile()));
+    if (folders.length) server.tell(...folders.map((name) => `“${name}” is a folder; open it, and drop the files that are in it.`));
+  },
+
+  // However a recording ends, its sound is kept. Only the user's Stop asks for its score.
+  async record() {
+    if (this.recording) return;
+    const { signal } = (this.recording = new AbortController());
+    server.tell();
+    history.pushState(null, "", `#${this.RECORD}`);
+    this.route();
+    const recorded = await microphone.record(signal).catch((error) => error);
+    this.recording = undefined;
+    if (location.hash === `#${this.RECORD}`) this.replacePlace("");
+    if (recorded instanceof Error) return server.tell(recorded.message);
+    if (!recorded) return server.tell("The microphone is off. Nothing had been recorded yet.");
+    const arrival = { ...recorded, isOnlyCopy: true };
+    if (signal.reason?.listens) return this.bring([arrival]);
+    const why = signal.aborted ? "The microphone is off." : "The microphone stopped by itself.";
+    server.tell(why);
+    if (await arrivals.send(arrival, false)) server.tell(`${why} What you recorded is in your takes, without a score.`);
+  },
+
+  async recover() {
+    for (const recorded of await keeping.leftBehind()) {
+      const id = await arrivals.send({ ...recorded, isOnlyCopy: true });
+      if (id) server.tell(`“${recorded.file.name}” was still in this browser. It is now in your takes.`);
     }
   },
 
-  async record() {
-    server.tell();
-    this.showCard("recording");
-    this.bring(await microphone.record().catch((error) => server.tell(error.message)));
-  },
-
   listen() {
-    byId("choose").onclick = () => byId("file").click();
-    byId("record").onclick = () => this.record();
+    byId("choose").onclick = onFirstClick(() => byId("file").click());
+    byId("record").onclick = onFirstClick(() => this.record());
+    byId("stop").onclick = onFirstClick(() => this.recording?.abort({ listens: true }));
+    byId("cancel-recording").onclick = onFirstClick(() => this.replacePlace(""));
     byId("file").onchange = () => {
-      this.bring(byId("file").files[0]);
+      this.bringFiles([...byId("file").files]);
       byId("file").value = "";
     };
     document.ondragover = (event) => {
@@ -117,13 +156,18 @@ const start = {
     document.ondrop = (event) => {
       event.preventDefault();
       document.ondragleave();
-      if (event.dataTransfer.files.length && byId("recording").hidden) this.bring(event.dataTransfer.files[0]);
+      this.onDrop(event.dataTransfer);
     };
-    // A recording that is still running, or a change on its way, has not been saved yet.
-    onbeforeunload = (event) => void ((!byId("recording").hidden || server.waiting) && event.preventDefault());
+    onbeforeunload = (event) => {
+      const isUnsaved = (arrival) => arrival.sending || arrival.isOnlyCopy;
+      if (this.recording || server.waiting || arrivals.all.some(isUnsaved)) event.preventDefault();
+    };
+    // A browser may keep a page alive after the user has left it.
+    onpagehide = () => this.recording?.abort({ listens: false });
     onhashchange = () => this.route();
   },
 };
 
 start.listen();
 start.route();
+start.recover();

@@ -34,8 +34,9 @@ const tapping = {
 
   tap() {
     if (audio.paused) return player.play();
+    const nowS = mediaClock.nowS();
     // After a jump back, the user is trying again.
-    this.timesS = [...(this.timesS.at(-1) > audio.currentTime ? [] : this.timesS), audio.currentTime];
+    this.timesS = [...(this.timesS.at(-1) > nowS ? [] : this.timesS), nowS];
     byId("tap").classList.add("hit");
     setTimeout(() => byId("tap").classList.remove("hit"), this.FLASH_MS);
     this.explain();
