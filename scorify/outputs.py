@@ -5,6 +5,7 @@ from pathlib import Path
 from scorify.core.errors import ScorifyError
 from scorify.core.piece import Piece
 from scorify.formats.files import Writer, writing
+from scorify.formats.old_pages import FirstPage
 from scorify.formats.project import PROJECT_EXTENSION, is_project, project_file
 from scorify.formats.registry import NOTE_EXTENSIONS, notes_writer
 from scorify.project import Project
@@ -24,10 +25,14 @@ def check_format(path: Path) -> None:
 def piece_writers(project: Project, piece: Piece, path: Path) -> dict[Path, Writer]:
     """One file; or, for a format of single pages, score.png, score-2.png and so on."""
     check_format(path)
-    return {
-        path.with_stem(f"{path.stem}-{number}") if number > 1 else path: writing(content)
-        for number, content in enumerate(file_contents(project, piece, path), 1)
+    first, *others = file_contents(project, piece, path)
+    if path.suffix.lower() not in PAGED_EXTENSIONS:
+        return {path: writing(first)}
+    further = {
+        path.with_stem(f"{path.stem}-{number}"): writing(content)
+        for number, content in enumerate(others, 2)
     }
+    return {path: FirstPage(first, tuple(further)), **further}
 
 
 def file_contents(project: Project, piece: Piece, path: Path) -> list[bytes]:

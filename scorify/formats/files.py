@@ -10,6 +10,8 @@ from typing import BinaryIO
 
 from scorify.core.errors import ScorifyError, warn
 from scorify.formats.backups import backup_name, holds_work, remember
+from scorify.formats.held_files import check_not_held, move_file
+from scorify.formats.old_pages import FirstPage, record_pages, remove_old_pages
 
 Writer = Callable[[BinaryIO], object]
 
@@ -49,6 +51,8 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
                 raise OSError(0, f"{nearest.name} is not a {kind}")
             if not os.access(nearest, os.W_OK):
                 raise OSError(0, "no permission")
+            if nearest == path:
+                check_not_held(path)
 
 
 def write_files(writers: dict[Path, Writer]) -> None:
@@ -77,6 +81,10 @@ def write_files(writers: dict[Path, Writer]) -> None:
         remember(target)
     for target, backup in kept.items():
         warn(f"{target.name} was edited, or made by something else; it is kept as {backup}.")
+    for path, write in writers.items():
+        if isinstance(write, FirstPage):
+            remove_old_pages(path, writers)
+            record_pages(path, write.further)
 
 
 def replace_file(path: Path, content: bytes) -> None:
@@ -91,7 +99,7 @@ def replace_file(path: Path, content: bytes) -> None:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            move_file(draft, path, shown=path)
     finally:
         _remove(draft)
 
@@ -105,10 +113,11 @@ def _put_in_place(drafts: dict[Path, Path], kept: dict[Path, Path]) -> None:
                 if not target.exists():
                     undo.callback(_remove, target)
                 elif target in kept or len(drafts) > 1:
-                    aside = target.replace(kept.get(target) or _hidden_beside(target))
-                    undo.callback(aside.replace, target)
+                    aside = kept.get(target) or _hidden_beside(target)
+                    move_file(target, aside, shown=target)
+                    undo.callback(move_file, aside, target, shown=target)
                     unwanted += [] if target in kept else [aside]
-                draft.replace(target)
+                move_file(draft, target, shown=target)
         undo.pop_all()
     for aside in unwanted:
         _remove(aside)

@@ -39,7 +39,7 @@ def test_a_batch_keeps_a_file_that_it_never_made(cli):
 
 def test_all_files_or_none_when_a_later_one_is_locked(tmp_path, monkeypatch):
     def replace(path, target):
-        if "locked" in (path.name, Path(target).name):
+        if path != target and "locked" in (path.name, Path(target).name):
             raise PermissionError(errno.EACCES, "In use")
         return real(path, target)
 
