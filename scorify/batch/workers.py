@@ -3,14 +3,15 @@
 import multiprocessing
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 
 from scorify.api.transcription import transcribe_with
 from scorify.batch.plan import Job
 from scorify.core.errors import ScorifyError, collected_warnings
-from scorify.core.processes import new_pool
+from scorify.core.faults import explain_fault
+from scorify.core.processes import first_finished, new_pool
 from scorify.core.settings import Settings
 
 TRIES = 2
@@ -31,7 +32,7 @@ def work(job: Job, settings: Settings) -> Outcome:
         except ScorifyError as error:
             return Outcome(job, str(error))
         except Exception as error:  # a fault of ours must not stop the other files
-            return Outcome(job, f"Unexpected {type(error).__name__}: {error}")
+            return Outcome(job, explain_fault(error))
     return Outcome(job, None, tuple(warnings))
 
 
@@ -48,7 +49,7 @@ def run_here(jobs: Sequence[Job], settings: Settings, workers: int) -> Iterator[
             while waiting and idle:
                 worker, (job, attempt) = idle.pop(), waiting.popleft()
                 running[_submit(worker, job, settings)] = worker, job, attempt
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in first_finished(running):
                 worker, job, attempt = running.pop(future)
                 died = future.exception() is not None
                 idle.append(new_pool(1) if died else worker)

@@ -53,7 +53,7 @@ def _root(
 
 
 def run(arguments: list[str] | None = None) -> int:
-    """The exit status. An expected failure prints one sentence.
+    """The exit status. An expected failure prints one sentence, and any other is raised.
 
     By default Typer reads the process's own arguments. Only then does it expand `*.wav` on
     Windows, where the shell does not.
@@ -91,6 +91,14 @@ def main() -> None:
     remember_interrupts()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    status = run()
+    try:
+        status = run()
+    except (SystemExit, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A panic in a library written in Rust is no Exception.
+        from scorify.core.faults import explain_fault
+
+        complain(f"Error: {explain_fault(error)}")
+        status = FAILED
     gc.freeze()  # No object need be searched for cycles on the way out.
     sys.exit(status)

@@ -11,6 +11,8 @@ import numpy as np
 
 from scorify.core.arrays import Floats
 from scorify.core.blocks import spans
+from scorify.core.errors import ScorifyError
+from scorify.core.faults import NO_VISUAL_CPP, lacks_visual_cpp
 
 if TYPE_CHECKING:
     from onnxruntime import InferenceSession
@@ -48,6 +50,10 @@ def runtime() -> ModuleType:
     os.environ[NO_TELEMETRY] = "1"
     try:
         import onnxruntime
+    except ImportError as error:
+        if lacks_visual_cpp(error):
+            raise ScorifyError(NO_VISUAL_CPP) from error
+        raise
     finally:
         if before is None:
             del os.environ[NO_TELEMETRY]

@@ -10,8 +10,15 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib import import_module
@@ -23,6 +30,7 @@ from scorify.core.progress import report
 HELPERS = 2
 GC_THRESHOLD = 200_000
 CLEANING_UP_S = 3
+LONGEST_WAIT_S = 0.2
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -56,6 +64,13 @@ def new_pool(workers: int) -> ProcessPoolExecutor:
     return _Pool(workers, multiprocessing.get_context("spawn"), _follow_parent)
 
 
+def first_finished(futures: Collection[Future[Result]]) -> set[Future[Result]]:
+    """Waits for at least one, in short steps: on Windows, Ctrl-C does not end a wait."""
+    while True:
+        if finished := wait(futures, LONGEST_WAIT_S, FIRST_COMPLETED).done:
+            return finished
+
+
 @contextmanager
 def helpers(*modules: str) -> Iterator[None]:
     """Start the processes for each `Job`. They import `modules` while this one goes on."""
@@ -86,6 +101,8 @@ class Job(Generic[Result]):
         return self._future.done() if self._future else self._work.cache_info().currsize > 0
 
     def result(self) -> Result:
+        if self._future and not self._future.done():
+            first_finished([self._future])
         if not self._future or self._future.exception():
             return self._work()
         _unfinished.discard(self._future)  # Its callback may not have run yet.
