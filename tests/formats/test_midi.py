@@ -114,6 +114,80 @@ def test_a_note_has_the_program_of_its_start_and_its_port(read):
     assert [part.instrument for part in read(song(flute, cello)).parts] == ["flute", "cello"]
 
 
+def exclusive(message):
+    return f"00 f0{len(bytes.fromhex(message)) + 1:02x} {message} f7"
+
+
+def roland(setting):
+    return exclusive(f"41104212 {setting} {-sum(bytes.fromhex(setting)) % 128:02x}")
+
+
+def yamaha(setting):
+    return exclusive(f"43104c {setting}")
+
+
+GM_ON, GS_ON, XG_ON = exclusive("7e7f0903"), roland("40007f00"), yamaha("00007e00")
+DRUM_SETUPS = {  # the messages, a channel from 1, and whether it then plays drums
+    "channel 10": ("", 10, True),
+    "bank 0 on channel 10": ("00 b90000 00 c900", 10, True),
+    "GM 2 melody bank": ("00 b90079 00 b92000 00 c900", 10, False),
+    "GM 2 drum bank": (f"{GM_ON} 00 ba0078 00 ca00", 11, True),
+    "a bank without a program": ("00 b90079", 10, True),
+    "a bank that is left again": ("00 b20078 00 c200 00 b20000 00 c200", 3, False),
+    "GS drum part": (f"{GS_ON} {roland('401a1502')}", 11, True),
+    "GS drum part with its kit": (f"{GS_ON} {roland('40111501')} 00 b00000 00 c010", 1, True),
+    "GS melody part": (f"{GS_ON} {roland('40101500')}", 10, False),
+    "GS bank 127": (f"{GS_ON} 00 b2007f 00 c200", 3, False),
+    "a reset": (f"{roland('401a1502')} {GM_ON}", 11, False),
+    "XG drum bank unannounced": ("00 b2007f 00 c200", 3, True),
+    "XG effects kit": (f"{XG_ON} 00 b2007e 00 c200", 3, True),
+    "XG melody bank": (f"{XG_ON} 00 b90000 00 c900", 10, False),
+    "XG kit on channel 10": (f"{XG_ON} 00 c910", 10, True),
+    "XG drum part": (f"{XG_ON} {yamaha('08020702')}", 3, True),
+    "XG melody part": (f"{XG_ON} {yamaha('08090700')}", 10, False),
+    "another port": (f"00 ff210101 {roland('401a1502')}", 11, False),
+}
+
+
+@pytest.mark.parametrize("case", DRUM_SETUPS)
+def test_banks_and_system_messages_decide_which_channels_are_drums(read, case):
+    setup, channel, is_drum = DRUM_SETUPS[case]
+    content = song(f"00 9{channel - 1:x}3c50 64 8{channel - 1:x}3c00", setup)
+    if is_drum:
+        with pytest.raises(ScorifyError, match="only drums"):
+            read(content)
+    else:
+        assert [note.midi for note in read(content).parts[0].notes] == [60]
+
+
+COARSE_TUNING = "00 b06500 00 b06402"
+TUNINGS = {  # the messages, and the semitones by which they move channel 1
+    "coarse tuning": (f"{COARSE_TUNING} 00 b00642", 2),
+    "a step down": (f"{COARSE_TUNING} 00 b00642 00 b06100", 1),
+    "a step up": (f"{COARSE_TUNING} 00 b06000", 1),
+    "the range of pitch bend": ("00 b06500 00 b06400 00 b0060c", 0),
+    "a maker's own parameter": (f"{COARSE_TUNING} 00 b06301 00 b06208 00 b00650", 0),
+    "another channel": ("00 b16500 00 b16402 00 b10642", 0),
+    "master and channel": (f"{exclusive('7f7f0404003d')} {COARSE_TUNING} 00 b00641", -2),
+    "GS master and part": (f"{roland('40000541')} {roland('4011164c')}", 13),
+    "XG master and part": (f"{yamaha('0000063f')} {yamaha('08000834')}", -13),
+    "a reset": (f"{exclusive('7f7f04040045')} {GS_ON}", 0),
+}
+
+
+@pytest.mark.parametrize("case", TUNINGS)
+def test_a_tuning_moves_the_notes(read, case):
+    setup, semitones = TUNINGS[case]
+    (part,) = read(song(SCALE, setup)).parts
+    assert [note.midi - semitones for note in part.notes] == [60, 62, 64]
+
+
+def test_a_tuning_holds_from_its_time_on_and_stays_within_midi_s_numbers(read):
+    performance = read(song("00 907e50 32 b06500 00 6402 00 0645 32 807e00 00 907e50 64 807e00"))
+    assert [note.midi for note in performance.parts[0].notes] == [126, 119]
+    assert rows(performance) == [(0, 0.5, 0), (0.5, 1, 0)]
+
+
 @pytest.mark.parametrize("program", ["", "00 c034"])
 def test_a_choirs_bass_is_a_voice(read, program):
     tracks = (f"{named(name)} {program} {SCALE}" for name in ("Alto", "Tenor", "Bass"))

@@ -22,6 +22,11 @@ TRACK_NAME, PORT, END_OF_TRACK, TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = (
     0x58,
     0x59,
 )
+# These controllers choose a sound, or choose and set a parameter such as the tuning.
+BANK = 0
+DATA_ENTRY, DATA_UP, DATA_DOWN = 6, 96, 97
+NRPN_LOW, NRPN_HIGH, RPN_LOW, RPN_HIGH = 98, 99, 100, 101
+SETUP_CONTROLS = (BANK, DATA_ENTRY, DATA_UP, DATA_DOWN, NRPN_LOW, NRPN_HIGH, RPN_LOW, RPN_HIGH)
 SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 SEPARATE_SEQUENCES = 2  # In this format the tracks follow one another.
 LONGEST_WRAPPER_BYTES = 256  # RIFF and MacBinary put a header before the file.
@@ -60,8 +65,16 @@ def _song(content: bytes) -> Song:
     for number, body in enumerate(tracks):
         start = events[-1].tick if events and form == SEPARATE_SEQUENCES else 0
         events += _track_events(body, number, start)
-    # A program holds for the notes at its own tick, whichever track comes first.
-    return Song(sorted(events, key=lambda e: (e.tick, e.kind != PROGRAM)), division, len(tracks))
+    return Song(sorted(events, key=_playing_order), division, len(tracks))
+
+
+def _playing_order(event: Event) -> tuple[int, int]:
+    """A channel's setup holds for the notes at its own tick, whichever track comes first."""
+    if event.kind == SYSTEM:
+        return event.tick, 0
+    if event.kind == PROGRAM or (event.kind == CONTROL and event.data[0] in SETUP_CONTROLS):
+        return event.tick, 1
+    return event.tick, 2
 
 
 def _chunks(content: bytes) -> Iterator[tuple[bytes, bytes]]:
@@ -100,6 +113,8 @@ def _track_events(body: bytes, track: int, tick: int) -> Iterator[Event]:
                 yield Event(tick, kind, track, port, 0, data)
                 if kind == END_OF_TRACK:
                     return
+            elif status == SYSTEM:
+                yield Event(tick, SYSTEM, track, port, 0, data)
         elif status > SYSTEM:
             at += SYSTEM_DATA_BYTES.get(status, 0)
         elif status:

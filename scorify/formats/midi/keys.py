@@ -3,12 +3,11 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from scorify.formats.midi.events import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, Event
+from scorify.formats.midi.events import CONTROL, NOTE_OFF, NOTE_ON, Event
+from scorify.formats.midi.synthesiser import Patch, Synthesiser
 
-DRUM_CHANNEL = 9
-BANK, SUSTAIN_PEDAL, SOSTENUTO_PEDAL, PEDAL_DOWN = 0, 64, 66, 64
+SUSTAIN_PEDAL, SOSTENUTO_PEDAL, PEDAL_DOWN = 64, 66, 64
 ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123  # Higher ones also end all notes.
-DRUM_BANKS = (120, 127)  # General MIDI 2's and Yamaha XG's
 
 
 @dataclass
@@ -16,8 +15,7 @@ class Press:
     """One note, in ticks. Until it is released or damped, that time is the end of the file."""
 
     event: Event
-    program: int | None
-    is_drum: bool
+    patch: Patch
     released: int
     damped: int
     restruck: bool = False  # Its key was still down from the note before.
@@ -25,18 +23,15 @@ class Press:
 
 @dataclass
 class _Channel:
-    program: int | None = None
-    bank: int = 0
     pedal: bool = False
     down: dict[tuple[int, int], Press] = field(default_factory=dict)  # by key and track
     last: dict[tuple[int, int], Press] = field(default_factory=dict)
     ringing: list[Press] = field(default_factory=list)
     caught: set[int] = field(default_factory=set)  # The sostenuto pedal holds these, by identity.
 
-    def press(self, event: Event, end: int) -> Press:
+    def press(self, event: Event, patch: Patch, end: int) -> Press:
         place = event.data[0], event.track
-        is_drum = event.channel == DRUM_CHANNEL or self.bank in DRUM_BANKS
-        press = Press(event, self.program, is_drum, end, end, restruck=place in self.down)
+        press = Press(event, patch, end, end, restruck=place in self.down)
         if press.restruck:
             self._let_go(self.down[place], event.tick, end)
         self.down[place] = self.last[place] = press
@@ -54,8 +49,6 @@ class _Channel:
 
     def control(self, event: Event, end: int) -> None:
         number, value = event.data
-        if number == BANK:
-            self.bank = value
         if number in (SUSTAIN_PEDAL, RESET_CONTROLLERS):
             self.pedal = number == SUSTAIN_PEDAL and value >= PEDAL_DOWN
         if number in (SOSTENUTO_PEDAL, RESET_CONTROLLERS):
@@ -77,19 +70,20 @@ class _Channel:
 
 
 def key_presses(events: list[Event]) -> list[Press]:
-    """Each port has its own sixteen channels, and a note has the program that it starts with."""
+    """Each port has its own sixteen channels, and a note has the patch that it starts with."""
     channels: dict[tuple[int, int], _Channel] = defaultdict(_Channel)
+    synthesisers: dict[int, Synthesiser] = defaultdict(Synthesiser)
     presses, end = [], events[-1].tick if events else 0
     for event in events:
         channel = channels[event.port, event.channel]
+        synthesiser = synthesisers[event.port]
+        synthesiser.receive(event)
         if event.kind == NOTE_ON and event.data[1]:
             sounding = channel.down.get((event.data[0], event.track))
             if not sounding or sounding.event.tick < event.tick:  # A doubled message is one note.
-                presses.append(channel.press(event, end))
+                presses.append(channel.press(event, synthesiser.patch(event.channel), end))
         elif event.kind in (NOTE_ON, NOTE_OFF):
             channel.release(event, end)
         elif event.kind == CONTROL:
             channel.control(event, end)
-        elif event.kind == PROGRAM:
-            channel.program = event.data[0]
     return presses

@@ -29,6 +29,7 @@ from scorify.formats.midi.keys import Press, key_presses
 DEFAULT_BPM = 120.0
 SHORTEST_S = 0.001
 SMPTE_RATES_HZ = {29: 30000 / 1001}  # The other rates are as they are written.
+MIDI_NUMBER_COUNT = 128
 MOST_BARS = 50_000
 HAND = re.compile(
     r"\b(?:(left|l\.?\s?h|links)|right|r\.?\s?h|rechts)\b\.?(\s+hand)?", re.IGNORECASE
@@ -39,11 +40,13 @@ def read_midi(path: Path) -> Performance:
     """One part for each track and channel; the two hands of a piano are one part."""
     song = read_song(path)
     presses = key_presses(song.events)
-    if all(press.is_drum for press in presses):
-        raise ScorifyError(f"{path} holds no pitched notes; give another file.")
-    if any(press.is_drum for press in presses):
+    has_drums = any(press.patch.is_drum for press in presses)
+    presses = [press for press in presses if not press.patch.is_drum]
+    if not presses:
+        drums = ", only drums" if has_drums else ""
+        raise ScorifyError(f"{path} holds no pitched notes{drums}; give another file.")
+    if has_drums:
         warn(f"The drums of {path} are left out; Scorify writes pitched notes only.")
-    presses = [press for press in presses if not press.is_drum]
     ticks = np.array([(press.event.tick, press.released, press.damped) for press in presses], float)
     voices: dict[tuple[int, int, int], list[tuple[Press, Note]]] = defaultdict(list)
     for press, times_s in zip(presses, _seconds(song, ticks).tolist(), strict=True):
@@ -61,8 +64,14 @@ def is_midi(path: Path) -> bool:
 
 def _note(press: Press, onset_s: float, offset_s: float, damped_s: float) -> Note:
     offset_s = max(offset_s, onset_s + SHORTEST_S)
-    midi, velocity = press.event.data
+    key, velocity = press.event.data
+    midi = _within_range(key + press.patch.semitones)
     return Note(onset_s, offset_s, midi, velocity, sustain_s=max(0.0, damped_s - offset_s))
+
+
+def _within_range(midi: int) -> int:
+    """A tuning can move a key beyond MIDI's numbers. It then goes to the nearest octave inside."""
+    return min(range(midi % 12, MIDI_NUMBER_COUNT, 12), key=lambda inside: abs(inside - midi))
 
 
 def _tempi(song: Song) -> tuple[tuple[float, float], ...]:
@@ -91,7 +100,7 @@ def _parts(voices: dict[tuple[int, int, int], list[tuple[Press, Note]]], song: S
     names = {event.track: _text(event.data) for event in named if event.kind == TRACK_NAME}
     players: dict[object, list[Part]] = defaultdict(list)
     for (track, *channel), played in voices.items():
-        name, program = names.get(track, ""), played[0][0].program
+        name, program = names.get(track, ""), played[0][0].patch.program
         hand = _hand(name)
         name = HAND.sub("", name).strip(" -_:,()[]") if hand else name
         instrument = instrument_of_part(name, program, list(names.values()))

@@ -15,7 +15,8 @@ from scorify.core.keys import Key, Pitch
 from scorify.core.metre import Metre
 from scorify.core.performance import Part
 from scorify.core.piece import Piece
-from scorify.formats.midi.keys import DRUM_CHANNEL, SUSTAIN_PEDAL
+from scorify.formats.midi.keys import SUSTAIN_PEDAL
+from scorify.formats.midi.synthesiser import DRUM_CHANNEL
 
 TICKS_PER_QUARTER = 960
 SLOWEST_TEMPO_US = 0xFFFFFF
