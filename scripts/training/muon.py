@@ -23,8 +23,10 @@ class Muon(torch.optim.Optimizer):
         for matrix in (own for own in group["params"] if own.grad is not None):
             mean = self.state[matrix].setdefault("momentum", torch.zeros_like(matrix))
             mean.lerp_(matrix.grad, 1 - MOMENTUM)
-            direction = _orthogonal(matrix.grad.lerp(mean, MOMENTUM).to(self.precision))
-            scale = max(1, matrix.shape[0] / matrix.shape[1]) ** 0.5
+            # A convolution's weights count as one row for each of its outputs.
+            step = matrix.grad.lerp(mean, MOMENTUM).flatten(1)
+            direction = _orthogonal(step.to(self.precision)).reshape(matrix.shape)
+            scale = max(1, step.shape[0] / step.shape[1]) ** 0.5
             matrix.mul_(1 - group["lr"] * WEIGHT_DECAY).sub_(direction, alpha=group["lr"] * scale)
 
 

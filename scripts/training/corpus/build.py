@@ -69,6 +69,7 @@ def collections(data: Path) -> dict[str, Iterator[Piece]]:
         "chopin": _kern(data / "chopin", "piano"),
         "polish-piano": _kern(data / "polish/piano", "piano"),
         "polish-songs": _kern(data / "polish/songs", "song"),
+        "lead-sheets": _musicxml(data.glob("lead-sheets/*.musicxml"), "lead sheet"),
         "hymns": _abc(data.glob("hymns/*.abc"), "hymn"),
         "essen": _abc(books.glob("essenFolksong/*.abc"), "tune"),
         "ryan": _abc(sorted(books.glob("ryansMammoth/*.abc"))[::4], "dance"),

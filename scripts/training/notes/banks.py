@@ -80,6 +80,7 @@ class Patch:
     midi: Floats
     force: Floats  # of each note, from 0 for the softest layer to 1 for the loudest
     notes: list[Floats]
+    name: str = ""  # a General MIDI program, or a folder of recordings
 
     @property
     def decays(self) -> bool:
@@ -94,7 +95,7 @@ def load(folder: Path, *, validation: bool) -> list[Patch]:
             continue
         with np.load(path) as stored:
             notes = np.split(stored["samples"].astype(np.float32), stored["ends"][:-1])
-            patches.append(Patch(instrument, source, stored["midi"], stored["force"], notes))
+            patches.append(Patch(instrument, source, stored["midi"], stored["force"], notes, name))
     return patches
 
 

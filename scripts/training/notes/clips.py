@@ -128,7 +128,8 @@ class Studio:
             return Track(*singer.sing(rng, notes, loose=self.loose), ("voice",)).at_level(1)
         speaker = self._one_of(sorted({voice.speaker for voice in self.voices}))
         voice = self._one_of([v for v in self.voices if v.speaker == speaker and len(v.vowels) > 5])
-        return Track(*vocoder.sing_words(rng, voice, notes, loose=self.loose), ("voice",))
+        sung = vocoder.sing_words(rng, voice, notes, loose=self.loose)
+        return Track(sung.sound, sung.notes, ("voice",))
 
     def keyboard(self) -> Patch:
         return self.patch("piano" if self.rng.random() < 0.9 else "keys")

@@ -77,7 +77,7 @@ def _as_old_record(rng: Generator, sound: Floats) -> Floats:
     return sosfilt(band, sound + crackle * rng.uniform(0.2, 1.5))
 
 
-def _reverberate(rng: Generator, sound: Floats) -> Floats:
+def reverberated(rng: Generator, sound: Floats) -> Floats:
     decay_s = log_uniform(rng, 0.2, 3.0)
     times = np.arange(round(decay_s * RATE)) / RATE
     low = lfilter([0.3], [1, -0.8], rng.standard_normal(len(times))) * 10 ** (-3 * times / decay_s)
@@ -89,7 +89,7 @@ def _reverberate(rng: Generator, sound: Floats) -> Floats:
     return fftconvolve(sound, tail.astype(np.float32))[: len(sound)]
 
 
-def _equalise(rng: Generator, sound: Floats) -> Floats:
+def equalised(rng: Generator, sound: Floats) -> Floats:
     hz = np.maximum(fft.rfftfreq(len(sound), 1 / RATE), 1)
     knots = np.linspace(4.5, 13, rng.integers(5, 24))
     gain_db = np.interp(np.log2(hz), knots, rng.normal(0, rng.uniform(1, 5), len(knots)))
@@ -116,7 +116,7 @@ def _background(rng: Generator, size: int) -> Floats:
     return noise
 
 
-def _through_codec(rng: Generator, sound: Floats) -> Floats:
+def through_codec(rng: Generator, sound: Floats) -> Floats:
     buffer, peak = io.BytesIO(), 1.1 * abs(sound).max()
     codec = rng.choice(("OGG", "MP3"))
     soundfile.write(
@@ -131,8 +131,8 @@ def record(rng: Generator, sound: Floats, rooms: Rooms) -> Floats:
         response = rooms.responses[rng.integers(len(rooms.responses))]
         sound = with_response(sound, response, rng.uniform(-20, 7))
     elif rng.random() < 0.65:
-        sound = _reverberate(rng, sound)
-    sound = _equalise(rng, sound)
+        sound = reverberated(rng, sound)
+    sound = equalised(rng, sound)
     sound = sound / sound.std() + _background(rng, len(sound))
     if rng.random() < 0.3:
         sound += ambience(rng, rooms, len(sound)) * 10 ** (rng.uniform(-42, -14) / 20)
@@ -141,4 +141,4 @@ def record(rng: Generator, sound: Floats, rooms: Rooms) -> Floats:
     if rng.random() < 0.08:
         ceiling = rng.uniform(2.5, 6)
         sound = ceiling * np.tanh(sound / ceiling)
-    return (_through_codec(rng, sound) if rng.random() < 0.15 else sound).astype(np.float32)
+    return (through_codec(rng, sound) if rng.random() < 0.15 else sound).astype(np.float32)

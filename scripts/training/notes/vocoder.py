@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyworld
@@ -9,7 +10,7 @@ import soxr
 from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d, median_filter
 
-from scorify.core.arrays import Floats, runs
+from scorify.core.arrays import Bools, Floats, runs
 from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
 from scorify.core.pitches import hz_to_midi, midi_to_hz
 from training.notes import singer
@@ -22,20 +23,29 @@ LONGEST_CONSONANTS_S, MOST_CONSONANT_SHARE = 0.17, 0.4
 CODA_S, VIBRATO_CYCLE_S = 0.06, 0.19
 COLOUR_BANDS = 9
 FLAT_TALK_ODDS, TRAINED_VOICE_ODDS, RESTLESS_ODDS = 0.45, 0.3, 0.7
+NASAL_FRAMES = 6
+SHORTEST_NASAL_NOTE_S = 0.25
 
 
-def _fitted(sound: Floats) -> Floats:
+class Sung(NamedTuple):
+    sound: Floats
+    notes: Floats
+    f0_hz: Floats  # for each of TIMES; it is 0 where there is no voice
+    begins_syllable: Bools  # for each note
+
+
+def fitted(sound: Floats) -> Floats:
     track = np.zeros(CLIP_SAMPLES, np.float32)
     add_sound(track, 0, sound)
     return track / (track.std() + 1e-9)
 
 
-def _synthesised(f0_hz: Floats, log_envelope: Floats, noise: Floats, formants: float) -> Floats:
+def synthesised(f0_hz: Floats, log_envelope: Floats, noise: Floats, formants: float) -> Floats:
     """`formants` is the ratio by which the vocal tract's resonances move up."""
     bins = (np.arange(log_envelope.shape[1]) / formants).round().astype(int)
     envelope = np.exp(log_envelope.take(bins, axis=1, mode="clip"), dtype=float)
     aperiodicity = pyworld.decode_aperiodicity(np.ascontiguousarray(noise), RATE, FFT_SIZE)
-    return _fitted(pyworld.synthesize(f0_hz, envelope, aperiodicity, RATE, 1000 * FRAME_S))
+    return fitted(pyworld.synthesize(f0_hz, envelope, aperiodicity, RATE, 1000 * FRAME_S))
 
 
 def recorded(
@@ -45,7 +55,7 @@ def recorded(
     if not vocoded and rng.random() < 0.55:
         shift = int(rng.integers(-3, 5))
         samples = voice.samples[round(start_s * RATE) :].astype(np.float32)
-        return _fitted(soxr.resample(samples, 2 ** (shift / 12), 1)), 2 ** (-shift / 12), shift
+        return fitted(soxr.resample(samples, 2 ** (shift / 12), 1)), 2 ** (-shift / 12), shift
     low_voice = np.median(voice.f0_hz[voice.f0_hz > 0]) < 190
     shift = int(rng.integers(-3, 14) if low_voice else rng.integers(-13, 3))
     if voice.notes is not None:  # The singer is a tenor, and must stand in for basses too.
@@ -55,7 +65,7 @@ def recorded(
     frames = frames[frames < len(voice.f0_hz)]
     tables = voice.f0_hz[frames] * 2 ** (shift / 12), voice.log_envelope[frames]
     formants = 2 ** (shift / 50) * rng.uniform(0.95, 1.05)
-    return _synthesised(*tables, voice.aperiodicity[frames], formants), stretch, shift
+    return synthesised(*tables, voice.aperiodicity[frames], formants), stretch, shift
 
 
 def sung_phrase(rng: Generator, voice: Utterance) -> tuple[Floats, Floats]:
@@ -89,14 +99,17 @@ def _syllables(rng: Generator, notes: Floats) -> list[slice]:
     return [slice(*pair) for pair in pairwise([0, *(1 + np.flatnonzero(~slurred)), len(notes)])]
 
 
-def _word_timing(rng: Generator, voice: Utterance, notes: Floats) -> tuple[Floats, Floats]:
+def _word_timing(
+    rng: Generator, voice: Utterance, notes: Floats, syllables: list[slice], nasal_odds: float
+) -> tuple[Floats, Floats]:
     """For each frame, the speaker's frame (NaN in a rest), and whether it is a vowel.
 
     Vowels begin with their notes and are stretched; consonants keep their speed and come early.
-    The notes are shortened to make room for them.
+    The notes are shortened to make room for them. With `nasal_odds`, a voiced sound after the
+    vowel is held too, as singers hold a final "n".
     """
     source, is_vowel = np.full(len(TIMES), np.nan), np.zeros(len(TIMES), bool)
-    syllables, number = _syllables(rng, notes), rng.integers(len(voice.vowels))
+    number = rng.integers(len(voice.vowels))
     for index, span in enumerate(syllables):
         number = (number + 1) % len(voice.vowels)
         first, stop = voice.vowels[number]
@@ -117,6 +130,12 @@ def _word_timing(rng: Generator, voice: Utterance, notes: Floats) -> tuple[Float
         )
         frames = first - lead_s / FRAME_S, first, first + 2, stop - 1, stop + CODA_S / FRAME_S
         source[held] = np.interp(TIMES[held], times_s, frames)
+        ends_voiced = voice.f0_hz[stop : stop + NASAL_FRAMES].all()
+        if ends_voiced and end_s - onset_s > SHORTEST_NASAL_NOTE_S and rng.random() < nasal_odds:
+            closing_s = onset_s + (end_s - onset_s) * rng.uniform(0.35, 0.75)
+            times_s = (*times_s[:3], closing_s, closing_s + 0.06, end_s + CODA_S)
+            frames = (*frames[:4], stop + NASAL_FRAMES - 2, stop + NASAL_FRAMES)
+            source[held] = np.interp(TIMES[held], times_s, frames)
         is_vowel[held] = ((onset_s <= TIMES) & (end_s > TIMES))[held]
     return source.clip(0, len(voice.f0_hz) - 2), is_vowel
 
@@ -143,10 +162,11 @@ def _restlessness(rng: Generator, midi: Floats, bins: int) -> Floats:
 
 
 def sing_words(
-    rng: Generator, voice: Utterance, notes: Floats, *, loose: bool
-) -> tuple[Floats, Floats]:
+    rng: Generator, voice: Utterance, notes: Floats, *, loose: bool, nasal_odds: float = 0.0
+) -> Sung:
     midi, notes = singer.sung_pitch(rng, notes, TIMES, loose=loose), notes.copy()
-    source, is_vowel = _word_timing(rng, voice, notes)
+    syllables = _syllables(rng, notes)
+    source, is_vowel = _word_timing(rng, voice, notes, syllables, nasal_odds)
     silent, source = np.isnan(source), np.nan_to_num(source)
     frames, share = source.astype(int), (source % 1).astype(np.float32)[:, None]
     envelope = voice.log_envelope[frames] * (1 - share) + voice.log_envelope[frames + 1] * share
@@ -164,4 +184,6 @@ def sing_words(
     f0_hz = midi_to_hz(midi) * (is_vowel | (voice.f0_hz[frames] > 0))
     spoken_midi = hz_to_midi(np.median(voice.f0_hz[voice.f0_hz > 0]))
     formants = 2 ** (np.clip(notes[:, 2].mean() - spoken_midi - 5, -14, 12) / 60)
-    return _synthesised(f0_hz, envelope, noise, formants * rng.uniform(0.92, 1.08)), notes
+    sound = synthesised(f0_hz, envelope, noise, formants * rng.uniform(0.92, 1.08))
+    begins_syllable = np.isin(np.arange(len(notes)), [span.start for span in syllables])
+    return Sung(sound, notes, np.where(silent, 0, f0_hz), begins_syllable)

@@ -64,10 +64,23 @@ def _analysed(speaker: str, samples: Floats, notes: Floats | None, validation: b
     sound = samples.astype(float) / samples.std()
     f0_hz, times_s = pyworld.dio(sound, RATE, frame_period=1000 * FRAME_S)
     f0_hz = pyworld.stonemask(sound, f0_hz, times_s, RATE)
+    return analysed_at(f0_hz, speaker, sound, notes, validation)
+
+
+def analysed_at(
+    f0_hz: Floats, speaker: str, sound: Floats, notes: Floats | None, validation: bool
+) -> dict:
+    """The fields of an Utterance, given the pitch of each frame."""
+    times_s = np.arange(len(f0_hz)) * FRAME_S
     envelope = pyworld.cheaptrick(sound, f0_hz, times_s, RATE)
     noise = pyworld.code_aperiodicity(pyworld.d4c(sound, f0_hz, times_s, RATE), RATE)
     tables = f0_hz, np.log(envelope).astype(np.float16), noise, _vowels(f0_hz, envelope)
     return vars(Utterance(speaker, sound.astype(np.float16), *tables, notes, validation))
+
+
+def read_g722(path: Path) -> Floats:
+    command = ["ffmpeg", "-v", "error", "-f", "g722", "-i", str(path), "-f", "f32le", "-"]
+    return np.frombuffer(subprocess.run(command, check=True, capture_output=True).stdout, "f4")
 
 
 def _sentences(folder: Path) -> list[Floats]:
@@ -75,9 +88,7 @@ def _sentences(folder: Path) -> list[Floats]:
     for path in sorted(folder.glob("vm-*.g722")) + sorted(folder.glob("conf-*.g722")):
         enough = sum(map(len, sentences)) > SPEECH_PER_SPEAKER_S * RATE
         if path.stat().st_size > SHORTEST_SENTENCE_BYTES and not enough:
-            command = ["ffmpeg", "-v", "error", "-f", "g722", "-i", str(path), "-f", "f32le", "-"]
-            decoded = subprocess.run(command, check=True, capture_output=True).stdout
-            sentences.append(np.frombuffer(decoded, np.float32))
+            sentences.append(read_g722(path))
     return sentences
 
 

@@ -1,0 +1,1 @@
+"""Rendered bands, with their beats."""
