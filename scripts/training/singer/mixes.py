@@ -162,7 +162,8 @@ class Desk:
     def _song(self, frames: int) -> tuple[Floats, Targets]:
         rng = self.rng
         lead, own_backing = self.stems.songs[rng.integers(len(self.stems.songs))]
-        cut = random_cut(rng, frames, np.flatnonzero(lead.f0_hz).max(initial=0) * FRAME_S + 1)
+        last_voiced_s = np.flatnonzero(lead.f0_hz).max(initial=0) * FRAME_S
+        cut = random_cut(rng, frames, min(CLIP_S, last_voiced_s + 1))
         voice = cut.of(lead.sound)
         if lead.harmony is not None and rng.random() < 0.6:
             voice += cut.of(lead.harmony) * 10 ** (rng.uniform(-14, -4) / 20)
