@@ -120,3 +120,34 @@ def test_doubts_on_a_phone_whose_screen_is_nearly_all_score(chromium, tmp_path):
     assert len(user.texts("#score .doubtful")) == 1
     user.click("#next-doubt")
     assert user.lit() == [5]
+
+
+@pytest.mark.parametrize("speed", [1, 0.5])
+def test_clicks_are_on_time_when_the_sound_s_clock_moves_in_steps(user, speed):
+    """As in Firefox. Time is made up here, so that a busy machine changes nothing."""
+    errors_s = user.driver.execute_script(
+        """
+        const speed = arguments[0];
+        let nowMs = 0;
+        const trueS = () => (speed * nowMs) / 1000;
+        const given = { paused: false, seeking: false, readyState: 4, playbackRate: speed };
+        for (const [name, value] of Object.entries(given)) {
+            Object.defineProperty(audio, name, { value, configurable: true });
+        }
+        const steppedS = () => (speed * 40 * Math.floor(nowMs / 40)) / 1000;
+        Object.defineProperty(audio, "currentTime", { get: steppedS });
+        performance.now = () => nowMs;
+        const clicksS = [];
+        synth.context = {};
+        synth.silence = () => {};
+        synth.click = (_, inS) => clicksS.push(trueS() + speed * inS);
+        player.setMetronome(true);
+        for (; trueS() < 8; nowMs += 27) player.tick();
+        Object.defineProperty(audio, "paused", { value: true });
+        const errorS = (atS) => Math.min(...player.grid.beatsS.map((s) => Math.abs(s - atS)));
+        return clicksS.filter((atS) => atS > 1).map(errorS);
+        """,
+        speed,
+    )
+    assert len(errors_s) > 10
+    assert max(errors_s) < 0.004

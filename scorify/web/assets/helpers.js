@@ -28,7 +28,7 @@ const setPressed = (id, pressed) => byId(id).setAttribute("aria-pressed", presse
 
 const minutes = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
 
-const dateAndTime = (date) => date.toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+const dateAndTime = (date, timeStyle = "short") => date.toLocaleString([], { dateStyle: "medium", timeStyle });
 
 const offerFile = (blob, name) => make("a", { href: URL.createObjectURL(blob), download: name }).click();
 

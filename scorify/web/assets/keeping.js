@@ -49,8 +49,9 @@ const keeping = {
 
   // What earlier tabs recorded and could not hand over.
   async leftBehind() {
-    const chunks = await this.transact("readonly", (store) => store.getAll()).catch(() => []);
+    // The locks come first, so that a recording that ends just now is not read without its end.
     const locks = (await navigator.locks?.query())?.held ?? [];
+    const chunks = await this.transact("readonly", (store) => store.getAll()).catch(() => []);
     const keys = new Set(chunks.map((chunk) => chunk.key));
     for (const lock of locks) keys.delete(lock.name);
     return [...keys].map((key) => {

@@ -24,7 +24,7 @@ const microphone = {
 
   async capture(stream, key, signal) {
     const recorder = new MediaRecorder(stream, { audioBitsPerSecond: this.BITS_PER_S });
-    const title = `Recording, ${dateAndTime(new Date())}`;
+    const title = `Recording, ${dateAndTime(new Date(), "medium")}`; // The seconds tell two tries apart.
     const blobs = [];
     const storing = [];
     const name = () => `${title}.${blobs[0].type.match(/\/(\w+)/)?.[1] ?? "webm"}`;

@@ -1,0 +1,66 @@
+"""The command line, with faults that a test can call up by the names that it gives.
+
+- A take whose title has "slow" in it is listened to until that is cancelled, the first time.
+- A score in F sharp major cannot be engraved, and one in C sharp major only where it is in sight.
+- A score in C flat major cannot be written, and a part called "Undrawn" is never engraved.
+- The change to G flat major cannot be worked out.
+- As on Windows, scripts are plain text to the system, and a sound in use cannot be removed.
+"""
+
+import mimetypes
+import sys
+import time
+from pathlib import Path
+
+from scorify.cli import run
+from scorify.core.progress import report
+from scorify.server import changes, take, views
+
+start_project, piece_of, view_of = take.start_project, take.piece_of, views.view_of
+with_settings, unlink = changes.with_settings, Path.unlink
+begun = set()
+
+
+def slow_start_project(source, settings):
+    if "slow" in settings.title and source not in begun:
+        begun.add(source)
+        while True:
+            report("Finding notes", 0.5)
+            time.sleep(0.02)
+    return start_project(source, settings)
+
+
+def faulty_with_settings(project, settings):
+    if str(settings.key) == "Gb major":
+        raise IndexError("This is the test's fault.")
+    return with_settings(project, settings)
+
+
+def faulty_piece_of(project, read):
+    if str(project.settings.key) == "Cb major":
+        raise IndexError("This is the test's fault.")
+    return piece_of(project, read)
+
+
+def faulty_view_of(piece, layouts, in_sight=None):
+    key = str(piece.keys[0][0])
+    fails = key == "F# major" or (key == "C# major" and in_sight is None)
+    if layouts and (fails or piece.performance.parts[0].name == "Undrawn"):
+        raise IndexError("This is the test's fault.")
+    return view_of(piece, layouts, in_sight)
+
+
+def windows_unlink(path, **options):
+    if path.suffix == ".wav":
+        raise PermissionError(13, "The file is in use")
+    unlink(path, **options)
+
+
+take.start_project = slow_start_project
+changes.with_settings = faulty_with_settings
+take.piece_of = faulty_piece_of
+views.view_of = faulty_view_of
+Path.unlink = windows_unlink
+mimetypes.add_type("text/plain", ".js")
+mimetypes.add_type("text/plain", ".css")
+sys.exit(run(sys.argv[1:]))
