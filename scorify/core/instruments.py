@@ -1,5 +1,6 @@
 """The instruments that a part can be written for."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -52,6 +53,26 @@ FAMILY_PROGRAMS = {
     "bass": range(32, 40),
     "voice": range(52, 55),
 }
+# Scores name their parts in Italian, German, French and Spanish too.
+OTHER_NAMES = {
+    "piano": ("pianoforte", "grand piano", "klavier"),
+    "guitar": ("classical guitar", "acoustic guitar", "electric guitar", "gitarre", "guitarra"),
+    "bass": ("bass guitar", "electric bass"),
+    "violin": ("violins", "violino", "violine", "violon", "violín", "fiddle"),
+    "viola": ("violas", "bratsche"),
+    "cello": ("cellos", "violoncello", "violoncellos", "violoncelle", "violonchelo"),
+    "double bass": ("contrabass", "string bass", "contrabbasso", "kontrabass", "contrebasse"),
+    "flute": ("flutes", "flauto", "flöte", "flûte", "flauta"),
+    "oboe": ("oboes", "hautbois"),
+    "clarinet": ("clarinets", "clarinetto", "klarinette", "clarinette", "clarinete"),
+    "bassoon": ("bassoons", "fagotto", "fagott", "basson", "fagot"),
+    "trumpet": ("trumpets", "tromba", "trompete", "trompette", "trompeta"),
+    "horn": ("horns", "french horn", "corno", "cor", "trompa"),
+    "trombone": ("trombones", "posaune", "trombón"),
+    "voice": ("voce", "singstimme", "voix", "voz"),
+}
+# A part's name may also give the player's number or the instrument's key.
+NOT_OF_A_NAME = re.compile(r"i{1,3}|iv|\d+(st|nd|rd|th)?|first|second|solo|in|[a-g][b♭]?|flat")
 
 
 def instrument_named(name: str | None) -> Instrument:
@@ -72,19 +93,39 @@ def instrument_of_part(name: str, program: int | None, names: Sequence[str]) -> 
     The General MIDI program beats a guess from the name, except that 0 is also what a file has
     when nobody chose a sound.
     """
-    word = _plain(name)
+    word = bare_name(name)
     if word == "part":  # Scorify gives this name to an instrument that it does not know.
         return None
-    sung = word in VOICES and (word != "bass" or len(VOICES.intersection(map(_plain, names))) > 1)
-    named = "voice" if sung else word if word in INSTRUMENTS else None
+    named = instrument_by_name(name, names)
     if named and (not program or INSTRUMENTS[named].program == program):
         return named
-    exact = (
-        name for name, instrument in INSTRUMENTS.items() if instrument.program == (program or 0)
-    )
-    return next(
-        exact, next((name for name, own in FAMILY_PROGRAMS.items() if (program or 0) in own), None)
-    )
+    return _instrument_of_program(program or 0)
+
+
+def instrument_by_name(name: str, names: Sequence[str]) -> str | None:
+    """The instrument that a part's name tells, if any. A "Bass" among voices is a singer."""
+    word = bare_name(name)
+    if word == "bass":
+        has_other_voices = len(VOICES.intersection(map(bare_name, names))) > 1
+        return "voice" if has_other_voices else "bass"
+    if word in VOICES:
+        return "voice"
+    if word in INSTRUMENTS:
+        return word
+    return next((usual for usual, others in OTHER_NAMES.items() if word in others), None)
+
+
+def bare_name(name: str) -> str:
+    """'violin' from 'Violin II' or '1st Violin', and 'clarinet' from 'Clarinet (B♭) 2'."""
+    words = _plain(re.sub(r"[.,()&]", " ", name)).split()
+    return " ".join(word for word in words if not NOT_OF_A_NAME.fullmatch(word))
+
+
+def _instrument_of_program(program: int) -> str | None:
+    for name, instrument in INSTRUMENTS.items():
+        if instrument.program == program:
+            return name
+    return next((name for name, family in FAMILY_PROGRAMS.items() if program in family), None)
 
 
 def _plain(name: str) -> str:

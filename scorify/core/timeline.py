@@ -64,16 +64,12 @@ def timeline_of(
     """
     whole: list[GridBar] = []
     first_line, missing = Fraction(0), Fraction(0)
-    if (
-        len(bars) > 1
-        and bars[0][0] < bars[1][1].metre.bar_quarters
-        and bars[0][0] <= _longest_pickup(bars)
-    ):
-        first_line = bars[0][0] - bars[1][1].metre.bar_quarters
-        bars = [
-            (bars[1][1].metre.bar_quarters, replace(bars[0][1], metre=bars[1][1].metre)),
-            *bars[1:],
-        ]
+    if len(bars) > 1:
+        length, first = bars[0]
+        metre = first.metre if is_score else _opening_metre(bars)
+        if length < metre.bar_quarters:
+            first_line = length - metre.bar_quarters
+            bars = [(metre.bar_quarters, replace(first, metre=metre)), *bars[1:]]
     for index, (length, bar) in enumerate(bars):
         following = bars[index + 1][0] if index + 1 < len(bars) else None
         if missing:
@@ -96,8 +92,9 @@ def timeline_of(
     return Timeline(tempi, tuple(whole), first_line, is_score) if whole and valid else None
 
 
-def _longest_pickup(bars: list[tuple[Fraction, GridBar]]) -> Fraction:
+def _opening_metre(bars: list[tuple[Fraction, GridBar]]) -> Metre:
     """A MIDI file can state a pickup only as a bar with a shorter time signature."""
     first, second = (bar.metre for _, bar in bars[:2])
+    is_short = bars[0][0] < second.bar_quarters
     keeps_metre = len(bars) < 3 or bars[2][1].metre == second
-    return second.bar_quarters if first == second or keeps_metre else Fraction(0)
+    return second if is_short and keeps_metre else first

@@ -10,6 +10,7 @@ from scorify.core.instruments import instrument_named
 from scorify.core.keys import Key
 from scorify.core.performance import Part
 from scorify.core.piece import Piece
+from scorify.formats.musicxml.swing import SWUNG_VALUES
 from scorify.notation.staves import is_line
 
 MOST_LISTED = 3
@@ -70,7 +71,8 @@ def _of_reading(
     tempi = _in_turn(f"{bar.bpm:.0f}" for bar in bars if bar.bpm)
     units = {str(bar.metre.beat_quarters) for bar in bars if bar.bpm}
     beats = f"{BEAT_NAMES.get(units.pop(), 'counted')} notes" if len(units) == 1 else "beats"
-    swung = ", swung" if any("Swing" in bar.words for bar in bars) else ""
+    is_swung = any(words in SWUNG_VALUES for bar in bars for words in bar.words)
+    swung = ", swung" if is_swung else ""
     yield Decision(f"Tempo{whose}", f"{tempi} {beats} a minute{swung}", "--tempo, --swing")
     metres = _in_turn(str(bar.metre) for bar in bars)
     yield Decision(f"Metre{whose}", f"{metres}, {_pickup(reading)}", "--time, --pickup, --bars")

@@ -1,14 +1,16 @@
 """One stretch of bars as MusicXML text, through music21."""
 
 from xml.etree import ElementTree
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
 
 from music21.chord import Chord
 from music21.musicxml.m21ToXml import ScoreExporter
 
 from scorify.core.score import Score
 from scorify.core.text import title_lines
+from scorify.formats.musicxml.sounds import sound_of
 from scorify.formats.musicxml.stretches import Stretch
+from scorify.formats.musicxml.swing import FEELS, STRAIGHT, feel_sound
 from scorify.formats.musicxml.tablature import add_tablature
 from scorify.formats.musicxml.to_music21 import to_music21
 
@@ -33,6 +35,8 @@ def exported(stretch: Stretch) -> tuple[str, ...]:
     _wrap_title(root, score.title)
     _renumber(root)
     _drop_defaults(root)
+    _name_sounds(root, score)
+    _play_swing(root.findall("part")[0], stretch)
     for element, part in zip(root.findall("part"), score.parts, strict=True):
         for head in element.iterfind("measure/note[pitch]"):
             if head.find("grace") is None:
@@ -81,6 +85,29 @@ def _renumber(root: Element) -> None:
         listed.set("id", f"P{number}")
         for instrument in listed.findall("*[@id]"):
             instrument.set("id", f"P{number}-I1")
+
+
+def _name_sounds(root: Element, score: Score) -> None:
+    """music21 does not write <instrument-sound>."""
+    names = [part.name for part in score.parts]
+    for listed, part in zip(root.iter("score-part"), score.parts, strict=True):
+        if sound := sound_of(part, names):
+            instrument = listed.findall("score-instrument")[0]
+            del instrument[:]
+            SubElement(instrument, "instrument-name").text = sound.name
+            SubElement(instrument, "instrument-sound").text = sound.id
+
+
+def _play_swing(top_part: Element, stretch: Stretch) -> None:
+    """Gives each word of swing its sound. A new piece that has no such word is played straight."""
+    for measure, time in zip(top_part.iterfind("measure"), stretch.score.times, strict=True):
+        for direction in measure.iterfind("direction"):
+            words = direction.findtext("direction-type/words", "")
+            if words in FEELS:
+                direction.append(feel_sound(words))
+        if stretch.may_swing and time.opens and set(FEELS).isdisjoint(time.words):
+            first_note = list(measure).index(measure.findall("note")[0])
+            measure.insert(first_note, feel_sound(STRAIGHT))
 
 
 def _drop_defaults(root: Element) -> None:

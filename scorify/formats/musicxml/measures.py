@@ -1,5 +1,6 @@
 """One part of a MusicXML score, bar by bar. Offsets are in quarter notes from the bar line."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -8,6 +9,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from scorify.core.pitches import LETTER_SEMITONES
+from scorify.formats.musicxml.swing import read_feel
 
 MARKS = frozenset({"fermata", "staccato", "trill-mark", "arpeggiate"})
 BEAT_UNITS = {"32nd": 0.125, "16th": 0.25, "eighth": 0.5, "quarter": 1, "half": 2, "whole": 4}
@@ -36,7 +38,8 @@ class Measure:
     metre: tuple[int, int] | None = None  # Only a bar that prints a time signature has one.
     key: tuple[int, bool] | None = None  # The sounding key's fifths, and whether it is minor.
     tempi: dict[Fraction, float] = field(default_factory=dict)  # Quarter notes per minute.
-    swing: bool | None = None
+    feel: str | None = None  # swing or straight, where the bar says so
+    is_counted: bool = True  # A pickup is not.
 
 
 class PartReader:
@@ -50,7 +53,7 @@ class PartReader:
         self.has_drums = False
 
     def read(self, element: Element) -> Measure:
-        measure = Measure(element.get("number", ""))
+        measure = Measure(element.get("number", ""), is_counted=element.get("implicit") != "yes")
         now = onset = Fraction(0)
         for item in element:
             if item.tag == "note":
@@ -65,13 +68,22 @@ class PartReader:
             elif item.tag == "attributes":
                 self._read_attributes(item, measure)
             elif item.tag in ("direction", "sound"):
-                _read_direction(item, now, measure)
+                _read_direction(item, now + self._played_offset(item), measure)
             measure.length = max(measure.length, now)
         return measure
 
     def _length(self, item: Element) -> Fraction:
         duration = "0" if item.find("grace") is not None else item.findtext("duration", "0")
         return _quarters(duration, self.divisions)
+
+    def _played_offset(self, direction: Element) -> Fraction:
+        """A sound's own offset always counts, and a direction's only if it says so."""
+        paths = (
+            ("offset",) if direction.tag == "sound" else ("sound/offset", "offset[@sound='yes']")
+        )
+        text = next(filter(None, map(direction.findtext, paths)), "0").strip()
+        quarters = _quarters(text.removeprefix("-"), self.divisions)
+        return -quarters if text.startswith("-") else quarters
 
     def _add_head(self, note: Element, onset: Fraction, length: Fraction, into: Measure) -> None:
         self.has_drums |= note.find("unpitched") is not None
@@ -105,9 +117,8 @@ class PartReader:
         for clef in attributes.iterfind("clef"):
             if clef.findtext("sign", "").strip() == "TAB":
                 self.tablatures.add(int(clef.get("number", "1")))
-        if beats := attributes.findtext("time/beats"):
-            unit = int(attributes.findtext("time/beat-type", "4"))
-            into.metre = sum(map(int, beats.split("+"))), unit
+        if attributes.findtext("time/beats"):
+            into.metre = _metre(attributes.findall("time[beats]")[0])
         if fifths := attributes.findtext("key/fifths"):
             sounding = int(fifths) + (7 * self._transposition(1) + 6) % 12 - 6
             into.key = sounding, attributes.findtext("key/mode", "").strip() == "minor"
@@ -122,6 +133,14 @@ def _quarters(duration: str, divisions: str) -> Fraction:
     return quarters
 
 
+def _metre(time: Element) -> tuple[int, int]:
+    """A composite signature is added up in its smallest unit: 2/4 + 3/8 and 2+2+3/8 are 7/8."""
+    counts = [sum(map(int, (beats.text or "").split("+"))) for beats in time.iterfind("beats")]
+    units = [int(unit.text or "") for unit in time.iterfind("beat-type")] or [4]
+    common = math.lcm(*units)
+    return sum(count * common // unit for count, unit in zip(counts, units, strict=True)), common
+
+
 def _read_direction(direction: Element, offset: Fraction, into: Measure) -> None:
     """The tempo that is played beats the one that is printed, which may be words."""
     played = [sound.get("tempo", "") for sound in direction.iter("sound")]
@@ -133,6 +152,4 @@ def _read_direction(direction: Element, offset: Fraction, into: Measure) -> None
             tempi.append(float(found[0]) * unit * dots)
     if bpm := next(filter(None, tempi), None):
         into.tempi[offset] = bpm
-    for words in direction.iter("words"):
-        if (text := (words.text or "").strip().lower()) in ("swing", "straight"):
-            into.swing = text == "swing"
+    into.feel = read_feel(direction) or into.feel

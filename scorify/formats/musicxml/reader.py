@@ -5,12 +5,14 @@ from pathlib import Path
 import numpy as np
 
 from scorify.core.errors import warn
-from scorify.core.instruments import instrument_named, instrument_of_part
+from scorify.core.instruments import instrument_by_name, instrument_named, instrument_of_part
 from scorify.core.keys import MOST_ACCIDENTALS, Key
 from scorify.core.metre import Metre
 from scorify.core.performance import EITHER_HAND, LEFT_HAND, RIGHT_HAND, Note, Part, Performance
 from scorify.core.timeline import GridBar, Timeline, timeline_of
 from scorify.formats.musicxml.sheet import Sheet, SheetBar, SheetPart, read_sheet
+from scorify.formats.musicxml.sounds import instrument_of_sound
+from scorify.formats.musicxml.swing import STRAIGHT
 
 
 def read_as_played(path: Path) -> Performance:
@@ -18,24 +20,48 @@ def read_as_played(path: Path) -> Performance:
     sheet = read_sheet(path)
     if sheet.has_drums:
         warn(f"The drums of {path} are left out; Scorify writes pitched notes only.")
-    swings = [False, *(bar.swing for bar in sheet.bars)]
-    bars = [
-        (bar.length, _bar(bar, before)) for bar, before in zip(sheet.bars, swings, strict=False)
-    ]
+    written = [_first_bar(sheet.bars), *sheet.bars[1:]]
+    feels = [STRAIGHT, *(bar.feel for bar in written)]
+    bars = [(bar.length, _bar(bar, before)) for bar, before in zip(written, feels, strict=False)]
     parts = tuple(_part(part, sheet) for part in sheet.parts)
     return Performance(parts, timeline=timeline_of(sheet.tempi, bars, is_score=True))
 
 
-def _bar(bar: SheetBar, swung_before: bool) -> GridBar:
+def _first_bar(bars: tuple[SheetBar, ...]) -> SheetBar:
+    """A pickup may have no time signature, or one of its own length. It takes the next bar's."""
+    first = bars[0]
+    if len(bars) == 1 or bars[1].length <= first.length:
+        return first
+    is_full = first.metre is not None and first.length == Metre(*first.metre).bar_quarters
+    if first.metre is None or (is_full and not first.is_counted):
+        return first._replace(metre=bars[1].metre)
+    return first
+
+
+def _bar(bar: SheetBar, feel_before: str) -> GridBar:
     key = Key(*bar.key) if bar.key and abs(bar.key[0]) <= MOST_ACCIDENTALS else None
-    words = () if bar.swing == swung_before else ("Swing" if bar.swing else "Straight",)
+    words = () if bar.feel == feel_before else (bar.feel,)
     return GridBar(
         Metre(*bar.metre) if bar.metre and bar.metre[1] else Metre(4, 4), words=words, key=key
     )
 
 
+def _instrument(part: SheetPart, names: list[str]) -> str | None:
+    """The sound decides, unless it is a piano's: many programs give that to any new staff."""
+    by_sound = instrument_of_sound(part.sound_id)
+    if by_sound not in (None, "piano"):
+        return by_sound
+    name = part.name
+    if not instrument_by_name(name, names) and instrument_by_name(part.instrument_name, names):
+        name = part.instrument_name
+    is_foreign_sound = bool(part.sound_id) and by_sound is None
+    if is_foreign_sound and part.program is None:
+        return instrument_by_name(name, names)
+    return instrument_of_part(name, part.program, names)
+
+
 def _part(part: SheetPart, sheet: Sheet) -> Part:
-    instrument = instrument_of_part(part.name, part.program, [other.name for other in sheet.parts])
+    instrument = _instrument(part, [other.name for other in sheet.parts])
     has_hands = instrument_named(instrument).grand_staff and len({n.staff for n in part.notes}) > 1
     quarters = np.array([(float(n.start), float(n.start + n.length)) for n in part.notes])
     times_s = Timeline(sheet.tempi, ()).seconds(quarters).tolist()

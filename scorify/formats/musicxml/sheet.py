@@ -11,9 +11,12 @@ from xml.etree.ElementTree import Element
 from scorify.core.errors import ScorifyError
 from scorify.formats.musicxml.container import read_root
 from scorify.formats.musicxml.measures import Measure, PartReader
+from scorify.formats.musicxml.sounds import instrument_of_sound
+from scorify.formats.musicxml.swing import STRAIGHT
 
 DEFAULT_QUARTER_BPM = 120.0
 DRUM_CHANNEL = "10"
+MELODY_BANKS = range(121 * 128 + 1, 122 * 128 + 1)  # General MIDI 2's, as MusicXML counts them
 MIDI_NUMBERS = range(128)
 
 TIE_GAP = Fraction(1, 40)  # MuseScore rounds septuplets, so tied notes may not quite meet.
@@ -39,6 +42,8 @@ class SheetPart:
     graces: tuple[WrittenNote, ...]  # in the order in which they are played
     name: str
     program: int | None  # General MIDI, from 0
+    instrument_name: str = ""
+    sound_id: str = ""
 
 
 class SheetBar(NamedTuple):
@@ -47,7 +52,8 @@ class SheetBar(NamedTuple):
     number: int
     metre: tuple[int, int] | None  # None until the score prints one
     key: tuple[int, bool] | None  # fifths, and whether it is minor
-    swing: bool
+    feel: str  # swing or straight
+    is_counted: bool = True
 
 
 @dataclass(frozen=True)
@@ -85,12 +91,12 @@ def _sheet(root: Element) -> Sheet:
     for element, reader, own in zip(elements, readers, measures, strict=True):
         entry = listed.get(element.get("id"), Element("score-part"))
         part = _part(entry, _without_repeats(_merged(own, bars), reader.tablatures))
-        reader.has_drums |= (drums := entry.findtext(".//midi-channel") == DRUM_CHANNEL)
+        reader.has_drums |= (drums := _plays_drums(entry))
         shown_above = parts and reader.tablatures and _places(part) == _places(parts[-1])
         if part.notes and not drums and not shown_above:
             parts.append(part)
     tempi = {0.0: DEFAULT_QUARTER_BPM} | {
-        float(bar.start + offset): bpm
+        max(0.0, float(bar.start + offset)): bpm
         for bar, column in zip(bars, columns, strict=True)
         for measure in reversed(column)
         for offset, bpm in measure.tempi.items()
@@ -101,17 +107,19 @@ def _sheet(root: Element) -> Sheet:
 
 def _bars(columns: list[list[Measure]]) -> list[SheetBar]:
     """A bar is as long as its fullest part, and the first part that states a sign decides it."""
-    bars, last = [], SheetBar(Fraction(0), Fraction(0), 0, None, None, False)
+    bars, last = [], SheetBar(Fraction(0), Fraction(0), 0, None, None, STRAIGHT)
     for column in columns:
         metre = next((m.metre for m in column if m.metre), last.metre)
         key = next((m.key for m in column if m.key), last.key)
-        swing = next((m.swing for m in column if m.swing is not None), last.swing)
+        feel = next((m.feel for m in column if m.feel), last.feel)
         full = Fraction(4 * metre[0], metre[1]) if metre else Fraction(4)
         length = max(m.length for m in column) or full
         if length <= 0:
             raise ValueError("a time signature is not positive")
         number = int(column[0].number) if column[0].number.isdecimal() else last.number
-        bars.append(last := SheetBar(last.start + last.length, length, number, metre, key, swing))
+        start = last.start + last.length
+        last = SheetBar(start, length, number, metre, key, feel, column[0].is_counted)
+        bars.append(last)
     return bars
 
 
@@ -158,7 +166,18 @@ def _part(entry: Element, notes: list[WrittenNote]) -> SheetPart:
         tuple(note for note in notes if not note.length),
         " ".join(entry.findtext("part-name", "").split()),
         min(max(int(program) - 1, 0), 127) if program else None,
+        entry.findtext(".//instrument-name", ""),
+        entry.findtext(".//instrument-sound", "").strip(),
     )
+
+
+def _plays_drums(entry: Element) -> bool:
+    """The drums' channel may be given to a melody, by its bank or its sound."""
+    if entry.findtext(".//midi-channel", "").strip() != DRUM_CHANNEL:
+        return False
+    has_melody_bank = int(entry.findtext(".//midi-bank") or 0) in MELODY_BANKS
+    instrument = instrument_of_sound(entry.findtext(".//instrument-sound", "").strip())
+    return not has_melody_bank and instrument is None
 
 
 def _places(part: SheetPart) -> set[tuple[Fraction, int]]:

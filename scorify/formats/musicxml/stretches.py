@@ -10,6 +10,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from scorify.core.score import PEDAL_DOWN, PEDAL_UP, Bar, Score
+from scorify.formats.musicxml.swing import SWUNG_VALUES
 
 FEWEST_BARS, FEWEST_NOTES = 12, 250  # On the page, each stretch begins a new line.
 
@@ -19,6 +20,7 @@ class Stretch(NamedTuple):
     first_number: int  # This is printed over its first bar.
     opens: bool  # It has the whole score's first bar.
     closes: bool
+    may_swing: bool  # Some bar of the whole score is swung.
 
 
 def stretches(score: Score) -> Iterator[Stretch]:
@@ -26,6 +28,7 @@ def stretches(score: Score) -> Iterator[Stretch]:
     staves = [staff for part in score.parts for staff in part.staves]
     is_free = [all(column) for column in zip(*map(_free_lines, staves), strict=True)]
     notes = list(accumulate(map(_note_count, zip(*staves, strict=True)), initial=0))
+    may_swing = any(words in SWUNG_VALUES for time in score.times for words in time.words)
     first = 0
     for line in range(1, len(score.times)):
         before, after = score.times[line - 1 : line + 1]
@@ -33,9 +36,9 @@ def stretches(score: Score) -> Iterator[Stretch]:
         has_notes = any(staff[line].voices for staff in staves)  # Empty bars may share one rest.
         is_long = line - first >= FEWEST_BARS and notes[line] - notes[first] >= FEWEST_NOTES
         if is_long and is_free[line - 1] and goes_on and has_notes:
-            yield _between(score, slice(first, line))
+            yield _between(score, slice(first, line), may_swing=may_swing)
             first = line
-    yield _between(score, slice(first, None))
+    yield _between(score, slice(first, None), may_swing=may_swing)
 
 
 def _note_count(bars: tuple[Bar, ...]) -> int:
@@ -57,8 +60,8 @@ def _free_lines(staff: tuple[Bar, ...]) -> list[bool]:
     ]
 
 
-def _between(score: Score, bars: slice) -> Stretch:
+def _between(score: Score, bars: slice, *, may_swing: bool) -> Stretch:
     parts = (replace(p, staves=tuple(staff[bars] for staff in p.staves)) for p in score.parts)
     title = "" if bars.start else score.title
     own = replace(score, title=title, times=score.times[bars], parts=tuple(parts))
-    return Stretch(own, score.bar_number(bars.start), not bars.start, bars.stop is None)
+    return Stretch(own, score.bar_number(bars.start), not bars.start, bars.stop is None, may_swing)
