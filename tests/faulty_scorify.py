@@ -5,6 +5,8 @@
 - A score in C flat major cannot be written, and a part called "Undrawn" is never engraved.
 - The change to G flat major cannot be worked out.
 - As on Windows, scripts are plain text to the system, and a sound in use cannot be removed.
+- As on Windows, a file with a reader cannot be replaced. `take.reader` beside `take.scorify` stands
+  for one, and holds the number of tries that it outlasts.
 """
 
 import mimetypes
@@ -17,7 +19,7 @@ from scorify.core.progress import report
 from scorify.server import changes, take, views
 
 start_project, piece_of, view_of = take.start_project, take.piece_of, views.view_of
-with_settings, unlink = changes.with_settings, Path.unlink
+with_settings, unlink, replace = changes.with_settings, Path.unlink, Path.replace
 begun = set()
 
 
@@ -56,11 +58,22 @@ def windows_unlink(path, **options):
     unlink(path, **options)
 
 
+def windows_replace(source, target):
+    reader = target.with_suffix(".reader")
+    if reader.exists() and (tries := int(reader.read_text())):
+        reader.write_text(str(tries - 1))
+        error = PermissionError(13, "Access is denied")
+        error.winerror = 5
+        raise error
+    return replace(source, target)
+
+
 take.start_project = slow_start_project
 changes.with_settings = faulty_with_settings
 take.piece_of = faulty_piece_of
 views.view_of = faulty_view_of
 Path.unlink = windows_unlink
+Path.replace = windows_replace
 mimetypes.add_type("text/plain", ".js")
 mimetypes.add_type("text/plain", ".css")
 sys.exit(run(sys.argv[1:]))

@@ -21,11 +21,12 @@ from scorify.formats.audio.writer import encode_audio
 from scorify.formats.digests import digest_of
 from scorify.outputs import file_contents
 from scorify.server.changes import changed
+from scorify.server.faults import report_fault
 from scorify.server.history import Mended
 from scorify.server.library import Library, UnknownTakeError
 from scorify.server.scratch import Scratch
 from scorify.server.shapes import parse_change
-from scorify.server.take import FAULT, Show, Take
+from scorify.server.take import Show, Take
 from scorify.server.views import DOWNLOADS, other_readings, sound_version, take_view
 from scorify.web.review import ASSETS
 from scorify.web.view import PAGE_WIDTHS, Json, sound_names, sound_of, spectrogram_file
@@ -69,7 +70,7 @@ def _failure(_: Request, error: Exception) -> Response:
         return _json(
             {"error": str(error)}, NOT_FOUND if isinstance(error, UnknownTakeError) else BAD_REQUEST
         )
-    return _json({"error": FAULT}, SERVER_FAULT)
+    return _json({"error": report_fault(error)}, SERVER_FAULT)
 
 
 def _json(content: object, status: int = 200) -> Response:

@@ -1,5 +1,6 @@
 """Start the server on the loopback address, and run it until it is interrupted."""
 
+import logging
 import secrets
 import socket
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from platformdirs import user_data_path
 
 from scorify.core.errors import ScorifyError
 from scorify.server.app import application
+from scorify.server.faults import is_news
 from scorify.server.guard import LOOPBACK, Guard
 from scorify.server.library import Library
 from scorify.server.scratch import temporary_scratch
@@ -42,6 +44,7 @@ def run_server(file: Path | None, port: int, announce: Callable[[str], object]) 
             proxy_headers=False,
             timeout_graceful_shutdown=CLOSING_S,
         )
+        logging.getLogger("uvicorn.error").addFilter(is_news)
         announce(f"http://{LOOPBACK}:{port}/{token}/{fragment}")
         uvicorn.Server(config).run([listener])
 

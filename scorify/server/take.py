@@ -1,7 +1,6 @@
 """One take while it is open: its first listening, its changes, and its project file."""
 
 import threading
-import traceback
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -20,12 +19,12 @@ from scorify.formats.project import is_project, project_file, read_project
 from scorify.projects import piece_of, start_project
 from scorify.rhythm.reading import read_rhythm
 from scorify.server.fallbacks import simpler_projects
+from scorify.server.faults import report_fault
 from scorify.server.history import History, Mended
 from scorify.web.view import Json
 
 REMEMBERED_READINGS = 8
 QUEUE_POLL_S = 0.1
-FAULT = "Scorify has a fault and could not do that; its terminal shows where."
 CANCELLED = "You cancelled the listening."
 DELETED = "The take was deleted."
 CHANGED_OUTSIDE = "Another Scorify changed this take. You see it as it is now; Undo begins here."
@@ -240,15 +239,14 @@ class Take:
         self.share = share
 
     def _explained(self, error: Exception) -> str:
-        """A sentence for the page. A fault of ours is also printed in full."""
+        """A sentence for the page."""
         if isinstance(error, _CancelledError):
             return CANCELLED
         if isinstance(error, ScorifyError):
             return self._in_own_name(str(error))
         if isinstance(error, MemoryError):
             return "Out of memory; use a shorter recording."
-        traceback.print_exception(error)
-        return FAULT
+        return report_fault(error)
 
     def _in_own_name(self, message: str) -> str:
         """A message about the stored copy, with the name that the user knows."""

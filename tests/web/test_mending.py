@@ -223,3 +223,26 @@ def test_a_change_late_in_a_long_score_redraws_only_its_own_bars(chromium, serve
     assert user.value(f"page.view.notes[{number}].midi") == midi + 1
     assert user.value("first.isConnected")
     assert user.value("document.querySelectorAll('#score .question').length") == 13 * 24 - 1
+
+
+def test_taps_are_exact_when_the_sound_s_clock_moves_in_steps(chromium, server, tmp_path):
+    """As in Firefox. Time is made up here, so that a busy machine changes nothing."""
+    user = brought(chromium, server, notes_file(tmp_path / "scale.csv", SCALE))
+    user.settle()
+    taps_ms = [1035, 2549, 4063]
+    taps_s = user.driver.execute_script(
+        """
+        let nowMs = 0;
+        Object.defineProperty(audio, "paused", { value: false, configurable: true });
+        Object.defineProperty(audio, "currentTime", { get: () => 0.04 * Math.floor(nowMs / 40) });
+        performance.now = () => nowMs;
+        for (; nowMs < 5000; nowMs++) {
+            if (nowMs % 27 === 0) player.tick();
+            if (arguments[0].includes(nowMs)) tapping.tap();
+        }
+        Object.defineProperty(audio, "paused", { value: true });
+        return tapping.timesS;
+        """,
+        taps_ms,
+    )
+    assert taps_s == pytest.approx([tap_ms / 1000 for tap_ms in taps_ms], abs=0.004)

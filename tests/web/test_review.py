@@ -122,6 +122,17 @@ def test_doubts_on_a_phone_whose_screen_is_nearly_all_score(chromium, tmp_path):
     assert user.lit() == [5]
 
 
+def test_webkit_is_not_asked_to_skip_the_bars_out_of_sight(user, folder, tmp_path):
+    """Early Safari 18 would paint no text. A font that Chromium knows stands in for Apple's."""
+    style = "getComputedStyle(byId('pages').firstChild).contentVisibility"
+    assert user.value(style) == "auto"
+    page = (folder / "s.html").read_bytes()
+    (tmp_path / "s.html").write_bytes(page.replace(b"-apple-system-body", b"caption"))
+    user.open((tmp_path / "s.html").as_uri())
+    user.wait("audio.readyState >= 2")
+    assert user.value(style) == "visible"
+
+
 @pytest.mark.parametrize("speed", [1, 0.5])
 def test_clicks_are_on_time_when_the_sound_s_clock_moves_in_steps(user, speed):
     """As in Firefox. Time is made up here, so that a busy machine changes nothing."""

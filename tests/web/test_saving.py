@@ -17,9 +17,9 @@ from scorify.api import transcription
 from scorify.formats import locks
 from scorify.formats.project import read_project
 from scorify.server.library import MOST_OPEN
-from scorify.server.take import FAULT
 
 TUNE_FILE = SAMPLES / "twinkle.musicxml"
+FAULT = "Scorify met an unexpected IndexError; the details for a bug report are in "
 
 
 @pytest.fixture(scope="module")
@@ -129,13 +129,20 @@ def test_a_cache_that_cannot_hold_a_lock_does_not_stop_saving(tmp_path, monkeypa
 def test_a_change_that_cannot_be_shown_is_a_fault_and_is_not_saved(server, take, project, key):
     choose(server, take, title="Mine")
     before = project.read_bytes()
-    assert choose(server, take, key=key) == {"error": FAULT}
+    assert choose(server, take, key=key)["error"].startswith(FAULT)
     assert project.read_bytes() == before
     assert server.ask(f"{take}/changes", {"action": "undo"})["title"] == "tune"
 
 
-def test_a_fault_while_a_change_is_worked_out_is_not_blamed_on_the_request(server, take):
-    assert choose(server, take, key="Gb") == {"error": FAULT}
+def test_a_fault_while_a_change_is_worked_out_is_not_blamed_on_the_request(tmp_path, capfd):
+    with Server(tmp_path, is_faulty=True) as server:
+        take, _ = server.upload(TUNE_FILE.read_bytes(), "tune.musicxml")
+        sentence = choose(server, take, key="Gb")["error"]
+        assert choose(server, take, key="D")["settings"]["key"] == "D major"
+    assert sentence.startswith(FAULT)
+    details = Path(sentence.removeprefix(FAULT).removesuffix("."))
+    assert "in faulty_with_settings" in details.read_text()
+    assert capfd.readouterr().err == f"Error: {sentence}\n"
 
 
 def test_a_change_whose_later_bars_cannot_be_shown_is_undone(server, take, project):
@@ -206,6 +213,20 @@ def test_a_take_is_deleted_while_its_sound_is_in_use(server, tune_wav):
     server.request(f"{take}/sounds/0")
     assert server.request(take, method="DELETE")[0] == 200
     assert not (server.takes.parent / take).exists()
+
+
+def test_a_change_waits_for_a_reader_of_the_project(server, take, project):
+    project.with_suffix(".reader").write_text("2")
+    assert choose(server, take, key="D")["settings"]["key"] == "D major"
+    assert project.with_suffix(".reader").read_text() == "0"
+    assert key_and_title(project) == ("D major", "tune")
+
+
+def test_a_reader_that_stays_is_named_and_the_take_is_as_it_was(server, take, project):
+    project.with_suffix(".reader").write_text("1000")
+    assert "close it" in choose(server, take, key="D")["error"]
+    assert not server.ask(f"{take}/view")["canUndo"]
+    assert key_and_title(project) == ("None", "tune")
 
 
 def test_the_assets_have_their_types_whatever_the_system_says(server):
