@@ -119,4 +119,6 @@ def _descend(
         for optimiser, own in zip(optimisers, (rate, ADAM_SHARE * rate), strict=True):
             optimiser.param_groups[0]["lr"] = own
             optimiser.step()
+    else:
+        print("A step was passed over, since its gradient is not finite.", flush=True)
     return loss.item()

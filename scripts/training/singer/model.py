@@ -137,10 +137,12 @@ class SingerNetwork(nn.Module):
 
     def _local(self, planes: Tensor) -> Tensor:
         """Convolutions over (batch, frames, semitones, CHANNELS)."""
-        planes = planes.permute(0, 3, 1, 2)
-        for convolution in self.convolutions:
-            planes = planes + convolution(torch.relu(planes))
-        return torch.relu(planes).permute(0, 2, 3, 1)
+        # At half precision, some processors give dilated convolutions no finite gradient.
+        with torch.autocast("cpu", enabled=False):
+            x = planes.float().permute(0, 3, 1, 2)
+            for convolution in self.convolutions:
+                x = x + convolution(torch.relu(x))
+        return torch.relu(x).permute(0, 2, 3, 1).to(planes.dtype)
 
     def matrices(self) -> list[nn.Parameter]:
         layers = (self.stem, self.summary, self.advice, self.blend, self.voice, self.mix)
