@@ -1,5 +1,6 @@
 """One take while it is open: its first listening, its changes, and its project file."""
 
+import errno
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -25,6 +26,7 @@ from scorify.web.view import Json
 
 REMEMBERED_READINGS = 8
 QUEUE_POLL_S = 0.1
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 CANCELLED = "You cancelled the listening."
 DELETED = "The take was deleted."
 CHANGED_OUTSIDE = "Another Scorify changed this take. You see it as it is now; Undo begins here."
@@ -159,7 +161,7 @@ class Take:
             self._needs_backup = False
             replace_file(self.path, content)
         except ScorifyError as error:
-            raise ScorifyError(f"That could not be saved. {error}") from None
+            raise ScorifyError(_why_not_saved(error, self.path)) from None
         self.revision = digest_of(self.path)
         self._now = mended
 
@@ -251,6 +253,15 @@ class Take:
     def _in_own_name(self, message: str) -> str:
         """A message about the stored copy, with the name that the user knows."""
         return message.replace(str(self.source), self.name)
+
+
+def _why_not_saved(error: ScorifyError, path: Path) -> str:
+    """The usual advice is to choose another place, which the page does not offer."""
+    cause = error.__context__
+    if not isinstance(cause, OSError):
+        return f"That could not be saved. {error}"
+    advice = "free some disk space" if cause.errno in NO_ROOM else f"check {path.parent}"
+    return f"That could not be saved ({cause.strerror}); {advice}, and try again."
 
 
 def title_of(name: str) -> str:

@@ -245,7 +245,7 @@ def test_a_disk_with_no_room_for_the_project(chromium, server, tmp_path):
     only_row(user, "takes", "no score yet")
     with full_disk(server):
         press(user, "Retry")
-        assert only_row(user, "takes", "could not be saved")[1:] == FAILED
+        assert only_row(user, "takes", "free some disk space")[1:] == FAILED
     assert holds_the_tune(download(user, tmp_path))
     press(user, "Retry")
     user.settle()

@@ -229,6 +229,18 @@ def test_a_reader_that_stays_is_named_and_the_take_is_as_it_was(server, take, pr
     assert key_and_title(project) == ("None", "tune")
 
 
+def test_a_change_to_a_project_whose_folder_has_gone_names_the_folder(tmp_path):
+    scorify.transcribe(TUNE_FILE).save(path := tmp_path / "stick" / "tune.scorify")
+    with Server(tmp_path, path) as server:
+        take = f"takes/{server.parts.fragment}"
+        assert server.opened(take) is None
+        shutil.rmtree(path.parent)
+        assert f"check {path.parent.resolve()}," in choose(server, take, key="D")["error"]
+        path.parent.mkdir()
+        choose(server, take, key="D")
+    assert key_and_title(path) == ("D major", "twinkle")
+
+
 def test_the_assets_have_their_types_whatever_the_system_says(server):
     for name, wanted in (("page.js", "text/javascript"), ("page.css", "text/css")):
         connection = http.client.HTTPConnection(server.parts.netloc, timeout=PATIENCE_S)
