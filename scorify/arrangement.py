@@ -54,6 +54,11 @@ def tune_alone(performance: Performance, reading: Reading) -> tuple[Performance,
     )
     placed = {(p.note.onset_s, p.note.midi): p for p in reading.parts[index]}
     notes = sorted(p.note for p in placed.values())
+    if not is_line(notes):
+        warn(
+            "No singer or melody instrument was found, so the tune is only the top line of the "
+            "chords; check it, or give --instrument voice if somebody sings."
+        )
     has_hands = needs_grand_staff(parts[index], named=False) and not is_line(notes)
     line = as_line(_top_voice(reading, index)) if has_hands else top_line(notes)
     tops = {}

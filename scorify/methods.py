@@ -17,10 +17,9 @@ from scorify.notes.instrument import recognise, timbre_votes, tone_votes
 from scorify.notes.lines import split_lines
 from scorify.notes.melody import melody_notes
 from scorify.notes.onsets import find_onsets
-from scorify.notes.players import SURE, Listener, Player
+from scorify.notes.players import Listener, Player, sounding_time_s
 from scorify.notes.segments import cut
 from scorify.notes.single import single_notes
-from scorify.notes.talk import without_talk
 from scorify.notes.texture import is_melody
 from scorify.pitch.acf import acf_method
 from scorify.pitch.frames import FrameMethod
@@ -32,6 +31,11 @@ from scorify.pitch.proofreader import proofread
 from scorify.pitch.saa import SAA
 from scorify.pitch.yin import YIN
 from scorify.separation.noise import without_rumble
+from scorify.singer.backing import without_singer, without_speaker
+from scorify.singer.line import Line, follow
+from scorify.singer.notes import sung_notes
+from scorify.singer.presence import may_have_voice, sings
+from scorify.singer.talk import silenced, spoken_frames
 
 NAMING_S = 12.0  # This much of a part is enough to name its instrument.
 
@@ -43,21 +47,29 @@ class Source:
     audio: Callable[[], Audio | None]  # It gives None if the recording has been lost.
     hearing: Hearing | None  # The default method needs little else.
     tuning_hz: float
+    line: Line | None = None  # It has one if somebody sings or speaks.
 
 
 def listened_source(audio: Audio, tuning_hz: float, settings: Settings) -> Source:
-    hearing = proofread(hear(audio, tuning_hz=tuning_hz)) if settings.method == "auto" else None
-    return Source(lambda: audio, hearing, tuning_hz)
+    if settings.method != "auto":
+        return Source(lambda: audio, None, tuning_hz)
+    hearing = proofread(hear(audio, tuning_hz=tuning_hz))
+    has_voice = settings.names_voice or may_have_voice(audio, hearing)
+    return Source(lambda: audio, hearing, tuning_hz, follow(audio) if has_voice else None)
+
+
+def talk_in(source: Source, settings: Settings) -> Bools:
+    """The frames that are left out as talk. A user who names the voice keeps them all."""
+    if source.line is None:
+        return np.zeros(0, bool)
+    return spoken_frames(source.line) & (not settings.names_voice)
 
 
 def find_players(source: Source, settings: Settings, count: int | None) -> list[Player]:
     """`count` players, or as many as the method hears. Those without notes are left out."""
     tuning_hz, players = source.tuning_hz, []
     if hearing := source.hearing:
-        wanted = _in_range(hearing.midi, settings)
-        music, with_talk = without_talk(hearing.only(wanted)), _around_singer(hearing, wanted)
-        listener = Listener(music, with_talk, source.audio, tuning_hz, settings)
-        players = listener.players(count)
+        players = _by_networks(source, hearing, settings, count)
     elif (audio := source.audio()) and settings.method == "klapuri":
         players = _by_klapuri(audio, tuning_hz, settings, count or 1)
     elif audio:
@@ -69,13 +81,34 @@ def find_players(source: Source, settings: Settings, count: int | None) -> list[
     return [player for player in in_range if player.notes]
 
 
-def _around_singer(hearing: Hearing, wanted: Bools) -> Hearing:
-    """The `wanted` cells, and all others while no wanted tone sounds.
+def _by_networks(
+    source: Source, hearing: Hearing, settings: Settings, count: int | None
+) -> list[Player]:
+    """The singer, if there is one, and whoever else the note network heard."""
 
-    A singer who leaves the range is then followed out of it, and not to a partial within it.
-    """
-    tones = np.bincount(hearing.frames, wanted & (hearing.plane("tone") > SURE))
-    return hearing.only(wanted | (tones[hearing.frames] == 0))
+    def listener(heard: Hearing) -> Listener:
+        wanted = heard.only(_in_range(heard.midi, settings))
+        return Listener(wanted, source.audio, source.tuning_hz, settings)
+
+    if source.line is None:
+        return listener(hearing).players(count)
+    is_spoken = talk_in(source, settings)
+    hearing = without_speaker(hearing, source.line, is_spoken)
+    line = silenced(source.line, is_spoken)
+    music_s = sounding_time_s(hearing)
+    notes = sung_notes(line, tuning_hz=source.tuning_hz, sensitivity=settings.sensitivity)
+    if not notes or not sings(line, music_s, is_named=settings.names_voice):
+        return listener(hearing).players(count)
+    singer = Player(notes, "voice", is_melody=True)
+    backing = listener(without_singer(hearing, line))
+    is_choir = (count or 0) > 2 and not backing.is_struck
+    is_all_in_one = settings.parts == 1 and settings.texture != "melody"
+    if is_choir or (is_all_in_one and backing.is_heard(music_s)):
+        return listener(hearing).players(count)
+    if count is None:
+        is_wanted = settings.texture != "melody" and backing.is_heard(music_s)
+        count = 2 if is_wanted else 1
+    return [singer, *backing.accompaniment(count - 1)]
 
 
 def _in_range(midi: Ints | int, settings: Settings) -> Bools:

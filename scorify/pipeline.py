@@ -6,18 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from scorify.arrangement import tune_alone, with_instruments
+from scorify.band.beats import beats_of, has_drums, hear_pulse
 from scorify.core.audio import Audio, live_channels, loud_duration_s, mono, playing_level
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.grid import Reading
 from scorify.core.instruments import AUTOMATIC
 from scorify.core.keys import Key
 from scorify.core.limits import check_size
-from scorify.core.performance import Correction, Note, Part, Performance
+from scorify.core.performance import Correction, HeardBeat, Note, Part, Performance
 from scorify.core.piece import Piece, Sound
 from scorify.core.progress import report
 from scorify.core.score import ChordSymbol
 from scorify.core.settings import Settings
-from scorify.methods import Source, find_players, listened_source
+from scorify.methods import Source, find_players, listened_source, talk_in
 from scorify.notation.harmony import chord_symbols
 from scorify.notation.key import bar_keys
 from scorify.notation.staves import is_line
@@ -28,12 +29,14 @@ from scorify.notes.players import Player
 from scorify.notes.skyline import top_line
 from scorify.pitch.tuning import estimate_tuning
 from scorify.rhythm.constraints import Constraints, constraints_of
+from scorify.rhythm.ensemble import singer_among
 from scorify.rhythm.mending import mended
 from scorify.rhythm.reading import read_rhythm
 from scorify.separation.harmonic import without_drums
 from scorify.separation.leakage import without_leakage
 from scorify.separation.noise import denoised
 from scorify.separation.sources import find_sources
+from scorify.singer.talk import report_talk
 
 SILENT_LEVEL = 1e-7  # This is under one step of 24 bits.
 TIME_DECIMALS = 4  # The notes CSV has as many, so its notes give the same score again.
@@ -59,8 +62,12 @@ def listen(recording: Audio, settings: Settings) -> tuple[Performance, tuple[Sou
     Players are separated by direction where they have one, and then by timbre and register.
     Returns the performance, and the one or two sources in which it was heard.
     """
+    start_s = settings.start or 0.0
+    beats = beats_of(hear_pulse(mono(recording)), start_s) if settings.method == "auto" else ()
     clean = cleaned(recording, settings)
-    sounds = without_leakage(find_sources(clean, 1 if settings.parts == 1 else settings.sources))
+    # A band has more players than two channels can tell apart.
+    is_one_source = settings.parts == 1 or (has_drums(beats) and not settings.sources)
+    sounds = without_leakage(find_sources(clean, 1 if is_one_source else settings.sources))
     tuning_hz = settings.tuning or estimate_tuning(sounds)
     sources = tuple(listened_source(sound, tuning_hz, settings) for sound in sounds)
     players = players_of(sources, settings)
@@ -69,7 +76,16 @@ def listen(recording: Audio, settings: Settings) -> tuple[Performance, tuple[Sou
         players = players_of(sources, settings)
     if _are_strays([note for own in players for player in own for note in player.notes], clean):
         players = []
-    return performance_of(players, tuning_hz, settings.start or 0.0, settings), sources
+    for source in sources:
+        report_talk(talk_in(source, settings), start_s)
+    performance = performance_of(players, tuning_hz, start_s, settings)
+    return replace(performance, beats=_trusted(beats, performance)), sources
+
+
+def _trusted(beats: tuple[HeardBeat, ...], performance: Performance) -> tuple[HeardBeat, ...]:
+    """The beat network knows bands and songs. In other music the notes show the beat better."""
+    is_song = singer_among(performance.parts) is not None
+    return beats if is_song or has_drums(beats) else ()
 
 
 def _are_strays(notes: list[Note], audio: Audio) -> bool:
@@ -96,14 +112,21 @@ def players_of(sources: tuple[Source, ...], settings: Settings) -> list[list[Pla
 def performance_of(
     players: list[list[Player]], tuning_hz: float, start_s: float, settings: Settings
 ) -> Performance:
-    """From each source's players. Tunes come highest first, and an accompaniment comes last."""
+    """From each source's players: the tunes from the top down, and then an accompaniment.
+
+    A singer comes first, unless the user names the voice in another place.
+    """
     found = [(player, source) for source, own in enumerate(players) for player in own]
     if not found:
         raise ScorifyError(
             "No notes were found, and drums and talk are not written; check the recording, or "
             "raise --sensitivity."
         )
-    found.sort(key=lambda pair: (not pair[0].is_melody, -np.mean([n.midi for n in pair[0].notes])))
+    found.sort(key=lambda pair: _place_in_score(pair[0]))
+    singers = [pair for pair in found if pair[0].instrument == "voice"]
+    if len(singers) == 1:
+        found.remove(singers[0])
+        found.insert(settings.instrument.index("voice") if settings.names_voice else 0, singers[0])
     if settings.parts and len(found) < settings.parts:
         warn(
             f"Only {len(found)} of {settings.parts} parts could be heard; try a higher "
@@ -114,6 +137,11 @@ def performance_of(
         for own, source in found
     )
     return Performance(tuple(parts), tuning_hz)
+
+
+def _place_in_score(player: Player) -> tuple[bool, float]:
+    height = float(np.mean([note.midi for note in player.notes]))
+    return not player.is_melody, -height
 
 
 def _shifted(note: Note, seconds: float) -> Note:
@@ -200,4 +228,8 @@ def _chords(
     if len(reading.parts) == len(tunes) == 1:
         warn("A melody alone does not show its chords, so it gets no chord symbols.")
         return []
+    singer = singer_among(performance.parts)
+    if singer in reading.parts and len(reading.parts) > 1:
+        backing = {index: own for index, own in reading.parts.items() if index != singer}
+        return chord_symbols(replace(reading, parts=backing), keys, set(), has_verses=True)
     return chord_symbols(reading, keys, tunes & {0})

@@ -7,6 +7,7 @@ from scorify.core.audio import Audio
 from scorify.core.performance import Correction, Performance
 from scorify.core.settings import Settings
 from scorify.pitch.hearing import Hearing
+from scorify.singer.line import Line
 
 
 @dataclass(frozen=True)
@@ -31,3 +32,5 @@ class Project:
     recording: Recording | None = None  # A file of notes has none.
     hearings: tuple[Hearing, ...] = ()  # The default method leaves one for each source.
     corrections: tuple[Correction, ...] = ()
+    # Each hearing has the voice in it, or None. Older projects have no lines.
+    lines: tuple[Line | None, ...] = ()

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import zip_longest
 from pathlib import Path
 
 from scorify import pipeline
@@ -47,7 +48,8 @@ def _listened(place: Path | Audio, settings: Settings) -> Project:
         sha256=digest_of(place) if isinstance(place, Path) else None,
     )
     hearings = tuple(source.hearing for source in sources if source.hearing)
-    return Project(performance, settings, recording, hearings)
+    lines = tuple(source.line for source in sources if source.hearing)
+    return Project(performance, settings, recording, hearings, lines=lines)
 
 
 def with_settings(project: Project, settings: Settings) -> Project:
@@ -55,11 +57,12 @@ def with_settings(project: Project, settings: Settings) -> Project:
     recording, changed = project.recording, _changed(project, settings)
     if recording is None:
         return replace(project, settings=settings)
-    other_notes = not changed.isdisjoint(NOTE_SETTINGS)
+    other_notes = not changed.isdisjoint(NOTE_SETTINGS) or _asks_for_voice(project, settings)
     if (
         not changed.isdisjoint(LISTENING_SETTINGS)
         or not _covers(recording, settings)
         or (other_notes and not project.hearings)
+        or (other_notes and _lacks_line(project, settings) and not recording.is_lost)
         or _needs_other_sources(recording, project.settings, settings)
     ):
         return replace(_listened(_place(recording), settings), corrections=project.corrections)
@@ -69,14 +72,26 @@ def with_settings(project: Project, settings: Settings) -> Project:
     @cache
     def audio() -> Audio | None:
         end_s = recording.start_s + recording.duration_s
-        heard = replace(settings, start=recording.start_s, end=end_s)
-        return None if recording.is_lost else mono(_fetched(recording, heard, ANALYSIS_RATE_HZ))
+        passage = replace(settings, start=recording.start_s, end=end_s)
+        return None if recording.is_lost else mono(_fetched(recording, passage, ANALYSIS_RATE_HZ))
 
     tuning_hz = project.performance.tuning_hz
-    sources = tuple(Source(audio, hearing, tuning_hz) for hearing in project.hearings)
+    heard = zip_longest(project.hearings, project.lines)
+    sources = tuple(Source(audio, hearing, tuning_hz, line) for hearing, line in heard)
     players = pipeline.players_of(sources, settings)
     performance = pipeline.performance_of(players, tuning_hz, recording.start_s, settings)
+    performance = replace(performance, beats=project.performance.beats)
     return replace(project, performance=performance, settings=settings)
+
+
+def _asks_for_voice(project: Project, settings: Settings) -> bool:
+    """Naming the voice brings back what was left out as talk, or a singer who was in doubt."""
+    is_newly_named = settings.names_voice and not project.settings.names_voice
+    return is_newly_named and bool(project.hearings)
+
+
+def _lacks_line(project: Project, settings: Settings) -> bool:
+    return not project.lines or (settings.names_voice and not any(project.lines))
 
 
 def _changed(project: Project, settings: Settings) -> set[str]:

@@ -14,7 +14,7 @@ from scorify.core.settings import SETTING_NAMES
 
 # Each imports only those before it.
 LAYERS = (
-    *("core", "mixing", "separation", "pitch", "notes", "rhythm", "notation"),
+    *("core", "mixing", "separation", "pitch", "notes", "singer", "band", "rhythm", "notation"),
     *("project", "formats", "methods", "arrangement", "pipeline", "projects"),
     *("evaluation", "display", "web", "outputs"),
     *("server", "live", "api", "batch", "cli"),
@@ -32,7 +32,7 @@ def run_examples(cli, name):
     # The server never ends by itself, and has tests of its own.
     for line in (line for line in lines if line.startswith("scorify") and " serve" not in line):
         ran = cli(*shlex.split(line, comments=True)[1:])
-        assert (ran.status, ran.err) == (0, ""), line
+        assert (ran.status, bool(ran.err)) == (0, "# warns" in line), (line, ran.err)
     for code in examples(ROOT / name, "python"):
         exec(code, {})
 

@@ -42,8 +42,18 @@ class Correction(NamedTuple):
     to_part: int | None = None  # None leaves it in its part.
 
 
+class HeardBeat(NamedTuple):
+    """A beat that was heard in the sound itself, and not found from the notes."""
+
+    time_s: float
+    clarity: float  # 0 to 1
+    downbeat: float  # the probability that it begins a bar
+    drums: float  # the probability that drums play during it
+
+
 @dataclass(frozen=True)
 class Performance:
     parts: tuple[Part, ...]
     tuning_hz: float = STANDARD_TUNING_HZ  # of A4
     timeline: Timeline | None = None  # A MIDI or MusicXML file has its own.
+    beats: tuple[HeardBeat, ...] = ()  # A recording of a band has them.

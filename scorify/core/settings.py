@@ -199,6 +199,10 @@ class Settings:
         """A capo or a tuning implies one, unless it has been turned off."""
         return bool(self.capo or self.strings) if self.tab is None else self.tab
 
+    @property
+    def names_voice(self) -> bool:
+        return "voice" in self.instrument
+
     def names_instrument(self, part: int) -> bool:
         return part < len(self.instrument) and self.instrument[part] != AUTOMATIC
 

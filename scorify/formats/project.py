@@ -9,18 +9,20 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from scorify.band.beats import SHORTEST_HEARD_BEAT_S
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.instruments import parse_instrument
 from scorify.core.keys import Key
 from scorify.core.limits import LONGEST_S, MOST_BARS, MOST_PARTS, RINGING_S
 from scorify.core.metre import Metre
-from scorify.core.performance import LEFT_HAND, Correction, Note, Part, Performance
-from scorify.core.pitches import PITCH_COUNT
+from scorify.core.performance import LEFT_HAND, Correction, HeardBeat, Note, Part, Performance
+from scorify.core.pitches import HIGHEST_MIDI, LOWEST_MIDI, PITCH_COUNT
 from scorify.core.settings import Settings, given_values, updated
 from scorify.core.timeline import DENOMINATORS, GridBar, Timeline
 from scorify.formats.digests import has_content
@@ -30,12 +32,14 @@ from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Cells, Hearing
 from scorify.pitch.timbres import PLANES, TIMBRES
 from scorify.project import Project, Recording
+from scorify.singer.line import COLUMNS, Line, line_of
 
 PROJECT_EXTENSION = ".scorify"
 VERSION = 1
 MAIN_MEMBER = "project.json"
 MOST_SOURCES = 2
 LONGEST_HEARD_S = LONGEST_S + RINGING_S
+LARGEST_IN_LINE = 200  # It holds probabilities, pitches and levels in decibels.
 MOST_PACKING = 30  # Notes and hearings of real music pack far less than this many times.
 DAMAGE = (
     *(LookupError, TypeError, ValueError, AttributeError, ArithmeticError),
@@ -85,12 +89,17 @@ def project_file(project: Project, folder: Path) -> bytes:
             for part, old, new, to_part in project.corrections
         ],
         "hearings": [hearing.frame_count for hearing in project.hearings],
+        "lines": [line is not None for line in project.lines],
+        "beats": performance.beats,
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         archive.writestr(zipfile.ZipInfo(MAIN_MEMBER), json.dumps(document), zipfile.ZIP_DEFLATED)
         for number, hearing in enumerate(project.hearings, 1):
             archive.writestr(zipfile.ZipInfo(f"hearing-{number}.z"), _packed(hearing))
+        for number, line in enumerate(project.lines, 1):
+            if line:
+                archive.writestr(zipfile.ZipInfo(f"line-{number}.z"), _packed_line(line))
     return buffer.getvalue()
 
 
@@ -128,6 +137,11 @@ def _packed(hearing: Hearing) -> bytes:
     return zlib.compress(buffer.getvalue())
 
 
+@lru_cache(maxsize=2)
+def _packed_line(line: Line) -> bytes:
+    return zlib.compress(line.table().astype("<f2").tobytes(order="F"))
+
+
 def read_project(path: Path, *, alone: bool = False) -> Project:
     """The project in a file.
 
@@ -143,7 +157,9 @@ def read_project(path: Path, *, alone: bool = False) -> Project:
                     f"{VERSION}; upgrade Scorify."
                 )
             hearings = _hearings(archive, document["hearings"], file_bytes)
+            lines = _lines(archive, document.get("lines", []), hearings, file_bytes)
         project = _project(document, hearings, None if alone else path.absolute())
+        project = replace(project, lines=lines)
     except DAMAGE:
         raise ScorifyError(
             f"{path} is damaged, or is not a Scorify project; transcribe the recording again."
@@ -171,13 +187,36 @@ def _document(archive: zipfile.ZipFile, file_bytes: int) -> Json:
 
 def _hearings(archive: zipfile.ZipFile, frame_counts: Json, file_bytes: int) -> tuple[Hearing, ...]:
     _within(len(frame_counts), 0, MOST_SOURCES)
+    return tuple(
+        _hearing(_unpacked(archive, f"hearing-{number}.z", file_bytes), frame_count)
+        for number, frame_count in enumerate(frame_counts, 1)
+    )
+
+
+def _lines(
+    archive: zipfile.ZipFile, has_lines: Json, hearings: tuple[Hearing, ...], file_bytes: int
+) -> tuple[Line | None, ...]:
+    _within(len(has_lines), 0, len(hearings))
+    return tuple(
+        _line(_unpacked(archive, f"line-{number}.z", file_bytes)) if has_line else None
+        for number, has_line in enumerate(has_lines, 1)
+    )
+
+
+def _line(content: bytes) -> Line:
+    table = np.frombuffer(content, "<f2").reshape(COLUMNS, -1).T
+    _within(len(table), 1, LONGEST_HEARD_S / HOP_S)
+    _within(float(abs(table).max()), 0, LARGEST_IN_LINE)
+    line = line_of(table)
+    _within(float(line.midi.min()), LOWEST_MIDI, 127)
+    _within(float(line.midi.max()), LOWEST_MIDI, HIGHEST_MIDI)
+    _within(float(line.bends.min()), 0, 1)
+    return line
+
+
+def _unpacked(archive: zipfile.ZipFile, name: str, file_bytes: int) -> bytes:
     most_bytes = HEARING_ROOM.bytes_for(file_bytes)
-    hearings = []
-    for number, frame_count in enumerate(frame_counts, 1):
-        packed = _member(archive, f"hearing-{number}.z", most_bytes)
-        content = zlib.decompressobj().decompress(packed, most_bytes)
-        hearings.append(_hearing(content, frame_count))
-    return tuple(hearings)
+    return zlib.decompressobj().decompress(_member(archive, name, most_bytes), most_bytes)
 
 
 def _member(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
@@ -199,7 +238,8 @@ def _project(document: Json, hearings: tuple[Hearing, ...], home: Path | None) -
     parts = tuple(_part(part, recording.sources if recording else 1) for part in document["parts"])
     _within(min(len(part.notes) for part in parts), 1, np.inf)
     timeline = _timeline(document["timeline"]) if document["timeline"] else None
-    performance = Performance(parts, _within(document["tuning_hz"], 300, 600), timeline)
+    tuning_hz = _within(document["tuning_hz"], 300, 600)
+    performance = Performance(parts, tuning_hz, timeline, _beats(document.get("beats", [])))
     corrections = tuple(map(_correction, document["corrections"]))
     return Project(performance, settings, recording, hearings, corrections)
 
@@ -235,6 +275,16 @@ def _part(part: Json, sources: int) -> Part:
         part["program"] and _whole(part["program"], 0, 127),
         _whole(part["source"], 0, sources - 1),
     )
+
+
+def _beats(rows: Json) -> tuple[HeardBeat, ...]:
+    beats = tuple(
+        HeardBeat(_within(time_s, 0, LATEST_S), *(_within(belief, 0, 1) for belief in beliefs))
+        for time_s, *beliefs in rows
+    )
+    for beat, following in pairwise(beats):
+        _within(following.time_s - beat.time_s, SHORTEST_HEARD_BEAT_S, np.inf)
+    return beats
 
 
 def _correction(entry: Json) -> Correction:

@@ -11,6 +11,7 @@ from scorify.core.grid import PlacedNote, Reading, beat_positions
 from scorify.core.keys import Key, Pitch
 from scorify.core.paths import viterbi
 from scorify.core.score import ChordSymbol
+from scorify.notation.recurrence import pooled
 
 # Each kind as MusicXML names it: its semitones, and what it costs per beat for being less plain.
 KINDS = {
@@ -40,14 +41,19 @@ CHANGE_COSTS = (0.35, 0.8, 1.5)
 TUNE_WEIGHT, PASSING_WEIGHT = 0.4, 0.2  # The second is for a note that passes between beats.
 SHORTEST_WEIGHT = 0.4  # A shorter note counts as this many quarter notes.
 BASS_SEMITONES, CLEAR_BASS_SHARE = 2.5, 0.7
+ROOT_IN_BASS = 0.7  # The root is in a beat's bass if it has this share of the strongest's weight.
 NEARBY_BEATS = 2
 FEWEST_BROKEN_PITCHES = 3  # So many pitches, played one by one, can make a broken chord.
 
 
 def chord_symbols(
-    reading: Reading, keys: Sequence[Key], tunes: set[int]
+    reading: Reading, keys: Sequence[Key], tunes: set[int], *, has_verses: bool = False
 ) -> list[list[ChordSymbol]]:
-    """Each bar's symbols, at sounding pitch. The parts in `tunes` count less than the others."""
+    """Each bar's symbols, at sounding pitch. The parts in `tunes` count less than the others.
+
+    If it `has_verses`, a passage that comes again is judged from all its passes together. That
+    mends notes that were misheard under a singer, but it would blur a player's real variations.
+    """
     grid, beats = reading.grid, beat_positions(reading.grid.bars)
     chroma, bass = _chromas(reading, beats, tunes)
     sizes = [bar.metre.beats for bar in grid.bars]
@@ -57,6 +63,9 @@ def chord_symbols(
     changes = np.eye(len(CHORDS)) - 1
     moves = (CHANGE_COSTS[own] * changes for own in strength[1:])
     fits = _fits(chroma, bass, np.array([key.fifths for key in keys])[bar_of])
+    if has_verses:
+        evidence = pooled(np.c_[fits, chroma, bass], chroma, sizes)
+        fits, chroma, bass = np.split(evidence, [len(CHORDS), len(CHORDS) + 12], axis=1)
     path = _without_invented_notes(viterbi(fits, moves)[0], fits, chroma)
     symbols: list[list[ChordSymbol]] = [[] for _ in sizes]
     struck = _struck_in_each_beat(reading, beats)
@@ -65,7 +74,7 @@ def chord_symbols(
         if _may_be_chord([note for beat in span for note in struck[beat]]):
             bar = bar_of[span[0]]
             offset = int(beat_of[span[0]]) * grid.bars[bar].metre.beat_quarters
-            symbols[bar].append(_symbol(offset, chord, bass[span].sum(axis=0), keys[bar]))
+            symbols[bar].append(_symbol(offset, chord, bass[span], keys[bar]))
     return symbols
 
 
@@ -145,7 +154,15 @@ def _symbol(offset: Fraction, chord: int, bass: Floats, key: Key) -> ChordSymbol
     # Chords on raised notes lead upwards and are diminished; other foreign chords lie flatwards.
     centre = key.fifths + (5 if "dimin" in kind else 2 if "minor" in kind else 0.6)
     fifths = 7 * root % 12 + 12 * round((centre - 7 * root % 12) / 12)
-    low = int(bass.argmax())
-    inverted = low != root and TONES[chord, low] and bass[low] > CLEAR_BASS_SHARE * bass.sum()
-    under = Pitch(low, fifths + FIFTHS_OF_SEMITONES[(low - root) % 12]) if inverted else None
+    low = _inversion(chord, bass)
+    under = None if low is None else Pitch(low, fifths + FIFTHS_OF_SEMITONES[(low - root) % 12])
     return ChordSymbol(offset, Pitch(root, fifths), kind, under)
+
+
+def _inversion(chord: int, bass: Floats) -> int | None:
+    """The pitch class under a slash. A bass that alternates with the root makes none."""
+    total = bass.sum(axis=0)
+    low = int(total.argmax())
+    is_clear = TONES[chord, low] and total[low] > CLEAR_BASS_SHARE * total.sum()
+    has_root = np.any(bass[:, ROOTS[chord]] > ROOT_IN_BASS * bass.max(axis=1))
+    return low if is_clear and not has_root else None

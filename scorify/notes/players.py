@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scorify.core.arrays import Bools
 from scorify.core.audio import Audio
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Note
@@ -15,8 +16,8 @@ from scorify.notes.intonation import renamed
 from scorify.notes.lines import sounding_counts, split_lines
 from scorify.notes.passages import heard_notes, melodic_passages
 from scorify.notes.pedal import with_releases
-from scorify.notes.syllables import sung_notes
 from scorify.notes.talk import without_count_in, without_words_around
+from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import STRUCK_KINDS, TIMBRES
 
@@ -38,15 +39,26 @@ class Player(NamedTuple):
     is_melody: bool
 
 
-def presence(hearing: Hearing) -> tuple[float, float]:
-    """The shares of the music's time in which a held tone, and a struck one, clearly sound."""
+def sounding_time_s(hearing: Hearing) -> float:
+    return _time_s(hearing, hearing.plane("sounding") > SURE)
+
+
+def clear_times_s(hearing: Hearing) -> tuple[float, float]:
+    """For how long a held tone, and a struck one, clearly sound."""
     # A sound that could be of either kind is evidence for neither.
     lead = hearing.plane("tone") - hearing.plane("struck")
-    active, held, struck = (
-        int(np.count_nonzero(np.bincount(hearing.frames[cells])))
-        for cells in (hearing.plane("sounding") > SURE, lead > CLEAR_LEAD, lead < -CLEAR_LEAD)
-    )
-    return held / max(1, active), struck / max(1, active)
+    return _time_s(hearing, lead > CLEAR_LEAD), _time_s(hearing, lead < -CLEAR_LEAD)
+
+
+def _time_s(hearing: Hearing, cells: Bools) -> float:
+    return HOP_S * int(np.count_nonzero(np.bincount(hearing.frames[cells])))
+
+
+def presence(hearing: Hearing) -> tuple[float, float]:
+    """The shares of the music's time in which a held tone, and a struck one, clearly sound."""
+    held_s, struck_s = clear_times_s(hearing)
+    music_s = max(HOP_S, sounding_time_s(hearing))
+    return held_s / music_s, struck_s / music_s
 
 
 @dataclass(frozen=True)
@@ -54,7 +66,6 @@ class Listener:
     """Turns what the network heard in one source into players."""
 
     hearing: Hearing
-    with_talk: Hearing  # A few sung words may pass for talk, so a singer is followed in this.
     audio: Callable[[], Audio | None]  # Only a line's fine pitch and name need the sound itself.
     tuning_hz: float
     settings: Settings
@@ -80,6 +91,23 @@ class Listener:
         if is_left_to_us and (duet := self._duet(whole)):
             return duet
         return [whole] if whole.notes else []
+
+    @property
+    def is_struck(self) -> bool:
+        held_s, struck_s = clear_times_s(self.hearing)
+        return struck_s > held_s
+
+    def is_heard(self, music_s: float) -> bool:
+        """Whether it clearly sounds in enough of `music_s` to be a player, and not a remnant."""
+        return max(clear_times_s(self.hearing)) > LEAST_PRESENCE * music_s
+
+    def accompaniment(self, count: int) -> list[Player]:
+        """So many players beside a singer."""
+        if count != 1:
+            return self.players(count) if count else []
+        if self.is_struck:
+            return [self._one("struck", melody=False)]
+        return [self._one(None, melody=melodic_passages(self.hearing))]
 
     def _one(self, family: str | None, *, melody: bool | list[bool]) -> Player:
         notes = heard_notes(self.hearing, family, melody, self.settings.sensitivity)
@@ -111,11 +139,6 @@ class Listener:
             notes = [
                 note for note in notes if note.midi in GUITAR_MIDI or note.confidence > SURE_NOTE
             ]
-        elif instrument == "voice" and alone and (audio := self.audio()):
-            sensitivity = self.settings.sensitivity
-            notes = sung_notes(
-                audio, self.with_talk, notes, tuning_hz=self.tuning_hz, sensitivity=sensitivity
-            )
         elif may_drift and (audio := self.audio()):
             notes = renamed(notes, audio, self.tuning_hz, sung=instrument == "voice")
         return Player(notes, instrument, melody)

@@ -9,6 +9,7 @@ import numpy as np
 from scorify.core.arrays import Floats
 from scorify.core.errors import ScorifyError
 from scorify.core.metre import Metre
+from scorify.core.performance import HeardBeat
 from scorify.core.settings import Settings
 from scorify.rhythm.classes import BAR_KINDS, BarKind
 
@@ -28,6 +29,7 @@ class Constraints:
     tuplets: bool = True
     subdivided: bool = False  # Each part of the metre's beat is counted, as in a slow 6/8.
     most_tempi: int | None = None  # A rough reading tries only the likeliest few.
+    heard: tuple[HeardBeat, ...] = ()  # a band's beats, which give way to all of the above
 
     @property
     def counts_beats(self) -> bool:

@@ -18,7 +18,9 @@ from scorify.rhythm.bars import (
 )
 from scorify.rhythm.beat_cues import Accents, accents_of, likeness_by_place
 from scorify.rhythm.constraints import Constraints
+from scorify.rhythm.heard import HeardGrid, heard_grids, with_heard_downbeats
 from scorify.rhythm.moments import Moments
+from scorify.rhythm.positions import usual_beat_s
 from scorify.rhythm.pulse import PulseListener
 from scorify.rhythm.tempi import TempoProposal, propose_tempi
 from scorify.rhythm.tracking import SUBDIVISIONS, Anchor, OnsetSpectrum, Track, Tracker
@@ -60,8 +62,12 @@ def ways_to_count(
 
     The pulse network proposes a few tempi, and flexible and strict grids are fitted to each. Bars
     are far easier to judge in beats than in seconds, so the bar network then judges each grid.
+    A band's beat is known from its sound, so only its bars are left to find.
     """
     times_s, accents = moments.times_s, accents_of(moments)
+    if grids := heard_grids(times_s, constraints):
+        counts = [_heard_count(accents, listener, constraints, grid) for grid in grids]
+        return sorted(counts, key=lambda count: -count.score)
     tempi = propose_tempi(times_s, listener.pulse().tempo, constraints)
     counts_at = partial(_counts_at, accents, listener, OnsetSpectrum(times_s), constraints)
     counts = [count for some in map_jobs(counts_at, tempi, "Finding the beat") for count in some]
@@ -71,6 +77,20 @@ def ways_to_count(
     if best.strict and not constraints.counts_beats:
         best = _with_odd_bars(best, accents)
     return [best, *others]
+
+
+def _heard_count(
+    accents: Accents, listener: PulseListener, constraints: Constraints, grid: HeardGrid
+) -> Count:
+    times_s, beats_s = accents.moments.times_s, grid.beats_s
+    pulse = listener.pulse(usual_beat_s(times_s, beats_s))
+    opinion = judge_grid(accents, beats_s, constraints)
+    opinion = with_second_opinion(opinion, pulse.place, times_s, beats_s)
+    opinion = with_heard_downbeats(opinion, grid.downbeat)
+    barring = find_bars(opinion, beats_s, times_s[0], constraints, strict=True)
+    merits = np.zeros(len(MERIT_WEIGHTS))
+    merits[BARRING_MERIT] = barring.score
+    return Count(barring, True, merits, beats_s, opinion)
 
 
 def _counts_at(

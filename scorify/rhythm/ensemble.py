@@ -8,7 +8,7 @@ from scorify.core.arrays import Floats, Ints
 from scorify.core.grid import BeatGrid
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Part
-from scorify.rhythm.moments import OFFSET, ONSET, Moments, group_moments
+from scorify.rhythm.moments import OFFSET, ONSET, Moments, group_moments, note_table
 
 # Onsets coincide within this time, or this share of the usual step if that is less.
 COINCIDENT_S, COINCIDENT_STEPS = 0.1, 0.25
@@ -21,15 +21,38 @@ IN_STEP = 0.5  # 1 if one part's beats always fall at one place in the other's
 APART_S, APART_STEPS = 0.2, 0.42  # Two players can be this far apart, and still mean one moment.
 RAGGED_S, SOUNDING_TOGETHER_S = 0.19, 0.14
 RUN_RATIO = 1.2  # A chord is followed by a gap this many times its own width, and a run is not.
+ALONE_S = 0.8  # A singer's note this far from every other note helps to show the beat.
 USUAL_LAG_S = 0.05  # One instrument may always speak this much later than another.
 
 
-def is_accompanied(parts: Sequence[Part], moments: list[Moments]) -> bool:
-    """A tune over chords, or a singer with a piano or a guitar, is one piece however free it is."""
-    with_chords = sum(np.mean(own.sizes > 1) > CHORD_SHARE for own in moments)
-    names = [part.instrument for part in parts]
-    is_song = "voice" in names and any(instrument_named(name).decays for name in names)
-    return bool(with_chords == 1 or is_song)
+def is_accompanied(moments: list[Moments]) -> bool:
+    """A tune over chords is one piece, however free it is."""
+    return sum(map(_has_chords, moments)) == 1
+
+
+def _has_chords(moments: Moments) -> bool:
+    return bool(np.mean(moments.sizes > 1) > CHORD_SHARE)
+
+
+def singer_among(parts: Sequence[Part]) -> int | None:
+    """The index of the one singer, if a piano, a guitar or any chords accompany that voice."""
+    singers = [index for index, part in enumerate(parts) if part.instrument == "voice"]
+    if len(singers) != 1 or _plays_chords(parts[singers[0]]):
+        return None
+    has_backing = any(instrument_named(p.instrument).decays or _plays_chords(p) for p in parts)
+    return singers[0] if has_backing else None
+
+
+def _plays_chords(part: Part) -> bool:
+    return _has_chords(group_moments(note_table(part.notes)))
+
+
+def unaccompanied(sung: Floats, backing: Floats) -> Floats:
+    """The singer's notes before and after the accompaniment's, and in its long pauses."""
+    onsets_s, marks_s = sung[:, ONSET], np.sort(backing[:, ONSET])
+    is_outside = (onsets_s < marks_s[0] - APART_S) | (onsets_s > marks_s[-1] + APART_S)
+    is_far = abs(marks_s[_nearest(marks_s, onsets_s)] - onsets_s) > ALONE_S
+    return sung[is_outside | is_far]
 
 
 def onsets_coincide(onsets_s: list[Floats]) -> bool:

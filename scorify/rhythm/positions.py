@@ -120,6 +120,15 @@ def _lattice(beat_quarters: Fraction, shortest_quarters: Fraction, tuplets: bool
     return _Lattice(place + np.repeat((-1, 0, 1), len(rows)), division.astype(int), costs)
 
 
+def places_in_beat(
+    beat_quarters: Fraction, shortest_quarters: Fraction, tuplets: bool
+) -> set[Fraction]:
+    """The shares of a beat at which a note may be written."""
+    place, division, _ = _lattice(beat_quarters, shortest_quarters, tuplets)
+    pairs = zip(place.tolist(), division.tolist(), strict=True)
+    return {Fraction(round(at * parts), parts) % 1 for at, parts in pairs}
+
+
 def _choices(played: Floats, beat_quarters: list[Fraction], constraints: Constraints) -> _Lattice:
     """(moments, CHOICES): the places near each moment. Simple ones count as nearer."""
     beat = np.floor(played).clip(0, len(beat_quarters) - 1).astype(int)

@@ -1,6 +1,7 @@
 """The rhythm stage: from a performance to bars, beats and a written position for every note."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -8,22 +9,25 @@ import numpy as np
 
 from scorify.core.arrays import Floats, Ints
 from scorify.core.errors import ScorifyError, warn
-from scorify.core.grid import BeatGrid, PlacedNote, Reading
+from scorify.core.grid import BeatGrid, PlacedNote, Reading, beat_positions
 from scorify.core.instruments import instrument_named
-from scorify.core.performance import Part, Performance
-from scorify.core.timeline import Timeline
+from scorify.core.performance import Note, Part, Performance
+from scorify.core.timeline import GridBar, Timeline
 from scorify.rhythm.constraints import TAP_REACH_S, Constraints
 from scorify.rhythm.ensemble import (
     gathered,
     is_accompanied,
     onsets_coincide,
     share_a_beat,
+    singer_among,
     synchronised,
+    unaccompanied,
 )
 from scorify.rhythm.gestures import Played, with_signs, with_trills_joined
 from scorify.rhythm.moments import ONSET, Moments, group_moments, note_table
 from scorify.rhythm.pieces import read_pieces
-from scorify.rhythm.section import Section, lasting_until, with_marks
+from scorify.rhythm.section import Section, held_until_s, lasting_until, with_marks
+from scorify.rhythm.songbook import sung_positions
 from scorify.rhythm.stated import read_stated
 
 HELD_ON_S = 0.6  # An earlier note that sounds this far into a fermata shares it.
@@ -37,7 +41,8 @@ def read_rhythm(performance: Performance, constraints: Constraints) -> tuple[Rea
     Trills and spread chords are joined first, so that the beat is found from what a musician
     would count. A file whose notes keep to its own bars is believed. Otherwise several tempi are
     proposed, a grid is fitted to each, and the one that makes the best bars is taken. Whatever
-    the constraints say of the rhythm is obeyed throughout.
+    the constraints say of the rhythm is obeyed throughout. An accompanied singer has no say in
+    the beat.
 
     Returns one reading for parts that keep time together, or one each for two unrelated tunes.
     """
@@ -50,11 +55,15 @@ def read_rhythm(performance: Performance, constraints: Constraints) -> tuple[Rea
     }
     if timeline and (reading := _as_stated(parts, timeline, constraints)):
         return (reading,)
+    constraints = replace(constraints, heard=performance.beats)
+    if (singer := singer_among(performance.parts)) is not None:
+        return (_song(performance, parts, singer, constraints),)
     tables = [_onset_table(part, parts[index]) for index, part in enumerate(performance.parts)]
-    if len(parts) == 2 and not constraints.bpm and not constraints.tap_runs:
+    has_beat = constraints.bpm or constraints.tap_runs or constraints.heard
+    if len(parts) == 2 and not has_beat:
         moments = list(map(group_moments, tables))
         onsets_s = [own.times_s for own in moments]
-        if not is_accompanied(performance.parts, moments) and not onsets_coincide(onsets_s):
+        if not is_accompanied(moments) and not onsets_coincide(onsets_s):
             first, second = (_by_ear({i: parts[i]}, [tables[i]], constraints) for i in parts)
             if not share_a_beat(first.grid, second.grid, onsets_s):
                 return first, second
@@ -90,6 +99,31 @@ def _by_ear(parts: Parts, tables: list[Floats], constraints: Constraints) -> Rea
     ]
     whole = _joined(sections)
     return Reading(grid_of(whole), _placed(parts, order.argsort(), moments, whole, None))
+
+
+def _song(performance: Performance, parts: Parts, singer: int, constraints: Constraints) -> Reading:
+    """The accompaniment gives the bars and beats, and the singer's notes are placed on them."""
+    sung = performance.parts[singer].notes
+    backing = {index: played for index, played in parts.items() if index != singer}
+    tables = [_onset_table(performance.parts[index], played) for index, played in backing.items()]
+    backing_table = synchronised(tables)
+    alone = unaccompanied(note_table(sung), backing_table)
+    counted = _by_ear(backing, [np.vstack([backing_table, alone])], constraints)
+    grid = _lasting_for(counted.grid, sung)
+    held = {placed.start for own in counted.parts.values() for placed in own if placed.fermata}
+    starts = sung_positions(sung, grid, constraints)
+    placed = [PlacedNote(at, note, at in held) for at, note in zip(starts, sung, strict=True)]
+    by_index = counted.parts | {singer: tuple(with_signs(placed))}
+    return Reading(grid, dict(sorted(by_index.items())))
+
+
+def _lasting_for(grid: BeatGrid, sung: Sequence[Note]) -> BeatGrid:
+    """With more bars, if the singer holds the last note on after the accompaniment."""
+    last = grid.bars[-1]
+    end = grid.quarters(np.array([held_until_s(sung[-1].onset_s, sung[-1].offset_s)]))[0]
+    added = int(np.ceil((end - grid.bar_lines[-1]) / last.metre.bar_quarters))
+    bars = grid.bars + (GridBar(last.metre),) * max(0, added)
+    return replace(grid, bars=bars, beats_s=tuple(grid.seconds(beat_positions(bars)).tolist()))
 
 
 def _as_stated(parts: Parts, timeline: Timeline, constraints: Constraints) -> Reading | None:

@@ -161,7 +161,8 @@ def lasting_until(section: Section, moments: Moments, *, wholly: bool = False) -
     """With as many bars as its notes need. Unless `wholly`, the last ones may be cut a little."""
     bars, beats = section.bars, beat_positions(tuple(section.bars))
     last_s, end_s = moments.times_s[-1], moments.notes[:, OFFSET].max()
-    end_s = last_s + (end_s - last_s) * (1 if wholly else NEW_BAR_SHARE)
+    if not wholly:
+        end_s = held_until_s(last_s, end_s)
     end = extended(np.array([end_s]), section.beats_s, beats)[0] - BAR_LINE_SLACK
     lines = list(accumulate(bar.metre.bar_quarters for bar in bars))
     kept = 1 + sum(line <= section.positions[-1] or line < end for line in lines[:-1])
@@ -169,6 +170,11 @@ def lasting_until(section: Section, moments: Moments, *, wholly: bool = False) -
     bars = bars[:kept] + [GridBar(bars[-1].metre, key=bars[-1].key)] * added
     beats_s = extended(beat_positions(tuple(bars)), beats, section.beats_s)
     return replace(section, bars=bars, beats_s=beats_s)
+
+
+def held_until_s(onset_s: float, offset_s: float) -> float:
+    """How far the bars must reach for a last note."""
+    return onset_s + NEW_BAR_SHARE * (offset_s - onset_s)
 
 
 def _lone_moment(time_s: float, constraints: Constraints) -> Section:

@@ -54,8 +54,8 @@ def singer_features(audio: Audio, span: range, *, level: float) -> Floats:
 def rows_of_each_semitone() -> Ints:
     """(inputs, semitones): which rows of `singer_features` each sung semitone is given."""
     first_cell = (LOWEST_SUNG_MIDI - LOWEST_MIDI) * CELLS_PER_SEMITONE
-    fundamentals = first_cell + np.arange(SUNG_SEMITONES * CELLS_PER_SEMITONE)
-    fundamentals = fundamentals.reshape(SUNG_SEMITONES, CELLS_PER_SEMITONE).T
+    sung_cells = first_cell + np.arange(SUNG_SEMITONES * CELLS_PER_SEMITONE)
+    fundamentals = sung_cells.reshape(SUNG_SEMITONES, CELLS_PER_SEMITONE).T
     cells = np.concatenate([fundamentals + harmonic_cells(AXIS, ratio) for ratio in PARTIALS])
     is_inside = cells < AXIS.size
     plain = np.where(is_inside, cells, ZERO_ROW)

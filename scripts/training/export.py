@@ -14,14 +14,16 @@ from onnx import TensorProto, helper, numpy_helper
 from torch import nn
 
 from training import harness
+from training.beats.train import beat_network
 from training.editor.train import editor_network
 from training.notes.deployed import Deployed
 from training.notes.model import Network
 from training.notes.quantised import quantised
 from training.proofreader.train import proofreader_network
 from training.rhythm.train import bar_network, pulse_network
+from training.singer.model import DeployedSinger, SingerNetwork
+from training.songbook.train import songbook_network
 from training.strings.train import string_network
-from training.syllables.train import syllable_network
 from training.tones.train import tone_network
 
 MODELS = Path(__file__).parents[2] / "scorify" / "models"
@@ -33,7 +35,9 @@ NETWORKS = {
     "strings": string_network,
     "proofreader": proofreader_network,
     "tones": tone_network,
-    "syllables": syllable_network,
+    "singer": SingerNetwork,
+    "beats": beat_network,
+    "songbook": songbook_network,
 }
 SMALLEST_HALVED = 64  # Smaller arrays are not worth storing at half precision.
 
@@ -54,21 +58,26 @@ def _at_half_precision(model: onnx.ModelProto) -> onnx.ModelProto:
     return model
 
 
+def _deployed(network: nn.Module) -> tuple[nn.Module, torch.Tensor, int]:
+    """The network as it ships, an example of its input, and which axis of that is time."""
+    if isinstance(network, Network):
+        return Deployed(network), torch.zeros(int(network.rows.max()) + 1, 32), 1
+    if isinstance(network, SingerNetwork):
+        return DeployedSinger(network), torch.zeros(network.inputs, 32), 1
+    return network, torch.zeros(32, 1, network.inputs), 0
+
+
 def exported(network: nn.Module) -> onnx.ModelProto:
-    buffer, is_notes = io.BytesIO(), isinstance(network, Network)
-    example = (
-        torch.zeros(int(network.rows.max()) + 1, 32)
-        if is_notes
-        else torch.zeros(32, 1, network.inputs)
-    )
+    deployed, example, time_axis = _deployed(network)
+    buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         torch.onnx.export(
-            (Deployed(network) if is_notes else network).eval(),
+            deployed.eval(),
             (example,),
             buffer,
             input_names=["inputs"],
-            dynamic_axes={"inputs": {int(is_notes): "steps"}},
+            dynamic_axes={"inputs": {time_axis: "steps"}},
             opset_version=17,
             dynamo=False,
         )

@@ -153,11 +153,12 @@ def train(
     weights: Sequence[float],
     batch_steps: int,
     reuse: int,
+    held_out: int = VALIDATION_EXAMPLES,
 ) -> None:
     """`draws` give examples for training and for validation; each is seen `reuse` times."""
-    held_out, pool, rng = Pool(), Pool(), np.random.default_rng(0)
-    for _ in range(VALIDATION_EXAMPLES):
-        held_out.add(draws[1](rng))
+    validation, pool, rng = Pool(), Pool(), np.random.default_rng(0)
+    for _ in range(held_out):
+        validation.add(draws[1](rng))
 
     def loss_at(step: int) -> Tensor:
         rng = np.random.default_rng((args.seed, step))
@@ -168,7 +169,7 @@ def train(
         )
 
     def validate(mean: Labeller) -> str:
-        sums = sum(_sums(mean, same) for same in held_out.examples.values())
+        sums = sum(_sums(mean, same) for same in validation.examples.values())
         return "validation " + ", ".join(
             f"{loss / n:.3f} ({right / n:.1%})" for loss, right, n in sums
         )

@@ -10,13 +10,10 @@ import scorify
 from scorify import Audio, ScorifyError, pipeline
 from scorify.core.audio import resample
 from scorify.core.performance import Note
-from scorify.core.pitches import PITCH_COUNT
 from scorify.notes.melody import melody_notes
 from scorify.notes.players import Player
-from scorify.notes.talk import without_count_in, without_talk
-from scorify.pitch.hearing import Cells, Hearing
+from scorify.notes.talk import without_count_in
 from scorify.pitch.roll import PitchRoll
-from scorify.pitch.timbres import TIMBRES
 
 NOTES = played(TUNE, start_s=2.7)
 
@@ -32,19 +29,6 @@ NOTES = played(TUNE, start_s=2.7)
 def test_only_doubtful_and_even_beeps_are_a_count_in(onsets_s, confidence, is_count_in):
     beeps = [Note(onset_s, onset_s + 0.15, 81, confidence=confidence) for onset_s in onsets_s]
     assert without_count_in(beeps + NOTES) == (NOTES if is_count_in else beeps + NOTES)
-
-
-@pytest.mark.parametrize(
-    ("frames", "stays"),
-    [(range(115, 125), False), (range(115, 160), True), (range(200, 210), True)],
-)
-def test_only_a_lone_short_sound_near_talk_goes_with_it(frames, stays):
-    sounding, tune = np.r_[0:100, frames, 300:500], list(range(300, 500))
-    cells = Cells(PITCH_COUNT * sounding, np.full((len(sounding), 8), 255, np.uint8))
-    speech = np.tile(np.uint8(255) * (np.array(TIMBRES) == "speech"), (25, 1))
-    hearing = Hearing(500, cells, Cells(PITCH_COUNT * np.arange(25), speech))
-    kept = without_talk(hearing).frames.tolist()
-    assert kept == list(frames) * stays + tune
 
 
 def test_a_voice_before_a_piano_is_left_out():

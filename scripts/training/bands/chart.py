@@ -1,6 +1,6 @@
 """What a band agrees on before it plays: the beats, the chords, the tune and a piano part."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -25,6 +25,7 @@ BEATS = 64  # They fill a clip at any tempo.
 FEWEST_BARS = 24
 SLOWEST_BPM = 56
 FASTEST_BPM = 200
+TEMPO_LEEWAY = 1.25
 TRIADS = np.array([np.roll(np.isin(range(12), s), root) for s in CHORDS[:2] for root in range(12)])
 BASS_WEIGHT = 0.3
 
@@ -39,14 +40,18 @@ class Chart:
     is_minor: Ints  # for each beat
     tune: Floats  # rows of (quarter, end quarter, midi, loudness_db)
     piano: Floats  # likewise
-    hits: Floats  # rows of (quarter, drum, velocity)
+    hits: Floats  # rows of (quarter, drum, velocity), with their swing already in them
+    swings: bool
 
     def seconds(self, quarters: Floats) -> Floats:
         return np.interp(quarters, np.arange(BEATS), self.beats_s)
 
     def timed(self, notes: Floats) -> Floats:
         """In seconds, and only those that begin inside the clip."""
-        notes = np.c_[self.seconds(notes[:, :2]), notes[:, 2:]]
+        quarters = notes[:, :2]
+        if self.swings:
+            quarters = quarters // 1 + np.interp(quarters % 1, (0, 1 / 2, 1), (0, 2 / 3, 1))
+        notes = np.c_[self.seconds(quarters), notes[:, 2:]]
         return notes[(notes[:, 0] >= 0) & (notes[:, 0] < CLIP_S - 0.1)]
 
     def timed_hits(self) -> Floats:
@@ -66,7 +71,8 @@ def chart(rng: Generator, pieces: list[Piece], grooves: list[Groove]) -> Chart:
     if not fitting or np.ptp(bars[:, BAR_LENGTH]) > 0:
         return chart(rng, pieces, grooves)
     groove = fitting[rng.integers(len(fitting))]
-    bpm = np.clip(groove.quarter_bpm * log_uniform(rng, 0.8, 1.25), SLOWEST_BPM, FASTEST_BPM)
+    bpm = groove.quarter_bpm * log_uniform(rng, 1 / TEMPO_LEEWAY, TEMPO_LEEWAY)
+    bpm = np.clip(bpm, SLOWEST_BPM, FASTEST_BPM)
     # A ballad's sixteenths would be too quick to sing, so a fast band reads them as eighths.
     stretch = 2 if bpm > 1.5 * written_bpm else 1
     notes, parts = _passage(rng, piece, bars[0, BAR_START], stretch)
@@ -74,7 +80,20 @@ def chart(rng: Generator, pieces: list[Piece], grooves: list[Groove]) -> Chart:
     roots, is_minor = _chords(piano, bar_quarters // rng.choice((1, 2)) * stretch)
     beats_s = _beats_s(rng, bpm, bar_quarters)
     hits = _hits(rng, groove)
-    return Chart(beats_s, bar_quarters, roots, is_minor, notes[parts == 0], piano, hits)
+    tune = notes[parts == 0]
+    return Chart(beats_s, bar_quarters, roots, is_minor, tune, piano, hits, groove.swings)
+
+
+def with_other_drummer(rng: Generator, plan: Chart, grooves: list[Groove]) -> Chart:
+    """With another take that fits its metre, its swing and its tempo, if there is one."""
+    bpm = 60 / np.median(np.diff(plan.beats_s))
+    fitting = [
+        groove
+        for groove in grooves
+        if (groove.bar_quarters, groove.swings) == (plan.bar_quarters, plan.swings)
+        and 1 / TEMPO_LEEWAY < bpm / groove.quarter_bpm < TEMPO_LEEWAY
+    ]
+    return replace(plan, hits=_hits(rng, fitting[rng.integers(len(fitting))])) if fitting else plan
 
 
 def _passage(rng: Generator, piece: Piece, start: float, stretch: int) -> tuple[Floats, Ints]:

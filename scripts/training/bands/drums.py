@@ -2,6 +2,7 @@
 
 import csv
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,12 @@ class Groove:
     @property
     def bars(self) -> int:
         return round(self.hits[-1, 0] / self.bar_quarters)
+
+    @cached_property
+    def swings(self) -> bool:
+        """Whether more strokes fall on the last third of a beat than on its half."""
+        phases = self.hits[:, 0] % 1
+        return bool(np.sum(abs(phases - 2 / 3) < 0.05) > 1.5 * np.sum(abs(phases - 1 / 2) < 0.05))
 
 
 def load(folder: Path, *, validation: bool) -> list[Groove]:

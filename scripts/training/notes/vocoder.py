@@ -162,9 +162,16 @@ def _restlessness(rng: Generator, midi: Floats, bins: int) -> Floats:
 
 
 def sing_words(
-    rng: Generator, voice: Utterance, notes: Floats, *, loose: bool, nasal_odds: float = 0.0
+    rng: Generator,
+    voice: Utterance,
+    notes: Floats,
+    *,
+    loose: bool,
+    nasal_odds: float = 0.0,
+    bend: Floats | float = 0.0,
 ) -> Sung:
-    midi, notes = singer.sung_pitch(rng, notes, TIMES, loose=loose), notes.copy()
+    """`bend` is added to the pitch at each of TIMES, in semitones."""
+    midi, notes = singer.sung_pitch(rng, notes, TIMES, loose=loose) + bend, notes.copy()
     syllables = _syllables(rng, notes)
     source, is_vowel = _word_timing(rng, voice, notes, syllables, nasal_odds)
     silent, source = np.isnan(source), np.nan_to_num(source)

@@ -15,13 +15,15 @@ from training.notes.banks import Patch
 from training.notes.music import CLIP_S, log_uniform
 from training.notes.vocoder import TIMES
 from training.notes.voices import FRAME_S, Utterance
+from training.singer import manners
 from training.singer.labels import labelled_f0_hz
 
 LOWEST_CENTRE_MIDI = 44
 HIGHEST_CENTRE_MIDI = 77
-ONE_SYLLABLE_ODDS = 0.12  # as in "du du du"
-DETACHED_ODDS = 0.15
+ONE_SYLLABLE_ODDS = 0.17  # as in "du du du"
+DETACHED_ODDS = 0.22
 NASAL_ODDS = 0.3
+SLIDING_ODDS = 0.65
 FLAT_TALK_ODDS = 0.4
 HARMONY_SEMITONES = (-12, -5, -4, -3, 0, 3, 4, 5, 7, 12)
 
@@ -101,6 +103,8 @@ def talk(rng: Generator, voice: Utterance) -> Lead:
 def singable(rng: Generator, tune: Floats) -> Floats:
     """One line in a singer's range, joined up or detached, and not quite in time."""
     tune = music.as_line(tune)
+    if not len(tune):
+        raise ValueError("The passage has no tune.")
     centre = rng.uniform(LOWEST_CENTRE_MIDI + 4, HIGHEST_CENTRE_MIDI - 2)
     tune[:, 2] += 12 * round((centre - tune[:, 2].mean()) / 12)
     tune = music.into_range(rng, tune, 37, 86)
@@ -109,7 +113,8 @@ def singable(rng: Generator, tune: Floats) -> Floats:
     tune[:, 3] = 0
     tune = music.humanised(rng, tune, timing_s=0.02, loudness_db=rng.uniform(1, 3.5))
     if rng.random() < DETACHED_ODDS:
-        lengths_s = np.minimum(tune[:, 1] - tune[:, 0], 0.6) * rng.uniform(0.3, 0.7)
+        longest_s = log_uniform(rng, 0.2, 0.6)
+        lengths_s = np.minimum(tune[:, 1] - tune[:, 0], longest_s) * rng.uniform(0.3, 0.7)
         tune[:, 1] = tune[:, 0] + lengths_s.clip(0.07)
     return tune[tune[:, 0] < CLIP_S - 0.1]
 
@@ -118,8 +123,10 @@ def with_words(rng: Generator, voice: Utterance, tune: Floats) -> Lead:
     """The voice's own syllables, put onto the tune by the vocoder."""
     if rng.random() < ONE_SYLLABLE_ODDS:
         voice = replace(voice, vowels=voice.vowels[[rng.integers(len(voice.vowels))]])
-    loose = rng.random() < 0.7
-    sung = vocoder.sing_words(rng, voice, tune, loose=loose, nasal_odds=NASAL_ODDS)
+    is_sliding = rng.random() < SLIDING_ODDS
+    loose = rng.random() < (0.35 if is_sliding else 0.7)
+    bend = manners.slides(rng, tune) if is_sliding else 0.0
+    sung = vocoder.sing_words(rng, voice, tune, loose=loose, nasal_odds=NASAL_ODDS, bend=bend)
     lead = Lead(sung.sound, sung.f0_hz, sung.notes[:, :3], sung.notes[sung.begins_syllable, 0])
     if rng.random() < 0.8:
         return lead

@@ -8,6 +8,7 @@ import numpy as np
 import soundfile
 import soxr
 from numpy.random import Generator
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from scorify.core.arrays import Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
@@ -30,6 +31,7 @@ REAL_MUSIC_ODDS = 0.4
 SOLO_ODDS = 0.25
 BACKING_DB = (-10, 8)  # against the voice
 ONSET_WIDTH_S = 0.022
+EDGE_FRAMES = 9
 PHONE_RATE_HZ = 8000
 UNKNOWN = np.nan
 
@@ -88,7 +90,12 @@ def targets_of(lead: Lead, cut: Cut) -> Targets:
     talk = np.where(is_voiced, float(lead.is_talk), UNKNOWN)
     unknown = np.full(cut.frames, UNKNOWN)
     if lead.notes is None:
-        return Targets(midi, is_voiced, unknown, unknown, unknown, talk, unknown)
+        # Without notes, it is still plain that one sounds in mid-voice, and none in a silence.
+        is_inside = minimum_filter1d(is_voiced, EDGE_FRAMES)
+        is_silent = ~maximum_filter1d(is_voiced, EDGE_FRAMES)
+        in_note = np.where(is_inside, 1, np.where(is_silent, 0, UNKNOWN))
+        onset = np.where(is_silent, 0, UNKNOWN)
+        return Targets(midi, is_voiced, in_note, onset, onset, talk, unknown)
     latest = lead.notes[(np.searchsorted(lead.notes[:, 0], times_s, "right") - 1).clip(0)]
     in_note = (latest[:, 0] <= times_s) & (times_s < latest[:, 1])
     note_midi = np.where(in_note & is_voiced, latest[:, 2] + shift, UNKNOWN)

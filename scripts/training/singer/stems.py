@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from scorify.core.arrays import Floats
-from training.bands import drums, parts
+from training.bands import drums, parts, patterns
 from training.bands.band import at_level, band, chord_player, overdriven
 from training.bands.chart import Chart, chart
 from training.corpus import pieces
@@ -18,14 +18,16 @@ from training.notes import banks, effects, music, oddities, sampler
 from training.notes.clips import Studio
 from training.notes.music import log_uniform
 from training.notes.voices import Utterance
-from training.singer import leads, recordings
+from training.singer import leads, manners, recordings
 from training.singer.leads import Lead
 
 SOLO_VOICES = ("voice-female", "voice-male", "voice-hum")
+RASP_ODDS = 0.22
 SONGS_PER_FILE = 40
 SOLOS_PER_FILE = 16
 PIECES_PER_FILE = 8
 VALIDATION_SEED = 10**6
+PLAIN_PATTERNS = {False: 500, True: 40}  # about as many as the recorded takes
 Item = TypeVar("Item")
 
 
@@ -117,10 +119,11 @@ def open_cast(work: Path, rooms: Path, groove: Path, *, validation: bool) -> Cas
         [],
         effects.load_rooms(rooms, validation=validation),
     )
+    plain = patterns.patterns(np.random.default_rng(int(validation)), PLAIN_PATTERNS[validation])
     return Cast(
         studio,
         recordings.load(work / "recordings", validation=validation),
-        drums.load(groove, validation=validation),
+        drums.load(groove, validation=validation) + plain,
         [patch for patch in voices if patch.name in SOLO_VOICES],
         [patch for patch in voices if patch.source != "recorded"],
     )
@@ -170,52 +173,61 @@ def talk(cast: Cast) -> Song:
     return Song(leads.talk(cast.rng, cast.voice(cast.recordings.sentences)), None)
 
 
-SONGS = {pop_song: 0.26, art_song: 0.06, lone_tune: 0.15, real_phrase: 0.4, talk: 0.13}
+SONGS = {pop_song: 0.32, art_song: 0.08, lone_tune: 0.15, real_phrase: 0.33, talk: 0.12}
 
 
 def _song(cast: Cast) -> Song:
     lead, backing = cast.rng.choice(list(SONGS), p=list(SONGS.values()))(cast)
-    lead = lead._replace(sound=_stored(lead.sound), harmony=_stored(lead.harmony))
-    return Song(lead, _stored(backing))
+    if cast.rng.random() < RASP_ODDS:
+        lead = lead._replace(sound=manners.rasping(cast.rng, lead.sound, lead.f0_hz))
+    lead = lead._replace(sound=stored(lead.sound), harmony=stored(lead.harmony))
+    return Song(lead, stored(backing))
 
 
 def _solo(cast: Cast) -> Floats:
     low = int(cast.rng.integers(45, 70))
     tune = cast.studio.tune(low, low + 19, log_uniform(cast.rng, 0.12, 0.6))
-    return _stored(cast.play(tune))
+    return stored(cast.play(tune))
 
 
 def _piece(cast: Cast) -> Floats:
     studio = cast.studio
     scene = cast.one_of([studio.piano, studio.guitar, studio.ensemble] * 2 + [studio.noise])
-    return _stored(sum(track.sound for track in scene()))
+    return stored(sum(track.sound for track in scene()))
 
 
-def _stored(sound: Floats | None) -> Floats | None:
+def stored(sound: Floats | None) -> Floats | None:
     return None if sound is None else (sound / sound.std()).astype(np.float16)
 
 
-def _drawn(render: Callable[[Cast], Item], cast: Cast) -> Item:
+def drawn(render: Callable[[Cast], Item], cast: Cast) -> Item:
     """A draw that fails, as when a passage has no tune, is repeated."""
     try:
         with np.errstate(divide="raise", invalid="raise"):
             return render(cast)
     except (ValueError, IndexError, FloatingPointError):
-        return _drawn(render, cast)
+        return drawn(render, cast)
 
 
-def kept_stems(cast: Cast, folder: Path, number: int) -> Stems:
-    """The file of this number. It is rendered if it is missing."""
+def kept(render: Callable[[Cast], Item], cast: Cast, folder: Path, number: int) -> Item:
+    """The file of this number, which is also its seed. It is rendered if it is missing."""
     path = folder / f"{number}.pickle"
     if not path.exists():
         rng = np.random.default_rng(number)
-        cast = replace(cast, studio=replace(cast.studio, rng=rng))
-        stems = Stems(
-            [_drawn(_song, cast) for _ in range(SONGS_PER_FILE)],
-            [_drawn(_solo, cast) for _ in range(SOLOS_PER_FILE)],
-            [_drawn(_piece, cast) for _ in range(PIECES_PER_FILE)],
-        )
+        content = render(replace(cast, studio=replace(cast.studio, rng=rng)))
         folder.mkdir(parents=True, exist_ok=True)
-        path.with_suffix(".part").write_bytes(pickle.dumps(stems))
+        path.with_suffix(".part").write_bytes(pickle.dumps(content))
         path.with_suffix(".part").replace(path)
     return pickle.loads(path.read_bytes())
+
+
+def kept_stems(cast: Cast, folder: Path, number: int) -> Stems:
+    return kept(_stems, cast, folder, number)
+
+
+def _stems(cast: Cast) -> Stems:
+    return Stems(
+        [drawn(_song, cast) for _ in range(SONGS_PER_FILE)],
+        [drawn(_solo, cast) for _ in range(SOLOS_PER_FILE)],
+        [drawn(_piece, cast) for _ in range(PIECES_PER_FILE)],
+    )

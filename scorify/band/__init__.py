@@ -1,0 +1,1 @@
+"""What a band plays beside its notes: the beat that its drums keep."""

@@ -1,0 +1,76 @@
+"""Count a band's beats through the beat network's beliefs about each step's phase.
+
+As a complex number, the phase turns once for each beat, so the tempo is the strongest frequency
+of that signal (Grosche and Müller 2011). A clock runs at this tempo, and a second path finds how
+far the band is ahead of the clock.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+from scipy.ndimage import gaussian_filter1d
+
+from scorify.band.features import STEP_S
+from scorify.core.arrays import Floats
+from scorify.core.blocks import spans
+from scorify.core.paths import viterbi
+
+PHASES = 16
+SLOWEST_BPM = 42
+FASTEST_BPM = 225
+TEMPI_BPM = np.geomspace(SLOWEST_BPM, FASTEST_BPM, 280)
+# The eighths and sixteenths are often plain where the beat is not, and they sharpen the tempo.
+HARMONIC_WEIGHTS = {1: 1.0, 2: 0.6, 4: 0.4}
+WINDOW_STEPS = 301
+HOP_STEPS = 50
+FFT_STEPS = 4096
+BLOCK_WINDOWS = 100
+DRIFT_COST = 8.0  # for each unit of the tempo's logarithm
+JUMP_COST = 3.0
+LEADS = np.arange(3 * PHASES) / (3 * PHASES)  # in beats
+LEAD_STEPS = 12  # The lead is chosen once in so many steps.
+LEAST_BELIEF = 0.01
+SLIP_COST = 400.0  # for the square of a change of the lead, in beats
+RESTART_COST = 25.0  # for any change at all, as when the band stops and counts in again
+SMOOTHING_S = 0.7
+
+
+def counted_beats(phase: Floats) -> Floats:
+    """From (steps, PHASES), the count of beats at each step. It never falls."""
+    clock = np.cumsum(_tempo_curve(phase)) * STEP_S / 60
+    return np.maximum.accumulate(clock + _leads(phase, clock))
+
+
+def _tempo_curve(phase: Floats) -> Floats:
+    """In beats per minute, at each step. It moves only on lasting evidence."""
+    strengths = sum(
+        weight * _strengths(phase, harmonic) for harmonic, weight in HARMONIC_WEIGHTS.items()
+    )
+    distances = abs(np.log(TEMPI_BPM[:, None] / TEMPI_BPM))
+    path = viterbi(np.asarray(strengths), -np.minimum(DRIFT_COST * distances, JUMP_COST))[0]
+    return np.interp(np.arange(len(phase)), HOP_STEPS * np.arange(len(path)), TEMPI_BPM[path])
+
+
+def _strengths(phase: Floats, harmonic: int) -> Floats:
+    """(windows, TEMPI_BPM): how well this multiple of the phase turns at each tempo."""
+    turns = phase @ np.exp(2j * np.pi * harmonic * np.arange(PHASES) / PHASES)
+    windows = sliding_window_view(np.pad(turns, WINDOW_STEPS // 2), WINDOW_STEPS)[::HOP_STEPS]
+    taper = np.hanning(WINDOW_STEPS) / np.hanning(WINDOW_STEPS).sum()
+    bins = (harmonic * TEMPI_BPM / 60 * STEP_S * FFT_STEPS).round().astype(int)
+    blocks = spans(len(windows), BLOCK_WINDOWS)
+    return np.vstack([abs(fft.fft(windows[span] * taper, FFT_STEPS)[:, bins]) for span in blocks])
+
+
+def _leads(phase: Floats, clock: Floats) -> Floats:
+    """How far the band is ahead of the clock at each step, in beats."""
+    places = ((clock[:, None] + LEADS) * PHASES).astype(np.float32)
+    below = np.take_along_axis(phase, places.astype(int) % PHASES, axis=1)
+    above = np.take_along_axis(phase, (places.astype(int) + 1) % PHASES, axis=1)
+    beliefs = below + (places % 1) * (above - below)
+    firsts = np.arange(0, len(phase), LEAD_STEPS)
+    scores = np.add.reduceat(np.log(beliefs + LEAST_BELIEF), firsts) / LEAD_STEPS
+    changes = (LEADS[:, None] - LEADS + 0.5) % 1 - 0.5
+    path = viterbi(scores, -np.minimum(SLIP_COST * changes**2, RESTART_COST))[0]
+    chosen = np.unwrap(LEADS[path], period=1)
+    leads = np.interp(np.arange(len(phase)), firsts + LEAD_STEPS / 2, chosen)
+    return gaussian_filter1d(leads, SMOOTHING_S / STEP_S)

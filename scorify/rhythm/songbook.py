@@ -1,0 +1,109 @@
+"""Where a songbook would print each note of a singer, on the accompaniment's beats.
+
+A singer is early and late around the beat. The songbook network has seen printed tunes beside
+loose singing of them, and gives each note's place and its distance from the note before. One
+path through the notes weighs both against how hard each place is to read.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from scorify.core.arrays import Floats, Ints
+from scorify.core.grid import BeatGrid, beat_positions, extended
+from scorify.core.metre import Metre
+from scorify.core.models import label_steps
+from scorify.core.paths import IMPOSSIBLE, viterbi
+from scorify.core.performance import Note
+from scorify.rhythm.constraints import Constraints
+from scorify.rhythm.positions import places_in_beat, usual_beat_s
+from scorify.rhythm.songbook_cues import LONGEST_STEP, OFFSETS, TWELFTHS, SungLine, sung_cues
+
+# What it costs to read a note on a half, a third, a quarter or a sixth of a beat.
+PLAIN_BEAT_COSTS = {1: 0.0, 2: 0.0, 3: 1.5, 4: 0.8}
+DOTTED_BEAT_COSTS = {1: 0.0, 3: 0.0, 2: 0.8, 6: 0.8}
+STEP_WEIGHT = 0.5  # A step says much the same as the places at its ends.
+SAME_PLACE_COST = 4.0
+LEAST_BELIEF = 0.001
+SWUNG_PHASE = 0.63
+
+
+def sung_positions(
+    notes: Sequence[Note], grid: BeatGrid, constraints: Constraints
+) -> list[Fraction]:
+    """The position of each note, in quarter notes. The notes come in order, one at a time."""
+    metres = [bar.metre for bar in grid.bars for _ in range(bar.metre.beats)]
+    line = sung_line(notes, grid)
+    twelfths = likeliest_twelfths(line, metres, constraints)
+    beats, rests = np.divmod(twelfths, TWELFTHS)
+    starts = beat_positions(grid.bars)
+    return [
+        Fraction(starts[beat]) + Fraction(rest, TWELFTHS) * metres[beat].beat_quarters
+        for beat, rest in zip(beats.tolist(), rests.tolist(), strict=True)
+    ]
+
+
+def sung_line(notes: Sequence[Note], grid: BeatGrid) -> SungLine:
+    beats_s = np.array(grid.beats_s)
+    times_s = np.array([(note.onset_s, note.offset_s) for note in notes])
+    played = extended(times_s, beats_s, np.arange(len(beats_s), dtype=float))
+    places = [
+        (beat, bar.metre.beats, bar.metre.compound)
+        for bar in grid.bars
+        for beat in range(bar.metre.beats)
+    ]
+    if any("Swing" in bar.words for bar in grid.bars):
+        played = played // 1 + np.interp(played % 1, (0, SWUNG_PHASE, 1), (0, 0.5, 1))
+    onsets, offsets = played.clip(0, len(places)).T
+    nearest = np.array(places).take(onsets.round().astype(int), axis=0, mode="wrap")
+    beat_in_bar, bar_beats, is_compound = nearest.T
+    midi = np.array([note.midi for note in notes], float)
+    beat_s = usual_beat_s(times_s[:, 0], beats_s)
+    return SungLine(onsets, offsets, midi, beat_s, beat_in_bar, bar_beats, is_compound > 0)
+
+
+def likeliest_twelfths(line: SungLine, metres: list[Metre], constraints: Constraints) -> Ints:
+    """Each note's place in twelfths of a beat. `metres` has the metre of each beat."""
+    offset, step = map(np.exp, label_steps("songbook", sung_cues(line)))
+    places = TWELFTHS * line.onsets.round().astype(int)[:, None] + OFFSETS
+    beats = places // TWELFTHS
+    costs = np.array([_reading_costs(metre, constraints) for metre in metres])
+    scores = (
+        np.log(offset + LEAST_BELIEF) - costs[beats.clip(0, len(metres) - 1), places % TWELFTHS]
+    )
+    scores[(beats < 0) | (beats >= len(metres))] = IMPOSSIBLE
+    is_compound = line.is_compound[1:].tolist()
+    moves = map(_moves, places[:-1], places[1:], step[1:], is_compound)
+    return places[np.arange(len(places)), viterbi(scores, moves)[0]]
+
+
+def _reading_costs(metre: Metre, constraints: Constraints) -> Floats:
+    return _costs_in(metre, constraints.shortest_quarters, constraints.tuplets)
+
+
+@cache
+def _costs_in(metre: Metre, shortest_quarters: Fraction, tuplets: bool) -> Floats:
+    """For each twelfth of a beat. What the user has ruled out is impossible."""
+    by_division = DOTTED_BEAT_COSTS if metre.compound else PLAIN_BEAT_COSTS
+    allowed = places_in_beat(metre.beat_quarters, shortest_quarters, tuplets)
+    costs = np.full(TWELFTHS, -IMPOSSIBLE)
+    for place in allowed:
+        if place.denominator in by_division:
+            costs[int(place * TWELFTHS)] = by_division[place.denominator]
+    return costs
+
+
+def _moves(before: Ints, after: Ints, step: Floats, is_compound: bool) -> Floats:
+    """(from, to). No step goes backwards, and a plain beat is not both halved and in thirds."""
+    start, end = before[:, None], after[None, :]
+    steps = end - start
+    moves = STEP_WEIGHT * np.log(step[steps.clip(0, LONGEST_STEP)] + LEAST_BELIEF)
+    moves[steps == 0] -= SAME_PLACE_COST
+    moves[steps < 0] = IMPOSSIBLE
+    if not is_compound:
+        is_inside_beat = (start // TWELFTHS == end // TWELFTHS) & (start % TWELFTHS > 0)
+        changes_division = (start % 3 == 0) != (end % 3 == 0)
+        moves[is_inside_beat & changes_division] = IMPOSSIBLE
+    return moves

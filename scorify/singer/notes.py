@@ -1,0 +1,139 @@
+"""Cut the singer's line into notes, and name each with the pitch that was meant."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import uniform_filter1d
+from scipy.special import logit
+
+from scorify.core.arrays import TINY, Bools, Floats, Ints, runs
+from scorify.core.paths import IMPOSSIBLE
+from scorify.core.performance import Note
+from scorify.core.pitches import STANDARD_TUNING_HZ, hz_to_midi
+from scorify.notes.intonation import intended_pitches
+from scorify.notes.spans import ATTACK_S, adjusted, peaks, velocity
+from scorify.pitch.features import HOP_S
+from scorify.singer.line import BENDS, Line
+
+SOUNDING = 0.5
+ONSET_FRAMES = 5
+SURE_ONSET_AREA = 2.7  # The network learned to give an onset so much, over those frames.
+CLEAR_ONSET = 0.4  # An onset that is believed this much begins a note, even on the same pitch.
+CONSONANT_FRAMES = 7
+CONSONANT_COST = 1.0
+FAINT_ONSET = 0.04  # A peak of this height may begin one, if the pitch changes there.
+PITCH_WEIGHT = 0.15  # Neighbouring frames repeat each other's evidence.
+LEAST_BELIEF = 0.004
+VOICED_SHARE = 0.6  # A note ends with the last frame that is so voiced, against its mean.
+PITCH_STEP = 0.125  # semitones
+SHORTEST_S = 0.07
+SHORTEST_UNANNOUNCED_S = 0.12  # This is for a note with no clear onset.
+
+
+class Sung(NamedTuple):
+    """A note that has no name yet."""
+
+    onset_s: float
+    offset_s: float
+    fine_midi: float
+    level_db: float
+    confidence: float
+
+
+def sung_notes(line: Line, *, tuning_hz: float, sensitivity: float) -> list[Note]:
+    """The notes of the lead singer, in order."""
+    found = cut(line, sensitivity)
+    if not found:
+        return []
+    sharpness = hz_to_midi(tuning_hz) - hz_to_midi(STANDARD_TUNING_HZ)
+    fine_midi = np.array([sung.fine_midi for sung in found]) - sharpness
+    lengths_s = np.array([sung.offset_s - sung.onset_s for sung in found])
+    return [
+        Note(sung.onset_s, sung.offset_s, midi, velocity(sung.level_db), sung.confidence)
+        for sung, midi in zip(found, intended_pitches(fine_midi, lengths_s), strict=True)
+    ]
+
+
+def cut(line: Line, sensitivity: float) -> list[Sung]:
+    """Each unbroken stretch of singing is cut at its onsets, as far as they are believed."""
+    gains = _onset_gains(line, sensitivity)
+    found = []
+    for first, last in runs(_is_sounding(line, gains > 0, sensitivity)):
+        starts = np.union1d(first, first + np.flatnonzero(gains[first:last] > IMPOSSIBLE))
+        pitches, fits = _pitch_fits(line, slice(first, last), starts - first)
+        kept = _believed_starts(fits, gains[starts])
+        frames = pairwise([*starts[kept].tolist(), last])
+        for (start, stop), fit in zip(frames, np.add.reduceat(fits, kept), strict=True):
+            is_announced = gains[start : start + 2].max() > 0
+            shortest_s = SHORTEST_S if is_announced else SHORTEST_UNANNOUNCED_S
+            if line.voiced[start:stop].sum() * HOP_S >= shortest_s:
+                found.append(_sung(line, start, stop, float(pitches[fit.argmax()])))
+    return found
+
+
+def _onset_gains(line: Line, sensitivity: float) -> Floats:
+    """For each frame, the log odds that a note begins there, against those of a clear onset."""
+    # An onset whose time is in doubt makes a low and wide peak, so the area under it counts.
+    belief = uniform_filter1d(line.onset, ONSET_FRAMES) * ONSET_FRAMES / SURE_ONSET_AREA
+    is_peak = peaks(line.onset, FAINT_ONSET, HOP_S)
+    gains = logit(belief.clip(0.01, 0.99)) - logit(adjusted(CLEAR_ONSET, sensitivity))
+    # A fainter onset just before another is mostly the consonant of that syllable.
+    padded = np.pad(belief * is_peak, (0, CONSONANT_FRAMES))
+    following = sliding_window_view(padded[1:], CONSONANT_FRAMES).max(axis=1)
+    gains[following > belief] -= CONSONANT_COST
+    return np.where(is_peak, gains, IMPOSSIBLE)
+
+
+def _is_sounding(line: Line, is_onset: Bools, sensitivity: float) -> Bools:
+    """The first frames of a note are in doubt as long as its exact start is, so they count too."""
+    just_begun = is_onset | np.r_[False, is_onset[:-1]]
+    return (line.in_note > adjusted(SOUNDING, sensitivity)) | just_begun
+
+
+def _pitch_fits(line: Line, stretch: slice, starts: Ints) -> tuple[Floats, Floats]:
+    """Some fine pitches, and as (starts, pitches) how well each fits from one start to the next.
+
+    Each frame votes with all of its bends, so the steady ones outvote a scoop or a fall.
+    """
+    midi, bends = line.midi[stretch], line.bends[stretch]
+    pitches = np.arange(midi.min() + BENDS[0], midi.max() + BENDS[-1], PITCH_STEP)
+    # The bends get a zero at each end, which stands for every pitch beyond them.
+    padded = np.pad(bends.astype(np.float32), ((0, 0), (1, 2)))
+    places = np.interp(pitches - midi[:, None], BENDS, np.arange(len(BENDS)) + 1, 0, len(BENDS) + 1)
+    below = np.take_along_axis(padded, places.astype(int), axis=1)
+    above = np.take_along_axis(padded, places.astype(int) + 1, axis=1)
+    beliefs = below + (places % 1) * (above - below)
+    votes = line.voiced[stretch, None] * np.log(beliefs + LEAST_BELIEF)
+    return pitches, PITCH_WEIGHT * np.add.reduceat(votes, starts)
+
+
+def _believed_starts(fits: Floats, gains: Floats) -> Ints:
+    """Which of the possible starts begin a note, by the best path (Viterbi).
+
+    A note keeps one pitch. To begin another brings that start's gain, which is negative for a
+    faint onset, so only a real change of pitch makes up for it.
+    """
+    totals = fits[0]
+    began = np.zeros(fits.shape[1], int)  # where the note on each pitch began
+    earlier = [0]  # for each start, where the best note before it began
+    for start in range(1, len(fits)):
+        best = totals.argmax()
+        earlier.append(began[best])
+        anew = totals[best] + gains[start]
+        began = np.where(anew > totals, start, began)
+        totals = np.maximum(totals, anew) + fits[start]
+    kept = [began[totals.argmax()]]
+    while kept[-1] > 0:
+        kept.append(earlier[kept[-1]])
+    return np.array(kept[::-1])
+
+
+def _sung(line: Line, start: int, stop: int, fine_midi: float) -> Sung:
+    around = np.arange(max(0, start - 1), min(start + 2, stop))
+    onset_s = HOP_S * float(np.average(around, weights=line.onset[around] ** 2 + TINY))
+    level_db = float(line.level_db[start : min(stop, start + round(ATTACK_S / HOP_S))].max())
+    confidence = float(line.voiced[start:stop].mean())
+    last_voiced = start + np.flatnonzero(line.voiced[start:stop] >= confidence * VOICED_SHARE)[-1]
+    return Sung(onset_s, float(last_voiced + 1) * HOP_S, fine_midi, level_db, confidence)

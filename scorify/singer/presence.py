@@ -1,0 +1,50 @@
+"""Whether a recording has a voice in it, and whether that voice sings."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from scorify.core.audio import Audio, playing_level
+from scorify.core.blocks import map_blocks, spans
+from scorify.pitch.features import HOP_S
+from scorify.pitch.hearing import Hearing
+from scorify.singer.backing import vocal_shares
+from scorify.singer.line import Line, line_during
+
+STRETCH_FRAMES = 750
+PROBE_FRAMES = 125
+PROBE_VOICED = 0.6
+LEAST_PROBE_S = 0.2
+SURELY_VOICED = 0.9
+LIKELY_VOICED = 0.5  # This is enough if the user has named the voice.
+LEAST_SUNG_SHARE = 0.1  # of the time in which the music sounds
+ENOUGH_SUNG_S = 8.0  # So much singing is a part, however long the music is.
+
+
+def may_have_voice(audio: Audio, hearing: Hearing) -> bool:
+    """A quick look, which spares most instrumental music the singer's network.
+
+    In each stretch, that network hears only the moment that the note network found most vocal.
+    """
+    weights = hearing.plane("sounding") * vocal_shares(hearing)
+    vocal = np.bincount(hearing.frames, weights, hearing.frame_count).astype(float)
+    around = uniform_filter1d(vocal, PROBE_FRAMES, mode="constant")
+    level = playing_level(audio)
+
+    def has_voice(stretch: range) -> bool:
+        first = max(0, stretch.start + int(around[stretch].argmax()) - PROBE_FRAMES // 2)
+        line = line_during(audio, range(first, first + PROBE_FRAMES), level=level)
+        return _voiced_s(line, PROBE_VOICED) >= LEAST_PROBE_S
+
+    stretches = spans(hearing.frame_count, STRETCH_FRAMES)
+    stretches.sort(key=lambda stretch: -around[stretch].max())
+    return any(map_blocks(has_voice, stretches, "Listening for a singer"))
+
+
+def sings(line: Line, music_s: float, *, is_named: bool) -> bool:
+    """An instrument passes for a voice now and then, but seldom surely and for long."""
+    least_belief = LIKELY_VOICED if is_named else SURELY_VOICED
+    return _voiced_s(line, least_belief) > min(ENOUGH_SUNG_S, LEAST_SUNG_SHARE * music_s)
+
+
+def _voiced_s(line: Line, least_belief: float) -> float:
+    return HOP_S * int(np.count_nonzero(line.voiced > least_belief))

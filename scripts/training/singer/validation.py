@@ -1,0 +1,93 @@
+"""Measure the shipped singer's network and its decoding, on held-out mixes."""
+
+import argparse
+import pickle
+from pathlib import Path
+
+import numpy as np
+from mir_eval.transcription import match_notes
+from scipy.signal import find_peaks
+
+from scorify.core.arrays import Floats
+from scorify.core.audio import ANALYSIS_RATE_HZ, Audio
+from scorify.core.pitches import midi_to_hz
+from scorify.pitch.features import HOP_S
+from scorify.singer.line import Line, follow
+from scorify.singer.notes import cut
+from scorify.singer.presence import sings
+from scorify.singer.talk import spoken_frames
+from training.singer.mixes import Targets
+from training.singer.train import validation_desk
+
+CLIPS = 300
+FRAMES = 500
+ONSET_ERROR_S = 0.08
+PITCH_ERROR_CENTS = 70
+Clip = tuple[Floats, Targets]
+
+
+def held_out_clips(args: argparse.Namespace) -> list[Clip]:
+    """They are mixed once and kept, so that all weights meet the same ones."""
+    path = args.work / "singer-validation.pickle"
+    if not path.exists():
+        desk = validation_desk(args)
+        path.write_bytes(pickle.dumps([desk.mix(FRAMES) for _ in range(CLIPS)]))
+    return pickle.loads(path.read_bytes())
+
+
+def true_notes(targets: Targets) -> Floats:
+    """Rows of (onset_s, offset_s, midi)."""
+    starts = find_peaks(targets.onset, height=0.5)[0]
+    rows = []
+    for start, stop in zip(starts, [*starts[1:], FRAMES], strict=False):
+        pitches = targets.note_midi[start + 1 : stop]
+        if np.isfinite(pitches).any():
+            rows.append((start * HOP_S, stop * HOP_S, np.nanmedian(pitches)))
+    return np.array(rows).reshape(-1, 3)
+
+
+def note_counts(line: Line, targets: Targets) -> tuple[int, int, int]:
+    """The right, the found and the true notes."""
+    true = true_notes(targets)
+    found = np.array([sung[:3] for sung in cut(line, sensitivity=0.5)]).reshape(-1, 3)
+    pairs = (x for table in (true, found) for x in (table[:, :2], midi_to_hz(table[:, 2])))
+    right = match_notes(*pairs, ONSET_ERROR_S, PITCH_ERROR_CENTS, offset_ratio=None)
+    return len(right), len(found), len(true)
+
+
+def figures(heard: list[tuple[Line, Targets]]) -> dict[str, float]:
+    sung = [(line, targets) for line, targets in heard if np.any(targets.talk == 0)]
+    spoken = [(line, targets) for line, targets in heard if np.any(targets.talk == 1)]
+    played = [line for line, targets in heard if not targets.voiced.any()]
+    counts = [note_counts(*pair) for pair in sung if np.isfinite(pair[1].onset).all()]
+    right, found, true = np.sum(counts, axis=0)
+
+    def left_out(pairs: list[tuple[Line, Targets]]) -> float:
+        return np.concatenate([spoken_frames(a)[:FRAMES][b.voiced > 0] for a, b in pairs]).mean()
+
+    def is_song(line: Line) -> bool:
+        return sings(line, FRAMES * HOP_S, is_named=False)
+
+    return {
+        "notes F": 2 * right / (found + true),
+        "notes found for each true one": found / true,
+        "singers noticed": np.mean([is_song(line) for line, _ in sung]),
+        "instruments taken for singers": np.mean(list(map(is_song, played))),
+        "talk left out": left_out(spoken),
+        "singing left out": left_out(sung),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("work", type=Path)
+    parser.add_argument("--rooms", type=Path, required=True)
+    parser.add_argument("--groove", type=Path, required=True)
+    clips = held_out_clips(parser.parse_args())
+    heard = [(follow(Audio(sound, ANALYSIS_RATE_HZ)), targets) for sound, targets in clips]
+    for name, figure in figures(heard).items():
+        print(f"{name}: {figure:.3f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The songbook network: printed tunes, a loose singer, and its training."""

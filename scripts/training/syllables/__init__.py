@@ -1,1 +1,0 @@
-"""The network that cuts a sung line into notes."""

@@ -1,0 +1,72 @@
+"""An accompanied singer is printed as a songbook would, with chords from the accompaniment."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from helpers import notated, played, score_rows, written
+
+TUNE = (
+    "E4 E4:1/2 G4:3/2 G4 A4:3/2 A4:1/2 F4 F4 G4 G4:1/2 D4:3/2 D4 E4:3/2 D4:1/2 C4:2 "
+    "r:1/2 E4:1/2 E4:1/2 G4:1/2 G4 G4 A4:1/2 A4 F4:3/2 F4 G4 G4:1/2 D4:3/2 D4 C4:4"
+)
+TRIADS = {"C": "G3+C4+E4", "F": "A3+C4+F4", "G": "G3+B3+D4", "Am": "A3+C4+E4"}
+BASSES = {"C": ("C3", "G2"), "F": ("F3", "C3"), "G": ("G2", "D2"), "Am": ("A2", "E2")}
+NAMES = {0: "C", 5: "F", 7: "G", 9: "Am"}
+
+
+def backing(names):
+    """The bass goes from the root to the fifth below it."""
+    bars = (f"{bass} {TRIADS[name]}" for name in names.split() for bass in BASSES[name])
+    return played(" ".join(bars), 104)
+
+
+def loosely(text, seed):
+    notes = played(text, 104, jitter_s=0.04, seed=seed)
+    return [replace(note, onset_s=note.onset_s + 0.03) for note in notes]
+
+
+def song(tune, chords, **settings):
+    return notated(tune, chords, instruments=("voice", "guitar"), **settings)
+
+
+def symbols(piece):
+    bars = piece.score.parts[0].staves[0]
+    return [(NAMES.get(s.root.midi % 12), s.bass) for bar in bars for s in bar.chord_symbols]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_loose_singer_gets_the_plain_syncopations(seed):
+    piece = song(loosely(TUNE, seed), backing("C F G C C F G C"), time="4/4")
+    assert [row[0] for row in score_rows(piece.score)] == [row[0] for row in written(TUNE)]
+
+
+def test_the_singer_has_no_say_in_the_beat():
+    chords = backing("C F G C C F G C")
+    grids = [song(loosely(TUNE, seed), chords).readings[0].grid for seed in range(2)]
+    assert grids[0].beats_s[:30] == pytest.approx(grids[1].beats_s[:30], abs=1e-6)
+
+
+def test_real_triplets_and_sixteenths_are_printed_unless_the_user_rules_them_out():
+    tune = "E4:1/3 F4:1/3 G4:1/3 G4 A4:1/4 G4:1/4 F4:1/2 E4 " * 4
+    parts = played(tune, 104, jitter_s=0.008), backing("C C C C")
+    starts = [row[0] for row in score_rows(song(*parts, time="4/4", tempo=104).score)]
+    assert starts == [row[0] for row in written(tune)]
+    plain = song(*parts, time="4/4", tempo=104, shortest=8, triplets=False)
+    assert all(row[0] % Fraction(1, 2) == 0 for row in score_rows(plain.score))
+
+
+def test_chords_come_from_the_accompaniment_and_an_alternating_bass_makes_no_slash():
+    clashing = played("F#4:2 A#4:2 " * 8, 104)
+    piece = song(clashing, backing("C F G C Am F G C"), time="4/4", lead_sheet=True, key="C")
+    assert symbols(piece) == [(name, None) for name in ["C", "F", "G", "C", "Am", "F", "G", "C"]]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_verse_gets_the_same_chords_each_time_though_notes_are_misheard(seed):
+    rng, verse = np.random.default_rng(seed), "C Am F G Am F C G "
+    notes = [note for note in backing(3 * verse) if rng.random() > 0.2 or note.onset_s < 1]
+    heard = [replace(n, midi=n.midi + 2) if rng.random() < 0.08 else n for n in notes]
+    piece = song(played(" ".join([TUNE] * 3), 104), heard, time="4/4", tempo=104, lead_sheet=True)
+    assert symbols(piece) == [(name, None) for name in (3 * verse).split()]

@@ -1,0 +1,103 @@
+"""A singer is found in any mix, and is the first part."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import soundfile
+from helpers import RATE, SAMPLES, pitches, played, score_rows, written
+from songs import BPM, SONG, mixed, song, song_notes, sung
+
+import scorify
+from scorify import Audio
+from scorify.core.settings import Settings
+from scorify.formats.project import project_file, read_project
+from scorify.projects import start_project, with_settings
+
+CHANT = played("A3 A3 A3 A3 B3 C#4:2 C#4 C#4 B3 B3 A3 A3 G#3 A3:2", 110, touch=1)
+
+
+def assert_is_tune(notes, true):
+    assert [n.onset_s for n in notes] == pytest.approx([n.onset_s for n in true], abs=0.06)
+    # This singer is up to half a semitone out, so a note's name may be in real doubt.
+    errors = abs(np.subtract([n.midi for n in notes], [n.midi for n in true]))
+    assert errors.sum() <= 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_syllables_on_one_pitch_are_notes(seed):
+    (part,) = scorify.transcribe(mixed(sung(CHANT, seed))).performance.parts
+    assert part.instrument == "voice"
+    assert_is_tune(part.notes, CHANT)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_notes_outside_the_range_are_left_out_and_not_moved(seed):
+    audio = mixed(sung(CHANT, seed))
+    wanted = [midi for midi in pitches(scorify.transcribe(audio)) if midi >= 59]
+    assert pitches(scorify.transcribe(audio, lowest="B3")) == wanted
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_short_notes_are_not_taken_for_talk(seed):
+    short = [replace(note, offset_s=note.onset_s + 0.14) for note in CHANT]
+    (part,) = scorify.transcribe(mixed(sung(short, seed))).performance.parts
+    assert [n.onset_s for n in part.notes] == pytest.approx([n.onset_s for n in short], abs=0.06)
+
+
+@pytest.mark.parametrize("drums", [False, True])
+def test_a_singer_in_a_mix_is_the_first_part(drums):
+    voice, backing = scorify.transcribe(song(drums=drums)).performance.parts
+    assert voice.instrument == "voice"
+    assert_is_tune(voice.notes, song_notes())
+    assert len(backing.notes) > 3 * len(voice.notes)
+
+
+def test_a_song_in_wide_stereo_has_one_singer():
+    middle = song(drums=True).samples[:, 0]
+    side = 0.5 * np.roll(middle, 150)
+    parts = scorify.transcribe(Audio(np.c_[middle + side, middle - side], RATE)).performance.parts
+    assert [part.instrument == "voice" for part in parts] == [True, False]
+
+
+def test_a_song_becomes_a_lead_sheet():
+    score = scorify.transcribe(song(drums=True), lead_sheet=True).score
+    assert score.times[0].bpm == pytest.approx(BPM, abs=4)
+    assert [row[0] for row in score_rows(score)] == [row[0] for row in written(SONG)]
+    symbols = [symbol for bar in score.parts[0].staves[0] for symbol in bar.chord_symbols]
+    assert [(s.root.midi % 12, s.bass) for s in symbols] == [(n, None) for n in (0, 5, 7, 0)]
+
+
+def test_the_voice_goes_where_the_user_names_it():
+    parts = scorify.transcribe(song(), instrument=["guitar", "voice"]).performance.parts
+    assert_is_tune(parts[1].notes, song_notes())
+
+
+@pytest.mark.parametrize("name", ["twinkle-flute", "ode-to-joy-violin", "ode-to-joy-bassoon"])
+def test_an_instrument_is_no_singer(name):
+    (part,) = scorify.transcribe(SAMPLES / f"{name}.ogg", end=10).performance.parts
+    assert part.instrument != "voice"
+
+
+def test_a_lead_sheet_says_if_its_tune_is_only_the_top_of_the_chords():
+    with pytest.warns(UserWarning, match="only the top line"):
+        scorify.transcribe(SAMPLES / "minuet-piano.ogg", end=8, lead_sheet=True)
+
+
+def test_a_project_finds_its_singer_and_its_beat_again_without_the_recording(tmp_path):
+    soundfile.write(tmp_path / "song.wav", song(drums=True).samples, RATE)
+    project = start_project(tmp_path / "song.wav", Settings())
+    (tmp_path / "song.scorify").write_bytes(project_file(project, tmp_path))
+    (tmp_path / "song.wav").unlink()
+    with pytest.warns(UserWarning, match="not found"):
+        opened = read_project(tmp_path / "song.scorify")
+    keener = with_settings(opened, replace(opened.settings, sensitivity=0.6))
+    again = with_settings(keener, opened.settings).performance
+    assert again.parts[0] == project.performance.parts[0]
+    assert again.beats == project.performance.beats != ()
+
+
+def test_a_project_from_before_the_singer_listens_again_for_other_notes():
+    project = start_project(song(), Settings())
+    changed = with_settings(replace(project, lines=()), Settings(sensitivity=0.55))
+    assert_is_tune(changed.performance.parts[0].notes, song_notes())
