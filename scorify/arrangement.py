@@ -8,7 +8,7 @@ from scorify.core.grid import Reading
 from scorify.core.instruments import AUTOMATIC, INSTRUMENTS, instrument_named
 from scorify.core.performance import Note, Part, Performance
 from scorify.core.settings import Settings
-from scorify.notation.editor import Editor
+from scorify.notation.editor_network import Editor
 from scorify.notation.hands import split_hands
 from scorify.notation.lengths import written_tones
 from scorify.notation.staves import is_line, needs_grand_staff, split_graces

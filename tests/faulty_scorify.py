@@ -16,9 +16,9 @@ from pathlib import Path
 
 from scorify.cli import run
 from scorify.core.progress import report
-from scorify.server import changes, take, views
+from scorify.server import changes, take, take_data
 
-start_project, piece_of, view_of = take.start_project, take.piece_of, views.view_of
+start_project, piece_of, view_of = take.start_project, take.piece_of, take_data.view_of
 with_settings, unlink, replace = changes.with_settings, Path.unlink, Path.replace
 begun = set()
 
@@ -71,7 +71,7 @@ def windows_replace(source, target):
 take.start_project = slow_start_project
 changes.with_settings = faulty_with_settings
 take.piece_of = faulty_piece_of
-views.view_of = faulty_view_of
+take_data.view_of = faulty_view_of
 Path.unlink = windows_unlink
 Path.replace = windows_replace
 mimetypes.add_type("text/plain", ".js")

@@ -6,7 +6,7 @@ import soundfile
 from helpers import TUNE, notated, pitches, played, sound
 
 import scorify
-from scorify.core import tape
+from scorify.core import mapped_audio
 from scorify.rhythm import pieces
 
 RATE = 44100
@@ -27,8 +27,8 @@ def test_times_do_not_drift_across_blocks_and_progress_is_reported(tmp_path):
 
 def test_a_sound_in_a_temporary_file_gives_the_same_notes(duet_wav, monkeypatch):
     held = scorify.transcribe(duet_wav).performance
-    monkeypatch.setattr(tape, "MOST_HELD_BYTES", 1000)
-    assert isinstance(tape.joined([np.ones((300, 1))]).base.base.obj, mmap.mmap)
+    monkeypatch.setattr(mapped_audio, "MOST_HELD_BYTES", 1000)
+    assert isinstance(mapped_audio.joined([np.ones((300, 1))]).base.base.obj, mmap.mmap)
     assert scorify.transcribe(duet_wav).performance == held
 
 

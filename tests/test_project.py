@@ -16,8 +16,8 @@ from scorify.core.settings import SETTING_NAMES
 LAYERS = (
     *("core", "mixing", "separation", "pitch", "notes", "singer", "band", "rhythm", "notation"),
     *("project", "formats", "methods", "arrangement", "pipeline", "projects"),
-    *("evaluation", "display", "web", "outputs"),
-    *("server", "live", "api", "batch", "cli"),
+    *("evaluation", "display", "web"),
+    *("live", "api", "server", "batch", "cli"),
 )
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

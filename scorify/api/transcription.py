@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from scorify.api.inputs import AnyPath, Source, path_or_audio, paths_among, settings_from
+from scorify.api.outputs import piece_writers
 from scorify.core.audio import Audio
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.grid import BeatGrid
@@ -20,7 +21,6 @@ from scorify.formats.digests import digest_of
 from scorify.formats.files import Writer, check_outputs, write_files, writing
 from scorify.formats.locks import sole_writer_of_projects
 from scorify.formats.project import is_project, read_project
-from scorify.outputs import piece_writers
 from scorify.project import Project
 from scorify.projects import piece_of, start_project, with_settings
 

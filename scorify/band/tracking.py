@@ -13,7 +13,7 @@ from scipy.ndimage import gaussian_filter1d
 from scorify.band.features import STEP_S
 from scorify.core.arrays import Floats
 from scorify.core.blocks import spans
-from scorify.core.paths import viterbi
+from scorify.core.viterbi import viterbi
 
 PHASES = 16
 SLOWEST_BPM = 42

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
+from scorify.api.outputs import EXTENSIONS, PAGED_EXTENSIONS
 from scorify.batch.ledger import Ledger
 from scorify.core.errors import ScorifyError
 from scorify.formats.audio.reader import is_recording
-from scorify.outputs import EXTENSIONS, PAGED_EXTENSIONS
 
 # In a folder, a file with one of these names must be readable. Any other is taken if it is sound.
 PROMISING = ".wav .flac .aif .aiff .ogg .opus .mp3 .m4a .aac .wma .mid .midi".split()  # noqa: SIM905

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import typer
 
+from scorify.api.outputs import check_format
 from scorify.batch.cluster import run_on_cluster
 from scorify.batch.ledger import Ledger
 from scorify.batch.plan import Job, plan
@@ -14,7 +15,6 @@ from scorify.cli.terminal import complain, progress_bar
 from scorify.core.errors import ScorifyError
 from scorify.core.settings import Settings
 from scorify.formats.files import check_outputs
-from scorify.outputs import check_format
 
 
 def transcribe_many(

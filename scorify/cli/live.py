@@ -49,12 +49,12 @@ def live(
     rate: Annotated[int, option("HZ", "The rate of raw samples. Default: 44100.")] = 44100,
 ) -> None:
     """Name the notes of one line as it is played, like a tuner."""
+    from scorify.api.outputs import check_format
     from scorify.core.pitches import STANDARD_TUNING_HZ
     from scorify.core.settings import Settings, updated
     from scorify.formats.files import check_outputs
     from scorify.live import outputs
     from scorify.live.tracker import METHODS, Tracker
-    from scorify.outputs import check_format
 
     if method not in METHODS:
         raise ScorifyError(f"Bad method: '{method}' is not one of {', '.join(METHODS)}.")
@@ -119,9 +119,9 @@ def _write(tracker: "Tracker", paths: list[Path], settings: "Settings") -> None:
         return
     if not tracker.notes:
         raise ScorifyError("No notes were heard, so nothing was written; play louder or closer.")
+    from scorify.api.outputs import piece_writers
     from scorify.core.performance import Part, Performance
     from scorify.formats.files import write_files
-    from scorify.outputs import piece_writers
     from scorify.project import Project
     from scorify.projects import piece_of
 

@@ -201,7 +201,7 @@ def transcribe(
 
 def _why_several(inputs: list[Path]) -> str:
     """Every word that belongs to no flag is read as an input, so a slip of typing gives several."""
-    from scorify.outputs import EXTENSIONS
+    from scorify.api.outputs import EXTENSIONS
 
     if inputs[-1].suffix.lower() in EXTENSIONS:
         return (
@@ -231,10 +231,10 @@ def _outputs(source: Path, given: list[Path] | None, show: bool) -> list[Path]:
 
 
 def _check(source: Path, outputs: list[Path], stems: Path | None, plot: Path | None) -> None:
+    from scorify.api.outputs import check_format
     from scorify.display.plots import check_picture_name
     from scorify.formats.files import check_outputs
     from scorify.formats.project import is_project
-    from scorify.outputs import check_format
 
     for path in outputs:
         check_format(path)

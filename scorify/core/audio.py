@@ -8,7 +8,7 @@ import soxr
 
 from scorify.core.arrays import Floats
 from scorify.core.errors import ScorifyError
-from scorify.core.tape import in_blocks, mapped_blocks, powers
+from scorify.core.mapped_audio import in_blocks, mapped_blocks, powers
 
 ANALYSIS_RATE_HZ = 16000  # This holds the fundamental of C8, and keeps an hour of sound small.
 LARGEST_SAMPLE = 1e10  # Some programs store 32-bit integers as floats, unscaled.

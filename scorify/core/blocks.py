@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
+from scorify.core.mapped_audio import release
 from scorify.core.progress import report
-from scorify.core.tape import release
 
 MOST_THREADS = 4  # More gain little, and each holds a block in memory.
 MOST_BEHIND = 4

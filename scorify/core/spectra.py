@@ -13,7 +13,7 @@ from scipy import fft
 from scorify.core.arrays import Complexes, Floats
 from scorify.core.audio import Audio
 from scorify.core.blocks import map_blocks, spans
-from scorify.core.tape import joined, release
+from scorify.core.mapped_audio import joined, release
 
 OVERLAP = 4
 BLOCK_SAMPLES = 1 << 17

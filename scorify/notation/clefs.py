@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from scorify.core.arrays import Floats, Ints
-from scorify.core.paths import IMPOSSIBLE, viterbi
 from scorify.core.score import Bar, Event
+from scorify.core.viterbi import IMPOSSIBLE, viterbi
 
 MIDDLE_LINE = {"treble": 71, "treble_8": 59, "alto": 60, "tenor": 57, "bass": 50, "bass_8": 38}
 FALLBACKS = ("treble", "bass")

@@ -4,7 +4,7 @@ import numpy as np
 
 from scorify.core.arrays import Ints
 from scorify.core.performance import EITHER_HAND, LEFT_HAND
-from scorify.notation.editor import Editor
+from scorify.notation.editor_network import Editor
 
 REACH, FINGERS = 14, 5  # The reach is in semitones.
 STRETCH_COST = 6.0  # This is for each semitone or note more than a hand can take.

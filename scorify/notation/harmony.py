@@ -9,8 +9,8 @@ import numpy as np
 from scorify.core.arrays import TINY, Bools, Floats, Ints
 from scorify.core.grid import PlacedNote, Reading, beat_positions
 from scorify.core.keys import Key, Pitch
-from scorify.core.paths import viterbi
 from scorify.core.score import ChordSymbol
+from scorify.core.viterbi import viterbi
 from scorify.notation.recurrence import pooled
 
 # Each kind as MusicXML names it: its semitones, and what it costs per beat for being less plain.

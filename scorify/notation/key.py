@@ -9,8 +9,8 @@ import numpy as np
 from scorify.core.arrays import TINY, Floats
 from scorify.core.grid import Reading
 from scorify.core.keys import Key
-from scorify.core.paths import viterbi
 from scorify.core.performance import Note
+from scorify.core.viterbi import viterbi
 
 # The share of the time that each degree sounds (Albrecht and Shanahan 2013).
 MAJOR = (0.238, 0.006, 0.111, 0.006, 0.137, 0.094, 0.016, 0.214, 0.009, 0.080, 0.008, 0.081)

@@ -9,7 +9,7 @@ import numpy as np
 
 from scorify.core.arrays import Bools, Floats, Ints
 from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended
-from scorify.core.paths import IMPOSSIBLE
+from scorify.core.viterbi import IMPOSSIBLE
 from scorify.notation.cues import (
     BEFORE_NEXT,
     ELSEWHERE,
@@ -19,7 +19,7 @@ from scorify.notation.cues import (
     length_classes,
     span_classes,
 )
-from scorify.notation.editor import Answers, Editor, like_its_repeats
+from scorify.notation.editor_network import Answers, Editor, like_its_repeats
 from scorify.notation.values import TICKS, in_ticks
 
 LENGTH_WEIGHT = 0.5  # The length counts less than the span, which says much the same.

@@ -15,7 +15,7 @@ from scorify.core.keys import Key, Pitch
 from scorify.core.processes import Item, Result, map_jobs
 from scorify.core.score import Bar, Fretboard
 from scorify.notation.bars import BarSpan
-from scorify.notation.editor import Editor
+from scorify.notation.editor_network import Editor
 from scorify.notation.hands import split_hands
 from scorify.notation.key import transposed
 from scorify.notation.lengths import Tone, written_tones

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from scorify.core.grid import BeatGrid, PlacedNote
-from scorify.core.paths import viterbi
 from scorify.core.performance import Note
+from scorify.core.viterbi import viterbi
 from scorify.notation.lengths import SHORTEST_SUSTAIN_S
 from scorify.notation.voices import Chord
 

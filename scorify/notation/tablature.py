@@ -14,10 +14,10 @@ from scorify.core.errors import warn
 from scorify.core.grid import PlacedNote
 from scorify.core.instruments import GUITAR_STRINGS
 from scorify.core.models import label_steps
-from scorify.core.paths import IMPOSSIBLE, viterbi
 from scorify.core.performance import Note
 from scorify.core.pitches import note_name
 from scorify.core.score import Fretboard
+from scorify.core.viterbi import IMPOSSIBLE, viterbi
 from scorify.notation.shapes import LAST_FRET, NO_STRING, shapes_of, strings_for
 
 STRING_CUE_COUNT = 98

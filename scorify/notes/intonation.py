@@ -11,10 +11,10 @@ import numpy as np
 from scorify.core.arrays import Floats, Ints
 from scorify.core.audio import Audio
 from scorify.core.blocks import map_blocks, spans
-from scorify.core.paths import viterbi
 from scorify.core.performance import Note
 from scorify.core.pitches import midi_to_hz
 from scorify.core.spectra import Framing, Spectrogram, spectrogram
+from scorify.core.viterbi import viterbi
 
 FRAMING = Framing(window_s=0.064, hop_s=0.02, padding=4.0)
 BENDS = np.linspace(-1.3, 1.3, 53)  # These are in semitones from the network's pitch.

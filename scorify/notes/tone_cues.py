@@ -9,10 +9,10 @@ import numpy as np
 
 from scorify.core.arrays import TINY, Floats
 from scorify.core.audio import Audio
+from scorify.core.mapped_audio import release
 from scorify.core.performance import Note
 from scorify.core.pitches import midi_to_hz
 from scorify.core.spectra import Framing, Spectrogram, spectrogram
-from scorify.core.tape import release
 from scorify.notes.intonation import frame_bends
 
 TONES = (

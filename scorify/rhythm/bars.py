@@ -13,7 +13,7 @@ import numpy as np
 from scorify.core.arrays import TINY, Floats, Ints
 from scorify.core.grid import extended
 from scorify.core.models import label_steps
-from scorify.core.paths import IMPOSSIBLE, viterbi
+from scorify.core.viterbi import IMPOSSIBLE, viterbi
 from scorify.rhythm.beat_cues import Accents, beat_cues
 from scorify.rhythm.classes import (
     BAR_KINDS,

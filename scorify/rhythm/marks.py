@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from scorify.core.arrays import Bools, Floats, Ints, runs
-from scorify.core.paths import viterbi
 from scorify.core.timeline import GridBar
+from scorify.core.viterbi import viterbi
 
 TEMPO_STEP = 0.04  # The logarithms of the tempi that are tried lie this far apart.
 TOLERATED, FAR = 0.08, 0.4  # A beat this near its mark costs nothing, and this far out no more.

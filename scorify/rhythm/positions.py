@@ -15,7 +15,7 @@ from scipy.ndimage import median_filter
 from scorify.core.arrays import Floats, Ints
 from scorify.core.blocks import spans
 from scorify.core.grid import extended
-from scorify.core.paths import IMPOSSIBLE, viterbi
+from scorify.core.viterbi import IMPOSSIBLE, viterbi
 from scorify.rhythm.classes import LONGEST_STEP, PHASES
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.pulse import PulseListener

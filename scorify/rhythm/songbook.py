@@ -15,8 +15,8 @@ from scorify.core.arrays import Floats, Ints
 from scorify.core.grid import BeatGrid, beat_positions, extended
 from scorify.core.metre import Metre
 from scorify.core.models import label_steps
-from scorify.core.paths import IMPOSSIBLE, viterbi
 from scorify.core.performance import Note
+from scorify.core.viterbi import IMPOSSIBLE, viterbi
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.positions import places_in_beat, usual_beat_s
 from scorify.rhythm.songbook_cues import LONGEST_STEP, OFFSETS, TWELFTHS, SungLine, sung_cues

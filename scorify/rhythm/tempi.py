@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.special import ndtr
 
 from scorify.core.arrays import TINY, Floats
-from scorify.core.paths import viterbi
+from scorify.core.viterbi import viterbi
 from scorify.rhythm.classes import STEPS_PER_BEAT
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.cues import typical_steps_s

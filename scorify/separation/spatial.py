@@ -7,8 +7,8 @@ from scipy import fft
 
 from scorify.core.arrays import TINY, Complexes
 from scorify.core.audio import Audio, playing_level
+from scorify.core.mapped_audio import powers
 from scorify.core.spectra import OVERLAP, filtered, frame_size, stft
-from scorify.core.tape import powers
 from scorify.separation.directions import HIGHEST_HZ, Direction, locate, steering
 from scorify.separation.infomax import inverse, unmix_each_bin, unmix_once
 from scorify.separation.ordering import by_direction, by_direction_and_company

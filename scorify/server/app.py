@@ -16,10 +16,10 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Mount, Route
 
+from scorify.api.outputs import file_contents
 from scorify.core.errors import ScorifyError, collected_warnings
 from scorify.formats.audio.writer import encode_audio
 from scorify.formats.digests import digest_of
-from scorify.outputs import file_contents
 from scorify.server.changes import changed
 from scorify.server.faults import report_fault
 from scorify.server.history import Mended
@@ -27,9 +27,9 @@ from scorify.server.library import Library, UnknownTakeError
 from scorify.server.scratch import Scratch
 from scorify.server.shapes import parse_change
 from scorify.server.take import Show, Take
-from scorify.server.views import DOWNLOADS, other_readings, sound_version, take_view
+from scorify.server.take_data import DOWNLOADS, other_readings, sound_version, take_view
+from scorify.web.page_data import PAGE_WIDTHS, Json, sound_names, sound_of, spectrogram_file
 from scorify.web.review import ASSETS
-from scorify.web.view import PAGE_WIDTHS, Json, sound_names, sound_of, spectrogram_file
 
 LARGEST_UPLOAD_BYTES = 2_000_000_000  # This holds three hours of sound from a CD.
 LARGEST_CHANGE_BYTES = 100_000

@@ -15,7 +15,7 @@ from scorify.core.settings import SHORTEST_BAR_S, updated
 from scorify.project import Project
 from scorify.projects import with_settings
 from scorify.server.history import History, Mended
-from scorify.web.view import listed_notes, origin_s
+from scorify.web.page_data import listed_notes, origin_s
 
 # No setting that names a file is among these.
 PAGE_SETTINGS = (

@@ -22,7 +22,7 @@ from scorify.rhythm.reading import read_rhythm
 from scorify.server.fallbacks import simpler_projects
 from scorify.server.faults import report_fault
 from scorify.server.history import History, Mended
-from scorify.web.view import Json
+from scorify.web.page_data import Json
 
 REMEMBERED_READINGS = 8
 QUEUE_POLL_S = 0.1

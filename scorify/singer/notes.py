@@ -9,9 +9,9 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import logit
 
 from scorify.core.arrays import TINY, Bools, Floats, Ints, runs
-from scorify.core.paths import IMPOSSIBLE
 from scorify.core.performance import Note
 from scorify.core.pitches import STANDARD_TUNING_HZ, hz_to_midi
+from scorify.core.viterbi import IMPOSSIBLE
 from scorify.notes.intonation import intended_pitches
 from scorify.notes.spans import ATTACK_S, adjusted, peaks, velocity
 from scorify.pitch.features import HOP_S

@@ -10,7 +10,14 @@ from scorify.core.piece import Piece
 from scorify.formats.audio.writer import encode_audio
 from scorify.formats.midi.writer import midi_file
 from scorify.formats.musicxml.writer import MIME_TYPE, musicxml
-from scorify.web.view import PAGE_WIDTHS, Json, sound_names, sound_of, spectrogram_file, view_of
+from scorify.web.page_data import (
+    PAGE_WIDTHS,
+    Json,
+    sound_names,
+    sound_of,
+    spectrogram_file,
+    view_of,
+)
 
 ASSETS = resources.files("scorify.web") / "assets"
 SERVED_ONLY = re.compile(r" *<!-- served -->.*?<!-- /served -->\n?", re.DOTALL)

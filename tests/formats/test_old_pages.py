@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from scorify import outputs
+from scorify.api import outputs
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from matplotlib.image import imread
 
 import scorify
 from scorify import ScorifyError
+from scorify.api.outputs import piece_writers
 from scorify.core.performance import Note
 from scorify.core.pitches import parse_note
 from scorify.formats.files import write_files, writing
@@ -22,8 +23,7 @@ from scorify.formats.midi.reader import read_midi
 from scorify.formats.musicxml import stretches
 from scorify.formats.musicxml.writer import musicxml, numbered_musicxml
 from scorify.formats.registry import read_performance
-from scorify.outputs import piece_writers
-from scorify.web.view import view_of
+from scorify.web.page_data import view_of
 
 AWKWARD = '=1+1 & <b>"Дуэт"</b> </script> 録音 $x$'
 

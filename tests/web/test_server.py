@@ -13,7 +13,7 @@ from helpers import BASS, SAMPLES, TUNE, played, sound
 import scorify
 from scorify.formats.project import read_project
 from scorify.server.app import LARGEST_UPLOAD_BYTES
-from scorify.server.views import DOWNLOADS
+from scorify.server.take_data import DOWNLOADS
 
 OPENINGS = {
     "pdf": b"%PDF",

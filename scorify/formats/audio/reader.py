@@ -25,9 +25,9 @@ from scorify.core.audio import Audio, resample, without_damage
 from scorify.core.blocks import map_behind, spans
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.limits import LONGEST_S
+from scorify.core.mapped_audio import joined
 from scorify.core.progress import report
 from scorify.core.settings import Settings
-from scorify.core.tape import joined
 from scorify.formats.audio.truncation import is_cut_short
 from scorify.formats.files import open_input
 

@@ -24,7 +24,7 @@ from scorify.formats.midi.events import (
     Song,
     read_song,
 )
-from scorify.formats.midi.keys import Press, key_presses
+from scorify.formats.midi.key_presses import Press, key_presses
 
 DEFAULT_BPM = 120.0
 SHORTEST_S = 0.001

@@ -15,7 +15,7 @@ from scorify.core.keys import Key, Pitch
 from scorify.core.metre import Metre
 from scorify.core.performance import Part
 from scorify.core.piece import Piece
-from scorify.formats.midi.keys import SUSTAIN_PEDAL
+from scorify.formats.midi.key_presses import SUSTAIN_PEDAL
 from scorify.formats.midi.synthesiser import DRUM_CHANNEL
 
 TICKS_PER_QUARTER = 960

@@ -14,7 +14,7 @@ from scorify.rhythm.alternatives import are_alike, other_grids
 from scorify.server.changes import PAGE_SETTINGS, as_read, opening_taps_s
 from scorify.server.history import Mended
 from scorify.server.take import Take
-from scorify.web.view import Json, grid_view, origin_s, sound_names, view_of
+from scorify.web.page_data import Json, grid_view, origin_s, sound_names, view_of
 
 MOST_READINGS, MOST_TRIED = 3, 5
 DOWNLOADS = {
