@@ -4,7 +4,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 from scipy.special import logit
 
@@ -20,15 +19,13 @@ from scorify.singer.line import BENDS, Line
 SOUNDING = 0.5
 ONSET_FRAMES = 5
 SURE_ONSET_AREA = 2.7  # The network learned to give an onset so much, over those frames.
-CLEAR_ONSET = 0.4  # An onset that is believed this much begins a note, even on the same pitch.
-CONSONANT_FRAMES = 7
-CONSONANT_COST = 1.0
+CLEAR_ONSET = 0.45  # An onset that is believed this much begins a note, even on the same pitch.
 FAINT_ONSET = 0.04  # A peak of this height may begin one, if the pitch changes there.
 PITCH_WEIGHT = 0.15  # Neighbouring frames repeat each other's evidence.
 LEAST_BELIEF = 0.004
 VOICED_SHARE = 0.6  # A note ends with the last frame that is so voiced, against its mean.
 PITCH_STEP = 0.125  # semitones
-SHORTEST_S = 0.07
+SHORTEST_S = 0.06
 SHORTEST_UNANNOUNCED_S = 0.12  # This is for a note with no clear onset.
 
 
@@ -79,10 +76,6 @@ def _onset_gains(line: Line, sensitivity: float) -> Floats:
     belief = uniform_filter1d(line.onset, ONSET_FRAMES) * ONSET_FRAMES / SURE_ONSET_AREA
     is_peak = peaks(line.onset, FAINT_ONSET, HOP_S)
     gains = logit(belief.clip(0.01, 0.99)) - logit(adjusted(CLEAR_ONSET, sensitivity))
-    # A fainter onset just before another is mostly the consonant of that syllable.
-    padded = np.pad(belief * is_peak, (0, CONSONANT_FRAMES))
-    following = sliding_window_view(padded[1:], CONSONANT_FRAMES).max(axis=1)
-    gains[following > belief] -= CONSONANT_COST
     return np.where(is_peak, gains, IMPOSSIBLE)
 
 
