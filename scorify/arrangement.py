@@ -52,6 +52,11 @@ def tune_alone(performance: Performance, reading: Reading) -> tuple[Performance,
     index = max(
         reading.parts, key=lambda n: (parts[n].instrument == "voice", is_line(parts[n].notes), -n)
     )
+    if all(p.end or p.grace for p in reading.parts[index]) and parts[index].instrument == "voice":
+        sung = tuple(p for p in reading.parts[index] if not p.grace)
+        if len({p.start for p in sung}) == len(sung):
+            part = replace(parts[index], notes=tuple(p.note for p in sung))
+            return replace(performance, parts=(part,)), replace(reading, parts={0: sung}), index
     placed = {(p.note.onset_s, p.note.midi): p for p in reading.parts[index]}
     notes = sorted(p.note for p in placed.values())
     if not is_line(notes):

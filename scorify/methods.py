@@ -96,19 +96,24 @@ def _by_networks(
     hearing = without_speaker(hearing, source.line, is_spoken)
     line = silenced(source.line, is_spoken)
     music_s = sounding_time_s(hearing)
-    notes = sung_notes(line, tuning_hz=source.tuning_hz, sensitivity=settings.sensitivity)
-    if not notes or not sings(line, music_s, is_named=settings.names_voice):
+    if not sings(line, music_s, is_named=settings.names_voice):
         return listener(hearing).players(count)
-    singer = Player(notes, "voice", is_melody=True)
-    backing = listener(without_singer(hearing, line))
+    rest = without_singer(hearing, line)
+    backing = listener(rest)
+    has_backing = backing.is_heard(music_s)
+    notes = sung_notes(
+        line,
+        rest if has_backing else None,
+        tuning_hz=source.tuning_hz,
+        sensitivity=settings.sensitivity,
+    )
     is_choir = (count or 0) > 2 and not backing.is_struck
-    is_all_in_one = settings.parts == 1 and settings.texture != "melody"
-    if is_choir or (is_all_in_one and backing.is_heard(music_s)):
+    wants_backing = has_backing and settings.texture != "melody"
+    if not notes or is_choir or (wants_backing and settings.parts == 1):
         return listener(hearing).players(count)
     if count is None:
-        is_wanted = settings.texture != "melody" and backing.is_heard(music_s)
-        count = 2 if is_wanted else 1
-    return [singer, *backing.accompaniment(count - 1)]
+        count = 2 if wants_backing else 1
+    return [Player(notes, "voice", is_melody=True), *backing.accompaniment(count - 1)]
 
 
 def _in_range(midi: Ints | int, settings: Settings) -> Bools:

@@ -231,5 +231,5 @@ def _chords(
     singer = singer_among(performance.parts)
     if singer in reading.parts and len(reading.parts) > 1:
         backing = {index: own for index, own in reading.parts.items() if index != singer}
-        return chord_symbols(replace(reading, parts=backing), keys, set(), has_verses=True)
+        return chord_symbols(replace(reading, parts=backing), keys, set(), is_song=True)
     return chord_symbols(reading, keys, tunes & {0})

@@ -27,6 +27,7 @@ FFT_STEPS = 4096
 BLOCK_WINDOWS = 100
 DRIFT_COST = 8.0  # for each unit of the tempo's logarithm
 JUMP_COST = 3.0
+SAME_TEMPO = 0.08  # in octaves
 LEADS = np.arange(3 * PHASES) / (3 * PHASES)  # in beats
 LEAD_STEPS = 12  # The lead is chosen once in so many steps.
 LEAST_BELIEF = 0.01
@@ -48,7 +49,15 @@ def _tempo_curve(phase: Floats) -> Floats:
     )
     distances = abs(np.log(TEMPI_BPM[:, None] / TEMPI_BPM))
     path = viterbi(np.asarray(strengths), -np.minimum(DRIFT_COST * distances, JUMP_COST))[0]
-    return np.interp(np.arange(len(phase)), HOP_STEPS * np.arange(len(path)), TEMPI_BPM[path])
+    tempi_bpm = _in_one_unit(TEMPI_BPM[path])
+    return np.interp(np.arange(len(phase)), HOP_STEPS * np.arange(len(path)), tempi_bpm)
+
+
+def _in_one_unit(tempi_bpm: Floats) -> Floats:
+    """A verse may feel half as fast as its chorus, but it is counted in the same beats."""
+    octaves = np.diff(np.log2(tempi_bpm), prepend=np.log2(tempi_bpm[0]))
+    doublings = np.cumsum(octaves.round() * (abs(octaves - octaves.round()) < SAME_TEMPO))
+    return tempi_bpm / 2 ** (doublings - np.median(doublings).round())
 
 
 def _strengths(phase: Floats, harmonic: int) -> Floats:

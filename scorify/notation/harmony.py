@@ -42,17 +42,18 @@ TUNE_WEIGHT, PASSING_WEIGHT = 0.4, 0.2  # The second is for a note that passes b
 SHORTEST_WEIGHT = 0.4  # A shorter note counts as this many quarter notes.
 BASS_SEMITONES, CLEAR_BASS_SHARE = 2.5, 0.7
 ROOT_IN_BASS = 0.7  # The root is in a beat's bass if it has this share of the strongest's weight.
+SONG_PLAINNESS = 1.0  # In a song, each kind costs this many times more.
 NEARBY_BEATS = 2
 FEWEST_BROKEN_PITCHES = 3  # So many pitches, played one by one, can make a broken chord.
 
 
 def chord_symbols(
-    reading: Reading, keys: Sequence[Key], tunes: set[int], *, has_verses: bool = False
+    reading: Reading, keys: Sequence[Key], tunes: set[int], *, is_song: bool = False
 ) -> list[list[ChordSymbol]]:
     """Each bar's symbols, at sounding pitch. The parts in `tunes` count less than the others.
 
-    If it `has_verses`, a passage that comes again is judged from all its passes together. That
-    mends notes that were misheard under a singer, but it would blur a player's real variations.
+    Under a singer, more notes are misheard. So if it `is_song`, plain chords are preferred more,
+    and a passage that comes again is judged from all its passes together.
     """
     grid, beats = reading.grid, beat_positions(reading.grid.bars)
     chroma, bass = _chromas(reading, beats, tunes)
@@ -63,7 +64,8 @@ def chord_symbols(
     changes = np.eye(len(CHORDS)) - 1
     moves = (CHANGE_COSTS[own] * changes for own in strength[1:])
     fits = _fits(chroma, bass, np.array([key.fifths for key in keys])[bar_of])
-    if has_verses:
+    if is_song:
+        fits -= SONG_PLAINNESS * np.array([KINDS[kind][1] for _, kind in CHORDS])
         evidence = pooled(np.c_[fits, chroma, bass], chroma, sizes)
         fits, chroma, bass = np.split(evidence, [len(CHORDS), len(CHORDS) + 12], axis=1)
     path = _without_invented_notes(viterbi(fits, moves)[0], fits, chroma)

@@ -32,7 +32,12 @@ MOST_DRIFT_COST = 3.0  # This is for each note, so only a clear and lasting drif
 INTONATION_SPREAD, UNSETTLED_SEMITONE_S = 0.1, 0.06
 MEASURE_SHARE = 0.8  # The rest of a note's pitch is the network's name, which errs in other ways.
 # How likely each degree above a major tonic is. The leading note of its minor key is not rare.
-DEGREE_ODDS = np.log([1, 0.04, 1, 0.04, 1, 0.8, 0.08, 1, 0.12, 1, 0.08, 0.7])
+DEGREE_ODDS = np.array([1, 0.04, 1, 0.04, 1, 0.8, 0.08, 1, 0.12, 1, 0.08, 0.7])
+UNSUPPORTED_POWER = 1.6
+SUPPORT_ODDS = 0.7
+# Where an accompaniment holds the key, a note far from it is sooner a slip than an accidental. So
+# the errors follow Student's t, which forgives a few large ones.
+DEGREES_OF_FREEDOM = 6
 
 
 def renamed(notes: list[Note], audio: Audio, tuning_hz: float, *, sung: bool) -> list[Note]:
@@ -54,19 +59,33 @@ def renamed(notes: list[Note], audio: Audio, tuning_hz: float, *, sung: bool) ->
     return [replace(note, midi=midi) for note, midi in zip(notes, names, strict=True)]
 
 
-def intended_pitches(fine: Floats, lengths_s: Floats) -> list[int]:
-    """Whole MIDI numbers for the `fine` pitches that were sung."""
+def intended_pitches(fine: Floats, lengths_s: Floats, played: Floats | None = None) -> list[int]:
+    """Whole MIDI numbers for the `fine` pitches that were sung.
+
+    `played` is (notes, 12): how clearly an accompaniment has each pitch class at each note.
+    """
     spread = np.hypot(INTONATION_SPREAD, UNSETTLED_SEMITONE_S / lengths_s)[:, None, None]
     meant = fine[:, None, None] - DRIFTS[:, None]
     names = np.floor(meant).astype(int) + np.arange(2)  # (notes, drifts, the two nearest)
     fits = -0.5 * ((meant - names) / spread) ** 2
+    if played is not None:
+        fits = -(DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(-2 * fits / DEGREES_OF_FREEDOM)
     fits -= np.minimum(0.5 * (DRIFTS[:, None] / DRIFT_SPREAD) ** 2, MOST_DRIFT_COST)
     moves = -abs(DRIFTS - DRIFTS[:, None]) / DRIFT_STEP
-    in_keys = [fits + DEGREE_ODDS[(names - tonic) % 12] for tonic in range(12)]
+    in_keys = [fits + _name_odds(names, tonic, played) for tonic in range(12)]
     paths = [viterbi(scores.max(axis=2), moves) for scores in in_keys]
     tonic = int(np.argmax([total for _, total in paths]))
     chosen = np.arange(len(fine)), paths[tonic][0]
     return (names[chosen][:, 0] + in_keys[tonic][chosen].argmax(axis=1)).tolist()
+
+
+def _name_odds(names: Ints, tonic: int, played: Floats | None) -> Floats:
+    """In logarithms. A singer seldom leaves the key unless the accompaniment does too."""
+    odds = DEGREE_ODDS[(names - tonic) % 12]
+    if played is None:
+        return np.log(odds)
+    support = played[np.arange(len(names))[:, None, None], names % 12]
+    return np.log(odds**UNSUPPORTED_POWER + SUPPORT_ODDS * support)
 
 
 def _fine_pitch(note: Note, audio: Audio, tuning_hz: float) -> float:

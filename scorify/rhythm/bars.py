@@ -113,13 +113,20 @@ def ruled_out(opinion: GridOpinion, beats_s: Floats, barring: Barring) -> GridOp
 
 
 def find_bars(
-    opinion: GridOpinion, beats_s: Floats, first_s: float, constraints: Constraints, *, strict: bool
+    opinion: GridOpinion,
+    beats_s: Floats,
+    first_s: float,
+    constraints: Constraints,
+    *,
+    strict: bool,
+    steadiness: float = 1.0,
 ) -> Barring:
     """The likeliest bars for a grid. `first_s` is the first moment's time.
 
     A state is one beat of one kind of bar. The path goes through one state for each beat of the
     grid, in one of three ways: it counts the beat, counts it and a missed one after it, or passes
-    over it. A `strict` grid has no such slips, unless taps show one.
+    over it. A `strict` grid has no such slips, unless taps show one. `steadiness` multiplies the
+    costs of odd bars and of new metres.
     """
     states = [_State(kind, beat) for kind in constraints.kinds for beat in range(kind.beats)]
     counted = _place_scores(opinion, states, constraints)
@@ -127,7 +134,7 @@ def find_bars(
     demands, has_taps = _demands(states, beats_s, first_s, constraints), len(constraints.taps_s) > 0
     # Where a given pickup overrules the network, the path may not slip back to its opinion.
     overruled = demands[0, counted[0].argmax()] < 0 and not has_taps
-    fault, moves = opinion.fault, _moves(states, strict)
+    fault, moves = opinion.fault, steadiness * _moves(states, strict)
     if overruled or (strict and not has_taps):
         fault = np.full(fault.shape, IMPOSSIBLE)
         fault[:, NO_FAULT] = 0

@@ -39,6 +39,7 @@ MOST_RIGHTNESS = 6.0  # Beyond these log odds, a surer network is no better evid
 MOST_ODD_SHARE, LEAST_LIKENESS_GAIN = 0.15, 0.03
 # So many onsets that keep to a grid this exactly come from a sequencer.
 MACHINE_EXACTNESS, FEWEST_EXACT = 0.97, 8
+BAND_STEADINESS = 3.0  # A band keeps its metre far more surely than a soloist does.
 
 
 class Count(NamedTuple):
@@ -87,7 +88,9 @@ def _heard_count(
     opinion = judge_grid(accents, beats_s, constraints)
     opinion = with_second_opinion(opinion, pulse.place, times_s, beats_s)
     opinion = with_heard_downbeats(opinion, grid.downbeat)
-    barring = find_bars(opinion, beats_s, times_s[0], constraints, strict=True)
+    barring = find_bars(
+        opinion, beats_s, times_s[0], constraints, strict=True, steadiness=BAND_STEADINESS
+    )
     merits = np.zeros(len(MERIT_WEIGHTS))
     merits[BARRING_MERIT] = barring.score
     return Count(barring, True, merits, beats_s, opinion)

@@ -27,7 +27,7 @@ from scorify.rhythm.gestures import Played, with_signs, with_trills_joined
 from scorify.rhythm.moments import ONSET, Moments, group_moments, note_table
 from scorify.rhythm.pieces import read_pieces
 from scorify.rhythm.section import Section, held_until_s, lasting_until, with_marks
-from scorify.rhythm.songbook import sung_positions
+from scorify.rhythm.songbook import songbook_notes
 from scorify.rhythm.stated import read_stated
 
 HELD_ON_S = 0.6  # An earlier note that sounds this far into a fermata shares it.
@@ -111,9 +111,8 @@ def _song(performance: Performance, parts: Parts, singer: int, constraints: Cons
     counted = _by_ear(backing, [np.vstack([backing_table, alone])], constraints)
     grid = _lasting_for(counted.grid, sung)
     held = {placed.start for own in counted.parts.values() for placed in own if placed.fermata}
-    starts = sung_positions(sung, grid, constraints)
-    placed = [PlacedNote(at, note, at in held) for at, note in zip(starts, sung, strict=True)]
-    by_index = counted.parts | {singer: tuple(with_signs(placed))}
+    placed = songbook_notes(sung, grid, constraints)
+    by_index = counted.parts | {singer: tuple(replace(p, fermata=p.start in held) for p in placed)}
     return Reading(grid, dict(sorted(by_index.items())))
 
 

@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 
 from scorify.core.arrays import Floats, Ints
-from scorify.core.grid import BeatGrid, beat_positions, extended
+from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended
 from scorify.core.metre import Metre
 from scorify.core.models import label_steps
 from scorify.core.performance import Note
@@ -28,6 +28,43 @@ STEP_WEIGHT = 0.5  # A step says much the same as the places at its ends.
 SAME_PLACE_COST = 4.0
 LEAST_BELIEF = 0.001
 SWUNG_PHASE = 0.63
+SHORTEST_REST_S = 0.3
+HELD_ON_BEATS = 0.15  # Singers let go of a note a little before its written end.
+
+
+def songbook_notes(
+    notes: Sequence[Note], grid: BeatGrid, constraints: Constraints
+) -> list[PlacedNote]:
+    """Each note with its start and its end. Of two at one place, the shorter is a grace note."""
+    starts = sung_positions(notes, grid, constraints)
+    mains: dict[Fraction, Note] = {}
+    for start, note in zip(starts, notes, strict=True):
+        mains[start] = max(mains.get(start, note), note, key=lambda n: n.offset_s - n.onset_s)
+    released = grid.quarters(np.array([note.offset_s for note in mains.values()])).tolist()
+    limits = [*list(mains)[1:], grid.bar_lines[-1]]
+    ends = {
+        start: _written_end(start, release, limit, grid)
+        for start, release, limit in zip(mains, released, limits, strict=True)
+    }
+    return [
+        PlacedNote(start, note, end=ends[start])
+        if mains[start] is note
+        else PlacedNote(start, note, grace=True)
+        for start, note in zip(starts, notes, strict=True)
+    ]
+
+
+def _written_end(start: Fraction, release: float, limit: Fraction, grid: BeatGrid) -> Fraction:
+    """A consonant or a quick breath is no rest. Before a real one, a note ends on a beat."""
+    bar = grid.bar_at(start)
+    beat = grid.bars[bar].metre.beat_quarters
+    if float(limit) - release < SHORTEST_REST_S / grid.quarter_s:
+        return limit
+    bar_line = grid.bar_lines[bar]
+    first_beat = (start - bar_line) // beat + 1
+    beats = max(first_beat, round((release - bar_line) / beat + HELD_ON_BEATS))
+    end = bar_line + beats * beat
+    return limit if limit - end < beat / 2 else end
 
 
 def sung_positions(

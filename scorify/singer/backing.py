@@ -3,6 +3,7 @@
 import numpy as np
 
 from scorify.core.arrays import Bools, Floats
+from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.singer.line import Line
 
@@ -10,6 +11,8 @@ VOICED = 0.3
 NEAR_SEMITONES = 1.5
 OVERTONE_SEMITONES = (0, 12, 19)
 VOCAL_SHARE = 0.5
+HARMONY_S = 0.4  # What sounds this near a sung note belongs to its harmony.
+CLEARLY_PLAYED_S = 0.4
 
 
 def vocal_shares(hearing: Hearing) -> Floats:
@@ -36,3 +39,14 @@ def without_speaker(hearing: Hearing, line: Line, is_spoken: Bools) -> Hearing:
         return hearing
     is_voice = _under_voice(hearing, line) | (vocal_shares(hearing) > VOCAL_SHARE)
     return hearing.only(~(is_voice & is_spoken.take(hearing.frames, mode="clip")))
+
+
+def played_classes(backing: Hearing, times_s: Floats) -> Floats:
+    """(notes, 12): from 0 to 1, how clearly each pitch class is played around each sung note."""
+    cells = 12 * backing.frames + backing.midi % 12
+    sure = backing.plane("sounding") ** 2
+    chroma = np.bincount(cells, sure, 12 * backing.frame_count).reshape(-1, 12)
+    totals_s = HOP_S * np.vstack([np.zeros(12), chroma.clip(0, 1).cumsum(axis=0)])
+    frames = (times_s + np.array([-HARMONY_S, HARMONY_S])) / HOP_S
+    first, stop = frames.astype(int).clip(0, len(chroma)).T
+    return ((totals_s[stop] - totals_s[first]) / CLEARLY_PLAYED_S).clip(0, 1)

@@ -14,16 +14,22 @@ from scorify.core.viterbi import IMPOSSIBLE
 from scorify.notes.intonation import intended_pitches
 from scorify.notes.spans import ATTACK_S, adjusted, peaks, velocity
 from scorify.pitch.features import HOP_S
+from scorify.pitch.hearing import Hearing
+from scorify.singer.backing import played_classes
 from scorify.singer.line import BENDS, Line
+from scorify.singer.strays import in_register
 
 SOUNDING = 0.5
 ONSET_FRAMES = 5
 SURE_ONSET_AREA = 2.7  # The network learned to give an onset so much, over those frames.
 CLEAR_ONSET = 0.45  # An onset that is believed this much begins a note, even on the same pitch.
 FAINT_ONSET = 0.04  # A peak of this height may begin one, if the pitch changes there.
-PITCH_WEIGHT = 0.15  # Neighbouring frames repeat each other's evidence.
+PITCH_WEIGHT = 0.25  # Neighbouring frames repeat each other's evidence.
 LEAST_BELIEF = 0.004
-VOICED_SHARE = 0.6  # A note ends with the last frame that is so voiced, against its mean.
+HELD_SEMITONES = 0.75
+HELD_VOICED = 0.5  # of the note's own mean
+LONGEST_TAIL_S = 0.3
+GAP_WEIGHT = 0.3  # A note goes on after a gap if it is then held for this share of the gap's time.
 PITCH_STEP = 0.125  # semitones
 SHORTEST_S = 0.06
 SHORTEST_UNANNOUNCED_S = 0.12  # This is for a note with no clear onset.
@@ -39,17 +45,33 @@ class Sung(NamedTuple):
     confidence: float
 
 
-def sung_notes(line: Line, *, tuning_hz: float, sensitivity: float) -> list[Note]:
-    """The notes of the lead singer, in order."""
-    found = cut(line, sensitivity)
+def sung_notes(
+    line: Line, backing: Hearing | None, *, tuning_hz: float, sensitivity: float
+) -> list[Note]:
+    """The notes of the lead singer, in order. An accompaniment helps to name them."""
+    found = without_strays(cut(line, sensitivity))
     if not found:
         return []
     sharpness = hz_to_midi(tuning_hz) - hz_to_midi(STANDARD_TUNING_HZ)
     fine_midi = np.array([sung.fine_midi for sung in found]) - sharpness
-    lengths_s = np.array([sung.offset_s - sung.onset_s for sung in found])
+    times_s = np.array([(sung.onset_s, sung.offset_s) for sung in found])
+    played = played_classes(backing, times_s) if backing else None
+    names = intended_pitches(fine_midi, np.diff(times_s)[:, 0], played)
     return [
         Note(sung.onset_s, sung.offset_s, midi, velocity(sung.level_db), sung.confidence)
-        for sung, midi in zip(found, intended_pitches(fine_midi, lengths_s), strict=True)
+        for sung, midi in zip(found, names, strict=True)
+    ]
+
+
+def without_strays(found: list[Sung]) -> list[Sung]:
+    if not found:
+        return []
+    table = np.array(found)
+    shifts, are_kept = in_register(table[:, :2], table[:, 2], table[:, -1])
+    return [
+        sung._replace(fine_midi=sung.fine_midi + shift)
+        for sung, shift, is_kept in zip(found, shifts.tolist(), are_kept, strict=True)
+        if is_kept
     ]
 
 
@@ -67,7 +89,8 @@ def cut(line: Line, sensitivity: float) -> list[Sung]:
             shortest_s = SHORTEST_S if is_announced else SHORTEST_UNANNOUNCED_S
             if line.voiced[start:stop].sum() * HOP_S >= shortest_s:
                 found.append(_sung(line, start, stop, float(pitches[fit.argmax()])))
-    return found
+    next_onsets_s = [sung.onset_s for sung in found[1:]] + [np.inf]
+    return [_while_held(line, *pair) for pair in zip(found, next_onsets_s, strict=False)]
 
 
 def _onset_gains(line: Line, sensitivity: float) -> Floats:
@@ -128,5 +151,15 @@ def _sung(line: Line, start: int, stop: int, fine_midi: float) -> Sung:
     onset_s = HOP_S * float(np.average(around, weights=line.onset[around] ** 2 + TINY))
     level_db = float(line.level_db[start : min(stop, start + round(ATTACK_S / HOP_S))].max())
     confidence = float(line.voiced[start:stop].mean())
-    last_voiced = start + np.flatnonzero(line.voiced[start:stop] >= confidence * VOICED_SHARE)[-1]
-    return Sung(onset_s, float(last_voiced + 1) * HOP_S, fine_midi, level_db, confidence)
+    return Sung(onset_s, stop * HOP_S, fine_midi, level_db, confidence)
+
+
+def _while_held(line: Line, sung: Sung, next_onset_s: float) -> Sung:
+    """A note lasts while the voice holds its pitch: through a final "n", but not through a fall."""
+    first = round(sung.onset_s / HOP_S)
+    stop = round(min(next_onset_s, sung.offset_s + LONGEST_TAIL_S) / HOP_S)
+    is_near = abs(line.midi[first:stop] - sung.fine_midi) < HELD_SEMITONES
+    is_held = is_near & (line.voiced[first:stop] > HELD_VOICED * sung.confidence)
+    held_frames = int(np.cumsum(np.r_[0, np.where(is_held, 1, -GAP_WEIGHT)]).argmax())
+    offset_s = max((first + held_frames) * HOP_S, (sung.onset_s + sung.offset_s) / 2)
+    return sung._replace(offset_s=min(offset_s, next_onset_s))

@@ -55,12 +55,23 @@ def note_counts(line: Line, targets: Targets) -> tuple[int, int, int]:
     return len(right), len(found), len(true)
 
 
+def frame_counts(line: Line, targets: Targets) -> tuple[int, int, int]:
+    """The frames in which a note has the voice's pitch, those with a note, and the voiced ones."""
+    midi = np.full(len(line.midi), np.nan)
+    for sung in cut(line, sensitivity=0.5):
+        midi[round(sung.onset_s / HOP_S) : round(sung.offset_s / HOP_S)] = sung.fine_midi
+    is_right = abs(midi[:FRAMES] - targets.midi) < PITCH_ERROR_CENTS / 100
+    return is_right.sum(), np.isfinite(midi[:FRAMES]).sum(), targets.voiced.sum()
+
+
 def figures(heard: list[tuple[Line, Targets]]) -> dict[str, float]:
     sung = [(line, targets) for line, targets in heard if np.any(targets.talk == 0)]
     spoken = [(line, targets) for line, targets in heard if np.any(targets.talk == 1)]
     played = [line for line, targets in heard if not targets.voiced.any()]
     counts = [note_counts(*pair) for pair in sung if np.isfinite(pair[1].onset).all()]
     right, found, true = np.sum(counts, axis=0)
+
+    frames_right, *frames = np.sum([frame_counts(*pair) for pair in sung], axis=0)
 
     def left_out(pairs: list[tuple[Line, Targets]]) -> float:
         return np.concatenate([spoken_frames(a)[:FRAMES][b.voiced > 0] for a, b in pairs]).mean()
@@ -71,6 +82,7 @@ def figures(heard: list[tuple[Line, Targets]]) -> dict[str, float]:
     return {
         "notes F": 2 * right / (found + true),
         "notes found for each true one": found / true,
+        "frames F": 2 * frames_right / sum(frames),
         "singers noticed": np.mean([is_song(line) for line, _ in sung]),
         "instruments taken for singers": np.mean(list(map(is_song, played))),
         "talk left out": left_out(spoken),
