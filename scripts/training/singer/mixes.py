@@ -26,8 +26,8 @@ from training.singer.stems import Stems
 
 NO_VOICE_ODDS = 0.2
 NO_BACKING_ODDS = 0.22
-OWN_BACKING_ODDS = 0.8
-REAL_MUSIC_ODDS = 0.4
+OWN_BACKING_ODDS = 0.65
+REAL_MUSIC_ODDS = 0.55
 SOLO_ODDS = 0.25
 BACKING_DB = (-10, 8)  # against the voice
 ONSET_WIDTH_S = 0.022
@@ -141,10 +141,13 @@ class Desk:
         if rng.random() < 0.15:
             sound = sound + rng.uniform(0.08, 0.3) * _delayed(sound, log_uniform(rng, 0.08, 0.5))
         if rng.random() < 0.45:
-            response = self.rooms.responses[rng.integers(len(self.rooms.responses))]
-            sound = effects.with_response(sound, response, rng.uniform(-20, -3))
+            sound = self._in_room(sound)
         sound = effects.equalised(rng, sound)
         return sound * (level / (sound.std() + 1e-9))
+
+    def _in_room(self, sound: Floats) -> Floats:
+        response = self.rooms.responses[self.rng.integers(len(self.rooms.responses))]
+        return effects.with_response(sound, response, self.rng.uniform(-20, -3))
 
     def _other_backing(self, frames: int) -> Floats:
         draw = self.rng.random()
@@ -183,6 +186,8 @@ class Desk:
             backing = self._other_backing(frames)
         if rng.random() < SOLO_ODDS:
             backing += self._any_cut(self.stems.solos, frames) * 10 ** (rng.uniform(-14, -3) / 20)
+        if rng.random() < 0.35:
+            backing = self._in_room(backing)
         return voice + backing * 10 ** (rng.uniform(*BACKING_DB) / 20), targets_of(lead, cut)
 
     def mix(self, frames: int) -> tuple[Floats, Targets]:

@@ -23,7 +23,7 @@ UTTERANCE_S = 14
 SENTENCES_PER_SPEAKER_S = 200
 WORDS_PER_SPEAKER_S = 40
 FEWEST_VOWELS = 6
-LONGEST_PIECE_S = 150
+LONGEST_PIECE_S = 120
 SILENT_SHARE = 0.02  # of a file's peak
 PAUSE_S = 0.15
 VALIDATION_SPEAKERS = ("makam6", "fr_CA_f_June", "hu", "el", "tn", "sl", "sv")
@@ -38,7 +38,13 @@ MUSIC_FILES = (
     "games/xmoto/Textures/Musics/*.ogg",
     "games/lincity-ng/music/default/*.ogg",
     "games/singularity/music/*.ogg",
+    "games/hedgewars/Data/Music/*.ogg",
+    "games/supertux2/music/*/*.ogg",
+    "games/supertuxkart/data/music/*.ogg",
+    "games/wesnoth/*/data/core/music/*.ogg",
 )
+SHORTEST_PIECE_S = 30
+WITH_SINGERS = ("Boom_boom_boom",)
 
 
 @dataclass(frozen=True)
@@ -120,7 +126,8 @@ def _music(share: Path) -> Iterator[tuple[Floats, bool]]:
         name = path.relative_to(share).as_posix()
         sound = _piece(path)
         is_held = zlib.crc32(name.encode()) % ONE_VALIDATION_PIECE_IN == 0
-        yield (sound / sound.std()).astype(np.float16), is_held
+        if len(sound) > SHORTEST_PIECE_S * RATE and path.stem not in WITH_SINGERS:
+            yield (sound / sound.std()).astype(np.float16), is_held
 
 
 def main() -> None:
