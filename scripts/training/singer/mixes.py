@@ -9,6 +9,7 @@ import soundfile
 import soxr
 from numpy.random import Generator
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
+from scipy.signal import butter, sosfilt
 
 from scorify.core.arrays import Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
@@ -29,6 +30,7 @@ NO_BACKING_ODDS = 0.22
 OWN_BACKING_ODDS = 0.65
 REAL_MUSIC_ODDS = 0.55
 SOLO_ODDS = 0.25
+SOFT_VOICE_ODDS = 0.22
 BACKING_DB = (-10, 8)  # against the voice
 ONSET_WIDTH_S = 0.022
 EDGE_FRAMES = 9
@@ -113,6 +115,14 @@ def _through_phone(sound: Floats) -> Floats:
     return soxr.resample(decoded, PHONE_RATE_HZ, RATE, "LQ")
 
 
+def _softened(rng: Generator, voice: Floats, lead: Lead) -> Floats:
+    """A child or a shy singer has few overtones."""
+    corner_hz = np.median(lead.f0_hz[lead.f0_hz > 0]) * rng.uniform(1, 2.5)
+    low = sosfilt(butter(rng.integers(1, 4), corner_hz, fs=RATE, output="sos"), voice)
+    soft = low + log_uniform(rng, 0.02, 0.2) * voice
+    return (soft * voice.std() / (soft.std() + 1e-9)).astype(np.float32)
+
+
 def _delayed(sound: Floats, delay_s: float) -> Floats:
     return excerpt(sound, -round(delay_s * RATE), len(sound) - round(delay_s * RATE))
 
@@ -177,6 +187,8 @@ class Desk:
         voice = cut.of(lead.sound)
         if lead.harmony is not None and rng.random() < 0.6:
             voice += cut.of(lead.harmony) * 10 ** (rng.uniform(-14, -4) / 20)
+        if rng.random() < SOFT_VOICE_ODDS:
+            voice = _softened(rng, voice, lead)
         voice = self._produced(voice)
         if rng.random() < (0.6 if lead.is_talk else NO_BACKING_ODDS):
             return voice, targets_of(lead, cut)

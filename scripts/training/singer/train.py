@@ -22,8 +22,7 @@ FRAMES = 200
 BATCH = 6
 NEW_PER_STEP = 3  # Mixing takes time too, so each example is used about twice.
 POOL_EXAMPLES = 1000
-FIRST_FILES = 4
-STEPS_PER_FILE = 200  # More stems are rendered as the run goes on.
+STEPS_PER_FILE = 300  # More stems are rendered as the run goes on.
 VALIDATION_FILES = 4
 VALIDATION_EXAMPLES = 160
 PITCH_WIDTH_CELLS = 0.6
@@ -103,9 +102,10 @@ def validation_desk(args: argparse.Namespace) -> Desk:
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__, steps=7000, rate=0.008)
+    parser = harness.arguments(__doc__, steps=18000, rate=0.008)
     parser.add_argument("--rooms", type=Path, required=True, help="holds impulses/ and noise/")
     parser.add_argument("--groove", type=Path, required=True, help="the Groove MIDI Dataset")
+    parser.add_argument("--files", type=int, default=4, help="of stems to begin with")
     args = parser.parse_args()
     harness.seed(args.seed)
     held_desk = validation_desk(args)
@@ -116,7 +116,7 @@ def main() -> None:
     files: list[int] = []
 
     def loss_at(step: int) -> Tensor:
-        while len(files) < FIRST_FILES + step // STEPS_PER_FILE:
+        while len(files) < args.files + step // STEPS_PER_FILE:
             files.append(1000 * args.seed + len(files))
             desk.stems.extend(kept_stems(cast, args.work / "stems", files[-1]))
         rng = np.random.default_rng((args.seed, step))
