@@ -9,6 +9,7 @@ import numpy as np
 import soxr
 import symusic
 from numpy.random import Generator
+from scipy.signal import butter, sosfilt
 
 from scorify.core.arrays import Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
@@ -25,6 +26,8 @@ SNARE = 38
 LEVELS_DB = {36: 2, 37: -8, 38: 0, 40: 0, 42: -13, 44: -16, 46: -10, 51: -12, 53: -10, 59: -12}
 OTHER_LEVEL_DB = -4
 LONGEST_HIT_S = 1.5
+SYNTHETIC_KEYS = (KICK, SNARE, 42, 46)
+SYNTHETIC_ODDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -73,9 +76,27 @@ def play_kit(rng: Generator, kit: Patch, hits: Floats) -> Floats:
         sample = kit.notes[abs(kit.midi - key).argmin()]
         tuning = 2 ** (rng.normal(0, 2) / 12)
         sound = soxr.resample(sample[: round(LONGEST_HIT_S * BANK_RATE_HZ)], 2 * tuning, 1, "LQ")
+        if key in SYNTHETIC_KEYS and rng.random() < SYNTHETIC_ODDS:
+            sound = _synthetic(rng, key)
         damping_s = log_uniform(rng, 0.1, 2)
         sound *= np.exp(-np.arange(len(sound), dtype=np.float32) / (damping_s * RATE))
         level_db = LEVELS_DB.get(key, OTHER_LEVEL_DB) + rng.normal(0, 3.5)
         for onset_s, _, velocity in hits[hits[:, 1] == key]:
             add_sound(track, onset_s, sound * (10 ** (level_db / 20) * (velocity / 100) ** 1.5))
     return track
+
+
+def _synthetic(rng: Generator, key: int) -> Floats:
+    """A falling tone and a burst of noise, since the sampled kits are few. It has their level."""
+    times_s = np.arange(RATE // 2) / RATE
+    low_hz = log_uniform(rng, *((200, 1500) if key in (KICK, SNARE) else (2500, 6000)))
+    noise = rng.standard_normal(len(times_s))
+    noise = sosfilt(butter(2, low_hz, "highpass", fs=RATE, output="sos"), noise)
+    decay_s = {KICK: 0.006, SNARE: 0.06, 42: 0.025, 46: 0.2}[key] * log_uniform(rng, 0.5, 2)
+    sound = noise * np.exp(-times_s / decay_s)
+    if key in (KICK, SNARE):
+        pitch_hz = rng.uniform(42, 80) if key == KICK else rng.uniform(150, 280)
+        hz = pitch_hz * (1 + rng.uniform(0.1, 2) * np.exp(-times_s / 0.02))
+        tone = np.sin(2 * np.pi * np.cumsum(hz) / RATE) * np.exp(-times_s / rng.uniform(0.03, 0.12))
+        sound += tone * log_uniform(rng, 0.5, 3) * (3 if key == KICK else 1)
+    return (sound / sound[: RATE // 3].std()).astype(np.float32)

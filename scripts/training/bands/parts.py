@@ -11,6 +11,7 @@ from training.bands.drums import KICK
 from training.notes.music import GUITAR_STRINGS
 
 LOWEST_BASS_MIDI = 28
+OFF_BEAT_ODDS = 0.1  # as in ska
 STRUM_GAP_QUARTERS = 0.02
 
 
@@ -21,6 +22,8 @@ def _pattern(rng: Generator, chart: Chart) -> Floats:
     odds = np.where(places % 1 == 0, rng.uniform(0.4, 1.3), rng.uniform(0.1, 1.2))
     is_played = rng.random(len(places)) < odds
     is_played[0] |= rng.random() < 0.9 or not is_played.any()
+    if step < 1 and rng.random() < OFF_BEAT_ODDS:
+        is_played = places % 1 == 0.5
     bar_lines = np.arange(0, BEATS - chart.bar_quarters, chart.bar_quarters)
     return (bar_lines[:, None] + places[is_played]).ravel()
 

@@ -15,9 +15,10 @@ from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
 from scorify.core.audio import Audio, playing_level
 from scorify.pitch.features import HOP_S
 from training import harness, sequences
-from training.bands.band import BASS_ODDS, at_level, drummer, scraped
+from training.bands.band import BASS_ODDS, at_level, drummer, overdriven, scraped
 from training.bands.chart import BEATS, Chart, with_other_drummer
 from training.bands.drums import KICK, SNARE
+from training.beats.labelled import PASSAGE_S, Passage, kept_passages
 from training.beats.takes import Takes, takes
 from training.notes import effects
 from training.sequences import Example, Labeller
@@ -27,20 +28,18 @@ from training.singer.stems import VALIDATION_SEED, Cast, kept, kept_stems, open_
 STEPS = 264
 FRAMES = round(STEPS * STEP_S / HOP_S)
 TEMPI = 24
-# The product uses only the first three. The others teach the network what to listen for.
-HEADS = {
-    "phase": PHASES,
-    "place": sum(BAR_SIZES),
-    "drums": 2,
-    "tempo": TEMPI,
-    "kick": 2,
-    "snare": 2,
-}
+# The product uses only the first three heads. The others teach the network what to listen for.
+PHASE, PLACE, DRUMS, TEMPO, KICKS, SNARES = range(6)
+HEADS = (PHASES, sum(BAR_SIZES), 2, TEMPI, 2, 2)
+STROKE_KEYS = {KICKS: (KICK,), SNARES: (SNARE, 40)}
+LOUD_VELOCITY = 50
+REAL_ODDS = 0.35
 HEAD_WEIGHTS = (1.0, 0.7, 0.5, 0.3, 1.0, 1.0)
 NOT_JUDGED = -1
 OTHER_ODDS = 0.15
-SCRAPE_ODDS = 0.35
-NO_DRUMS_ODDS = 0.25
+SCRAPE_ODDS = 0.25
+DISTORTION_ODDS = 0.2
+NO_DRUMS_ODDS = 0.2
 DRUMS_ALONE_ODDS = 0.06
 VOICE_ODDS = 0.55
 VOICE_FILES = 4
@@ -48,23 +47,31 @@ VALIDATION_FILES = 2
 
 
 def beat_network() -> Labeller:
-    return Labeller(FEATURE_COUNT, list(HEADS.values()), width=96, layers=3, dropout=0.05)
+    return Labeller(FEATURE_COUNT, HEADS, width=96, layers=3, dropout=0.05)
+
+
+def _beat_targets(beats_s: Floats | None, bar_quarters: int | None, cut: Cut) -> Ints:
+    """(steps, HEADS), with the phase, the place and the tempo as far as they are known."""
+    targets = np.full((STEPS, len(HEADS)), NOT_JUDGED)
+    if beats_s is None:
+        return targets
+    beats = np.interp(cut.times_s[:: FRAMES // STEPS], beats_s, np.arange(len(beats_s)))
+    bpm = 60 * cut.speed / np.median(np.diff(beats_s))
+    targets[:, PHASE] = (beats * PHASES).round() % PHASES
+    targets[:, TEMPO] = np.searchsorted(np.geomspace(SLOWEST_BPM, FASTEST_BPM, TEMPI - 1), bpm)
+    if bar_quarters:
+        targets[:, PLACE] = DOWNBEAT_PLACES[BAR_SIZES.index(bar_quarters)] + beats % bar_quarters
+    return targets
 
 
 def targets_of(chart: Chart, cut: Cut, *, has_drums: bool) -> Ints:
-    """(steps, HEADS)."""
-    times_s = cut.times_s[:: FRAMES // STEPS]
-    beats = np.interp(times_s, chart.beats_s, np.arange(BEATS))
-    phase = (beats * PHASES).round() % PHASES
-    place = DOWNBEAT_PLACES[BAR_SIZES.index(chart.bar_quarters)] + beats // 1 % chart.bar_quarters
-    bpm = 60 * cut.speed / np.median(np.diff(chart.beats_s))
-    tempo = np.searchsorted(np.geomspace(SLOWEST_BPM, FASTEST_BPM, TEMPI - 1), bpm)
-    hits = chart.timed_hits()
-    strokes = []
-    for keys in ((KICK,), (SNARE, 40)):
-        struck_s = hits[np.isin(hits[:, 1], keys) & (hits[:, 2] > 50) & has_drums, 0]
-        strokes.append((abs(times_s[:, None] - struck_s) < STEP_S / 2).any(axis=1))
-    return np.column_stack(np.broadcast_arrays(phase, place, has_drums, tempo, *strokes))
+    targets = _beat_targets(chart.beats_s, chart.bar_quarters, cut)
+    targets[:, DRUMS] = has_drums
+    times_s, hits = cut.times_s[:: FRAMES // STEPS], chart.timed_hits()
+    for head, keys in STROKE_KEYS.items():
+        struck_s = hits[np.isin(hits[:, 1], keys) & (hits[:, 2] > LOUD_VELOCITY) & has_drums, 0]
+        targets[:, head] = (abs(times_s[:, None] - struck_s) < STEP_S / 2).any(axis=1)
+    return targets
 
 
 @dataclass(frozen=True)
@@ -72,13 +79,16 @@ class Stage:
     cast: Cast
     takes: Takes
     leads: list[Floats]  # singers and soloists, who keep no time with the band
+    passages: list[Passage]
 
     def _band(self, rng: Generator, cut: Cut) -> tuple[Floats, Ints]:
         chart, chords, bass = self.takes.bands[rng.integers(len(self.takes.bands))]
         sound = chords.astype(np.float32) * 10 ** (rng.normal(0, 3) / 20)
         if rng.random() < BASS_ODDS:
             sound += bass
-        if rng.random() < SCRAPE_ODDS:
+        if rng.random() < DISTORTION_ODDS:  # A wall of guitars has no attacks, and hides the drums.
+            sound = at_level(overdriven(rng, sound), 20 * np.log10(sound.std()) + rng.uniform(0, 6))
+        elif rng.random() < SCRAPE_ODDS:
             eighths = np.flatnonzero(np.resize(rng.random(8) < 0.7, 2 * BEATS - 2))
             strokes_s = chart.timed(np.c_[eighths, eighths] / 2)[:, 0]
             sound = scraped(rng, sound, strokes_s) * sound.std()
@@ -92,14 +102,25 @@ class Stage:
             sound = drums if rng.random() < DRUMS_ALONE_ODDS else sound + drums
         return cut.of(sound), targets_of(chart, cut, has_drums=has_drums)
 
+    def _real(self, rng: Generator) -> tuple[Floats, Ints]:
+        passage = self.passages[rng.integers(len(self.passages))]
+        cut = random_cut(rng, FRAMES, PASSAGE_S)
+        targets = _beat_targets(passage.beats_s, passage.bar_quarters, cut)
+        targets[:, DRUMS] = NOT_JUDGED if passage.has_drums is None else passage.has_drums
+        return effects.equalised(rng, cut.of(passage.sound)), targets
+
     def _other(self, rng: Generator, cut: Cut) -> tuple[Floats, Ints]:
         sounds = self.takes.others if rng.random() < 0.8 else self.leads
-        targets = np.tile((NOT_JUDGED, NOT_JUDGED, 0, NOT_JUDGED, 0, 0), (STEPS, 1))
+        targets = _beat_targets(None, None, cut)
+        targets[:, [DRUMS, KICKS, SNARES]] = 0
         return cut.of(sounds[rng.integers(len(sounds))]), targets
 
     def mix(self, rng: Generator) -> tuple[Floats, Ints]:
         scene = self._other if rng.random() < OTHER_ODDS else self._band
-        sound, targets = scene(rng, random_cut(rng, FRAMES))
+        if self.passages and rng.random() < REAL_ODDS:
+            sound, targets = self._real(rng)
+        else:
+            sound, targets = scene(rng, random_cut(rng, FRAMES))
         sound = at_level(sound, 0)
         if rng.random() < VOICE_ODDS:
             lead = self.leads[rng.integers(len(self.leads))]
@@ -121,7 +142,10 @@ class Stage:
 def open_stage(args: argparse.Namespace, *, validation: bool) -> Stage:
     cast = open_cast(args.work, args.rooms, args.groove, validation=validation)
     first = VALIDATION_SEED if validation else 0
-    stage = Stage(cast, Takes([], []), [])
+    stage = Stage(cast, Takes([], []), [], [])
+    if args.real:
+        path = args.work / f"beat-labels-{first}.pickle"
+        stage.passages.extend(kept_passages(cast.recordings.music, path))
     for number in range(VALIDATION_FILES if validation else args.files):
         bands, others = kept(takes, cast, args.work / "takes", first + number)
         stage.takes.bands.extend(bands)
@@ -137,6 +161,7 @@ def main() -> None:
     parser.add_argument("--rooms", type=Path, required=True, help="holds impulses/ and noise/")
     parser.add_argument("--groove", type=Path, required=True, help="the Groove MIDI Dataset")
     parser.add_argument("--files", type=int, default=20, help="of rendered bands")
+    parser.add_argument("--real", action="store_true", help="add music that the model labels")
     args = parser.parse_args()
     harness.seed(args.seed)
     draws = [open_stage(args, validation=validation).draw for validation in (False, True)]

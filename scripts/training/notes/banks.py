@@ -122,7 +122,9 @@ def _save(path: Path, notes: list[tuple[int, int, Floats]], rate_hz: int) -> Non
     )
 
 
-def _synthesised(font: Path, instrument: str, program: int) -> list[tuple[int, int, Floats]]:
+def _synthesised(
+    font: Path, instrument: str, program: int, channel: int
+) -> list[tuple[int, int, Floats]]:
     _, low, high = PROGRAMS[instrument]
     played = [(m, v) for m in range(low, high + 1, PITCH_STEP) for v in VELOCITIES]
     if instrument == "drums":
@@ -133,7 +135,7 @@ def _synthesised(font: Path, instrument: str, program: int) -> list[tuple[int, i
         track.append(mido.Message("control_change", control=120, time=round(1000 * NOTE_S)))
         track.append(mido.Message("note_off", note=midi, time=round(1000 * (SLOT_S - NOTE_S))))
     for message in track:
-        message.channel = DRUM_CHANNEL if instrument == "drums" else 0
+        message.channel = channel
     with tempfile.TemporaryDirectory() as folder:
         song, sound = Path(folder, "notes.mid"), Path(folder, "notes.wav")
         mido.MidiFile(tracks=[track], ticks_per_beat=500).save(song)
@@ -155,13 +157,18 @@ def main() -> None:
     parser.add_argument("output", type=Path)
     parser.add_argument("--soundfonts", type=Path, nargs="*", default=[])
     parser.add_argument("--recordings", type=Path, help="folder of INSTRUMENT/MIDI-TAKE.ogg")
+    parser.add_argument("--kits", type=Path, nargs="*", default=[], help="soundfonts of one kit")
     args = parser.parse_args()
     args.output.mkdir(parents=True, exist_ok=True)
     for font in args.soundfonts:
         for instrument, (programs, *_) in PROGRAMS.items():
+            channel = DRUM_CHANNEL if instrument == "drums" else 0
             for program in programs:
                 path = args.output / f"{instrument}+{font.stem}+{program}.npz"
-                _save(path, _synthesised(font, instrument, program), BANK_RATE_HZ)
+                _save(path, _synthesised(font, instrument, program, channel), BANK_RATE_HZ)
+    for font in args.kits:
+        path = args.output / f"drums+{font.stem}+0.npz"
+        _save(path, _synthesised(font, "drums", program=0, channel=0), BANK_RATE_HZ)
     for folder in sorted(args.recordings.glob("*/")) if args.recordings else ():
         files = sorted(folder.glob("*.ogg"))
         notes = [
