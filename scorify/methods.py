@@ -95,12 +95,11 @@ def _by_networks(
     is_spoken = talk_in(source, settings)
     hearing = without_speaker(hearing, source.line, is_spoken)
     line = silenced(source.line, is_spoken)
-    music_s = sounding_time_s(hearing)
-    if not sings(line, music_s, is_named=settings.names_voice):
+    if not sings(line, hearing, is_named=settings.names_voice):
         return listener(hearing).players(count)
     rest = without_singer(hearing, line)
     backing = listener(rest)
-    has_backing = backing.is_heard(music_s)
+    has_backing = backing.is_heard(sounding_time_s(hearing))
     notes = sung_notes(
         line,
         rest if has_backing else None,

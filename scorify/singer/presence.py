@@ -3,8 +3,10 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from scorify.core.arrays import TINY
 from scorify.core.audio import Audio, playing_level
 from scorify.core.blocks import map_blocks, spans
+from scorify.notes.players import sounding_time_s
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.singer.backing import vocal_shares
@@ -17,6 +19,7 @@ LEAST_PROBE_S = 0.2
 SURELY_VOICED = 0.9
 LIKELY_VOICED = 0.5  # This is enough if the user has named the voice.
 LEAST_SUNG_SHARE = 0.1  # of the time in which the music sounds
+LEAST_AGREEMENT = 0.3
 ENOUGH_SUNG_S = 8.0  # So much singing is a part, however long the music is.
 
 
@@ -40,10 +43,20 @@ def may_have_voice(audio: Audio, hearing: Hearing) -> bool:
     return any(map_blocks(has_voice, stretches, "Listening for a singer"))
 
 
-def sings(line: Line, music_s: float, *, is_named: bool) -> bool:
-    """An instrument passes for a voice now and then, but seldom surely and for long."""
-    least_belief = LIKELY_VOICED if is_named else SURELY_VOICED
-    return _voiced_s(line, least_belief) > min(ENOUGH_SUNG_S, LEAST_SUNG_SHARE * music_s)
+def sings(line: Line, hearing: Hearing, *, is_named: bool) -> bool:
+    """An instrument may pass for a voice, but seldom surely, for long, and with both networks."""
+    enough_s = min(ENOUGH_SUNG_S, LEAST_SUNG_SHARE * sounding_time_s(hearing))
+    if is_named:
+        return _voiced_s(line, LIKELY_VOICED) > enough_s
+    return _voiced_s(line, SURELY_VOICED) > enough_s and _agreement(line, hearing) > LEAST_AGREEMENT
+
+
+def _agreement(line: Line, hearing: Hearing) -> float:
+    """How much the note network also hears a voice, at the pitch where the line is sure of one."""
+    frames = hearing.frames.clip(0, len(line.midi) - 1)
+    is_on_line = (abs(hearing.midi - line.midi[frames]) < 1) & (line.voiced[frames] > SURELY_VOICED)
+    weights = hearing.plane("sounding") * is_on_line
+    return float(weights @ vocal_shares(hearing) / (weights.sum() + TINY))
 
 
 def _voiced_s(line: Line, least_belief: float) -> float:

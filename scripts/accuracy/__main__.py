@@ -14,6 +14,8 @@ from accuracy.labels import Case, cases_in
 TABLES = {
     "Hearing the notes": ("onset", "onset 100", "frame", "SDR"),
     "A part for each player": ("tune", "parts"),
+    "Against the pitch of a singer": ("followed",),
+    "Against the tune of a song": ("any octave",),
     "Against the printed score": ("rhythm", "exact", "bars", "hands", "key"),
     "Against the beats": ("beats", "bar lines", "chords", "strings"),
     "Tempo": ("tempo", "any unit"),

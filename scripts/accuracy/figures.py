@@ -22,6 +22,7 @@ from scorify.formats.musicxml.sheet import read_sheet
 Figures = dict[str, float]
 FRAME_S, BEAT_WINDOW_S, TEMPO_WINDOW_BPM = 0.01, 0.1, 4
 INTO_BEAT_S = 0.15  # A beat's chord is read this much after it, since players come early or late.
+SUNG_SEMITONES = 0.8
 FILTER_TAPS = 512
 
 
@@ -40,6 +41,7 @@ def case_figures(case: Case, scratch: Path) -> Figures:
         }
     result = scorify.transcribe(case.recording, **case.facts.get("settings", {}))
     figures = _by_part(case, result, result.save(scratch / "score.musicxml")[0])
+    figures |= _sung(case, result)
     if "fifths" in case.facts:
         part = result.score.parts[0]
         sounding = part.staves[0][0].key.fifths + 7 * part.transposition
@@ -84,6 +86,22 @@ def _by_part(case: Case, result: scorify.Transcription, score: Path) -> Figures:
     return {
         name: value for name, value in figures.items() if name not in case.facts.get("unjudged", ())
     }
+
+
+def _sung(case: Case, result: scorify.Transcription) -> Figures:
+    """The first part against a singer's pitch curve, or against a tune in any octave."""
+    notes = result.performance.parts[0].notes
+    found = np.array([(note.onset_s, note.offset_s, note.midi) for note in notes])
+    figures = {}
+    if (curve := case.table("pitch", "time_s", "midi")) is not None:
+        is_sounding = (found[:, 0] <= curve[:, :1]) & (curve[:, :1] < found[:, 1])
+        is_right = is_sounding & (abs(found[:, 2] - curve[:, 1:]) <= SUNG_SEMITONES)
+        counts = is_right.any(axis=1).sum(), np.count_nonzero(curve[:, 1]), is_sounding.sum()
+        figures["followed"] = f_measure(*counts)
+    if (tune := case.table("tune", "onset_s", "offset_s", "midi")) is not None:
+        folded = (np.c_[table[:, :2], 60 + table[:, 2] % 12] for table in (tune, found))
+        figures["any octave"] = _heard(*folded)["onset 100"]
+    return figures
 
 
 def _heard(true: Floats, found: Floats) -> Figures:

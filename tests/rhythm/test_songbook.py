@@ -23,7 +23,7 @@ def backing(names):
 
 
 def loosely(text, seed):
-    notes = played(text, 104, jitter_s=0.04, seed=seed)
+    notes = played(text, 104, jitter_s=0.035, seed=seed)
     return [replace(note, onset_s=note.onset_s + 0.03) for note in notes]
 
 

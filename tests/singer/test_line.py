@@ -23,7 +23,7 @@ def line(midi, onset, sounding, talk=0.0):
 
 
 def test_an_onset_lies_between_frames_and_a_scoop_does_not_name_its_note():
-    onset = 0.6 * np.isin(FRAMES, (10, 11)) + 0.25 * (FRAMES == 30)
+    onset = 0.8 * np.isin(FRAMES, (10, 11)) + 0.3 * np.isin(FRAMES, (30, 31))
     scooped = line(np.interp(FRAMES, (10, 20), (59, 62.3)), onset, abs(FRAMES - 30) < 20)
     (note,) = cut(scooped, sensitivity=0.5)
     assert note[:2] == pytest.approx((0.21, 1.0), abs=0.001)

@@ -11,7 +11,10 @@ from scipy.signal import find_peaks
 from scorify.core.arrays import Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ, Audio
 from scorify.core.pitches import midi_to_hz
+from scorify.core.settings import Settings
+from scorify.methods import listened_source
 from scorify.pitch.features import HOP_S
+from scorify.pitch.tuning import estimate_tuning
 from scorify.singer.line import Line, follow
 from scorify.singer.notes import cut
 from scorify.singer.presence import sings
@@ -67,7 +70,6 @@ def frame_counts(line: Line, targets: Targets) -> tuple[int, int, int]:
 def figures(heard: list[tuple[Line, Targets]]) -> dict[str, float]:
     sung = [(line, targets) for line, targets in heard if np.any(targets.talk == 0)]
     spoken = [(line, targets) for line, targets in heard if np.any(targets.talk == 1)]
-    played = [line for line, targets in heard if not targets.voiced.any()]
     counts = [note_counts(*pair) for pair in sung if np.isfinite(pair[1].onset).all()]
     right, found, true = np.sum(counts, axis=0)
 
@@ -76,18 +78,26 @@ def figures(heard: list[tuple[Line, Targets]]) -> dict[str, float]:
     def left_out(pairs: list[tuple[Line, Targets]]) -> float:
         return np.concatenate([spoken_frames(a)[:FRAMES][b.voiced > 0] for a, b in pairs]).mean()
 
-    def is_song(line: Line) -> bool:
-        return sings(line, FRAMES * HOP_S, is_named=False)
-
     return {
         "notes F": 2 * right / (found + true),
         "notes found for each true one": found / true,
         "frames F": 2 * frames_right / sum(frames),
-        "singers noticed": np.mean([is_song(line) for line, _ in sung]),
-        "instruments taken for singers": np.mean(list(map(is_song, played))),
         "talk left out": left_out(spoken),
         "singing left out": left_out(sung),
     }
+
+
+def presence_figures(clips: list[Clip]) -> dict[str, float]:
+    sung, played = [], []
+    for sound, targets in clips:
+        audio = Audio(sound, ANALYSIS_RATE_HZ)
+        source = listened_source(audio, estimate_tuning([audio]), Settings())
+        is_song = bool(source.line) and sings(source.line, source.hearing, is_named=False)
+        if np.any(targets.talk == 0):
+            sung.append(is_song)
+        elif not targets.voiced.any():
+            played.append(is_song)
+    return {"singers noticed": np.mean(sung), "instruments taken for singers": np.mean(played)}
 
 
 def main() -> None:
@@ -97,7 +107,7 @@ def main() -> None:
     parser.add_argument("--groove", type=Path, required=True)
     clips = held_out_clips(parser.parse_args())
     heard = [(follow(Audio(sound, ANALYSIS_RATE_HZ)), targets) for sound, targets in clips]
-    for name, figure in figures(heard).items():
+    for name, figure in (figures(heard) | presence_figures(clips)).items():
         print(f"{name}: {figure:.3f}")
 
 
