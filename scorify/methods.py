@@ -31,11 +31,11 @@ from scorify.pitch.proofreader import proofread
 from scorify.pitch.saa import SAA
 from scorify.pitch.yin import YIN
 from scorify.separation.noise import without_rumble
-from scorify.singer.backing import without_singer, without_speaker
+from scorify.singer.backing import played_frames, without_singer, without_speaker
 from scorify.singer.line import Line, follow
 from scorify.singer.notes import sung_notes
 from scorify.singer.presence import may_have_voice, sings
-from scorify.singer.talk import silenced, spoken_frames
+from scorify.singer.talk import silenced, spoken_frames, words_around
 
 NAMING_S = 12.0  # This much of a part is enough to name its instrument.
 
@@ -62,7 +62,11 @@ def talk_in(source: Source, settings: Settings) -> Bools:
     """The frames that are left out as talk. A user who names the voice keeps them all."""
     if source.line is None:
         return np.zeros(0, bool)
-    return spoken_frames(source.line) & (not settings.names_voice)
+    is_spoken = spoken_frames(source.line)
+    if source.hearing:
+        is_played = played_frames(source.hearing, source.line)
+        is_spoken |= words_around(silenced(source.line, is_spoken), is_played)
+    return is_spoken & (not settings.names_voice)
 
 
 def find_players(source: Source, settings: Settings, count: int | None) -> list[Player]:

@@ -11,12 +11,12 @@ from scorify.core.audio import Audio
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Note
 from scorify.core.settings import Settings
+from scorify.notes.count_in import without_count_in
 from scorify.notes.instrument import GUITAR_MIDI, kind_share, recognise, timbre_votes, tone_votes
 from scorify.notes.intonation import renamed
 from scorify.notes.lines import sounding_counts, split_lines
 from scorify.notes.passages import heard_notes, melodic_passages
 from scorify.notes.pedal import with_releases
-from scorify.notes.talk import without_count_in, without_words_around
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import STRUCK_KINDS, TIMBRES
@@ -111,10 +111,7 @@ class Listener:
 
     def _one(self, family: str | None, *, melody: bool | list[bool]) -> Player:
         notes = heard_notes(self.hearing, family, melody, self.settings.sensitivity)
-        player = self._named(without_count_in(notes), melody=bool(np.all(melody)), alone=True)
-        if family is None and instrument_named(player.instrument).decays:
-            return player._replace(notes=without_words_around(player.notes, self.hearing))
-        return player
+        return self._named(without_count_in(notes), melody=bool(np.all(melody)), alone=True)
 
     def _several(self, family: str | None, count: int) -> list[Player]:
         notes = heard_notes(self.hearing, family, False, self.settings.sensitivity)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from scorify.core.arrays import Bools, Floats
+from scorify.notes.players import SURE
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.singer.line import Line
@@ -33,12 +34,22 @@ def without_singer(hearing: Hearing, line: Line) -> Hearing:
     return hearing.only(~_under_voice(hearing, line))
 
 
+def played_frames(hearing: Hearing, line: Line) -> Bools:
+    """The frames in which an instrument surely sounds."""
+    is_played = (hearing.plane("sounding") > SURE) & ~_is_voice(hearing, line)
+    return np.bincount(hearing.frames[is_played], minlength=hearing.frame_count) > 0
+
+
+def _is_voice(hearing: Hearing, line: Line) -> Bools:
+    return _under_voice(hearing, line) | (vocal_shares(hearing) > VOCAL_SHARE)
+
+
 def without_speaker(hearing: Hearing, line: Line, is_spoken: Bools) -> Hearing:
     """Without the voice in the spoken frames. What is played under it stays."""
     if not is_spoken.any():
         return hearing
-    is_voice = _under_voice(hearing, line) | (vocal_shares(hearing) > VOCAL_SHARE)
-    return hearing.only(~(is_voice & is_spoken.take(hearing.frames, mode="clip")))
+    is_speaker = _is_voice(hearing, line) & is_spoken.take(hearing.frames, mode="clip")
+    return hearing.only(~is_speaker)
 
 
 def played_classes(backing: Hearing, times_s: Floats) -> Floats:

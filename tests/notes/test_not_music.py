@@ -10,9 +10,9 @@ import scorify
 from scorify import Audio, ScorifyError, pipeline
 from scorify.core.audio import resample
 from scorify.core.performance import Note
+from scorify.notes.count_in import without_count_in
 from scorify.notes.melody import melody_notes
 from scorify.notes.players import Player
-from scorify.notes.talk import without_count_in
 from scorify.pitch.roll import PitchRoll
 
 NOTES = played(TUNE, start_s=2.7)
@@ -35,7 +35,8 @@ def test_a_voice_before_a_piano_is_left_out():
     words = [replace(note, offset_s=note.onset_s + 0.25) for note in played("D3 D3 C#3 C3")]
     voice = sound(words, rolloff=1.6, bend=lambda t: 1.2 - 12 * t + 0.4 * np.sin(70 * t)).samples
     piano = resample(scorify.read_audio(SAMPLES / "minuet-piano.ogg"), RATE).samples[: 6 * RATE]
-    result = scorify.transcribe(Audio(np.vstack([voice, piano]), RATE))
+    with pytest.warns(UserWarning, match=r"Talk was left out \(0\.\d to 2\.\d s\)"):
+        result = scorify.transcribe(Audio(np.vstack([voice, piano]), RATE))
     assert result.performance.parts[0].notes[0].onset_s > len(voice) / RATE
     assert len(result.performance.parts) == 1
 

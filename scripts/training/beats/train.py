@@ -157,7 +157,7 @@ def open_stage(args: argparse.Namespace, *, validation: bool) -> Stage:
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__, steps=5000, rate=0.01)
+    parser = harness.arguments(__doc__, steps=6000, rate=0.01)
     parser.add_argument("--rooms", type=Path, required=True, help="holds impulses/ and noise/")
     parser.add_argument("--groove", type=Path, required=True, help="the Groove MIDI Dataset")
     parser.add_argument("--files", type=int, default=20, help="of rendered bands")

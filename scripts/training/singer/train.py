@@ -102,7 +102,7 @@ def validation_desk(args: argparse.Namespace) -> Desk:
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__, steps=18000, rate=0.008)
+    parser = harness.arguments(__doc__, steps=17500, rate=0.008)
     parser.add_argument("--rooms", type=Path, required=True, help="holds impulses/ and noise/")
     parser.add_argument("--groove", type=Path, required=True, help="the Groove MIDI Dataset")
     parser.add_argument("--files", type=int, default=4, help="of stems to begin with")

@@ -1,25 +1,11 @@
-"""What comes before the music stays off the page: a count-in, or a metronome."""
+"""A metronome that counts in before the music stays off the page."""
 
 import numpy as np
 
 from scorify.core.performance import Note
-from scorify.pitch.hearing import Hearing
-from scorify.pitch.timbres import TIMBRES
 
 SURE_NOTE, FEWEST_CLICKS = 0.82, 3
 EVEN_SHARE, CLICK_SHARE = 0.1, 0.6  # Both are shares of the time from click to click.
-VOCAL = [TIMBRES.index("voice"), TIMBRES.index("speech")]
-VOCAL_SHARE = 0.5
-
-
-def without_words_around(notes: list[Note], hearing: Hearing) -> list[Note]:
-    """A piano's or a guitar's notes, without a voice before the first or after the last.
-
-    Counting in on one pitch can pass for singing, but a song does not end where its piano begins.
-    """
-    vocal = hearing.timbres_of(notes)[:, VOCAL].sum(axis=1) > VOCAL_SHARE
-    played = np.flatnonzero(~vocal)
-    return notes[played[0] : played[-1] + 1] if len(played) else notes
 
 
 def without_count_in(notes: list[Note]) -> list[Note]:
