@@ -1,24 +1,45 @@
-"""The stages, in order: sound, sources, notes, beats, score."""
+"""The stages, in order: sound, sources, notes, beats, draft, edits, arrangement and score."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from itertools import zip_longest
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from scorify.arrangement import tune_alone, with_instruments
+from scorify.arrangement.instruments import with_instruments
+from scorify.arrangement.lead_sheet import only_the_tune, tune_of, tune_part
+from scorify.arrangement.passage import in_passage, selected
 from scorify.band.beats import beats_of, has_drums, hear_pulse
-from scorify.core.audio import Audio, live_channels, loud_duration_s, mono, playing_level
-from scorify.core.errors import ScorifyError, warn
+from scorify.core.audio import (
+    ANALYSIS_RATE_HZ,
+    Audio,
+    live_channels,
+    loud_duration_s,
+    mono,
+    playing_level,
+)
+from scorify.core.draft import Draft
+from scorify.core.errors import ScorifyError, collected_warnings, warn
 from scorify.core.grid import Reading
-from scorify.core.instruments import AUTOMATIC
+from scorify.core.joining import joined_readings, played_parts
 from scorify.core.keys import Key
 from scorify.core.limits import check_size
-from scorify.core.performance import Correction, HeardBeat, Note, Part, Performance
+from scorify.core.memory import remembering
+from scorify.core.performance import TIME_DECIMALS, HeardBeat, Note, Part, Performance
 from scorify.core.piece import Piece, Sound
 from scorify.core.progress import report
 from scorify.core.score import ChordSymbol
 from scorify.core.settings import Settings
+from scorify.formats.audio.reader import STANDARD_INPUT, read_audio, read_passage
+from scorify.formats.digests import digest_of, has_content
+from scorify.formats.registry import notes_in
 from scorify.methods import Source, find_players, listened_source, talk_in
+from scorify.notation.drafting import draft_reading, players_for
+from scorify.notation.fitting import fitted
 from scorify.notation.harmony import chord_symbols
 from scorify.notation.key import bar_keys
 from scorify.notation.staves import is_line
@@ -26,11 +47,17 @@ from scorify.notation.writing import write_score
 from scorify.notes.duets import are_one_player
 from scorify.notes.lines import sounding_counts
 from scorify.notes.players import Player
-from scorify.notes.skyline import top_line
 from scorify.pitch.tuning import estimate_tuning
-from scorify.rhythm.constraints import Constraints, constraints_of
+from scorify.project import format_1
+from scorify.project.editing import check_edits, edited
+from scorify.project.edits import NoteEdit, SetChord, SetInTune
+from scorify.project.ids import with_performance
+from scorify.project.pieces import PiecePlan, as_planned, plan_index
+from scorify.project.reading_apart import RhythmReader, planned_readings
+from scorify.project.rebarring import separate_pieces
+from scorify.project.redoing import needs_listening, needs_other_notes, under_settings
+from scorify.project.state import Project, Recording
 from scorify.rhythm.ensemble import singer_among
-from scorify.rhythm.mending import mended
 from scorify.rhythm.reading import read_rhythm
 from scorify.separation.harmonic import without_drums
 from scorify.separation.leakage import without_leakage
@@ -39,9 +66,7 @@ from scorify.separation.sources import find_sources
 from scorify.singer.talk import report_talk
 
 SILENT_LEVEL = 1e-7  # This is under one step of 24 bits.
-TIME_DECIMALS = 4  # The notes CSV has as many, so its notes give the same score again.
 MOST_STRAYS, STRAY_SHARE = 3, 0.25
-RhythmReader = Callable[[Performance, Constraints], tuple[Reading, ...]]
 
 
 def audible(audio: Audio) -> Audio:
@@ -150,75 +175,104 @@ def _shifted(note: Note, seconds: float) -> Note:
     return replace(note, onset_s=onset_s, offset_s=offset_s, sustain_s=round(note.sustain_s, 2))
 
 
-def selected(performance: Performance, settings: Settings) -> Performance:
-    """The notes in the chosen passage and range, and with the texture "melody" the top ones."""
-    start_s = round(settings.start or 0, TIME_DECIMALS)
-
-    def wanted(note: Note) -> bool:
-        in_time = start_s <= note.onset_s < (settings.end or np.inf)
-        return in_time and settings.lowest <= note.midi <= settings.highest
-
-    parts = [replace(part, notes=tuple(filter(wanted, part.notes))) for part in performance.parts]
-    if settings.texture == "melody":
-        parts = [replace(part, notes=top_line(part.notes)) for part in parts]
-    if not any(part.notes for part in parts):
-        raise ScorifyError("No note lies in the chosen passage and range; widen them.")
-    return replace(performance, parts=tuple(part for part in parts if part.notes))
+def start_project(source: Path | Audio, settings: Settings) -> Project:
+    """Read a file of notes, or listen to a recording. The title is the file's name by default."""
+    if settings.title is None:
+        title = source.stem if isinstance(source, Path) and source != STANDARD_INPUT else "Untitled"
+        settings = replace(settings, title=title)
+    if isinstance(source, Audio):
+        return _listened(source, settings)
+    if notes := notes_in(source):
+        return Project(notes, settings)
+    if source == STANDARD_INPUT or source.is_fifo():  # A pipe can be read only once.
+        return _listened(read_audio(source), settings)
+    return _listened(source, settings)
 
 
-def notate(
+def _listened(place: Path | Audio, settings: Settings) -> Project:
+    audio = audible(read_passage(place, settings, ANALYSIS_RATE_HZ))
+    performance, sources = listen(audio, settings)
+    recording = Recording(
+        place.absolute() if isinstance(place, Path) else place,
+        place.stat().st_size if isinstance(place, Path) else 0,
+        settings.start or 0.0,
+        audio.duration_s,
+        settings.end is None,
+        audio.channels,
+        len(sources),
+        sha256=digest_of(place) if isinstance(place, Path) else None,
+    )
+    hearings = tuple(source.hearing for source in sources if source.hearing)
+    lines = tuple(source.line for source in sources if source.hearing)
+    return Project(performance, settings, recording, hearings, lines=lines)
+
+
+def with_settings(project: Project, settings: Settings) -> Project:
+    """The project under other settings. It listens again only if they ask for other sound."""
+    recording, after = project.recording, under_settings(project, settings)
+    if recording and needs_listening(project, settings):
+        new = _listened(_place(recording), settings)
+        after = replace(after, recording=new.recording, hearings=new.hearings, lines=new.lines)
+        return with_performance(after, new.performance)
+    if recording and needs_other_notes(project, settings):
+        return with_performance(after, _heard_again(project, recording, settings))
+    return after
+
+
+def _heard_again(project: Project, recording: Recording, settings: Settings) -> Performance:
+    """Other notes from what the networks said before."""
+
+    @cache
+    def audio() -> Audio | None:
+        end_s = recording.start_s + recording.duration_s
+        passage = replace(settings, start=recording.start_s, end=end_s)
+        return None if recording.is_lost else mono(_fetched(recording, passage, ANALYSIS_RATE_HZ))
+
+    tuning_hz = project.performance.tuning_hz
+    heard = zip_longest(project.hearings, project.lines)
+    sources = tuple(Source(audio, hearing, tuning_hz, line) for hearing, line in heard)
+    players = players_of(sources, settings)
+    performance = performance_of(players, tuning_hz, recording.start_s, settings)
+    for source in sources:
+        report_talk(talk_in(source, settings), recording.start_s)
+    return replace(performance, beats=project.performance.beats)
+
+
+def decide(
     performance: Performance,
-    sound: Sound | None,
     settings: Settings,
-    corrections: Sequence[Correction] = (),
-    read: RhythmReader = read_rhythm,
-) -> Piece:
-    """Turn a performance into a piece: read the rhythm, correct, choose keys, and write.
+    plans: tuple[PiecePlan, ...],
+    is_heard: bool,
+    read: RhythmReader,
+) -> Draft:
+    """Read the rhythm, and choose keys, chords and how each note is written. It sees no edit.
 
-    This is everything after listening. It is quick and depends only on its arguments, so the page
-    runs it again after each change, with a `read` that remembers its results.
+    The notes of a recording, which `is_heard`, have their texture already.
     """
-    check_size(performance)
-    performance = with_instruments(performance, settings)
-    readings = read(performance, constraints_of(settings))
+    chosen = selected(performance, replace(settings, texture=None) if is_heard else settings)
+    check_size(chosen)
+    chosen = with_instruments(chosen, settings)
+    planned = list(planned_readings(chosen, settings, plans, read))
     report("Writing the score", 0)
-    numbers = tuple(range(len(performance.parts)))
-    if corrections:
-        performance, readings, numbers = _renumbered(performance, mended(readings, corrections))
-    given = settings.key
-    keys = tuple((given,) * len(r.grid.bars) if given else bar_keys(r) for r in readings)
-    wanted = settings.chord_symbols or settings.lead_sheet
-    chords = [
-        _chords(performance, *pair) if wanted else [] for pair in zip(readings, keys, strict=True)
-    ]
+    part_of = {note.id: n for n, part in enumerate(performance.parts) for note in part.notes}
+    numbers = [part_of[part.notes[0].id] for part in chosen.parts]
+    parts = dict(zip(numbers, chosen.parts, strict=True))
+    named = {number for index, number in enumerate(numbers) if settings.names_instrument(index)}
+    players = players_for(parts, named, settings)
     if settings.lead_sheet:
-        performance, reading, index = tune_alone(performance, readings[0])
-        readings, keys, chords = (reading,), keys[:1], chords[:1]
-        settings, numbers = replace(settings, texture="melody"), (numbers[index],)
-    names = (settings.instrument[n] if settings.names_instrument(n) else AUTOMATIC for n in numbers)
-    settings = replace(settings, instrument=tuple(names))
-    score = write_score(performance, readings, keys, chords, settings)
-    return Piece(performance, readings, keys, score, sound, numbers)
-
-
-def _renumbered(
-    performance: Performance, readings: tuple[Reading, ...]
-) -> tuple[Performance, tuple[Reading, ...], tuple[int, ...]]:
-    """The performance with the readings' notes. The parts that are left are numbered from 0.
-
-    Their earlier numbers are returned too.
-    """
-    placed = {index: own for reading in readings for index, own in reading.parts.items()}
-    kept = sorted(placed)
-    parts = tuple(
-        replace(performance.parts[n], notes=tuple(sorted(x for p in placed[n] for x in p.played)))
-        for n in kept
-    )
-    renumbered = tuple(
-        replace(reading, parts={kept.index(n): own for n, own in reading.parts.items()})
-        for reading in readings
-    )
-    return replace(performance, parts=parts), renumbered, tuple(kept)
+        planned = [own for own in planned if own.tune == 0]
+    lead = tune_part(parts, {numbers[index] for own in planned for index in own.reading.parts})
+    pieces = []
+    for reading, plan, tune in planned:
+        given = plan.over(settings).key
+        keys = (given,) * len(reading.grid.bars) if given else bar_keys(reading)
+        chords = _chords(chosen, reading, keys) if settings.has_chord_symbols else []
+        reading = replace(reading, parts={numbers[n]: own for n, own in reading.parts.items()})
+        if settings.lead_sheet:
+            reading = replace(reading, parts={lead: tune_of(parts, reading)})
+        whole = draft_reading(reading, players, keys, chords, Fraction(4, settings.shortest))
+        pieces += separate_pieces(replace(whole, start_s=plan.start_s, tune=tune))
+    return Draft(parts, players, tuple(pieces))
 
 
 def _chords(
@@ -233,3 +287,97 @@ def _chords(
         backing = {index: own for index, own in reading.parts.items() if index != singer}
         return chord_symbols(replace(reading, parts=backing), keys, set(), is_song=True)
     return chord_symbols(reading, keys, tunes & {0})
+
+
+class Stages(NamedTuple):
+    """The slow stages after listening. A page passes ones that remember their results."""
+
+    read: RhythmReader = read_rhythm
+    decide: Callable[..., Draft] = decide
+
+    @staticmethod
+    def remembering() -> "Stages":
+        return Stages(remembering(read_rhythm), remembering(decide))
+
+
+PLAIN_STAGES = Stages()
+
+
+def upgraded(project: Project, stages: Stages = PLAIN_STAGES) -> Project:
+    """With the corrections of format 1 as edits."""
+    if not project.corrections:
+        return project
+
+    def draft(settings: Settings, read: RhythmReader) -> Draft:
+        with collected_warnings():
+            return _decided(replace(project, settings=settings), stages._replace(read=read))
+
+    return format_1.upgraded(project, draft, stages.read)
+
+
+def _decided(project: Project, stages: Stages) -> Draft:
+    settings = replace(project.settings, title=None, note_names=None)
+    plans = tuple(plan.for_drafting for plan in project.pieces)
+    is_heard = project.recording is not None
+    return stages.decide(project.performance, settings, plans, is_heard, stages.read)
+
+
+def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
+    """Scorify's decisions; then the edits, the arrangement and the bar tools; then the rules."""
+    settings, plans, edits = project.settings, project.pieces, project.edits
+    check_edits(edits, project.known_notes)
+    decided = _decided(project, stages)
+    if not settings.has_chord_symbols:
+        edits = tuple(edit for edit in edits if not isinstance(edit, SetChord))
+    named = {edit.note for edit in edits if isinstance(edit, NoteEdit)}
+    draft = edited(decided, edits, project.known_notes)
+    draft = in_passage(draft, settings, named - project.exempt)
+    if settings.lead_sheet:
+        stated = {edit.note: edit.is_on for edit in edits if isinstance(edit, SetInTune)}
+        draft = only_the_tune(draft, decided, stated)
+    pieces = [
+        as_planned(piece, before, plans[plan_index(plans, piece)], settings)
+        for piece, before in zip(draft.pieces, decided.pieces, strict=True)
+        if piece.notes
+    ]
+    if not pieces:
+        raise ScorifyError("That would leave no notes; a score needs at least one.")
+    return draft.with_pieces([fitted(piece, draft.players) for piece in pieces])
+
+
+def piece_of(project: Project, stages: Stages = PLAIN_STAGES) -> Piece:
+    """Everything after listening. It depends only on the project, and runs on each change."""
+    settings, recording = project.settings, project.recording
+    draft = draft_of(upgraded(project, stages), stages)
+    performance = replace(project.performance, parts=played_parts(draft))
+    sound = _sound(recording, settings) if recording else None
+    return Piece(performance, *joined_readings(draft), write_score(draft, settings), sound, draft)
+
+
+def _sound(recording: Recording, settings: Settings) -> Sound:
+    def fetch(rate_hz: int | None) -> Audio:
+        return _fetched(recording, settings, rate_hz)
+
+    def separated(rate_hz: int | None) -> tuple[Audio, ...]:
+        return find_sources(cleaned(fetch(rate_hz), settings), recording.sources)
+
+    start_s, end_s = settings.start or 0.0, recording.start_s + recording.duration_s
+    duration_s = min(end_s, settings.end or end_s) - start_s
+    return Sound(start_s, duration_s, recording.sources, recording.is_lost, fetch, separated)
+
+
+def _fetched(recording: Recording, settings: Settings, rate_hz: int | None) -> Audio:
+    """Without the warnings that the first reading gave."""
+    with collected_warnings():
+        return audible(read_passage(_place(recording), settings, rate_hz))
+
+
+def _place(recording: Recording) -> Path | Audio:
+    if recording.place is None or recording.is_lost:
+        raise ScorifyError(
+            "That needs the project's recording, which was not found; put it beside the project."
+        )
+    place = recording.place
+    if isinstance(place, Path) and not has_content(place, recording.size_bytes, recording.sha256):
+        raise ScorifyError(f"{place} has been moved or changed since it was heard; put it back.")
+    return place

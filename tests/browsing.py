@@ -13,8 +13,24 @@ from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
+import scorify
+
 PATIENCE_S = 45
 FAULTY = Path(__file__).with_name("faulty_scorify.py")
+ASSETS = Path(scorify.__file__).parent / "web" / "assets"
+# The page has no globals, so a test borrows what its modules export.
+WITH_MODULES = """
+    const isReview = document.querySelector("script[type=importmap]");
+    const served = NAMES.map((name) => new URL(`assets/${name}`, location).href);
+    const names = isReview ? Object.keys(JSON.parse(isReview.textContent).imports) : served;
+    const modules = window.hasModules ? [] : await Promise.all(names.map((name) => import(name)));
+    Object.assign(window, ...modules);
+    window.hasModules = true;
+""".replace("NAMES", json.dumps([p.name for p in ASSETS.glob("*.js") if p.name != "review.js"]))
+CLOSED_HEADING = """
+    const panel = arguments[0].closest("[hidden]");
+    return panel && document.querySelector(`[aria-controls="${panel.id}"]`);
+"""
 CENTRED = """
     const [element, done] = arguments;
     element.scrollIntoView({ block: "center" });
@@ -40,7 +56,10 @@ class User:
         return self
 
     def value(self, expression):
-        return self.driver.execute_script(f"return {expression}")
+        return self.run(f"return {expression}")
+
+    def run(self, script, *arguments):
+        return self.driver.execute_script(WITH_MODULES + script, *arguments)
 
     def wait(self, expression):
         return eventually(lambda: self.value(expression))
@@ -55,21 +74,53 @@ class User:
     def texts(self, selector):
         return [element.text for element in self.driver.find_elements(By.CSS_SELECTOR, selector)]
 
-    def click(self, selector):
-        """By its place, since Selenium would scroll a shape to the edge, under the controls."""
-        place = self.driver.execute_async_script(CENTRED, self.find(selector))
+    def reach(self, selector):
+        """The element, after a click on the heading that it is under."""
+        element = self.find(selector)
+        if heading := self.driver.execute_script(CLOSED_HEADING, element):
+            heading.click()
+        return element
+
+    def place_of(self, selector):
+        """Selenium itself would scroll a shape to the edge, under the controls."""
+        return self.driver.execute_async_script(CENTRED, self.reach(selector))
+
+    def click(self, selector, *held):
+        self.click_at(self.place_of(selector), *held)
+
+    def click_at(self, place, *held):
         actions = webdriver.ActionChains(self.driver, 0)
         actions.w3c_actions.pointer_action.move_to_location(*place)
-        actions.click().perform()
+        actions.w3c_actions.key_action.pause()
+        self._holding(held, actions, actions.click)
 
-    def click_note(self, number):
-        self.click(f'[data-id="head-{number}"] .notehead')
+    def touch(self, selector):
+        x, y = self.place_of(selector)
+        for kind, points in (("touchStart", [{"x": x, "y": y}]), ("touchEnd", [])):
+            event = {"type": kind, "touchPoints": points}
+            self.driver.execute_cdp_cmd("Input.dispatchTouchEvent", event)
+
+    def press_with(self, *keys):
+        """The last key, while the others are held."""
+        actions = webdriver.ActionChains(self.driver, 0)
+        self._holding(keys[:-1], actions, lambda: actions.send_keys(keys[-1]))
+
+    def _holding(self, held, actions, act):
+        for key in held:
+            actions.key_down(key)
+        act()
+        for key in held:
+            actions.key_up(key)
+        actions.perform()
+
+    def click_note(self, number, *held):
+        self.click(f'[data-id="head-{number}"] .notehead', *held)
 
     def press(self, *keys):
         webdriver.ActionChains(self.driver, 0).send_keys(*keys).perform()
 
     def choose(self, selector, text):
-        Select(self.find(selector)).select_by_visible_text(text)
+        Select(self.reach(selector)).select_by_visible_text(text)
 
     def lit(self):
         """The numbers of the noteheads that are lit."""

@@ -38,10 +38,10 @@ def faulty_with_settings(project, settings):
     return with_settings(project, settings)
 
 
-def faulty_piece_of(project, read):
+def faulty_piece_of(project, stages):
     if str(project.settings.key) == "Cb major":
         raise IndexError("This is the test's fault.")
-    return piece_of(project, read)
+    return piece_of(project, stages)
 
 
 def faulty_view_of(piece, layouts, in_sight=None):

@@ -16,6 +16,7 @@ from scorify.core.performance import Note, Part, Performance
 from scorify.core.pitches import parse_note
 from scorify.core.settings import Settings, updated
 from scorify.formats.musicxml.writer import musicxml
+from scorify.project.state import Project
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "samples"
@@ -66,7 +67,11 @@ def noisy(audio, level, seed=0):
 
 def notated(*parts, instruments=(None, None), **settings):
     performance = Performance(tuple(map(Part, (tuple(sorted(p)) for p in parts), instruments)))
-    return pipeline.notate(performance, None, updated(Settings(), settings))
+    return piece_from(performance, **settings)
+
+
+def piece_from(performance, **settings):
+    return pipeline.piece_of(Project(performance, updated(Settings(), settings)))
 
 
 def midi_file(path, *tracks, metas=(), ticks=480):

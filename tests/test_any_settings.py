@@ -12,8 +12,8 @@ from scorify import ScorifyError
 from scorify.core.performance import Part, Performance
 from scorify.core.settings import SETTING_NAMES, Settings, updated
 from scorify.formats.musicxml.writer import musicxml
-from scorify.project import Project
-from scorify.projects import piece_of, start_project
+from scorify.pipeline import piece_of, start_project
+from scorify.project.state import Project
 
 CHORDS = "G2+B3+D4:2 C3+E3+G3:2 D3+F#3+A3:2 G2+B3+D4:2 " * 3
 MUSIC = (
@@ -37,6 +37,7 @@ WRITING = {
     "time": ("2/4", "3/4", "4/4", "2/2", "6/8", "7/8"),
     "pickup": (0, 1, "1/2", "1/3", 3),
     "bars": ("0.3,2.7,5.1", "6.3", "1,1.9,2.8,9,9.9"),
+    "pieces": ("one", "3", "0.4,2.6,7,400"),
     "swing": SWITCH,
     "shortest": (4, 8, 16),
     "triplets": SWITCH,

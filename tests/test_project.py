@@ -15,7 +15,7 @@ from scorify.core.settings import SETTING_NAMES
 # Each imports only those before it.
 LAYERS = (
     *("core", "mixing", "separation", "pitch", "notes", "singer", "band", "rhythm", "notation"),
-    *("project", "formats", "methods", "arrangement", "pipeline", "projects"),
+    *("arrangement", "project", "formats", "methods", "pipeline"),
     *("evaluation", "display", "web"),
     *("live", "api", "server", "batch", "cli"),
 )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from scorify.core.audio import Audio
-from scorify.core.settings import Settings, updated
+from scorify.core.settings import Settings, setting_name, updated
 from scorify.formats.audio import reader as audio_reader
 from scorify.formats.audio.writer import audio_writer
 from scorify.formats.files import write_files
@@ -41,14 +41,22 @@ def settings_from(
     config: AnyPath | None, values: Mapping[str, object], earlier: Settings | None = None
 ) -> Settings:
     """A value beats the file, which beats a project's `earlier` settings and the defaults."""
-    settings = earlier or Settings()
-    if config is not None:
-        from scorify.formats.text.config import read_config
+    return given_settings(config, values, earlier)[0]
 
-        settings = read_config(Path(config), settings)
-    settings = updated(settings, values)
+
+def given_settings(
+    config: AnyPath | None, values: Mapping[str, object], earlier: Settings | None = None
+) -> tuple[Settings, frozenset[str]]:
+    """As `settings_from`, with the names of those that the file or the values give."""
+    from_file = {}
+    if config is not None:
+        from scorify.formats.text.config import config_values
+
+        from_file = config_values(Path(config))
+    settings = updated(updated(earlier or Settings(), from_file), values)
     settings.check()
-    return settings
+    given = (*from_file.items(), *values.items())
+    return settings, frozenset(setting_name(name) for name, value in given if value is not None)
 
 
 def passage(source: Source, settings: Settings, rate_hz: int | None = None) -> Audio:

@@ -8,7 +8,7 @@ from scorify.formats.files import Writer, writing
 from scorify.formats.old_pages import FirstPage
 from scorify.formats.project import PROJECT_EXTENSION, is_project, project_file
 from scorify.formats.registry import NOTE_EXTENSIONS, notes_writer
-from scorify.project import Project
+from scorify.project.state import Project
 
 PAGED_EXTENSIONS = (".svg", ".png")
 EXTENSIONS = (*NOTE_EXTENSIONS, ".pdf", *PAGED_EXTENSIONS, ".html", PROJECT_EXTENSION)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from scorify.api.inputs import Source, passage, settings_from
+from scorify.arrangement.passage import selected
 from scorify.core.arrays import Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, mono
 from scorify.core.errors import ScorifyError
@@ -13,7 +14,7 @@ from scorify.core.limits import check_size
 from scorify.core.performance import Performance
 from scorify.core.settings import Settings
 from scorify.formats.registry import notes_in
-from scorify.pipeline import audible, listen, selected
+from scorify.pipeline import audible, listen
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.power import power_bpm
 from scorify.rhythm.reading import read_rhythm

@@ -1,9 +1,11 @@
 """`transcribe`, and what it returns."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from scorify.api.inputs import AnyPath, Source, path_or_audio, paths_among, settings_from
+from scorify.api.inputs import AnyPath, Source, given_settings, path_or_audio, paths_among
 from scorify.api.outputs import piece_writers
 from scorify.core.audio import Audio
 from scorify.core.errors import ScorifyError, warn
@@ -21,8 +23,9 @@ from scorify.formats.digests import digest_of
 from scorify.formats.files import Writer, check_outputs, write_files, writing
 from scorify.formats.locks import sole_writer_of_projects
 from scorify.formats.project import is_project, read_project
-from scorify.project import Project
-from scorify.projects import piece_of, start_project, with_settings
+from scorify.pipeline import piece_of, start_project, upgraded, with_settings
+from scorify.project.redoing import forgotten_names, overridden, without
+from scorify.project.state import Project
 
 if TYPE_CHECKING:
     from music21 import stream
@@ -119,29 +122,34 @@ def transcribe(
     *,
     config: AnyPath | None = None,
     progress: Progress | None = None,
+    forget: str | Iterable[str] = (),
     **settings: object,
 ) -> Transcription:
     """Turn a recording, a file of notes or a project into a score.
 
     `settings` are those of docs/settings.md, such as `time="3/4"`. They override the YAML file
-    `config`, and both override what a project holds. `progress` is called with a stage's name and
-    the share of it that is done. Bad input raises `ScorifyError`.
+    `config`, and both override what a project holds. `forget` names settings that a project is to
+    lose, or "edits". `progress` is called with a stage's name and the share of it that is done.
+    Bad input raises `ScorifyError`.
 
     >>> result = transcribe("samples/minuet-piano.ogg", time="3/4")
     >>> str(result.grids[0].metre)
     '3/4'
     """
-    earlier = _stored(source)
-    chosen = settings_from(config, settings, earlier.project.settings if earlier else None)
+    forgotten, earlier = forgotten_names(forget), _stored(source)
+    kept = without(earlier.project.settings, forgotten) if earlier else None
+    chosen, given = given_settings(config, settings, kept)
     with reporting(progress):
-        return _transcribed(source, earlier, chosen, config)
+        return _transcribed(source, earlier, chosen, given | forgotten, config)
 
 
-def transcribe_with(source: Path, settings: Settings) -> Transcription:
-    """With settings that are already checked. A project keeps those that are not given."""
+def transcribe_with(source: Path, settings: Settings, given: frozenset[str]) -> Transcription:
+    """With settings that are already checked. A project keeps those that are not `given`."""
     if earlier := _stored(source):
-        settings = updated(earlier.project.settings, given_values(settings))
-    return _transcribed(source, earlier, settings, None)
+        kept = without(earlier.project.settings, given - given_values(settings).keys())
+        settings = updated(kept, given_values(settings))
+        settings.check()
+    return _transcribed(source, earlier, settings, given, None)
 
 
 def _stored(source: Source) -> _Stored | None:
@@ -149,16 +157,24 @@ def _stored(source: Source) -> _Stored | None:
     if not isinstance(place, Path) or not is_project(place):
         return None
     digest = digest_of(place)  # It comes first, so that a change during the reading is noticed.
-    return _Stored(read_project(place), place.resolve(), digest)
+    return _Stored(upgraded(read_project(place)), place.resolve(), digest)
 
 
 def _transcribed(
-    source: Source, earlier: _Stored | None, settings: Settings, config: AnyPath | None
+    source: Source,
+    earlier: _Stored | None,
+    settings: Settings,
+    given: frozenset[str],
+    config: AnyPath | None,
 ) -> Transcription:
     place = path_or_audio(source)
-    project = (
-        with_settings(earlier.project, settings) if earlier else start_project(place, settings)
-    )
+    if earlier:
+        settings = (
+            replace(settings, title=earlier.path.stem) if settings.title is None else settings
+        )
+        project = overridden(with_settings(earlier.project, settings), given)
+    else:
+        project = start_project(place, settings)
     piece = piece_of(project)
     if not project.recording and isinstance(place, Path):
         _warn_of_surprises(piece, settings, place)

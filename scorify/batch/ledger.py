@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,9 +13,10 @@ NAME = ".scorify-finished.jsonl"
 
 
 class Ledger:
-    def __init__(self, out_dir: Path, settings: Settings) -> None:
+    def __init__(self, out_dir: Path, settings: Settings, given: Collection[str] = ()) -> None:
         self._out_dir, self._path = out_dir, out_dir / NAME
         changed = {k: v for k, v in vars(settings).items() if v != getattr(Settings(), k)}
+        changed |= dict.fromkeys(sorted(set(given) - set(changed)))  # These change a project too.
         self._settings = hashlib.sha256(repr(changed).encode()).hexdigest()[:16]
         self._entries: dict[str, tuple[str, str]] = {}  # output -> its source, and that one's stamp
         for line in self._path.read_bytes().splitlines() if self._path.is_file() else ():

@@ -21,6 +21,7 @@ PROMISING = ".wav .flac .aif .aiff .ogg .opus .mp3 .m4a .aac .wma .mid .midi".sp
 class Job:
     source: Path
     outputs: tuple[Path, ...]
+    given: frozenset[str] = frozenset()  # These settings beat a project's, even at their defaults.
 
 
 def plan(

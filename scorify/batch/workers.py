@@ -28,7 +28,7 @@ class Outcome:
 def work(job: Job, settings: Settings) -> Outcome:
     with collected_warnings() as warnings:
         try:
-            transcribe_with(job.source, settings).save(*job.outputs)
+            transcribe_with(job.source, settings, job.given).save(*job.outputs)
         except ScorifyError as error:
             return Outcome(job, str(error))
         except Exception as error:  # a fault of ours must not stop the other files

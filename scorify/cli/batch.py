@@ -22,6 +22,7 @@ def transcribe_many(
     out_dir: Path,
     formats: Sequence[str],
     settings: Settings,
+    given: frozenset[str],
     workers: int,
     scheduler: str | None,
 ) -> None:
@@ -33,10 +34,10 @@ def transcribe_many(
         raise ScorifyError(f"Bad jobs: {workers} is not a number of 1 or more.")
     check_outputs([out_dir / ".score"], ())
     settings = replace(settings, model=settings.model and settings.model.resolve())
-    ledger = Ledger(out_dir.resolve(), settings)
+    ledger = Ledger(out_dir.resolve(), settings, given)
     planned = plan(inputs, out_dir.resolve(), extensions, ledger)
     _check_inputs_stay(planned)
-    jobs = _unfinished(planned, ledger)
+    jobs = [replace(job, given=given) for job in _unfinished(planned, ledger)]
     outcomes = (
         run_on_cluster(jobs, settings, scheduler)
         if scheduler

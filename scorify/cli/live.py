@@ -122,8 +122,8 @@ def _write(tracker: "Tracker", paths: list[Path], settings: "Settings") -> None:
     from scorify.api.outputs import piece_writers
     from scorify.core.performance import Part, Performance
     from scorify.formats.files import write_files
-    from scorify.project import Project
-    from scorify.projects import piece_of
+    from scorify.pipeline import piece_of
+    from scorify.project.state import Project
 
     project = Project(Performance((Part(tuple(tracker.notes)),)), settings)
     piece = piece_of(project)

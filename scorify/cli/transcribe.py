@@ -84,6 +84,10 @@ def transcribe(
     pickup: Annotated[
         Text, option("BEATS", "Beats before the first bar line, such as 0, 1 or 1/2.", group=RHYTHM)
     ] = None,
+    pieces: Annotated[
+        Text,
+        option("T1,T2,...|one", "The times at which later pieces begin, or one.", group=RHYTHM),
+    ] = None,
     swing: Annotated[
         Switch,
         switch("--swing/--no-swing", "Write swung eighths straight, or as triplets.", RHYTHM),
@@ -146,6 +150,10 @@ def transcribe(
     start: Start = None,
     end: End = None,
     config: Config = None,
+    forget: Annotated[
+        list[str] | None,
+        option("NAME", "Take a setting back in a project, or its edits. Repeat it for more."),
+    ] = None,
 ) -> None:
     """Write the score of a recording.
 
@@ -153,7 +161,7 @@ def transcribe(
     """
     if not out_dir:
         start_helpers(context)  # This comes first, so that they start during our own imports.
-    from scorify.api.inputs import settings_from
+    from scorify.api.inputs import given_settings
     from scorify.core.settings import SETTING_NAMES
 
     settings = {
@@ -168,13 +176,16 @@ def transcribe(
                 "-o, --stems, --plot and --open are for one input; with --out-dir use --format."
             )
         from scorify.cli.batch import transcribe_many
+        from scorify.project.redoing import forgotten_names
 
         workers = 1 if jobs is None else jobs
+        chosen, given = given_settings(config, settings)
         transcribe_many(
             inputs,
             out_dir,
             formats or ["musicxml"],
-            settings_from(config, settings),
+            chosen,
+            given | forgotten_names(forget or ()),
             workers,
             scheduler,
         )
@@ -189,7 +200,9 @@ def transcribe(
 
     # The lock is held from the reading on, so that no other writer's change falls in between.
     with sole_writer_of_projects(outputs), progress_bar() as progress:
-        result = scorify.transcribe(inputs[0], config=config, progress=progress, **settings)
+        result = scorify.transcribe(
+            inputs[0], config=config, progress=progress, forget=forget or (), **settings
+        )
         written = result.save(*outputs, stems=stems, plot=plot)
     print(result)
     announce(written)

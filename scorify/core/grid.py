@@ -1,6 +1,8 @@
 """Musical time. Positions are in quarter notes, from the downbeat of the first note's bar."""
 
 from bisect import bisect_right
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -12,6 +14,8 @@ from scorify.core.arrays import Floats
 from scorify.core.metre import Metre
 from scorify.core.performance import Note
 from scorify.core.timeline import GridBar
+
+SHORTEST_BEAT_S = 0.01
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,27 @@ def beat_positions(bars: tuple[GridBar, ...]) -> Floats:
     """The position of every beat of these bars, and of their end."""
     lengths = [float(bar.metre.beat_quarters) for bar in bars]
     return np.r_[0, np.repeat(lengths, [bar.metre.beats for bar in bars]).cumsum()]
+
+
+def grid_on(bars: tuple[GridBar, ...], beats_s: Floats) -> BeatGrid:
+    """With the metre and the tempo that most of the bars have."""
+    metre = Counter(bar.metre for bar in bars).most_common(1)[0][0]
+    quarter_bpm, tempi = 0.0, Counter[float]()
+    for bar in bars:
+        quarter_bpm = bar.bpm * float(bar.metre.beat_quarters) if bar.bpm else quarter_bpm
+        tempi[quarter_bpm] += 1
+    bpm = tempi.most_common(1)[0][0] / float(metre.beat_quarters)
+    return BeatGrid(tuple(beats_s.tolist()), metre, bpm, bars)
+
+
+def joined_beats_s(pieces: Sequence[Floats]) -> Floats:
+    """The silence between two pieces falls within the first one's last beat."""
+    beats_s = np.concatenate([*(own[:-1] for own in pieces[:-1]), pieces[-1]])
+    if len(pieces) == 1:
+        return beats_s
+    # A piece's empty first beats may overlap the empty last beats of the one before.
+    least_s = SHORTEST_BEAT_S * np.arange(len(beats_s))
+    return (np.minimum.accumulate(beats_s[::-1] + least_s) - least_s)[::-1]
 
 
 def extended(x: Floats, xs: Floats, ys: Floats) -> Floats:

@@ -1,12 +1,14 @@
 """What was played, in the seconds of the recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import NamedTuple
 
 from scorify.core.pitches import STANDARD_TUNING_HZ
 from scorify.core.timeline import Timeline
 
 EITHER_HAND, RIGHT_HAND, LEFT_HAND = range(3)
+TIME_DECIMALS = 4  # The notes CSV has as many, so its notes give the same score again.
 
 
 @dataclass(frozen=True, order=True)
@@ -20,6 +22,7 @@ class Note:
     confidence: float = 1.0  # 0 to 1
     sustain_s: float = 0.0
     hand: int = EITHER_HAND  # A file or the user may know this; otherwise notation decides.
+    id: int = field(default=0, compare=False, repr=False)  # A project gives each one, from 1.
 
 
 @dataclass(frozen=True)
@@ -31,15 +34,6 @@ class Part:
     name: str | None = None  # The input file may give one.
     program: int | None = None  # Likewise for General MIDI's sound, from 0.
     source: int = 0  # If a recording was separated, 0 is its left source and 1 its right.
-
-
-class Correction(NamedTuple):
-    """The user's change to one note. It names notes by time and pitch, so any bars may follow."""
-
-    part: int
-    old: Note | None  # None adds a note.
-    new: Note | None  # None deletes one.
-    to_part: int | None = None  # None leaves it in its part.
 
 
 class HeardBeat(NamedTuple):
@@ -57,3 +51,16 @@ class Performance:
     tuning_hz: float = STANDARD_TUNING_HZ  # of A4
     timeline: Timeline | None = None  # A MIDI or MusicXML file has its own.
     beats: tuple[HeardBeat, ...] = ()  # A recording of a band has them.
+
+
+def numbered(performance: Performance) -> Performance:
+    """With an id for each note, unless each has its own already."""
+    given = [note.id for part in performance.parts for note in part.notes]
+    if all(given) and len(set(given)) == len(given):
+        return performance
+    ids = count(1)
+    parts = (
+        replace(part, notes=tuple(replace(note, id=next(ids)) for note in part.notes))
+        for part in performance.parts
+    )
+    return replace(performance, parts=tuple(parts))

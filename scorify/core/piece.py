@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from scorify.core.audio import Audio
+from scorify.core.draft import Draft
 from scorify.core.grid import Reading
 from scorify.core.keys import Key
 from scorify.core.performance import Note, Performance
@@ -32,7 +33,7 @@ class Piece:
     keys: tuple[tuple[Key, ...], ...]  # of each bar of each reading, at sounding pitch
     score: Score
     sound: Sound | None  # A file of notes has none.
-    part_numbers: tuple[int, ...]  # Each part had this index before any were left out.
+    draft: Draft  # The score was written from this.
 
     @property
     def playable(self) -> Sound | None:

@@ -12,6 +12,7 @@ from scorify.core.performance import Note
 # The signs that an event may carry.
 FERMATA, STACCATO, TRILL, ARPEGGIO = "fermata", "staccato", "trill", "arpeggio"
 PEDAL_DOWN, PEDAL_UP = "pedal down", "pedal up"  # The pedal comes up at the event's end.
+NO_CHORD = "none"  # This kind of chord symbol is printed as N.C.
 
 
 class Tuplet(NamedTuple):
@@ -40,6 +41,7 @@ class Event:
     strings: tuple[int, ...] = ()  # for a tablature: each pitch's string from 1, or 0 for none
     octave: int = 0  # 1 under an 8va line, and -1 over an 8vb line
     clef: str | None = None  # This new clef stands before it, within the bar.
+    grace_notes: tuple[Note, ...] = ()  # the played note behind each small one
 
     @property
     def value(self) -> Fraction:
@@ -50,11 +52,19 @@ class Event:
 Voice = tuple[Event, ...]
 
 
+class Degree(NamedTuple):
+    """A note that a chord symbol adds or alters, as in add9 or b5."""
+
+    number: int
+    alter: int
+
+
 class ChordSymbol(NamedTuple):
     offset: Fraction  # in the bar
     root: Pitch
     kind: str  # as MusicXML names it
     bass: Pitch | None = None
+    degrees: tuple[Degree, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -94,6 +104,7 @@ class BarTime:
     bpm: float | None = None  # where a tempo is marked
     words: tuple[str, ...] = ()
     opens: bool = False  # Another piece begins here.
+    title: str = ""  # of the piece that begins here
 
 
 class Fretboard(NamedTuple):

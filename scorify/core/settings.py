@@ -111,6 +111,19 @@ def _tap_runs(value: object) -> tuple[tuple[float, ...], ...]:
     return tuple(runs)
 
 
+def _cuts(value: object) -> tuple[float, ...]:
+    """From '1:30,3:10'. The word "one" is no cut at all."""
+    words = " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    if words.strip().lower() == "one":
+        return ()
+    times_s = tuple(map(_seconds, _items(words)))
+    if any(later <= earlier for earlier, later in pairwise((0, *times_s))):
+        raise ScorifyError(
+            f"the times in '{words}' must rise from above 0; write them like 45,1:30."
+        )
+    return times_s
+
+
 def _strings(value: object) -> tuple[int, ...]:
     """From 'D2 A2 D3 G3 B3 E4', as players say it; the result begins with the first string."""
     words = " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
@@ -124,7 +137,11 @@ def _strings(value: object) -> tuple[int, ...]:
 
 def _instruments(value: object) -> tuple[str, ...]:
     listed = value if isinstance(value, list | tuple) else [value]
-    return tuple(parse_instrument(name) for item in listed for name in str(item).split(","))
+    names = tuple(parse_instrument(name) for item in listed for name in str(item).split(","))
+    return () if names == (AUTOMATIC,) else names
+
+
+LIST_PARSERS = (_instruments, _tap_runs, _strings, _cuts)
 
 
 @dataclass(frozen=True)
@@ -177,6 +194,7 @@ class Settings:
     time: Metre | None = _setting(None, lambda value: Metre.parse(str(value)))
     pickup: Fraction | None = _setting(None, _beats)
     bars: tuple[tuple[float, ...], ...] = _setting((), _tap_runs)
+    pieces: tuple[float, ...] | None = _setting(None, _cuts)
     swing: bool | None = _setting(None, _switch)
     shortest: int = _setting(32, _one_of(4, 8, 16, 32))
     triplets: bool = _setting(True, _switch)
@@ -198,6 +216,10 @@ class Settings:
     def wants_tablature(self) -> bool:
         """A capo or a tuning implies one, unless it has been turned off."""
         return bool(self.capo or self.strings) if self.tab is None else self.tab
+
+    @property
+    def has_chord_symbols(self) -> bool:
+        return self.chord_symbols or self.lead_sheet
 
     @property
     def names_voice(self) -> bool:
@@ -240,18 +262,8 @@ LISTENING_SETTINGS = (
 NOTE_SETTINGS = ("parts", "sensitivity", "texture", "lowest", "highest")
 # These can do nothing to a file of notes.
 SOUND_SETTINGS = ("parts", "sensitivity", *(name for name in LISTENING_SETTINGS if name != "model"))
-# The value "auto" gives one of these back to Scorify, after a file or a project has set it.
-DECIDED_SETTINGS = (
-    "sources",
-    "parts",
-    "texture",
-    "tuning",
-    "tempo",
-    "time",
-    "pickup",
-    "swing",
-    "key",
-)
+# The value "auto" takes any other setting back, after a file or a project has set it.
+TEXT_SETTINGS = ("title", "model")
 SETTING_NAMES = frozenset(item.name for item in fields(Settings))
 
 
@@ -260,15 +272,15 @@ def updated(group: Group, values: Mapping[str, object], *, prefix: str = "") -> 
     assert is_dataclass(group) and not isinstance(group, type)
     known, changes = {item.name: item for item in fields(group)}, dict[str, Any]()
     for key, value in values.items():
-        name = str(key).strip().lower().replace("-", "_")
+        name = setting_name(key)
         if name not in known:
             close = difflib.get_close_matches(name, known, 1)
             hint = f"did you mean {close[0]}?" if close else f"use one of {', '.join(known)}."
             raise ScorifyError(f"There is no setting '{prefix}{key}'; {hint}")
         if value is None:
             continue
-        if name in DECIDED_SETTINGS and str(value).strip().lower() == AUTOMATIC:
-            changes[name] = None
+        if name not in TEXT_SETTINGS and _is_auto(value):
+            changes[name] = known[name].default
         elif "parse" in known[name].metadata:
             changes[name] = _parsed(known[name].metadata["parse"], value, prefix + name)
         elif isinstance(value, Mapping):
@@ -278,7 +290,18 @@ def updated(group: Group, values: Mapping[str, object], *, prefix: str = "") -> 
     if (changes.get("capo") or changes.get("strings")) and vars(group)["tab"] is False:
         # A new capo or tuning brings back a tablature that was turned off earlier.
         changes.setdefault("tab", None)
+    if changes.get("method", "wavelet-svm") != "wavelet-svm":
+        changes.setdefault("model", None)  # A model that was set earlier goes with its method.
     return replace(group, **changes)
+
+
+def _is_auto(value: object) -> bool:
+    only = value[0] if isinstance(value, list | tuple) and len(value) == 1 else value
+    return str(only).strip().lower() == AUTOMATIC
+
+
+def setting_name(typed: object) -> str:
+    return str(typed).strip().lower().replace("-", "_")
 
 
 def given_values(group: object) -> dict[str, Any]:
@@ -298,7 +321,7 @@ def given_values(group: object) -> dict[str, Any]:
 
 def _parsed(parse: Parser, value: object, name: str) -> Any:
     try:
-        if isinstance(value, Mapping | list) and parse not in (_instruments, _tap_runs, _strings):
+        if isinstance(value, Mapping | list) and parse not in LIST_PARSERS:
             raise ScorifyError("it takes one value, not several.")
         return parse(value)
     except ScorifyError as error:

@@ -4,6 +4,7 @@ import shutil
 import tempfile
 from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -36,17 +37,24 @@ def spare_font_folder() -> Iterator[str]:
 
 
 def check_fonts(score: Score) -> None:
-    """Warn of characters in the title or the parts' names that no font of this computer has."""
-    text = score.title + "".join(part.name for part in score.parts)
-    missing = {letter for letter in text if ord(letter) > LAST_LATIN and letter.isprintable()}
-    for characters in _character_maps() if missing else ():
-        if not (missing := {letter for letter in missing if ord(letter) not in characters}):
-            return
-    if missing:
+    """Warn of characters in the titles or the parts' names that no font of this computer has."""
+    texts = (score.title, *(p.name for p in score.parts), *(time.title for time in score.times))
+    rare = (
+        letter for letter in "".join(texts) if ord(letter) > LAST_LATIN and letter.isprintable()
+    )
+    if missing := _without_font(frozenset(rare)):
         warn(
             f"No font of this computer has {' '.join(sorted(missing)[:8])}, so the page shows a "
             "gap; install a font for that script, such as Noto, or set another --title."
         )
+
+
+@lru_cache(maxsize=16)  # The page asks after each change.
+def _without_font(letters: frozenset[str]) -> frozenset[str]:
+    for characters in _character_maps() if letters else ():
+        if not (letters := frozenset(own for own in letters if ord(own) not in characters)):
+            break
+    return letters
 
 
 def _character_maps() -> Iterator[Container[int]]:

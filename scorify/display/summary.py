@@ -51,8 +51,12 @@ def decisions(piece: Piece) -> Iterator[Decision]:
         )
     if sound:
         yield Decision("Tuning", f"A4 = {piece.performance.tuning_hz:.0f} Hz", "--tuning")
+    if (pieces := len(piece.draft.pieces)) > len(piece.readings):
+        starts = ", ".join(f"{own.start_s:g}" for own in piece.draft.pieces[1 : MOST_LISTED + 1])
+        more = " and later" if pieces > MOST_LISTED + 1 else ""
+        yield Decision("Pieces", f"{pieces}, cut at {starts} s{more}", "--pieces")
     if apart := len(piece.readings) > 1:
-        yield Decision("Timing", "two unrelated tunes, written in turn", "--tempo")
+        yield Decision("Timing", "two unrelated tunes, written in turn", "--pieces one")
     for reading, keys in zip(piece.readings, piece.keys, strict=True):
         yield from _of_reading(reading, keys, f" {min(reading.parts) + 1}" if apart else "", piece)
 

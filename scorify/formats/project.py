@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -21,23 +21,33 @@ from scorify.core.instruments import parse_instrument
 from scorify.core.keys import Key
 from scorify.core.limits import LONGEST_S, MOST_BARS, MOST_PARTS, RINGING_S
 from scorify.core.metre import Metre
-from scorify.core.performance import LEFT_HAND, Correction, HeardBeat, Note, Part, Performance
+from scorify.core.performance import LEFT_HAND, HeardBeat, Note, Part, Performance
 from scorify.core.pitches import HIGHEST_MIDI, LOWEST_MIDI, PITCH_COUNT
 from scorify.core.settings import Settings, given_values, updated
 from scorify.core.timeline import DENOMINATORS, GridBar, Timeline
 from scorify.formats.digests import has_content
 from scorify.formats.files import open_input
+from scorify.formats.project_choices import (
+    LARGEST_ID,
+    Json,
+    choices_json,
+    whole,
+    with_choices,
+    within,
+)
 from scorify.formats.text.notes_csv import LATEST_S
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Cells, Hearing
 from scorify.pitch.timbres import PLANES, TIMBRES
-from scorify.project import Project, Recording
+from scorify.project.state import Correction, Project, Recording
 from scorify.singer.line import COLUMNS, Line, line_of
 
 PROJECT_EXTENSION = ".scorify"
-VERSION = 1
+VERSION = 2
 MAIN_MEMBER = "project.json"
 MOST_SOURCES = 2
+PACKING_LEVEL = 1  # The page saves after each change, so this must be quick.
+REMEMBERED_HEARINGS = 8
 LONGEST_HEARD_S = LONGEST_S + RINGING_S
 LARGEST_IN_LINE = 200  # It holds probabilities, pitches and levels in decibels.
 MOST_PACKING = 30  # Notes and hearings of real music pack far less than this many times.
@@ -45,7 +55,6 @@ DAMAGE = (
     *(LookupError, TypeError, ValueError, AttributeError, ArithmeticError),
     *(EOFError, RuntimeError, OSError, zipfile.BadZipFile, zlib.error),
 )
-Json = Any
 
 
 class Room(NamedTuple):
@@ -71,30 +80,31 @@ def project_file(project: Project, folder: Path) -> bytes:
 
     `folder` is where the file will lie. Paths are kept relative to it, so that it can move.
     """
-    performance, settings = project.performance, given_values(project.settings)
-    if model := project.settings.model:
-        settings["model"] = _relative(model, folder)
+    performance = project.performance
     document = {
         "format": "scorify project",
         "version": VERSION,
-        "settings": settings,
+        "settings": settings_json(project.settings, folder),
         "recording": project.recording and _recording_json(project.recording, folder),
         "tuning_hz": performance.tuning_hz,
         "parts": [
             vars(part) | {"notes": list(map(_row, part.notes))} for part in performance.parts
         ],
         "timeline": performance.timeline and _timeline_json(performance.timeline),
-        "corrections": [
-            {"part": part, "old": old and _row(old), "new": new and _row(new), "to_part": to_part}
-            for part, old, new, to_part in project.corrections
-        ],
+        **choices_json(project),
+        "unheard": [[part, _row(note)] for part, note in project.unheard],
         "hearings": [hearing.frame_count for hearing in project.hearings],
         "lines": [line is not None for line in project.lines],
         "beats": performance.beats,
     }
+    if project.corrections:
+        document["corrections"] = [
+            {"part": part, "old": old and _row(old), "new": new and _row(new), "to_part": to_part}
+            for part, old, new, to_part in project.corrections
+        ]
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr(zipfile.ZipInfo(MAIN_MEMBER), json.dumps(document), zipfile.ZIP_DEFLATED)
+        write_json(archive, MAIN_MEMBER, document)
         for number, hearing in enumerate(project.hearings, 1):
             archive.writestr(zipfile.ZipInfo(f"hearing-{number}.z"), _packed(hearing))
         for number, line in enumerate(project.lines, 1):
@@ -103,8 +113,25 @@ def project_file(project: Project, folder: Path) -> bytes:
     return buffer.getvalue()
 
 
+def write_json(archive: zipfile.ZipFile, name: str, content: Json) -> None:
+    text = json.dumps(content, default=lambda number: number.item())  # It may be one of NumPy's.
+    archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED, PACKING_LEVEL)
+
+
+def settings_json(settings: Settings, folder: Path) -> Json:
+    model = {"model": _relative(settings.model, folder)} if settings.model else {}
+    return given_values(settings) | model
+
+
+def settings_of(values: Json, home: Path | None) -> Settings:
+    settings = updated(Settings(), values)
+    if settings.model:
+        return replace(settings, model=home.parent / settings.model if home else Path())
+    return settings
+
+
 def _row(note: Note) -> list[float]:
-    return [np.asarray(value).item() for value in vars(note).values()]
+    return list(vars(note).values())
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -127,7 +154,7 @@ def _timeline_json(timeline: Timeline) -> Json:
     return vars(timeline) | {"bars": bars, "first_line": str(timeline.first_line)}
 
 
-@lru_cache(maxsize=2)  # A project that is being mended is saved after each change.
+@lru_cache(REMEMBERED_HEARINGS)  # A project that is being mended is saved after each change.
 def _packed(hearing: Hearing) -> bytes:
     buffer = io.BytesIO()
     for numbers, values in (hearing.cells, hearing.timbres):
@@ -137,7 +164,7 @@ def _packed(hearing: Hearing) -> bytes:
     return zlib.compress(buffer.getvalue())
 
 
-@lru_cache(maxsize=2)
+@lru_cache(REMEMBERED_HEARINGS)
 def _packed_line(line: Line) -> bytes:
     return zlib.compress(line.table().astype("<f2").tobytes(order="F"))
 
@@ -148,18 +175,8 @@ def read_project(path: Path, *, alone: bool = False) -> Project:
     One that came `alone`, as an upload does, may name no other file on this computer.
     """
     try:
-        with open_input(path) as file, zipfile.ZipFile(file) as archive:
-            file_bytes = os.fstat(file.fileno()).st_size
-            document = _document(archive, file_bytes)
-            if document["version"] != VERSION:
-                raise ScorifyError(
-                    f"{path} has format {int(document['version'])}, and this Scorify reads "
-                    f"{VERSION}; upgrade Scorify."
-                )
-            hearings = _hearings(archive, document["hearings"], file_bytes)
-            lines = _lines(archive, document.get("lines", []), hearings, file_bytes)
-        project = _project(document, hearings, None if alone else path.absolute())
-        project = replace(project, lines=lines)
+        with open_input(path) as file:
+            project = project_in(file, path, alone=alone)
     except DAMAGE:
         raise ScorifyError(
             f"{path} is damaged, or is not a Scorify project; transcribe the recording again."
@@ -174,19 +191,34 @@ def read_project(path: Path, *, alone: bool = False) -> Project:
     return project
 
 
+def project_in(file: BinaryIO, path: Path, *, alone: bool = False) -> Project:
+    """`path` is where the file lies. Damage raises one of DAMAGE."""
+    file_bytes = file.seek(0, os.SEEK_END)
+    with zipfile.ZipFile(file) as archive:
+        document = read_json(archive, MAIN_MEMBER, file_bytes)
+        if document["version"] not in range(1, VERSION + 1):
+            raise ScorifyError(
+                f"{path} has format {int(document['version'])}, and this Scorify reads "
+                f"{VERSION}; upgrade Scorify."
+            )
+        hearings = _hearings(archive, document["hearings"], file_bytes)
+        lines = _lines(archive, document.get("lines", []), hearings, file_bytes)
+    return replace(_project(document, hearings, None if alone else path.absolute()), lines=lines)
+
+
 def project_title(path: Path) -> str | None:
     """None if it cannot be read."""
     with suppress(*DAMAGE), zipfile.ZipFile(path) as archive:
-        return str(_document(archive, path.stat().st_size)["settings"]["title"])
+        return str(read_json(archive, MAIN_MEMBER, path.stat().st_size)["settings"]["title"])
     return None
 
 
-def _document(archive: zipfile.ZipFile, file_bytes: int) -> Json:
-    return json.loads(_member(archive, MAIN_MEMBER, DOCUMENT_ROOM.bytes_for(file_bytes)))
+def read_json(archive: zipfile.ZipFile, name: str, file_bytes: int) -> Json:
+    return json.loads(member_bytes(archive, name, DOCUMENT_ROOM.bytes_for(file_bytes)))
 
 
 def _hearings(archive: zipfile.ZipFile, frame_counts: Json, file_bytes: int) -> tuple[Hearing, ...]:
-    _within(len(frame_counts), 0, MOST_SOURCES)
+    within(len(frame_counts), 0, MOST_SOURCES)
     return tuple(
         _hearing(_unpacked(archive, f"hearing-{number}.z", file_bytes), frame_count)
         for number, frame_count in enumerate(frame_counts, 1)
@@ -196,7 +228,7 @@ def _hearings(archive: zipfile.ZipFile, frame_counts: Json, file_bytes: int) -> 
 def _lines(
     archive: zipfile.ZipFile, has_lines: Json, hearings: tuple[Hearing, ...], file_bytes: int
 ) -> tuple[Line | None, ...]:
-    _within(len(has_lines), 0, len(hearings))
+    within(len(has_lines), 0, len(hearings))
     return tuple(
         _line(_unpacked(archive, f"line-{number}.z", file_bytes)) if has_line else None
         for number, has_line in enumerate(has_lines, 1)
@@ -205,24 +237,24 @@ def _lines(
 
 def _line(content: bytes) -> Line:
     table = np.frombuffer(content, "<f2").reshape(COLUMNS, -1).T
-    _within(len(table), 1, LONGEST_HEARD_S / HOP_S)
-    _within(float(abs(table).max()), 0, LARGEST_IN_LINE)
+    within(len(table), 1, LONGEST_HEARD_S / HOP_S)
+    within(float(abs(table).max()), 0, LARGEST_IN_LINE)
     line = line_of(table)
-    _within(float(line.midi.min()), LOWEST_MIDI, 127)
-    _within(float(line.midi.max()), LOWEST_MIDI, HIGHEST_MIDI)
-    _within(float(line.bends.min()), 0, 1)
+    within(float(line.midi.min()), LOWEST_MIDI, 127)
+    within(float(line.midi.max()), LOWEST_MIDI, HIGHEST_MIDI)
+    within(float(line.bends.min()), 0, 1)
     return line
 
 
 def _unpacked(archive: zipfile.ZipFile, name: str, file_bytes: int) -> bytes:
     most_bytes = HEARING_ROOM.bytes_for(file_bytes)
-    return zlib.decompressobj().decompress(_member(archive, name, most_bytes), most_bytes)
+    return zlib.decompressobj().decompress(member_bytes(archive, name, most_bytes), most_bytes)
 
 
-def _member(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
+def member_bytes(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
     """The stated size may be untrue, so no more than that is unpacked."""
     member = archive.getinfo(name)
-    _within(member.file_size, 0, most_bytes)
+    within(member.file_size, 0, most_bytes)
     # With any other method, zipfile unpacks more than it is asked for.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ValueError(member.compress_type)
@@ -231,39 +263,35 @@ def _member(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
 
 
 def _project(document: Json, hearings: tuple[Hearing, ...], home: Path | None) -> Project:
-    settings = updated(Settings(), document["settings"])
-    if settings.model:
-        settings = replace(settings, model=home.parent / settings.model if home else Path())
+    settings = settings_of(document["settings"], home)
     recording = _recording(document["recording"], home) if document["recording"] else None
     parts = tuple(_part(part, recording.sources if recording else 1) for part in document["parts"])
-    _within(min(len(part.notes) for part in parts), 1, np.inf)
+    within(min(len(part.notes) for part in parts), 1, np.inf)
     timeline = _timeline(document["timeline"]) if document["timeline"] else None
-    tuning_hz = _within(document["tuning_hz"], 300, 600)
+    tuning_hz = within(document["tuning_hz"], 300, 600)
     performance = Performance(parts, tuning_hz, timeline, _beats(document.get("beats", [])))
-    corrections = tuple(map(_correction, document["corrections"]))
-    return Project(performance, settings, recording, hearings, corrections)
-
-
-def _within(value: float, low: float, high: float) -> float:
-    if not low <= value <= high:
-        raise ValueError(value)
-    return value
-
-
-def _whole(value: int, low: int, high: int) -> int:
-    return int(_within(value, low, high))
+    corrections = tuple(map(_correction, document.get("corrections", [])))
+    project = Project(performance, settings, recording, hearings, corrections=corrections)
+    if document["version"] == 1:
+        return project
+    unheard = tuple((whole(n, 0, MOST_PARTS), _note(row)) for n, row in document["unheard"])
+    ids = [note.id for part in parts for note in part.notes] + [note.id for _, note in unheard]
+    within(len(set(ids) - {0}), len(ids), len(ids))
+    return with_choices(replace(project, unheard=unheard), document)
 
 
 def _note(row: Json) -> Note:
-    onset_s, offset_s, midi, velocity, confidence, sustain_s, hand = row
+    onset_s, offset_s, midi, velocity, confidence, sustain_s, hand, *ids = row
+    (number,) = ids or [0]  # Format 1 has no ids.
     return Note(
-        _within(onset_s, 0, LATEST_S),
-        _within(offset_s, onset_s, np.finfo(np.float32).max.item()),
-        _whole(midi, 0, 127),
-        _whole(velocity, 1, 127),
-        _within(confidence, 0, 1),
-        _within(sustain_s, 0, LATEST_S),
-        _whole(hand, 0, LEFT_HAND),
+        within(onset_s, 0, LATEST_S),
+        within(offset_s, onset_s, np.finfo(np.float32).max.item()),
+        whole(midi, 0, 127),
+        whole(velocity, 1, 127),
+        within(confidence, 0, 1),
+        within(sustain_s, 0, LATEST_S),
+        whole(hand, 0, LEFT_HAND),
+        whole(number, 0, LARGEST_ID),
     )
 
 
@@ -272,25 +300,25 @@ def _part(part: Json, sources: int) -> Part:
         tuple(sorted(map(_note, part["notes"]))),
         parse_instrument(part["instrument"]) if part["instrument"] else None,
         part["name"] and str(part["name"]),
-        part["program"] and _whole(part["program"], 0, 127),
-        _whole(part["source"], 0, sources - 1),
+        part["program"] and whole(part["program"], 0, 127),
+        whole(part["source"], 0, sources - 1),
     )
 
 
 def _beats(rows: Json) -> tuple[HeardBeat, ...]:
     beats = tuple(
-        HeardBeat(_within(time_s, 0, LATEST_S), *(_within(belief, 0, 1) for belief in beliefs))
+        HeardBeat(within(time_s, 0, LATEST_S), *(within(belief, 0, 1) for belief in beliefs))
         for time_s, *beliefs in rows
     )
     for beat, following in pairwise(beats):
-        _within(following.time_s - beat.time_s, SHORTEST_HEARD_BEAT_S, np.inf)
+        within(following.time_s - beat.time_s, SHORTEST_HEARD_BEAT_S, np.inf)
     return beats
 
 
 def _correction(entry: Json) -> Correction:
     old, new = (_note(entry[name]) if entry[name] else None for name in ("old", "new"))
-    to_part = entry["to_part"] and _whole(entry["to_part"], 0, MOST_PARTS)
-    return Correction(_whole(entry["part"], 0, MOST_PARTS), old, new, to_part)
+    to_part = entry["to_part"] and whole(entry["to_part"], 0, MOST_PARTS)
+    return Correction(whole(entry["part"], 0, MOST_PARTS), old, new, to_part)
 
 
 def _recording(entry: Json, home: Path | None) -> Recording:
@@ -305,20 +333,20 @@ def _recording(entry: Json, home: Path | None) -> Recording:
     return Recording(
         found or next(iter(named), None),
         size_bytes,
-        _within(entry["start_s"], 0, np.inf),
-        _within(entry["duration_s"], 0, LONGEST_HEARD_S),
+        within(entry["start_s"], 0, np.inf),
+        within(entry["duration_s"], 0, LONGEST_HEARD_S),
         bool(entry["reaches_end"]),
         int(entry["channels"]),
-        _whole(entry["sources"], 1, MOST_SOURCES),
+        whole(entry["sources"], 1, MOST_SOURCES),
         is_lost=found is None,
         sha256=sha256,
     )
 
 
 def _timeline(entry: Json) -> Timeline:
-    tempi = tuple((float(at), _within(bpm, 1e-3, 1e8)) for at, bpm in entry["tempi"])
-    _within(len(tempi), 1, np.inf)
-    _within(len(entry["bars"]), 1, MOST_BARS)
+    tempi = tuple((float(at), within(bpm, 1e-3, 1e8)) for at, bpm in entry["tempi"])
+    within(len(tempi), 1, np.inf)
+    within(len(entry["bars"]), 1, MOST_BARS)
     bars = tuple(map(_bar, entry["bars"]))
     # Fraction would also read an exponent, and work out a number of any length.
     numerator, _, denominator = entry["first_line"].partition("/")
@@ -328,22 +356,22 @@ def _timeline(entry: Json) -> Timeline:
 
 def _bar(bar: Json) -> GridBar:
     numerator, denominator = map(int, bar["metre"].split("/"))
-    metre = Metre(_whole(numerator, 1, 255), DENOMINATORS[DENOMINATORS.index(denominator)])
+    metre = Metre(whole(numerator, 1, 255), DENOMINATORS[DENOMINATORS.index(denominator)])
     key = Key.parse(str(Key(**bar["key"]))) if bar["key"] else None
-    bpm = bar["bpm"] and _within(bar["bpm"], 1e-3, 1e8)
+    bpm = bar["bpm"] and within(bar["bpm"], 1e-3, 1e8)
     return GridBar(metre, bpm, tuple(map(str, bar["words"])), bool(bar["opens"]), key)
 
 
 def _hearing(content: bytes, frame_count: int) -> Hearing:
-    frame_count = _whole(frame_count, 1, round(LONGEST_HEARD_S / HOP_S))
+    frame_count = whole(frame_count, 1, round(LONGEST_HEARD_S / HOP_S))
     buffer = io.BytesIO(content)
 
     def cells(columns: int) -> Cells:
         steps, values = (np.load(buffer, allow_pickle=False) for _ in range(2))
         if values.dtype != np.uint8 or values.shape != (len(steps), columns):
             raise ValueError(values.shape)
-        _within(steps.min(initial=0), 0, 0)
-        _within(steps.sum(dtype=int), 0, frame_count * PITCH_COUNT - 1)
+        within(steps.min(initial=0), 0, 0)
+        within(steps.sum(dtype=int), 0, frame_count * PITCH_COUNT - 1)
         return Cells(steps.cumsum(dtype=np.int32), np.ascontiguousarray(values))
 
     return Hearing(frame_count, cells(len(PLANES) + 1), cells(len(TIMBRES)))

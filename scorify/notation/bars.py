@@ -1,7 +1,7 @@
 """A staff's chords as the events of each bar."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -12,11 +12,15 @@ from scorify.core.metre import Metre
 from scorify.core.score import FERMATA, PEDAL_UP, Event, Voice
 from scorify.notation.beams import Blank, beamed
 from scorify.notation.values import TICKS, in_ticks, symbols, tuplet_spans
-from scorify.notation.voices import Chord
 
 CLOSING_SIGNS = frozenset({FERMATA, PEDAL_UP})  # These stand on the last of several tied notes.
 REMEMBERED_RHYTHMS = 2048
-Heads = Callable[[Chord], Event]  # a chord's pitches and signs, as one event of its whole length
+
+
+class WrittenChord(NamedTuple):
+    start: int  # These are in ticks.
+    end: int
+    whole: Event  # its pitches and signs, as one event of its whole length
 
 
 class BarSpan(NamedTuple):
@@ -26,17 +30,18 @@ class BarSpan(NamedTuple):
 
 
 def staff_bars(
-    voices: tuple[list[Chord], list[Chord]], bars: Sequence[BarSpan], heads: Heads
+    voices: Sequence[list[WrittenChord]], bars: Sequence[BarSpan]
 ) -> Iterator[tuple[Voice, ...]]:
-    """Each bar's voices: none if a whole bar is silent, and the lower only where it is needed."""
-    upper, lower = (_by_bar(voice, bars) for voice in voices)
-    for bar, above, below in zip(bars, upper, lower, strict=True):
-        if not below:
+    """Each bar's voices: none if a whole bar is silent, and lower ones only where needed."""
+    for bar, above, *others in zip(bars, *(_by_bar(voice, bars) for voice in voices), strict=True):
+        while others and not others[-1]:
+            others.pop()
+        if not others:
             silent = not above and bar.end - bar.start == bar.metre.bar_quarters
-            yield () if silent else (_events(above, bar, heads),)
+            yield () if silent else (_events(above, bar),)
         else:
-            first, second = (_events(chords, bar, heads) for chords in (above, below))
-            yield _without_covered_rests(first, below, bar), _quiet(second)
+            first = _without_covered_rests(_events(above, bar), others[0], bar)
+            yield first, *(_quiet(_events(chords, bar)) for chords in others)
 
 
 def _quiet(voice: Voice) -> Voice:
@@ -44,38 +49,39 @@ def _quiet(voice: Voice) -> Voice:
     return tuple(e if e.pitches or e.tuplet else replace(e, hidden=True) for e in voice)
 
 
-def _without_covered_rests(voice: Voice, others: list[Chord], bar: BarSpan) -> Voice:
+def _without_covered_rests(voice: Voice, others: list[WrittenChord], bar: BarSpan) -> Voice:
     """A rest is hidden if the other voice has notes of its own for just that time."""
     if all(event.pitches for event in voice):
         return voice
-    starts, ends = {max(c.start, bar.start) for c in others}, {min(c.end, bar.end) for c in others}
-    events, now = list[Event](), bar.start
+    now, end = in_ticks(bar.start), in_ticks(bar.end)
+    starts, ends = {max(c.start, now) for c in others}, {min(c.end, end) for c in others}
+    events = list[Event]()
     for event in voice:
-        covered = now in starts and now + event.length in ends
+        covered = now in starts and now + in_ticks(event.length) in ends
         events += _quiet((event,)) if covered else (event,)
-        now += event.length
+        now += in_ticks(event.length)
     return tuple(events)
 
 
-def _by_bar(chords: list[Chord], bars: Sequence[BarSpan]) -> list[list[Chord]]:
-    ends, filled = [in_ticks(bar.end) for bar in bars], list[list[Chord]]([] for _ in bars)
+def _by_bar(chords: list[WrittenChord], bars: Sequence[BarSpan]) -> list[list[WrittenChord]]:
+    ends, filled = [in_ticks(bar.end) for bar in bars], list[list[WrittenChord]]([] for _ in bars)
     for chord in chords:
-        first = bisect_right(ends, in_ticks(chord.start))
-        last = bisect_left(ends, in_ticks(chord.end))
+        first = bisect_right(ends, chord.start)
+        last = bisect_left(ends, chord.end)
         for own in filled[first : last + 1]:
             own.append(chord)
     return filled
 
 
-def _events(chords: list[Chord], bar: BarSpan, heads: Heads) -> Voice:
+def _events(chords: list[WrittenChord], bar: BarSpan) -> Voice:
     """One voice of one bar. Rests fill the gaps, and each chord is cut into tied symbols."""
     start, end = in_ticks(bar.start), in_ticks(bar.end)
-    line, cuts, items = end - in_ticks(bar.metre.bar_quarters), [start], list[Chord | None]()
+    line, cuts, items = end - in_ticks(bar.metre.bar_quarters), [start], list[WrittenChord | None]()
     for own in chords:
-        if in_ticks(own.start) > cuts[-1]:
-            cuts.append(in_ticks(own.start))
+        if own.start > cuts[-1]:
+            cuts.append(own.start)
             items.append(None)
-        cuts.append(min(end, in_ticks(own.end)))
+        cuts.append(min(end, own.end))
         items.append(own)
     if cuts[-1] < end:
         cuts.append(end)
@@ -86,8 +92,8 @@ def _events(chords: list[Chord], bar: BarSpan, heads: Heads) -> Voice:
         if chord is None:
             events += blanks
         else:
-            begins, ends = in_ticks(chord.start) >= start, in_ticks(chord.end) <= end
-            events += _tied(blanks, heads(chord), begins=begins, ends=ends)
+            begins, ends = chord.start >= start, chord.end <= end
+            events += _tied(blanks, chord.whole, begins=begins, ends=ends)
     return tuple(events)
 
 
@@ -127,4 +133,5 @@ def _tied(blanks: Voice, whole: Event, *, begins: bool, ends: bool) -> Iterator[
             graces=whole.graces if first else (),
             signs=frozenset(s for s in whole.signs if (last if s in CLOSING_SIGNS else first)),
             strings=whole.strings,
+            grace_notes=whole.grace_notes if first else (),
         )

@@ -1,48 +1,37 @@
-"""One player's notes as finished bars: what its staves decide together, and then each staff."""
+"""The draft of one player's notes: hands, lengths, voices, spelling, strings and signs."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from scorify.core.errors import warn
+from scorify.core.draft import GRACE, DraftNote, Dynamic, Pedal, Player
 from scorify.core.grid import BeatGrid, PlacedNote
-from scorify.core.instruments import Instrument
 from scorify.core.keys import Key, Pitch
 from scorify.core.processes import Item, Result, map_jobs
-from scorify.core.score import Bar, Fretboard
-from scorify.notation.bars import BarSpan
+from scorify.core.score import ARPEGGIO, FERMATA, STACCATO, TRILL
 from scorify.notation.editor_network import Editor
 from scorify.notation.hands import split_hands
 from scorify.notation.key import transposed
-from scorify.notation.lengths import Tone, written_tones
-from scorify.notation.signs import Press, dynamics, pedal_presses
+from scorify.notation.lengths import Tone, writable, written_tones
+from scorify.notation.signs import dynamics, pedal_presses, pedalled_chords, staccato_chords
 from scorify.notation.spelling import spell
-from scorify.notation.staff import Head, Staff, finished_bars
 from scorify.notation.staves import split_graces
 from scorify.notation.tablature import choose_strings
+from scorify.notation.voices import Chord, into_voices
 
-WRITABLE_MIDI = range(14, 128)
-GRAND_STAFF_CLEFS = (("treble", "bass"), ("bass", "treble"))
 MOST_SHARED_NOTES = 30_000  # A helper would keep a second copy of a longer score in memory.
 Graces = dict[PlacedNote, list[PlacedNote]]  # each main note, with its grace notes
 
 
-@dataclass(frozen=True)
-class Player:
-    instrument: Instrument
-    staves: int
-    transposition: int
-    is_line: bool
-    fretboard: Fretboard | None
-
-    @property
-    def family(self) -> str:
-        """As the editor network knows it."""
-        return "keyboard" if self.staves == 2 else "plucked" if self.instrument.decays else "held"
+class PartDraft(NamedTuple):
+    notes: list[DraftNote]
+    dynamics: list[Dynamic]
+    pedals: list[Pedal]
 
 
 def map_written(work: Callable[[Item], Result], items: Sequence[Item], notes: int) -> list[Result]:
@@ -52,76 +41,111 @@ def map_written(work: Callable[[Item], Result], items: Sequence[Item], notes: in
     return map_jobs(work, items, "Writing the score")
 
 
-def player_bars(
-    part: tuple[Player, Sequence[PlacedNote]],
+def draft_part(
+    part: tuple[int, Player, Sequence[PlacedNote]],
     *,
     grid: BeatGrid,
-    bars: Sequence[BarSpan],
     sounding: Sequence[Key],
     shortest: Fraction,
-) -> list[list[Bar]]:
-    """The bars of each of a player's staves. `sounding` is the key of each bar."""
-    player, notes = part
-    keys = [transposed(key, player.transposition) for key in sounding]
-    finish = partial(finished_bars, grid=grid, bars=bars, keys=keys)
-    staves = map_written(finish, _staves(player, notes, grid, keys, shortest), len(notes))
-    for number, sign in dynamics(notes, grid).items() if notes else ():
-        staves[0][number] = replace(staves[0][number], dynamic=sign)
-    return staves
+) -> PartDraft:
+    """`part` begins with its number, and `sounding` is the key of each bar."""
+    number, player, heard = part
+    graces = split_graces(heard)
+    graces_of = {id(main): small for main, small in graces.items()}
+    pitch_of = _spelling(graces, grid, sounding, player.transposition)
+    string_of = _strings(list(graces), player)
+    staves = [into_voices(writable(own, grid)) for own in _tones(player, graces, grid, shortest)]
+
+    def drafted(placed: PlacedNote, chord: Chord, staff: int, signs: frozenset[str]) -> DraftNote:
+        return DraftNote(
+            placed.note.id,
+            number,
+            chord.start,
+            chord.end,
+            pitch_of[id(placed)],
+            (placed,),
+            staff,
+            chord.voice,
+            string_of.get(id(placed), 0),
+            signs,
+        )
+
+    notes = []
+    for staff, voices in enumerate(staves):
+        for voice in voices:
+            for chord, signs in zip(voice, _signs(voice, grid), strict=True):
+                for tone in chord.tones:
+                    small = graces_of[id(tone.placed)]
+                    notes += [drafted(own, chord, staff, frozenset({GRACE})) for own in small]
+                    notes.append(drafted(tone.placed, chord, staff, signs))
+    marks = dynamics(heard, grid).items()
+    return PartDraft(
+        _with_doubles(notes, heard),
+        [Dynamic(number, grid.bar_lines[bar], sign) for bar, sign in marks],
+        _pedals(number, heard, staves[1]) if player.staves == 2 else [],
+    )
 
 
-def _staves(
-    player: Player, notes: Sequence[PlacedNote], grid: BeatGrid, keys: list[Key], shortest: Fraction
-) -> list[Staff]:
-    graces, keyboard = split_graces(notes), player.instrument.grand_staff
-    tones = _tones(player, list(graces), grid, shortest) if notes else [[], []]
-    head_of = _heads(player, graces, grid, keys)
-    heads = [[head_of[id(tone.placed)] for tone in own] for own in tones]
-    if player.staves == 1:
-        return [Staff(tones[0], heads[0], [], player.instrument.clefs, keyboard, alone=True)]
-    presses = list[Press](), pedal_presses(notes)  # The marks stand under the lower staff.
-    return [
-        Staff(*own, keyboard, alone=False)
-        for own in zip(tones, heads, presses, GRAND_STAFF_CLEFS, strict=True)
-    ]
-
-
-def _tones(
-    player: Player, notes: list[PlacedNote], grid: BeatGrid, shortest: Fraction
-) -> list[list[Tone]]:
-    editor = Editor(notes, grid, player.family)
+def _tones(player: Player, notes: Graces, grid: BeatGrid, shortest: Fraction) -> list[list[Tone]]:
+    editor = Editor(list(notes), grid, player.family)
     staff = split_hands(editor) if player.staves == 2 else np.zeros(len(notes), int)
     return written_tones(editor, staff, is_line=player.is_line, shortest=shortest)
 
 
-def _heads(player: Player, notes: Graces, grid: BeatGrid, keys: list[Key]) -> dict[int, Head]:
+def _strings(notes: list[PlacedNote], player: Player) -> dict[int, int]:
     """By the identity of each main note."""
-    spelling = _spelling(notes, grid, keys, player.transposition)
-    strings: Sequence[int | None] = [None] * len(notes)
-    if player.fretboard and notes:
-        strings = choose_strings(list(notes), player.fretboard)
-    return {
-        id(main): Head(spelling[id(main)], tuple(spelling[id(small)] for small in graces), string)
-        for (main, graces), string in zip(notes.items(), strings, strict=True)
-    }
+    if player.fretboard is None:
+        return {}
+    return dict(zip(map(id, notes), choose_strings(notes, player.fretboard), strict=True))
 
 
 def _spelling(
-    notes: Graces, grid: BeatGrid, keys: Sequence[Key], transposition: int
+    notes: Graces, grid: BeatGrid, sounding: Sequence[Key], transposition: int
 ) -> dict[int, Pitch]:
-    """By the identity of each note."""
+    """By the identity of each note. It is spelled as the player reads it, and then moved back."""
     every = [placed for main, graces in notes.items() for placed in (*graces, main)]
     spelling: dict[int, Pitch] = {}
-    for key, group in groupby(every, key=lambda placed: keys[grid.bar_at(placed.start)]):
-        own = list(group)
-        pitches = spell([_writable(placed.note.midi - transposition) for placed in own], key)
-        spelling |= dict(zip(map(id, own), pitches, strict=True))
+    for key, group in groupby(every, key=lambda placed: sounding[grid.bar_at(placed.start)]):
+        run = list(group)
+        written_key = transposed(key, transposition)
+        written = spell([placed.note.midi - transposition for placed in run], written_key)
+        for placed, pitch in zip(run, written, strict=True):
+            fifths = pitch.fifths + key.fifths - written_key.fifths
+            spelling[id(placed)] = Pitch(placed.note.midi, fifths)
     return spelling
 
 
-def _writable(midi: int) -> int:
-    """MusicXML has octaves 0 to 9. MIDI files use lower keys as switches."""
-    if midi in WRITABLE_MIDI:
-        return midi
-    warn("Notes beyond any staff are written in the nearest octave; --lowest leaves them out.")
-    return min(WRITABLE_MIDI[(midi - WRITABLE_MIDI[0]) % 12 :: 12], key=lambda m: abs(m - midi))
+def _signs(voice: list[Chord], grid: BeatGrid) -> list[frozenset[str]]:
+    dotted = set(map(id, staccato_chords(voice, grid)))
+    signs = []
+    for chord in voice:
+        placed = [tone.placed for tone in chord.tones]
+        wanted = {
+            FERMATA: any(note.fermata for note in placed),
+            TRILL: any(note.trill for note in placed),
+            ARPEGGIO: len(placed) > 1 and any(note.rolled for note in placed),
+            STACCATO: id(chord) in dotted,
+        }
+        signs.append(frozenset(sign for sign, is_wanted in wanted.items() if is_wanted))
+    return signs
+
+
+def _pedals(part: int, heard: Sequence[PlacedNote], bass: Sequence[list[Chord]]) -> list[Pedal]:
+    chords = [chord for voice in bass for chord in voice]
+    spans = pedalled_chords(pedal_presses(heard), chords)
+    return [Pedal(part, first.start, last.start) for first, last in spans]
+
+
+def _with_doubles(notes: list[DraftNote], heard: Sequence[PlacedNote]) -> list[DraftNote]:
+    """A pitch that was heard twice at one place is written once, and that note stands for both."""
+    if len(notes) == len(heard):
+        return notes
+    written = {id(note.heard[0]) for note in notes}
+    rows_of = defaultdict(list)
+    for row, note in enumerate(notes):
+        rows_of[note.pitch.midi].append(row)
+    for double in (placed for placed in heard if id(placed) not in written):
+        rows = rows_of[double.note.midi] or range(len(notes))
+        row = min(rows, key=lambda other: abs(notes[other].start - double.start))
+        notes[row] = replace(notes[row], heard=(*notes[row].heard, double))
+    return notes

@@ -1,89 +1,116 @@
-"""One staff's tones as finished bars. It needs nothing of any other staff."""
+"""One staff of a draft as finished bars. It needs nothing of any other staff."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from scorify.core.grid import BeatGrid
+from scorify.core.draft import DraftNote, Pedal, Player
+from scorify.core.errors import warn
 from scorify.core.keys import Key, Pitch
-from scorify.core.score import (
-    ARPEGGIO,
-    FERMATA,
-    PEDAL_DOWN,
-    PEDAL_UP,
-    STACCATO,
-    TRILL,
-    Bar,
-    Event,
-)
-from scorify.notation.bars import BarSpan, staff_bars
+from scorify.core.performance import Note
+from scorify.core.score import ARPEGGIO, PEDAL_DOWN, PEDAL_UP, Bar, Event
+from scorify.notation.bars import BarSpan, WrittenChord, staff_bars
 from scorify.notation.clefs import with_clefs
-from scorify.notation.lengths import Tone, writable
-from scorify.notation.signs import Press, pedalled_chords, staccato_chords
-from scorify.notation.voices import Chord, into_voices
+from scorify.notation.key import transposed
+from scorify.notation.values import in_ticks
 
-
-class Head(NamedTuple):
-    """What the page shows of one tone, apart from its length."""
-
-    pitch: Pitch
-    graces: tuple[Pitch, ...]
-    string: int | None  # It is None without a tablature.
+WRITABLE_MIDI = range(14, 128)
+GRAND_STAFF_CLEFS = (("treble", "bass"), ("bass", "treble"))
 
 
 class Staff(NamedTuple):
-    tones: list[Tone]
-    heads: list[Head]  # one for each tone
-    presses: list[Press]  # These are marked under it.
-    clefs: Sequence[str]  # The most usual one comes first.
-    keyboard: bool
-    alone: bool  # It is its player's only staff.
+    player: Player
+    number: int  # within its part
+    notes: list[DraftNote]
+    graces: dict[int, list[DraftNote]]  # by the id of the note that they lead into
+    pedals: list[Pedal]  # These are marked under it.
 
 
-def finished_bars(
-    staff: Staff, *, grid: BeatGrid, bars: Sequence[BarSpan], keys: Sequence[Key]
-) -> list[Bar]:
-    """With voices, signs, ties, beams and clefs. `keys` are the written ones of each bar."""
-    tones = writable(staff.tones, grid)
-    voices = into_voices(tones)
-    signs = _signs(voices, staff.presses, grid)
-    head_of = dict(zip(map(id, tones), staff.heads, strict=True))
-
-    def whole(chord: Chord) -> Event:
-        heads = [head_of[id(tone)] for tone in chord.tones]
-        return Event(
-            chord.end - chord.start,
-            tuple(head.pitch for head in heads),
-            tuple(tone.placed.played[0] for tone in chord.tones),
-            graces=tuple(pitch for head in heads for pitch in head.graces),
-            signs=frozenset(signs[id(chord)]),
-            strings=tuple(head.string for head in heads if head.string is not None),
-        )
-
-    filled = zip(staff_bars(voices, bars, whole), keys, strict=True)
-    without_clefs = [Bar(own, "", key) for own, key in filled]
-    equal = staff.keyboard and staff.alone
-    return list(with_clefs(without_clefs, staff.clefs, equal=equal, keyboard=staff.keyboard))
+def written_pitch(pitch: Pitch, key: Key, transposition: int) -> Pitch:
+    """A sounding pitch in a sounding key, as the player reads it."""
+    if not transposition and pitch.midi in WRITABLE_MIDI:
+        return pitch
+    fifths = pitch.fifths + transposed(key, transposition).fifths - key.fifths
+    return Pitch(_writable(pitch.midi - transposition), fifths)
 
 
-def _signs(
-    voices: Sequence[list[Chord]], presses: list[Press], grid: BeatGrid
-) -> dict[int, set[str]]:
-    """By the identity of each chord."""
-    chords = [chord for voice in voices for chord in voice]
-    signs = {id(chord): _gesture_signs(chord) for chord in chords}
-    for chord in (chord for voice in voices for chord in staccato_chords(voice, grid)):
-        signs[id(chord)].add(STACCATO)
-    for first, last in pedalled_chords(presses, chords) if presses else ():
-        signs[id(first)].add(PEDAL_DOWN)
-        signs[id(last)].add(PEDAL_UP)
-    return signs
+def _writable(midi: int) -> int:
+    """MusicXML has octaves 0 to 9. MIDI files use lower keys as switches."""
+    if midi in WRITABLE_MIDI:
+        return midi
+    warn("Notes beyond any staff are written in the nearest octave; --lowest leaves them out.")
+    return min(WRITABLE_MIDI[(midi - WRITABLE_MIDI[0]) % 12 :: 12], key=lambda m: abs(m - midi))
 
 
-def _gesture_signs(chord: Chord) -> set[str]:
-    placed = [tone.placed for tone in chord.tones]
-    wanted = {
-        FERMATA: any(note.fermata for note in placed),
-        TRILL: any(note.trill for note in placed),
-        ARPEGGIO: len(placed) > 1 and any(note.rolled for note in placed),
-    }
-    return {sign for sign, is_wanted in wanted.items() if is_wanted}
+def finished_bars(staff: Staff, bars: Sequence[BarSpan], keys: Sequence[Key]) -> list[Bar]:
+    """With signs, ties, beams and clefs. `keys` are the sounding ones of each bar."""
+    player = staff.player
+    voices = _voices(staff, bars, keys)
+    _add_pedals(voices, staff.pedals)
+    filled = zip(staff_bars(voices, bars), keys, strict=True)
+    without_clefs = [Bar(own, "", transposed(key, player.transposition)) for own, key in filled]
+    is_alone = player.staves == 1
+    clefs = player.instrument.clefs if is_alone else GRAND_STAFF_CLEFS[staff.number]
+    keyboard = player.instrument.grand_staff
+    return list(with_clefs(without_clefs, clefs, equal=keyboard and is_alone, keyboard=keyboard))
+
+
+def _voices(staff: Staff, bars: Sequence[BarSpan], keys: Sequence[Key]) -> list[list[WrittenChord]]:
+    chords = defaultdict(list)
+    for note in staff.notes:
+        chords[in_ticks(note.start), note.voice].append(note)
+    count = 1 + max((voice for _, voice in chords), default=0)
+    voices: list[list[WrittenChord]] = [[] for _ in range(count)]
+    ends, bar = [in_ticks(span.end) for span in bars], 0
+    for (start, voice), notes in sorted(chords.items()):
+        while ends[bar] <= start:
+            bar += 1
+        whole = _event(sorted(notes, key=lambda note: note.pitch.midi), staff, keys[bar])
+        voices[voice].append(WrittenChord(start, in_ticks(notes[0].end), whole))
+    return voices
+
+
+def _event(notes: list[DraftNote], staff: Staff, key: Key) -> Event:
+    """A chord as one event of its whole length."""
+    transposition = staff.player.transposition
+    graces = [small for note in notes for small in staff.graces.get(note.id, ())]
+    graces.sort(key=lambda small: small.heard[0].note)
+    signs = frozenset().union(*(note.signs for note in notes))
+    return Event(
+        notes[0].length,
+        tuple(written_pitch(note.pitch, key, transposition) for note in notes),
+        tuple(map(_played, notes)),
+        graces=tuple(written_pitch(small.pitch, key, transposition) for small in graces),
+        grace_notes=tuple(map(_played, graces)),
+        signs=signs if len(notes) > 1 else signs - {ARPEGGIO},
+        strings=tuple(note.string for note in notes) if staff.player.fretboard else (),
+    )
+
+
+def _played(note: DraftNote) -> Note:
+    """A trill may begin on its upper note, and that must lead back to the written one."""
+    first = note.heard[0].played[0]
+    return first if first.id == note.id else replace(first, id=note.id)
+
+
+def _add_pedals(voices: list[list[WrittenChord]], pedals: list[Pedal]) -> None:
+    """Each mark runs from the first chord within it to the last."""
+    places = sorted(
+        (chord.start, number, index)
+        for number, voice in enumerate(voices if pedals else ())
+        for index, chord in enumerate(voice)
+    )
+    free = 0
+    for pedal in pedals:
+        first, last = in_ticks(pedal.first), in_ticks(pedal.last)
+        held = []
+        while free < len(places) and places[free][0] <= last:
+            if places[free][0] >= first:
+                held.append(places[free])
+            free += 1
+        if held and held[0][0] < held[-1][0]:
+            for (_, number, index), sign in ((held[0], PEDAL_DOWN), (held[-1], PEDAL_UP)):
+                chord = voices[number][index]
+                signed = replace(chord.whole, signs=chord.whole.signs | {sign})
+                voices[number][index] = chord._replace(whole=signed)

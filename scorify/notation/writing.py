@@ -1,99 +1,118 @@
-"""The notation stage: from notes at their positions to a finished score."""
+"""From a draft to a finished score. Rules cut each voice into symbols that show the beat."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from itertools import chain, pairwise
+from itertools import pairwise
 
-from scorify.core.grid import Reading
-from scorify.core.instruments import instrument_named
-from scorify.core.keys import Key, Pitch
-from scorify.core.performance import Part, Performance
-from scorify.core.score import Bar, BarTime, ChordSymbol, Fretboard, Score, WrittenPart
+from scorify.core.chord_names import moved_by_fifths
+from scorify.core.draft import Draft, DraftNote, DraftPiece, Player
+from scorify.core.performance import Part
+from scorify.core.score import Bar, BarTime, Score, WrittenPart
 from scorify.core.settings import Settings
 from scorify.core.text import printable
 from scorify.notation.bars import BarSpan
-from scorify.notation.parts import Player, map_written, player_bars
-from scorify.notation.staves import is_line, needs_grand_staff
+from scorify.notation.staff import Staff, finished_bars
+from scorify.notation.values import in_ticks
 
 
-def write_score(
-    performance: Performance,
-    readings: tuple[Reading, ...],
-    keys: tuple[tuple[Key, ...], ...],
-    chords: list[list[list[ChordSymbol]]],
-    settings: Settings,
-) -> Score:
-    """Write each reading as a run of bars, in which the parts outside it rest.
-
-    A network chooses hands, lengths and voices as publishers do. Rules then cut each voice into
-    symbols that show the beat, so every bar is valid whatever the network says. `keys` holds the
-    sounding key of each bar of each reading, and `chords` its chord symbols, if any.
-    """
-    fretted = sum(bool(instrument_named(part.instrument).strings) for part in performance.parts)
-    players = [
-        _player(part, index, fretted, settings) for index, part in enumerate(performance.parts)
-    ]
+def write_score(draft: Draft, settings: Settings) -> Score:
+    """Each piece is a run of bars. A part that has no notes at all is left out."""
+    players = {number: draft.players[number] for number in draft.shown_parts}
     times: list[BarTime] = []
-    staves: list[list[list[Bar]]] = [[[] for _ in range(player.staves)] for player in players]
-    every_staff, shortest = list(chain(*staves)), Fraction(4, settings.shortest)
-    for reading, sounding, symbols in zip(readings, keys, chords, strict=True):
-        spans = _bar_spans(reading)
+    staves = {n: [list[Bar]() for _ in range(player.staves)] for n, player in players.items()}
+    for piece in draft.pieces:
+        spans = _bar_spans(piece)
         if not times and len(spans) > 1:
-            is_given = settings.pickup is not None
-            spans[0] = _as_pickup(spans[0], reading, symbols[0] if symbols else [], is_given)
-        times += [
-            BarTime(
-                bar.metre,
-                span.end - span.start,
-                bar.bpm,
-                bar.words,
-                bar.opens or bool(times and not n),
-            )
-            for n, (bar, span) in enumerate(zip(reading.grid.bars, spans, strict=True))
-        ]
-        write = partial(
-            player_bars, grid=reading.grid, bars=spans, sounding=sounding, shortest=shortest
-        )
-        played = [(player, reading.parts.get(n, ())) for n, player in enumerate(players)]
-        written = map_written(write, played, sum(map(len, reading.parts.values())))
-        for staff, bars in zip(every_staff, chain(*written), strict=True):
-            staff += bars
-        top = min(reading.parts)
-        for n, own in enumerate(symbols):
-            at = len(times) - len(spans) + n
-            staves[top][0][at] = _with_symbols(staves[top][0][at], own, spans[n], sounding[n])
+            spans[0] = _as_pickup(spans[0], piece, is_given=settings.pickup is not None)
+        times += _bar_times(piece, spans, is_first=not times)
+        for number, player in players.items():
+            written = [
+                finished_bars(staff, spans, piece.keys) for staff in _staves(piece, number, player)
+            ]
+            _add_dynamics(written[0], piece, number)
+            if piece.symbols and number == draft.top_part(piece):
+                _add_symbols(written[0], piece, spans)
+            for staff, bars in zip(staves[number], written, strict=True):
+                staff += bars
+    every_staff = [staff for own in staves.values() for staff in own]
     # The last note may ring into a bar in which nothing is written.
     while len(times) > 1 and all(_is_blank(staff[-1]) for staff in every_staff):
         times.pop()
         for staff in every_staff:
             staff.pop()
-    parts = tuple(map(_written_part, performance.parts, players, _part_names(performance), staves))
-    return Score(printable(settings.title or ""), tuple(times), parts, settings.note_names)
+    parts = [draft.parts[number] for number in players]
+    finished = map(_written_part, parts, players.values(), part_names(parts), staves.values())
+    return Score(
+        printable(settings.title or ""), tuple(times), tuple(finished), settings.note_names
+    )
+
+
+def _bar_spans(piece: DraftPiece) -> list[BarSpan]:
+    ends = pairwise(piece.grid.bar_lines)
+    return [BarSpan(*own, bar.metre) for own, bar in zip(ends, piece.bars, strict=True)]
+
+
+def _bar_times(piece: DraftPiece, spans: list[BarSpan], *, is_first: bool) -> list[BarTime]:
+    times = [
+        BarTime(bar.metre, span.end - span.start, bar.bpm, bar.words, bar.opens)
+        for bar, span in zip(piece.bars, spans, strict=True)
+    ]
+    times[0] = replace(times[0], opens=not is_first, title=printable(piece.title or ""))
+    return times
+
+
+def _staves(piece: DraftPiece, part: int, player: Player) -> Iterator[Staff]:
+    notes = [note for note in piece.notes if note.part == part]
+    graces = graces_by_note(notes)
+    for number in range(player.staves):
+        on_staff = [note for note in notes if note.staff == number and not note.is_grace]
+        pedals = [pedal for pedal in piece.pedals if pedal.part == part and number == 1]
+        yield Staff(player, number, on_staff, graces, pedals)
+
+
+def graces_by_note(notes: Sequence[DraftNote]) -> dict[int, list[DraftNote]]:
+    """Each grace note of one part leads into the nearest pitch that begins with it."""
+    graces = [note for note in notes if note.is_grace]
+    mains, leading = defaultdict(list), defaultdict(list)
+    for note in notes if graces else ():
+        if not note.is_grace:
+            mains[in_ticks(note.start)].append(note)
+    for small in graces:
+        distances = (
+            (main.staff != small.staff, abs(main.pitch.midi - small.pitch.midi), main.pitch.midi)
+            for main in mains[in_ticks(small.start)]
+        )
+        ids = (main.id for main in mains[in_ticks(small.start)])
+        leading[min(zip(distances, ids, strict=True))[1]].append(small)
+    return leading
+
+
+def _add_dynamics(bars: list[Bar], piece: DraftPiece, part: int) -> None:
+    for dynamic in piece.dynamics:
+        if dynamic.part == part:
+            index = max(0, piece.grid.bar_at(dynamic.position))
+            bars[index] = replace(bars[index], dynamic=dynamic.sign)
+
+
+def _add_symbols(bars: list[Bar], piece: DraftPiece, spans: list[BarSpan]) -> None:
+    """Moved by as many fifths as the player's key is, and counted from a pickup's first note."""
+    for symbol in piece.symbols:
+        index = piece.grid.bar_at(symbol.offset)
+        bar = bars[index]
+        written = moved_by_fifths(symbol, bar.key.fifths - piece.keys[index].fifths)
+        written = written._replace(offset=symbol.offset - spans[index].start)
+        bars[index] = replace(bar, chord_symbols=(*bar.chord_symbols, written))
 
 
 def _is_blank(bar: Bar) -> bool:
     return not bar.voices and not bar.chord_symbols
 
 
-def _with_symbols(bar: Bar, symbols: list[ChordSymbol], span: BarSpan, sounding: Key) -> Bar:
-    """Moved by as many fifths as the player's key is, and counted from a pickup's first note."""
-    fifths = bar.key.fifths - sounding.fifths
-    missing = span.metre.bar_quarters - span.end + span.start
-
-    def written(pitch: Pitch) -> Pitch:
-        return Pitch((pitch.midi + 7 * fifths) % 12, pitch.fifths + fifths)
-
-    moved = (
-        ChordSymbol(max(Fraction(0), at - missing), written(root), kind, bass and written(bass))
-        for at, root, kind, bass in symbols
-    )
-    return replace(bar, chord_symbols=tuple(moved))
-
-
-def _part_names(performance: Performance) -> list[str]:
-    instruments, names = [part.instrument for part in performance.parts], []
-    for count, (part, instrument) in enumerate(zip(performance.parts, instruments, strict=True), 1):
+def part_names(parts: Sequence[Part]) -> list[str]:
+    instruments, names = [part.instrument for part in parts], []
+    for count, (part, instrument) in enumerate(zip(parts, instruments, strict=True), 1):
         if name := printable(part.name or ""):
             names.append(name)
         elif instrument is None:
@@ -105,50 +124,23 @@ def _part_names(performance: Performance) -> list[str]:
     return names
 
 
-def _player(part: Part, index: int, fretted: int, settings: Settings) -> Player:
-    named = settings.names_instrument(index)
-    instrument = instrument_named(part.instrument)
-    staves = 1 + (not settings.lead_sheet and needs_grand_staff(part, named=named))
-    line = settings.texture == "melody" or (
-        settings.texture is None and staves == 1 and is_line(part.notes)
-    )
-    board = _fretboard(instrument.strings, fretted, settings)
-    return Player(instrument, staves, instrument.transposition if named else 0, line, board)
-
-
-def _fretboard(usual: tuple[int, ...], fretted: int, settings: Settings) -> Fretboard | None:
-    """Another tuning is meant for the part that has as many strings, or the only fretted one."""
-    if not (usual and settings.wants_tablature):
-        return None
-    is_meant = settings.strings and (len(settings.strings) == len(usual) or fretted == 1)
-    strings = settings.strings if is_meant else usual
-    return Fretboard(strings, settings.capo, strings != usual)
-
-
-def _bar_spans(reading: Reading) -> list[BarSpan]:
-    grid = reading.grid
-    return [
-        BarSpan(*ends, bar.metre)
-        for ends, bar in zip(pairwise(grid.bar_lines), grid.bars, strict=True)
-    ]
-
-
-def _as_pickup(
-    span: BarSpan, reading: Reading, symbols: list[ChordSymbol], is_given: bool
-) -> BarSpan:
+def _as_pickup(span: BarSpan, piece: DraftPiece, *, is_given: bool) -> BarSpan:
     """The first bar from its first note or chord on.
 
     A bar that lacks very little opens with a rest. One that is empty, as before a tune that
     follows an introduction, stays whole.
     """
-    notes = (placed for part in reading.parts.values() for placed in part)
-    places = [at for placed in notes for at in (placed.start, placed.end) if at is not None]
-    first = min(places + [symbol.offset for symbol in symbols])
+    end = in_ticks(span.end)
+    early = (note for note in piece.notes if in_ticks(note.start) < end)
+    places = [at for note in early for at in (note.start, note.end)]
+    first = min([span.end, *places, *(symbol.offset for symbol in piece.symbols[:1])])
     if first >= span.end:
         return span
     unit = min(Fraction(1), Fraction(4, span.metre.denominator))
     # A tuplet is written whole, so it may need a rest before the first note.
-    if any(at.denominator & (at.denominator - 1) for at in places if at // 1 == first // 1):
+    if any(
+        at.denominator & (at.denominator - 1) for at in (first, *places) if at // 1 == first // 1
+    ):
         first -= first % unit
     return span._replace(start=first) if is_given or first >= unit else span
 

@@ -29,6 +29,7 @@ class Constraints:
     tuplets: bool = True
     subdivided: bool = False  # Each part of the metre's beat is counted, as in a slow 6/8.
     most_tempi: int | None = None  # A rough reading tries only the likeliest few.
+    is_one_piece: bool = False  # No silence ends it, and all its parts keep time together.
     heard: tuple[HeardBeat, ...] = ()  # a band's beats, which give way to all of the above
 
     @property

@@ -29,7 +29,7 @@ def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moment
     cuts = [0]
     for moment in np.flatnonzero(silences_s > SILENCE_S).tolist():
         enough = min(moment - cuts[-1], len(moments) - moment) >= FEWEST_MOMENTS
-        if enough or silences_s[moment] > CERTAIN_SILENCE_S:
+        if not constraints.is_one_piece and (enough or silences_s[moment] > CERTAIN_SILENCE_S):
             cuts.append(moment)
 
     def read(spans: list[tuple[int, int]], most_tempi: int | None = None) -> list[Section]:

@@ -1,6 +1,5 @@
 """The rhythm stage: from a performance to bars, beats and a written position for every note."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -9,7 +8,7 @@ import numpy as np
 
 from scorify.core.arrays import Floats, Ints
 from scorify.core.errors import ScorifyError, warn
-from scorify.core.grid import BeatGrid, PlacedNote, Reading, beat_positions
+from scorify.core.grid import BeatGrid, PlacedNote, Reading, beat_positions, grid_on, joined_beats_s
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Note, Part, Performance
 from scorify.core.timeline import GridBar, Timeline
@@ -31,7 +30,6 @@ from scorify.rhythm.songbook import songbook_notes
 from scorify.rhythm.stated import read_stated
 
 HELD_ON_S = 0.6  # An earlier note that sounds this far into a fermata shares it.
-SHORTEST_BEAT_S = 0.01
 Parts = dict[int, list[Played]]  # by index in the performance
 
 
@@ -60,7 +58,7 @@ def read_rhythm(performance: Performance, constraints: Constraints) -> tuple[Rea
         return (_song(performance, parts, singer, constraints),)
     tables = [_onset_table(part, parts[index]) for index, part in enumerate(performance.parts)]
     has_beat = constraints.bpm or constraints.tap_runs or constraints.heard
-    if len(parts) == 2 and not has_beat:
+    if len(parts) == 2 and not has_beat and not constraints.is_one_piece:
         moments = list(map(group_moments, tables))
         onsets_s = [own.times_s for own in moments]
         if not is_accompanied(moments) and not onsets_coincide(onsets_s):
@@ -134,31 +132,18 @@ def _as_stated(parts: Parts, timeline: Timeline, constraints: Constraints) -> Re
 
 
 def _joined(sections: list[Section]) -> Section:
-    """The silence between two pieces falls within the first one's last beat."""
     bars = list(sections[0].bars)
     positions = list(sections[0].positions)
-    beats_s = [sections[0].beats_s]
     for section in sections[1:]:
         start = sum(bar.metre.bar_quarters for bar in bars)
         bars += [replace(section.bars[0], opens=True), *section.bars[1:]]
         positions += [start + position for position in section.positions]
-        beats_s[-1:] = beats_s[-1][:-1], section.beats_s
-    # A piece's empty first beats may overlap the empty last beats of the one before.
-    backwards_s = np.concatenate(beats_s)[::-1]
-    least_s = SHORTEST_BEAT_S * np.arange(sum(map(len, beats_s)))
-    rising_s = (np.minimum.accumulate(backwards_s + least_s) - least_s)[::-1]
-    return Section(bars, rising_s, positions, np.concatenate([s.fermatas for s in sections]))
+    beats_s = joined_beats_s([section.beats_s for section in sections])
+    return Section(bars, beats_s, positions, np.concatenate([s.fermatas for s in sections]))
 
 
 def grid_of(section: Section) -> BeatGrid:
-    """With the metre and the tempo that most of its bars have."""
-    metre = Counter(bar.metre for bar in section.bars).most_common(1)[0][0]
-    quarter_bpm, tempi = 0.0, Counter[float]()
-    for bar in section.bars:
-        quarter_bpm = bar.bpm * float(bar.metre.beat_quarters) if bar.bpm else quarter_bpm
-        tempi[quarter_bpm] += 1
-    bpm = tempi.most_common(1)[0][0] / float(metre.beat_quarters)
-    return BeatGrid(tuple(section.beats_s.tolist()), metre, bpm, tuple(section.bars))
+    return grid_on(tuple(section.bars), section.beats_s)
 
 
 def _placed(

@@ -20,19 +20,20 @@ from scorify.api.outputs import file_contents
 from scorify.core.errors import ScorifyError, collected_warnings
 from scorify.formats.audio.writer import encode_audio
 from scorify.formats.digests import digest_of
-from scorify.server.changes import changed
+from scorify.server.changes import SHAPES, changed
 from scorify.server.faults import report_fault
-from scorify.server.history import Mended
 from scorify.server.library import Library, UnknownTakeError
+from scorify.server.mended import Mended
 from scorify.server.scratch import Scratch
 from scorify.server.shapes import parse_change
 from scorify.server.take import Show, Take
 from scorify.server.take_data import DOWNLOADS, other_readings, sound_version, take_view
+from scorify.server.wording import in_page_words
 from scorify.web.page_data import PAGE_WIDTHS, Json, sound_names, sound_of, spectrogram_file
 from scorify.web.review import ASSETS
 
 LARGEST_UPLOAD_BYTES = 2_000_000_000  # This holds three hours of sound from a CD.
-LARGEST_CHANGE_BYTES = 100_000
+LARGEST_CHANGE_BYTES = 2_000_000  # A change may name every note of the longest score.
 BAD_REQUEST, NOT_FOUND, TOO_LARGE, SERVER_FAULT = 400, 404, 413, 500
 # Python would ask the system, and the registry of Windows may call a script plain text.
 ASSET_TYPES = {".js": "text/javascript", ".css": "text/css"}
@@ -68,7 +69,8 @@ def _failure(_: Request, error: Exception) -> Response:
         return _json({"error": error.detail}, error.status_code)
     if isinstance(error, ScorifyError):
         return _json(
-            {"error": str(error)}, NOT_FOUND if isinstance(error, UnknownTakeError) else BAD_REQUEST
+            {"error": in_page_words(str(error))},
+            NOT_FOUND if isinstance(error, UnknownTakeError) else BAD_REQUEST,
         )
     return _json({"error": report_fault(error)}, SERVER_FAULT)
 
@@ -187,11 +189,11 @@ def _view(request: Request) -> Response:
 async def _change(request: Request) -> Response:
     body = io.BytesIO()
     await _receive(request, body.write, LARGEST_CHANGE_BYTES, "The change is too large.")
-    asked = parse_change(body.getvalue())
+    asked = parse_change(body.getvalue(), SHAPES)
 
     def change() -> Response:
         take = _take(request)
-        view = take.change(lambda now: changed(now, asked), _shower(request, take))
+        view = take.change(lambda now: changed(now, *asked), _shower(request, take))
         return _json(view | {"revision": take.revision})
 
     return await run_in_threadpool(change)
@@ -199,8 +201,11 @@ async def _change(request: Request) -> Response:
 
 def _readings(request: Request) -> Response:
     take = _take(request)
+    piece = request.query_params.get("piece", "0")
     with take.current() as now:
-        return _json(other_readings(take, now))
+        if piece not in map(str, range(len(now.piece.draft.pieces))):
+            raise HTTPException(NOT_FOUND, "There is no such piece.")
+        return _json(other_readings(take, now, int(piece)))
 
 
 def _sound(request: Request) -> Response:

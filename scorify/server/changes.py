@@ -1,196 +1,178 @@
-"""What the page can ask for, each as a function from the take as it is to a new project."""
+"""What the page can ask for. Each change is a function from the take as it is to a new project."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
+from functools import partial
+from typing import Any, NamedTuple
 
 from scorify.core.errors import ScorifyError
-from scorify.core.grid import BeatGrid
 from scorify.core.metre import Metre
-from scorify.core.performance import LEFT_HAND, RIGHT_HAND, Correction, Note
-from scorify.core.piece import Piece
-from scorify.core.settings import SHORTEST_BAR_S, updated
-from scorify.project import Project
-from scorify.projects import with_settings
-from scorify.server.history import History, Mended
-from scorify.web.page_data import listed_notes, origin_s
+from scorify.core.settings import Settings, updated
+from scorify.pipeline import with_settings
+from scorify.project import actions, bar_tools
+from scorify.project.actions import Selection
+from scorify.project.edits import MARKS, SIGNS, Edit, SetInTune
+from scorify.project.pieces import OtherBars
+from scorify.project.redoing import overridden, without_edits
+from scorify.project.state import Project
+from scorify.server.mended import Mended, Outcome
+from scorify.server.shapes import Shape, a, fraction, number, one_of, several, whole
 
 # No setting that names a file is among these.
 PAGE_SETTINGS = (
-    *("time", "key", "swing", "instrument", "parts", "sensitivity"),
-    *("title", "tab", "capo", "chord_symbols", "lead_sheet"),
+    *("start", "end", "lowest", "highest", "pieces", "time", "key", "swing"),
+    *("instrument", "parts", "sensitivity", "texture", "tuning", "shortest", "triplets"),
+    *("title", "tab", "capo", "strings", "chord_symbols", "lead_sheet", "note_names"),
 )
-TAPPED_LINES = 4  # So many bar lines fix a reading, and leave later ones free to be mended.
-SAME_BAR_RATIO, SAME_NOTE_S, TAP_ERROR_S = 1.3, 0.002, 0.15
-SHORTEST_NOTE_S = 0.1
-Request = Mapping[str, Any]
+LETTERS = tuple("CDEFGAB")
 
 
-def _set(project: Project, **values: object) -> Project:
-    settings = updated(project.settings, values)
+class Change(NamedTuple):
+    make: Callable[..., Outcome]  # It takes the take, and then the values of the shape's fields.
+    shape: Shape
+
+
+def _to(now: Mended, project: Project, selects: list[int] | None = None) -> Outcome:
+    return Outcome(now.history.changed_to(project), selects)
+
+
+def _settings(now: Mended, values: dict[str, object]) -> Outcome:
+    if unknown := sorted(values.keys() - set(PAGE_SETTINGS)):
+        raise ScorifyError(f"The page cannot set '{unknown[0]}'; use `scorify transcribe` for it.")
+    if "time" in values:  # These two count the beats of the metre that is going.
+        values = values | {"tempo": "auto", "pickup": "auto"}
+    if "parts" in values:  # Other parts have other players.
+        values = values | {"instrument": []}
+    return _to(now, overridden(_with(now.project, updated(now.project.settings, values)), values))
+
+
+def _with(project: Project, settings: Settings) -> Project:
     settings.check()
     return with_settings(project, settings)
 
 
-def _settings(now: Mended, request: Request) -> Project:
-    values = dict(request["values"])
-    if unknown := sorted(values.keys() - set(PAGE_SETTINGS)):
-        raise ScorifyError(f"The page cannot set '{unknown[0]}'; use `scorify transcribe` for it.")
-    if "time" in values:  # These two count the beats of the metre that is going.
-        values |= {"tempo": "auto", "pickup": "auto"}
-    if "parts" in values:  # Other parts have other players.
-        values["instrument"] = []
-    return _set(now.project, **values)
+def _cut(now: Mended, notes: list[int], *, name: str) -> Outcome:
+    """Bar lines that were tapped in what is cut off go with it."""
+    draft, settings = now.piece.draft, now.project.settings
+    chosen = Selection(draft, notes, now.project.next_id).notes
+    is_end = name == "end"
+    cut_s = bar_tools.cut_s(draft, chosen[-1 if is_end else 0].id, is_after=is_end)
+    values: dict[str, object] = {name: cut_s}
+    if not is_end:
+        values["pickup"] = "auto"
+    runs = [[at_s for at_s in run if (at_s < cut_s) == is_end] for run in settings.bars]
+    return _to(now, _with(now.project, updated(settings, values | {"bars": runs})))
 
 
-def _with_bars(project: Project, runs: list[list[float]], **values: object) -> Project:
-    return _set(project, **{"bars": runs, "tempo": "auto", "pickup": "auto"} | values)
+def _tool(tool: Callable[..., Project], **shape: Any) -> Change:
+    return Change(lambda now, *values: _to(now, tool(now.project, now.piece.draft, *values)), shape)
 
 
-def _tap(now: Mended, request: Request) -> Project:
-    """New taps replace the earlier ones that they contradict."""
-    taps_s = _spaced(sorted(origin_s(now.piece) + float(at) for at in request["timesS"]))
-    grid = now.piece.readings[0].grid
-    bar_s = float(np.median(np.diff(taps_s if len(taps_s) > 1 else grid.bar_lines_s)))
-
-    def agrees(run: tuple[float, ...]) -> bool:
-        apart = run[-1] < taps_s[0] - 2 * bar_s or run[0] > taps_s[-1] + 2 * bar_s
-        ratio = np.median(np.diff(run)) / bar_s if len(run) > 1 else 1
-        return bool(apart and 1 / SAME_BAR_RATIO < ratio < SAME_BAR_RATIO)
-
-    kept = [list(run) for run in now.project.settings.bars if agrees(run)]
-    if len(taps_s) > 1:
-        return _with_bars(now.project, [*kept, taps_s])
-    # One tap says only where a bar begins, so the metre stays as it is.
-    return _with_bars(now.project, [*kept, taps_s], time=_settable(grid.metre))
+def _choose_reading(now: Mended, piece: int, time: str, lines_s: list[float]) -> Outcome:
+    (checked_s,) = updated(Settings(), {"bars": [lines_s]}).bars
+    bars = OtherBars(Metre.parse(time), checked_s)
+    return _to(now, bar_tools.choose_bars(now.project, now.piece.draft, piece, bars))
 
 
-def _spaced(times_s: list[float]) -> list[float]:
-    """Without a tap that follows another too soon to begin a bar, as when a key bounces."""
-    kept = [round(max(0.0, times_s[0]), 3)]
-    for time_s in times_s[1:]:
-        kept += [round(time_s, 3)] * (time_s - kept[-1] > SHORTEST_BAR_S + 0.001)
-    return kept
+def _at_first_note(tool: Callable[..., Project]) -> Change:
+    def make(now: Mended, notes: list[int]) -> Outcome:
+        first = Selection(now.piece.draft, notes, now.project.next_id).notes[0]
+        return _to(now, tool(now.project, now.piece.draft, first.id))
+
+    return Change(make, {"notes": several(whole)})
 
 
-def _settable(metre: Metre) -> str | None:
-    """A file may state a metre that the setting does not take."""
-    try:
-        return str(Metre.parse(str(metre)))
-    except ScorifyError:
-        return None
+def _edit(
+    action: Callable[..., Iterable[Edit]], now: Mended, notes: list[int], *values: Any
+) -> Outcome:
+    project = now.project
+    chosen = Selection(now.piece.draft, notes, project.next_id)
+    kept = list(actions.kept_strings(chosen))
+    edits = list(action(chosen, *values))
+    edits = kept + edits if edits else []
+    if project.settings.lead_sheet:
+        edits += [SetInTune(added, True) for added in chosen.added]
+    outcome = _to(
+        now,
+        replace(project, edits=(*project.edits, *edits)),
+        chosen.reused + chosen.added or chosen.ids,
+    )
+    return outcome._replace(is_edit=True)
 
 
-def _forget_bars(now: Mended, _: Request) -> Project:
-    return _with_bars(now.project, [], time="auto")
+def _on_notes(action: Callable[..., Iterable[Edit]], **shape: Any) -> Change:
+    return Change(partial(_edit, action), {"notes": several(whole)} | shape)
 
 
-def opening_taps_s(grid: BeatGrid, piece: Piece) -> list[float]:
-    """The first few bar lines within the music."""
-    first_s = min(part.notes[0].onset_s for part in piece.performance.parts)
-    lines_s = grid.bar_lines_s
-    return _spaced((lines_s[lines_s > first_s - TAP_ERROR_S][:TAPPED_LINES]).tolist() or [first_s])
+def _on_place(action: Callable[..., Iterable[Edit]], **shape: Any) -> Change:
+    return Change(lambda now, *values: _edit(action, now, [], *values), shape)
 
 
-def as_read(project: Project, metre: str, taps_s: list[float]) -> Project:
-    return _with_bars(project, [taps_s], time=metre)
-
-
-def _choose_reading(now: Mended, request: Request) -> Project:
-    return as_read(now.project, request["time"], list(request["tapsS"]))
-
-
-def _scale_values(now: Mended, request: Request) -> Project:
-    """Halve or double the note values.
-
-    A tempo that was heard twice too fast or slow in duple time gave bars of the wrong length
-    too, so the metre stays. Bars that were tapped, or that are in three, keep their bar lines.
-    """
-    grid, runs, doubles = now.piece.readings[0].grid, now.project.settings.bars, request["doubles"]
-    top, bottom = grid.metre.numerator, grid.metre.denominator
-    if top in (2, 4) and not runs:
-        bpm = round(grid.bpm * (2 if doubles else 0.5), 1)
-        return _with_bars(now.project, [], time=str(grid.metre), tempo=bpm)
-    if top == (2 if doubles else 4):
-        metre = Metre(4 if doubles else 2, bottom)
-    else:
-        metre = Metre(top, bottom // 2 if doubles else bottom * 2)
-    if not _settable(metre):
-        how = "longer" if doubles else "shorter"
-        raise ScorifyError(f"The notes of {grid.metre} cannot be any {how}; choose another metre.")
-    taps_s = list(map(list, runs)) or [opening_taps_s(grid, now.piece)]
-    return _with_bars(now.project, taps_s, time=str(metre))
-
-
-def _chosen(piece: Piece, request: Request) -> tuple[Note, int]:
-    """The page names a note by what it is, so that a second tab cannot change the wrong one."""
-    wanted, start_s = request["note"], origin_s(piece)
-    for note, part in listed_notes(piece):
-        on_time = abs(note.onset_s - start_s - wanted["onS"]) < SAME_NOTE_S
-        if on_time and (note.midi, part) == (wanted["midi"], wanted["part"]):
-            return note, part
-    raise ScorifyError("That note is no longer there; reload the page.")
-
-
-def _corrected(now: Mended, correction: Correction) -> Project:
-    if correction.new and not 0 <= correction.new.midi <= 127:
-        raise ScorifyError("The note cannot go any further.")
-    return replace(now.project, corrections=(*now.project.corrections, correction))
-
-
-def _part_number(now: Mended, shown: int) -> int:
-    """A shown part's index in the project. A lead sheet leaves parts out, as may deleting."""
-    if not 0 <= shown < len(now.piece.part_numbers):
-        raise ScorifyError("That part is no longer there; reload the page.")
-    return now.piece.part_numbers[shown]
-
-
-def _change_note(now: Mended, request: Request) -> Project:
-    old, part = _chosen(now.piece, request)
-    new = replace(old, midi=old.midi + int(request.get("semitones", 0)), confidence=1.0)
-    if "staff" in request:
-        new = replace(new, hand=LEFT_HAND if request["staff"] else RIGHT_HAND)
-    to_part = _part_number(now, int(request["part"])) if "part" in request else None
-    return _corrected(now, Correction(_part_number(now, part), old, new, to_part))
-
-
-def _delete_note(now: Mended, request: Request) -> Project:
-    old, part = _chosen(now.piece, request)
-    return _corrected(now, Correction(_part_number(now, part), old, None))
-
-
-def _add_note(now: Mended, request: Request) -> Project:
-    """It goes to the part that plays nearest to it."""
-    notes, start_s, midi = listed_notes(now.piece), origin_s(now.piece), int(request["midi"])
-    end_s = max(note.offset_s for note, _ in notes)
-    end_s = start_s + now.piece.sound.duration_s if now.piece.sound else end_s
-    onset_s, offset_s = (round(start_s + float(request[name]), 3) for name in ("onS", "offS"))
-    if not start_s <= onset_s <= end_s:
-        raise ScorifyError("That place lies outside the music; click within it.")
-    offset_s = max(min(offset_s, end_s), onset_s + SHORTEST_NOTE_S)
-    near, part = min(notes, key=lambda p: abs(p[0].midi - midi) + 4 * abs(p[0].onset_s - onset_s))
-    new = Note(onset_s, offset_s, midi, near.velocity)
-    return _corrected(now, Correction(_part_number(now, part), None, new))
-
-
-CHANGES: dict[str, Callable[[Mended, Request], Project]] = {
-    "settings": _settings,
-    "tap": _tap,
-    "forget bars": _forget_bars,
-    "choose reading": _choose_reading,
-    "scale values": _scale_values,
-    "change note": _change_note,
-    "delete note": _delete_note,
-    "add note": _add_note,
+CHANGES = {
+    "undo": Change(lambda now: Outcome(now.history.undone()), {}),
+    "redo": Change(lambda now: Outcome(now.history.redone()), {}),
+    "settings": Change(_settings, {"values": a(dict)}),
+    "forget edits": Change(lambda now: _to(now, without_edits(now.project)), {}),
+    # Bars and pieces
+    "state": _tool(bar_tools.state, piece=whole, values=a(dict)),
+    "tap": _tool(bar_tools.tap, timesS=several(number)),
+    "forget bars": _tool(bar_tools.reset, piece=whole),
+    "scale values": _tool(bar_tools.scale_values, piece=whole, doubles=a(bool)),
+    "choose reading": Change(
+        _choose_reading, {"piece": whole, "time": a(str), "linesS": several(number)}
+    ),
+    "bar starts": _at_first_note(bar_tools.bar_starts_at),
+    "split piece": _at_first_note(bar_tools.split_at),
+    "join pieces": _tool(bar_tools.join_to_earlier, piece=whole),
+    "cut start": Change(partial(_cut, name="start"), {"notes": several(whole)}),
+    "cut end": Change(partial(_cut, name="end"), {"notes": several(whole)}),
+    # Notes
+    "pitch": _on_notes(actions.move_pitch, semitones=whole),
+    "letter": _on_notes(actions.set_letter, letter=one_of(*LETTERS)),
+    "respell": _on_notes(actions.respell),
+    "length": _on_notes(actions.set_length, quarters=fraction),
+    "scale length": _on_notes(actions.scale_length, factor=fraction),
+    "dot": _on_notes(actions.toggle_dot),
+    "triplet": _on_notes(actions.toggle_triplet),
+    "hold": _on_notes(actions.hold),
+    "move": _on_notes(actions.move, quarters=fraction),
+    "move start": _on_notes(actions.move_start, quarters=fraction),
+    "split": _on_notes(actions.split),
+    "join": _on_notes(actions.join),
+    "hand": _on_notes(actions.set_hand, staff=one_of(0, 1)),
+    "voice": _on_notes(actions.swap_voice),
+    "part": _on_notes(actions.set_part, part=whole),
+    "string": _on_notes(actions.move_string, direction=one_of(-1, 1)),
+    "sign": _on_notes(actions.toggle_sign, sign=one_of(*SIGNS)),
+    "erase": _on_notes(actions.erase, mark=one_of(*MARKS)),
+    "add above": _on_notes(actions.add_above, letter=one_of("", *LETTERS)),
+    "repeat": _on_notes(actions.repeat, direction=one_of(-1, 1)),
+    "paste": _on_notes(actions.paste, copied=several(whole)),
+    "delete": _on_notes(actions.delete),
+    "draw": _on_place(actions.draw, midi=whole, startS=number, endS=number),
+    "chord": _on_place(actions.set_chord, atS=number, text=a(str)),
 }
+SHAPES = {action: change.shape for action, change in CHANGES.items()}
 
 
-def changed(now: Mended, request: Request) -> History:
-    """The take's history after a request that `shapes.py` has checked."""
-    if request["action"] == "undo":
-        return now.history.undone()
-    if request["action"] == "redo":
-        return now.history.redone()
-    return now.history.changed_to(CHANGES[request["action"]](now, request))
+def changed(now: Mended, action: str, values: list[Any]) -> Outcome:
+    """The values are those that `shapes.parse_change` has checked."""
+    outcome = CHANGES[action].make(now, *values)
+    is_step = action in ("undo", "redo")
+    return (
+        outcome
+        if is_step or outcome.is_edit
+        else outcome._replace(idle_remark=_idle_remark(action, values))
+    )
+
+
+def _idle_remark(action: str, values: list[Any]) -> str:
+    """What to say if the score is the same afterwards."""
+    named = {name for value in values if isinstance(value, dict) for name in value}
+    if "sensitivity" in named:
+        return "That finds the same notes. Press it again for a greater change."
+    if "swing" in named:
+        return "That changes nothing here. Swing concerns uneven eighths, and not 6/8 or 12/8."
+    if action == "bar starts":
+        return "A bar starts there already."
+    return "That changes nothing in this score."

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from scorify.core.settings import LISTENING_SETTINGS, NOTE_SETTINGS, SETTING_NAMES, Settings
-from scorify.project import Project
+from scorify.project.pieces import PiecePlan
+from scorify.project.redoing import without_edits
+from scorify.project.state import Project
 
 # The others say how the notes were found, and must stay true to them.
 WRITING_SETTINGS = sorted(SETTING_NAMES - {*LISTENING_SETTINGS, *NOTE_SETTINGS, "start", "end"})
@@ -17,11 +19,16 @@ def simpler_projects(project: Project) -> Iterator[tuple[Project, str]]:
     chosen = [name for name in WRITING_SETTINGS if getattr(settings, name) != getattr(PLAIN, name)]
     if project.corrections:
         yield replace(project, corrections=project.corrections[:-1]), "its last changed note"
+    if project.edits:
+        yield replace(project, edits=project.edits[:-1]), "its last changed note"
     for name in chosen:
         yield _without(project, [name]), f"its setting “{name.replace('_', ' ')}”"
-    if len(project.corrections) > 1:
-        yield replace(project, corrections=()), "its changed notes"
-    yield replace(_without(project, chosen), corrections=()), "your changes"
+    plain_bars = (PiecePlan(),)
+    if project.pieces != plain_bars:
+        yield replace(project, pieces=plain_bars), "its changed bars"
+    if len(project.corrections) + len(project.edits) > 1:
+        yield without_edits(project), "its changed notes"
+    yield replace(without_edits(_without(project, chosen)), pieces=plain_bars), "your changes"
 
 
 def _without(project: Project, names: list[str]) -> Project:

@@ -4,68 +4,55 @@ This is checked before the change is made, so that any error after it is known t
 """
 
 import json
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any
 
 from scorify.core.errors import ScorifyError
 
 LARGEST_NUMBER = 1e9
-Check = Callable[[Any], bool]
+# Each of these gives a field's value as the change wants it, or raises a ValueError.
+Field = Callable[[Any], Any]
+Shape = Mapping[str, Field]
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and abs(value) <= LARGEST_NUMBER
+def _checked(value: Any, is_right: object) -> Any:
+    if not is_right:
+        raise ValueError(value)
+    return value
 
 
-def _is_missing_or_number(value: object) -> bool:
-    return value is ... or _is_number(value)
+def a(kind: type) -> Field:
+    return lambda value: _checked(value, isinstance(value, kind))
 
 
-def _are_times(value: object) -> bool:
-    return isinstance(value, list) and len(value) > 0 and all(map(_is_number, value))
+def one_of(*choices: object) -> Field:
+    return lambda value: choices[choices.index(value)]
 
 
-def _is_note(value: object) -> bool:
-    return _fits(value, {"onS": _is_number, "midi": _is_number, "part": _is_number})
+def number(value: Any) -> float:
+    return _checked(value, isinstance(value, int | float) and abs(value) <= LARGEST_NUMBER)
 
 
-def _is_a(kind: type) -> Check:
-    return lambda value: isinstance(value, kind)
+def whole(value: Any) -> int:
+    return _checked(number(value), isinstance(value, int))
 
 
-def _fits(value: object, shape: dict[str, Check]) -> bool:
-    """The check of a missing field is given `...`."""
-    if not isinstance(value, dict):
-        return False
-    return all(check(value.get(name, ...)) for name, check in shape.items())
+def fraction(value: Any) -> Fraction:
+    is_plain = isinstance(value, str) and re.fullmatch("-?[0-9]{1,2}(/[1-9][0-9]?)?", value)
+    return Fraction(_checked(value, is_plain))
 
 
-SHAPES: dict[str, dict[str, Check]] = {
-    "undo": {},
-    "redo": {},
-    "settings": {"values": _is_a(dict)},
-    "tap": {"timesS": _are_times},
-    "forget bars": {},
-    "choose reading": {"time": _is_a(str), "tapsS": _are_times},
-    "scale values": {"doubles": _is_a(bool)},
-    "change note": {
-        "note": _is_note,
-        "semitones": _is_missing_or_number,
-        "staff": _is_missing_or_number,
-        "part": _is_missing_or_number,
-    },
-    "delete note": {"note": _is_note},
-    "add note": {"onS": _is_number, "offS": _is_number, "midi": _is_number},
-}
+def several(item: Field) -> Field:
+    return lambda value: list(map(item, _checked(value, isinstance(value, list) and value)))
 
 
-def parse_change(body: bytes) -> dict[str, Any]:
+def parse_change(body: bytes, shapes: Mapping[str, Shape]) -> tuple[str, list[Any]]:
+    """The action, and the values of its fields in the order of its shape."""
     try:
         request = json.loads(body)
-    except (ValueError, RecursionError):
-        request = None
-    if _fits(request, {"action": _is_a(str)}):
-        shape = SHAPES.get(request["action"])
-        if shape is not None and _fits(request, shape):
-            return request
-    raise ScorifyError("Scorify did not understand that change.")
+        action = a(str)(a(dict)(request).get("action"))
+        return action, [field(request.get(name)) for name, field in shapes[action].items()]
+    except (ValueError, KeyError, RecursionError):
+        raise ScorifyError("Scorify did not understand that change.") from None

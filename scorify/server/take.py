@@ -6,25 +6,26 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 
 from scorify.core.errors import ScorifyError, collected_warnings
 from scorify.core.progress import reporting
 from scorify.core.settings import Settings
+from scorify.display.fonts import check_fonts
 from scorify.formats.backups import backup_name
 from scorify.formats.digests import digest_of
 from scorify.formats.files import read_bytes, replace_file
 from scorify.formats.locks import sole_writer
-from scorify.formats.project import is_project, project_file, read_project
-from scorify.projects import piece_of, start_project
-from scorify.rhythm.reading import read_rhythm
+from scorify.formats.project import is_project, read_project
+from scorify.formats.project_history import history_file, read_history
+from scorify.pipeline import Stages, piece_of, start_project, upgraded
+from scorify.project.history import History
 from scorify.server.fallbacks import simpler_projects
 from scorify.server.faults import report_fault
-from scorify.server.history import History, Mended
+from scorify.server.mended import Mended, Outcome
+from scorify.server.wording import in_page_words
 from scorify.web.page_data import Json
 
-REMEMBERED_READINGS = 8
 QUEUE_POLL_S = 0.1
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 CANCELLED = "You cancelled the listening."
@@ -49,7 +50,7 @@ class Take:
         self.source = source
         self.name = name
         self.is_new = not path.exists()
-        self.read_rhythm = lru_cache(REMEMBERED_READINGS)(read_rhythm)
+        self.stages = Stages.remembering()
         self.stage = "Starting"
         self.share = 0.0
         self.error: str | None = None
@@ -110,7 +111,7 @@ class Take:
             if now.history.past:
                 with suppress(Exception):
                     told = f"The last change was undone, because it cannot be shown. {reason}"
-                    return self.change(lambda own: own.history.undone(), show, told)
+                    return self.change(lambda own: Outcome(own.history.undone()), show, told)
             for simpler in self._fallbacks(now.history, now.warnings):
                 with suppress(Exception):
                     view = show(simpler)
@@ -120,23 +121,29 @@ class Take:
             warnings = (*now.warnings, f"The score cannot be drawn. {reason}")
             return show(replace(now, warnings=warnings, is_engraved=False))
 
-    def change(self, make: Callable[[Mended], History], show: Show, *told: str) -> Json:
+    def change(self, make: Callable[[Mended], Outcome], show: Show, *told: str) -> Json:
         """A change that cannot be shown, or cannot be saved, leaves the take as it was."""
         known = self.now
         with self._lock, sole_writer(self.path), self.current() as before:
             if before is not known and CHANGED_OUTSIDE in before.warnings:
                 told = (*before.warnings, *told)
             with collected_warnings() as warnings, reporting(self._report):
-                history = make(before)
-            after = self._mended(history, *warnings, *told)
-            view = show(after)
-            if history is not before.history:
+                outcome = make(before)
+            after = self._mended(outcome.history, *warnings, *told)
+            outcome.check(before.piece, after.piece)
+            view = show(after) | {"selects": outcome.selects}
+            if outcome.idle_remark and after.piece.score == before.piece.score:
+                view["remarks"] = [outcome.idle_remark]
+            if outcome.history is not before.history:
                 self._save(after)
             return view
 
     def _mended(self, history: History, *told: str) -> Mended:
         with collected_warnings() as warnings, reporting(self._report):
-            piece = piece_of(history.project, self.read_rhythm)
+            if history.project.corrections:
+                history = History(upgraded(history.project, self.stages))
+            piece = piece_of(history.project, self.stages)
+            check_fonts(piece.score)
         return Mended(history, piece, tuple(map(self._in_own_name, (*told, *warnings))))
 
     def _fallbacks(self, history: History, told: tuple[str, ...]) -> Iterator[Mended]:
@@ -154,7 +161,7 @@ class Take:
             yield mended
 
     def _save(self, mended: Mended) -> None:
-        content = project_file(mended.project, self.path.parent)
+        content = history_file(mended.history, self.path.parent)
         try:
             if self._needs_backup and self.path.exists():
                 replace_file(backup_name(self.path), read_bytes(self.path))
@@ -165,13 +172,15 @@ class Take:
         self.revision = digest_of(self.path)
         self._now = mended
 
-    def _load(self, *told: str) -> Mended:
+    def _load(self, *told: str, has_steps: bool = True) -> Mended:
         # The digest comes first, so that a change during the reading is noticed later.
         revision = digest_of(self.path)
         with collected_warnings() as warnings:
-            history = History(read_project(self.path))
+            project = read_project(self.path)
+        history = read_history(self.path, project) if has_steps else History(project)
         try:
             mended = self._mended(history, *told, *warnings)
+            self._needs_backup = False
         except _CancelledError:
             raise
         except Exception as error:
@@ -180,7 +189,7 @@ class Take:
             if simpler is None:
                 raise ScorifyError(reason) from None
             mended = simpler
-        self._needs_backup = mended.history is not history
+            self._needs_backup = True
         self.revision = revision
         self._now = mended
         return mended
@@ -188,7 +197,7 @@ class Take:
     def _follow_file(self) -> Mended:
         """The history goes, since a step back in it would drop the other writer's work."""
         try:
-            return self._load(CHANGED_OUTSIDE)
+            return self._load(CHANGED_OUTSIDE, has_steps=False)
         except ScorifyError as error:
             self._now = None
             self.error = str(error)
@@ -251,8 +260,8 @@ class Take:
         return report_fault(error)
 
     def _in_own_name(self, message: str) -> str:
-        """A message about the stored copy, with the name that the user knows."""
-        return message.replace(str(self.source), self.name)
+        """A message about the stored copy, with the name and the controls that the user knows."""
+        return in_page_words(message).replace(str(self.source), self.name)
 
 
 def _why_not_saved(error: ScorifyError, path: Path) -> str:

@@ -1,22 +1,33 @@
 """What the server tells the page about an open take."""
 
 import zlib
-from itertools import islice
+from dataclasses import replace
+from functools import lru_cache
+from itertools import islice, pairwise
 
-from scorify.arrangement import with_instruments
+from scorify.core.draft import Draft, DraftPiece
 from scorify.core.errors import collected_warnings
+from scorify.core.grid import BeatGrid, Reading
 from scorify.core.instruments import INSTRUMENTS
-from scorify.core.settings import given_values
+from scorify.core.joining import joined_readings
+from scorify.core.pitches import note_name
+from scorify.core.settings import SHORTEST_BAR_S, given_values
 from scorify.display.summary import described_grid
-from scorify.project import Project
-from scorify.projects import piece_of
+from scorify.notation.writing import part_names
+from scorify.pipeline import draft_of
+from scorify.project.bar_tools import TAP_ERROR_S, choose_bars, has_own_bars
+from scorify.project.pieces import PIECE_SETTINGS, OtherBars, plan_index
+from scorify.project.state import Project
 from scorify.rhythm.alternatives import are_alike, other_grids
-from scorify.server.changes import PAGE_SETTINGS, as_read, opening_taps_s
-from scorify.server.history import Mended
+from scorify.server.changes import PAGE_SETTINGS
+from scorify.server.mended import Mended
 from scorify.server.take import Take
+from scorify.singer.line import Line
+from scorify.singer.talk import spoken_frames
 from scorify.web.page_data import Json, grid_view, origin_s, sound_names, view_of
 
 MOST_READINGS, MOST_TRIED = 3, 5
+FIXING_LINES = 4  # So many bar lines fix a reading.
 DOWNLOADS = {
     "pdf": "PDF, to print",
     "musicxml": "MusicXML, for MuseScore",
@@ -36,8 +47,10 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
     project, piece = now.project, now.piece
     home = f"takes/{take_id}"
     version = sound_version(project)
-    grid, settings = piece.readings[0].grid, given_values(project.settings)
-    settings["tab"] = project.settings.wants_tablature
+    draft, settings = piece.draft, given_values(project.settings)
+    settings |= {"tab": project.settings.wants_tablature, "triplets": project.settings.triplets}
+    if "strings" in settings:
+        settings["strings"] = " ".join(map(note_name, settings["strings"]))
     sounds = [
         {"name": name, "url": f"{home}/sounds/{n}?{version}"}
         for n, name in sound_names(piece).items()
@@ -49,7 +62,8 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
     if piece.playable and take.source != take.path:
         own = {"extension": take.source.suffix[1:], "url": f"{home}/source"}
         downloads.append({"name": "The recording"} | own)
-    named = with_instruments(project.performance, project.settings).parts
+    names = zip(draft.parts, part_names(list(draft.parts.values())), strict=True)
+    is_melody = all(draft.players[part].is_line for part in draft.shown_parts)
     if now.is_engraved:
         view = view_of(piece, (layout,), in_sight)
     else:
@@ -61,17 +75,45 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
         "warnings": now.warnings,
         "settings": {name: value for name, value in settings.items() if name in PAGE_SETTINGS},
         "decided": {
-            "time": str(grid.metre),
-            "key": str(piece.keys[0][0]),
-            "swing": any("Swing" in bar.words for bar in grid.bars),
             "parts": len(project.performance.parts),
-            "instruments": [part.instrument for part in named],
+            "instruments": [part.instrument for part in draft.parts.values()],
+            "texture": "melody" if is_melody else "chords",
         },
+        "pieces": [_piece_view(project, own) for own in draft.pieces],
         "instruments": list(INSTRUMENTS),
-        "hasOwnBars": not settings.keys().isdisjoint(("bars", "time", "tempo", "pickup")),
+        "otherParts": []
+        if project.settings.lead_sheet
+        else [{"number": n, "name": name} for n, name in names],
+        "hasEdits": bool(project.edits),
+        "hasTalk": any(map(_has_talk, filter(None, project.lines))),
         "wasHeard": project.recording is not None,
         "canUndo": bool(now.history.past),
         "canRedo": bool(now.history.future),
+    }
+
+
+@lru_cache(maxsize=4)
+def _has_talk(line: Line) -> bool:
+    return bool(spoken_frames(line).any())
+
+
+def _piece_view(project: Project, piece: DraftPiece) -> Json:
+    plan = project.pieces[plan_index(project.pieces, piece)]
+    stated = given_values(replace(plan.over(project.settings), title=piece.title))
+    if "time" in stated:  # Halving may have made another metre of it.
+        stated["time"] = str(piece.grid.metre)
+    if "tempo" in stated:
+        stated["tempo"] = f"{piece.grid.bpm if piece.scale != 1 else stated['tempo']:g}"
+    return {
+        "startS": min(note.heard[0].note.onset_s for note in piece.notes),
+        "stated": {name: stated[name] for name in PIECE_SETTINGS if name in stated},
+        "decided": {
+            "time": str(piece.grid.metre),
+            "tempo": round(piece.grid.bpm),
+            "key": str(piece.keys[0]),
+            "swing": any("Swing" in bar.words for bar in piece.bars),
+        },
+        "hasOwnBars": has_own_bars(project, plan),
     }
 
 
@@ -83,25 +125,43 @@ def sound_version(project: Project) -> int:
     return zlib.crc32(repr(facts).encode())
 
 
-def other_readings(take: Take, now: Mended) -> list[Json]:
-    """Each is worked out in full, so that its metronome is what choosing it would give."""
-    project, piece = now.project, now.piece
-    seen, readings = [piece.readings[0].grid], list[Json]()
-    for opening in islice(other_grids(piece.readings[0]), MOST_TRIED):
-        choice = str(opening.metre), opening_taps_s(opening, piece)
+def other_readings(take: Take, now: Mended, index: int) -> list[Json]:
+    """Of one piece. Each is worked out in full, so that its metronome is what choosing it gives."""
+    draft = now.piece.draft
+    shown = _reading_of(draft, index)
+    first_s = min(placed.note.onset_s for own in shown.parts.values() for placed in own)
+    seen, readings = [shown.grid], list[Json]()
+    for opening in islice(other_grids(shown), MOST_TRIED):
+        if (bars := _other_bars(opening, first_s)) is None:
+            continue
         with collected_warnings():
-            reading = piece_of(as_read(project, *choice), take.read_rhythm).readings[0]
-        if not any(are_alike(reading.grid, other) for other in seen):
+            other = draft_of(choose_bars(now.project, draft, index, bars), take.stages)
+        reading = _reading_of(other, min(index, len(other.pieces) - 1))
+        if not any(are_alike(reading.grid, grid) for grid in seen):
             seen.append(reading.grid)
-            grid = grid_view([reading.grid], origin_s(piece))
+            grids = [own.grid for own in joined_readings(other)[0]]
             readings.append(
                 {
                     "text": described_grid(reading),
-                    "grid": grid,
-                    "time": choice[0],
-                    "tapsS": choice[1],
+                    "grid": grid_view(grids, origin_s(now.piece)),
+                    "time": str(bars.metre),
+                    "linesS": bars.lines_s,
                 }
             )
         if len(readings) == MOST_READINGS:
             break
     return readings
+
+
+def _reading_of(draft: Draft, index: int) -> Reading:
+    (reading,), _ = joined_readings(draft.with_pieces([draft.pieces[index]]))
+    return reading
+
+
+def _other_bars(grid: BeatGrid, first_s: float) -> OtherBars | None:
+    """By its first few bar lines within the music. None if its bars are too short to be stated."""
+    inside_s = (at_s for at_s in grid.bar_lines_s.tolist() if at_s > first_s - TAP_ERROR_S)
+    lines_s = [round(max(0.0, at_s), 3) for at_s in islice(inside_s, FIXING_LINES)] or [first_s]
+    if any(later - earlier < SHORTEST_BAR_S for earlier, later in pairwise(lines_s)):
+        return None
+    return OtherBars(grid.metre, tuple(lines_s))

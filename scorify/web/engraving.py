@@ -4,16 +4,20 @@ A mended note then costs one stretch and not the whole score, and helpers can sh
 """
 
 import re
+from bisect import bisect_left
 from functools import lru_cache, partial
+from itertools import accumulate, pairwise
 
 from scorify.core.processes import Job
+from scorify.core.score import Score
 from scorify.display.pages import engrave
 from scorify.formats.musicxml.stretches import Stretch
 from scorify.formats.musicxml.writer import numbered_musicxml
 
 REMEMBERED_STRETCHES = 256  # This holds an hour of piano music, or many steps of undoing.
 STRETCHES_IN_SIGHT = 2
-SHORTEST_FILLED_LINE = 0.35  # of the width
+SHORTEST_LAST_LINE = 0.7  # This is a share of what the stretch's other lines hold.
+EMPTY_BAR_WIDTH = 2  # A bar is as wide as so many notes, and its own.
 OPTIONS = {
     "adjustPageHeight": True,
     "header": "none",
@@ -24,6 +28,7 @@ OPTIONS = {
     "svgFormatRaw": True,  # Without white space it is half the size, and made sooner.
 }
 FIRST_METRE = re.compile(r'(<part id="\w+">.*?<time)>', re.DOTALL)
+FIRST_BAR_OF_LINE = re.compile(r'class="system".*?data-id="bar-(\d+)"', re.DOTALL)
 
 
 def engraved(stretches: list[Stretch], width: int, first: int | None = None) -> list[str | None]:
@@ -47,11 +52,36 @@ def _engraving(stretch: Stretch, width: int) -> Job[str]:
 
 def _engraved(stretch: Stretch, width: int) -> str:
     """Its lines read on from those before it, so they repeat no name and no metre."""
-    document, options = numbered_musicxml(stretch), dict[str, object](OPTIONS)
+    document = numbered_musicxml(stretch)
+    seed = width + stretch.first_number  # All stretches are on one page, so their ids must differ.
+    options = OPTIONS | {"pageWidth": width, "xmlIdSeed": seed}
     if not stretch.opens:
         document = FIRST_METRE.sub(r'\1 print-object="no">', document)
         document = document.replace("<part-name>", '<part-name print-object="no">')
     if not stretch.closes:
-        options |= {"minLastJustification": SHORTEST_FILLED_LINE}
-    seed = width + stretch.first_number  # All stretches are on one page, so their ids must differ.
-    return "\n".join(engrave(document.encode(), pageWidth=width, xmlIdSeed=seed, **options))
+        options |= {"minLastJustification": 0}  # The music goes on, so its last line is full.
+    svg = "\n".join(engrave(document.encode(), **options))
+    firsts = [int(bar) for bar in FIRST_BAR_OF_LINE.findall(svg)]
+    if stretch.closes or not (even := _even_lines(stretch.score, firsts)):
+        return svg
+    for bar in even:
+        document = re.sub(
+            f'<measure id="bar-{bar}"[^>]*>', r'\g<0><print new-system="yes"/>', document
+        )
+    return "\n".join(engrave(document.encode(), breaks="line", **options))
+
+
+def _even_lines(score: Score, firsts: list[int]) -> list[int]:
+    """Other bars at which the later lines begin, if the last line has much less than its share."""
+    staves = [staff for part in score.parts for staff in part.staves]
+    widths = (
+        EMPTY_BAR_WIDTH + len({at for bar in bars for at, _, _ in bar.timed_events()})
+        for bars in zip(*staves, strict=True)
+    )
+    lines = list(accumulate(widths, initial=0))
+    before, last = lines[firsts[-1]], lines[-1] - lines[firsts[-1]]
+    if len(firsts) < 2 or last >= SHORTEST_LAST_LINE * before / (len(firsts) - 1):
+        return []
+    middles = [(start + end) / 2 for start, end in pairwise(lines)]
+    shares = (lines[-1] * number / len(firsts) for number in range(1, len(firsts)))
+    return sorted({bisect_left(middles, share) for share in shares} - {0, len(middles)})

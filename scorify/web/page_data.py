@@ -1,9 +1,7 @@
 """What the page shows of a piece, as JSON values. Times count from the start of its sound."""
 
 import io
-from collections.abc import Iterator
-from fractions import Fraction
-from itertools import islice, pairwise
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -20,6 +18,7 @@ from scorify.display.summary import decisions
 from scorify.formats.musicxml.stretches import stretches
 from scorify.pitch.picture import pitch_range, spectrogram_image
 from scorify.web.engraving import engraved
+from scorify.web.written import Head, bar_facts, note_facts, timed_heads, written_bars
 
 DOUBTFUL_CONFIDENCE = 0.85
 RECORDING_RATE_HZ = 32000
@@ -36,11 +35,21 @@ def view_of(piece: Piece, layouts: tuple[str, ...], in_sight: int | None = None)
     `in_sight`, a stretch's index, those far from it may be left for a later call.
     """
     cut = list(stretches(piece.score))
-    start_s, notes = origin_s(piece), listed_notes(piece)
-    number_of = {pair: number for number, pair in enumerate(notes)}
+    start_s, notes, facts = origin_s(piece), _listed_notes(piece), note_facts(piece)
     low, high = pitch_range([note.midi for note, _ in notes])
     end_s = max(note.offset_s for note, _ in notes)
-    bar_ends = ((r.grid, line) for r in piece.readings for line in r.grid.bar_lines[1:])
+    bars = written_bars(piece)
+    first_bars = list(accumulate((len(own.score.times) for own in cut[:-1]), initial=0))
+    # A written note is shown by the first of its played notes, and a bar by its first note.
+    number_of = {owner: number for number, (_, owner) in reversed(list(enumerate(notes)))}
+    onsets_s = {facts[owner]["bar"]: note.onset_s for note, owner in reversed(notes)}
+
+    def head(own: Head) -> list[float]:
+        note = notes[number_of[own.note]][0]
+        on_s = own.start_s if own.is_tied_to else note.onset_s
+        off_s = own.end_s if own.end_s > own.start_s else note.offset_s
+        return [number_of[own.note], round(on_s - start_s, 3), round(off_s - start_s, 3)]
+
     return {
         "title": piece.score.title,
         "startS": start_s,
@@ -48,15 +57,23 @@ def view_of(piece: Piece, layouts: tuple[str, ...], in_sight: int | None = None)
         "tuningHz": piece.performance.tuning_hz,
         "low": low,
         "high": high,
-        "parts": [{"name": part.name, "staves": len(part.staves)} for part in piece.score.parts],
-        "notes": [_note(note, part, start_s) for note, part in notes],
-        "heads": [
-            [
-                [number_of[note, part], round(on_s - start_s, 3), round(off_s - start_s, 3), staff]
-                for note, part, staff, on_s, off_s in _timed_heads(score, bar_ends)
-            ]
-            for score, *_ in cut
+        "parts": [
+            {
+                "name": part.name,
+                "number": number,
+                "staves": len(part.staves),
+                "hasTablature": bool(part.fretboard),
+            }
+            for number, part in zip(piece.draft.shown_parts, piece.score.parts, strict=True)
         ],
+        "rowsOfStaves": _rows_of_staves(piece.score),
+        "notes": [_note(note, owner, start_s) | facts[owner] for note, owner in notes],
+        "heads": [
+            list(map(head, timed_heads(own.score, bars[first:])))
+            for own, first in zip(cut, first_bars, strict=True)
+        ],
+        "bars": bar_facts(piece, bars, onsets_s, start_s),
+        "firstBars": first_bars,
         "grid": grid_view([reading.grid for reading in piece.readings], start_s),
         "decisions": list(decisions(piece)),
         "scores": {name: engraved(cut, PAGE_WIDTHS[name], in_sight) for name in layouts},
@@ -68,10 +85,22 @@ def origin_s(piece: Piece) -> float:
     return piece.sound.start_s if piece.sound else 0.0
 
 
-def listed_notes(piece: Piece) -> list[tuple[Note, int]]:
-    """Each note with the index of its part, in the page's order."""
-    parts = enumerate(piece.performance.parts)
-    return sorted((note, index) for index, part in parts for note in part.notes)
+def _listed_notes(piece: Piece) -> list[tuple[Note, int]]:
+    """Each played note in the page's order, with the id of the written note that stands for it."""
+    written = (note for own in piece.draft.pieces for note in own.notes)
+    pairs = ((played, note.id) for note in written for played in note.played)
+    return sorted(
+        pairs, key=lambda pair: (pair[0].onset_s, pair[0].offset_s, pair[0].midi, pair[1])
+    )
+
+
+def _rows_of_staves(score: Score) -> list[int]:
+    """For each staff that is printed, the row of its notes. A tablature shares its part's."""
+    rows: list[int] = []
+    for part in score.parts:
+        first = rows[-1] + 1 if rows else 0
+        rows += [first, first] if part.fretboard else range(first, first + len(part.staves))
+    return rows
 
 
 def grid_view(grids: list[BeatGrid], start_s: float) -> Json:
@@ -81,35 +110,15 @@ def grid_view(grids: list[BeatGrid], start_s: float) -> Json:
     }
 
 
-def _note(note: Note, part: int, start_s: float) -> Json:
+def _note(note: Note, owner: int, start_s: float) -> Json:
     return {
+        "id": owner,
         "onS": round(note.onset_s - start_s, 3),
         "offS": round(note.offset_s - start_s, 3),
         "midi": note.midi,
         "velocity": note.velocity,
-        "part": part,
         "doubtful": note.confidence < DOUBTFUL_CONFIDENCE,
     }
-
-
-def _timed_heads(
-    score: Score, bar_ends: Iterator[tuple[BeatGrid, Fraction]]
-) -> Iterator[tuple[Note, int, int, float, float]]:
-    """Each notehead in the order of its id: its note, part and staff, and its written time.
-
-    This takes an item from `bar_ends` for each bar.
-    """
-    ends = list(islice(bar_ends, len(score.times)))
-    for index, part in enumerate(score.parts):
-        for time, (grid, end), *bars in zip(score.times, ends, *part.staves, strict=True):
-            voices = ((staff, voice) for staff, bar in enumerate(bars) for voice in bar.voices)
-            for staff, voice in voices:
-                places = np.cumsum([float(end - time.length), *(float(e.length) for e in voice)])
-                for event, (on_s, off_s) in zip(
-                    voice, pairwise(grid.seconds(places).tolist()), strict=True
-                ):
-                    for note in event.notes:
-                        yield note, index, staff, on_s if event.tied_from else note.onset_s, off_s
 
 
 def sound_names(piece: Piece) -> dict[int, str]:

@@ -21,10 +21,12 @@ from scorify.web.page_data import (
 
 ASSETS = resources.files("scorify.web") / "assets"
 SERVED_ONLY = re.compile(r" *<!-- served -->.*?<!-- /served -->\n?", re.DOTALL)
+FIRST_MODULE = "review.js"
+IMPORT = re.compile(r'^(import .* from ")\./(.*)";$', re.MULTILINE)
 # One pass fills all of these, so that nothing in a title can be taken for another.
 PLACES = re.compile(
     r'<link rel="stylesheet" href="assets/(?P<style>.*?)">'
-    r'|<script src="assets/(?P<script>.*?)"></script>'
+    r'|(?P<script><script type="module" .*?</script>)'
     r"|(?P<title><title>.*?</title>)|(?P<data><!-- data -->)"
 )
 
@@ -37,11 +39,28 @@ def review_page(piece: Piece) -> bytes:
             return f"<title>{html.escape(piece.score.title)}</title>"
         if place["data"]:
             return f'<script id="data" type="application/json">{_data(piece)}</script>'
-        tag = "style" if place["style"] else "script"
-        return f"<{tag}>\n{(ASSETS / place[tag]).read_text('utf-8')}</{tag}>"
+        if place["script"]:
+            return _scripts()
+        return f"<style>\n{(ASSETS / place['style']).read_text('utf-8')}</style>"
 
     page = SERVED_ONLY.sub("", (ASSETS / "page.html").read_text("utf-8"))
     return PLACES.sub(filled, page).encode()
+
+
+def _scripts() -> str:
+    """Each module is a data address in an import map. Those cannot import by a relative path."""
+    addresses, waiting = dict[str, str](), [FIRST_MODULE]
+    while waiting:
+        name = waiting.pop()
+        if f"scorify/{name}" not in addresses:
+            code = (ASSETS / name).read_text("utf-8")
+            waiting += [imported for _, imported in IMPORT.findall(code)]
+            mapped = IMPORT.sub(r'\1scorify/\2";', code)
+            addresses[f"scorify/{name}"] = _url("text/javascript", mapped.encode())
+    return (
+        f'<script type="importmap">{json.dumps({"imports": addresses})}</script>\n'
+        f'<script type="module">import "scorify/{FIRST_MODULE}";</script>'
+    )
 
 
 def _data(piece: Piece) -> str:

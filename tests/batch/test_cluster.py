@@ -18,13 +18,13 @@ import os, time
 from scorify.api.transcription import transcribe_with as real
 from scorify.batch import workers
 
-def transcribe_with(source, settings):
+def transcribe_with(source, *others):
     with open("started.log", "a") as log:
         print(source.stem, file=log)
     time.sleep(0.3)
     if source.stem == "poison":
         os._exit(1)
-    return real(source, settings)
+    return real(source, *others)
 
 workers.transcribe_with = transcribe_with
 """

@@ -269,8 +269,9 @@ def test_each_notehead_s_id_leads_to_its_own_note(monkeypatch):
             )
             for h in heads
         ]
-        assert shown == [(view["notes"][number]["midi"], staff) for number, _, _, staff in listed]
-        assert all(view["notes"][n]["onS"] <= on_s + 0.01 < off_s for n, on_s, off_s, _ in listed)
+        notes = [view["notes"][number] for number, _, _ in listed]
+        assert shown == [(note["midi"], note["staff"]) for note in notes]
+        assert all(view["notes"][n]["onS"] <= on_s + 0.01 < off_s for n, on_s, off_s in listed)
 
 
 def test_the_bars_in_sight_are_engraved_first(monkeypatch):

@@ -12,11 +12,12 @@ from helpers import ROOT, SAMPLES, TUNE, notated, pitches, played, score_rows
 
 import scorify
 from scorify import ScorifyError, ScorifyWarning, methods, pipeline
-from scorify.core.performance import Correction, Note
+from scorify.core.performance import Note
 from scorify.core.settings import SETTING_NAMES, Settings, given_values, updated
 from scorify.formats.musicxml.writer import musicxml
 from scorify.formats.project import project_file, read_project
 from scorify.formats.text.config import read_config
+from scorify.project.state import Correction, Project
 
 NOTES = played(TUNE)
 
@@ -82,7 +83,7 @@ def test_a_score_keeps_its_own_bars_in_a_project(tmp_path):
 
 def test_every_setting_is_kept():
     later = {"parts": 2, "bars": "1,2.5", "swing": False, "tab": True, "capo": 2}
-    later |= {"strings": "D2 A2 D3", "chord_symbols": True, "lead_sheet": True}
+    later |= {"strings": "D2 A2 D3", "pieces": "40,1:10", "chord_symbols": True, "lead_sheet": True}
     settings = updated(read_config(ROOT / "tests/stored/settings-1.yaml"), later)
     values = json.loads(json.dumps(given_values(settings)))
     assert (values.keys(), updated(Settings(), values)) == (SETTING_NAMES, settings)
@@ -99,10 +100,15 @@ def test_a_later_version_and_any_damage_get_a_sentence(stored, tmp_path):
 
     path, rng = tmp_path / "bad.scorify", np.random.default_rng(0)
     with pytest.raises(ScorifyError, match="upgrade Scorify"):
-        read_project(rewritten(lambda text: text.replace(b'"version": 1', b'"version": 2')))
+        read_project(rewritten(lambda text: text.replace(b'"version": 2', b'"version": 3')))
     for old, new in (
         (b'"parts": [', b'"parts": [3, '),
         (b", 67, ", b", 670, "),
+        (b", 0, 2]", b", 0, 1]"),  # Two notes have one id.
+        (b'"edits": [', b'"edits": [{"type": "pitch", "note": 1, "midi": 128}'),
+        (b'"edits": [', b'"edits": [{"type": "chord", "at_s": 1, "name": "H"}'),
+        (b'"edits": [', b'"edits": [{"type": "delete"}'),
+        (b'"quarter_s": null', b'"quarter_s": -1'),
         (b'"tuning_hz": ', b'"tuning_hz": NaN, "other": '),
     ):
         with pytest.raises(ScorifyError, match="is damaged"):
@@ -114,7 +120,7 @@ def test_a_later_version_and_any_damage_get_a_sentence(stored, tmp_path):
             read_project(path)
 
 
-def test_corrections_survive_another_metre_key_and_sensitivity(stored, tmp_path):
+def test_corrections_of_format_1_survive_another_metre_key_and_sensitivity(stored, tmp_path):
     project = read_project(stored / "take.scorify")
     heard = project.performance.parts[0].notes
     corrections = (
@@ -150,7 +156,7 @@ def test_any_corrections_leave_full_bars_from_the_first_note_to_the_last(seed):
         )
         corrections.append(Correction(int(rng.integers(2)), old, new, rng.choice((None, 0, 1))))
         notes += [new] if new else []
-    piece = pipeline.notate(performance, None, Settings(), corrections)
+    piece = pipeline.piece_of(Project(performance, Settings(), corrections=tuple(corrections)))
     assert sorted(n.midi for part in piece.performance.parts for n in part.notes) == sorted(
         n.midi for n in notes
     )

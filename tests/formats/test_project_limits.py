@@ -14,9 +14,12 @@ from helpers import ROOT, SAMPLES
 import scorify
 from scorify import Audio, ScorifyError, ScorifyWarning
 from scorify.core import limits
-from scorify.core.performance import Correction, Note
+from scorify.core.performance import Note
 from scorify.formats.project import read_project
-from scorify.projects import piece_of
+from scorify.pipeline import Stages, piece_of
+from scorify.project import editing
+from scorify.project.edits import Add
+from scorify.project.state import Correction
 
 MEGABYTE = 1_000_000
 
@@ -117,26 +120,33 @@ def minuet(tmp_path_factory):
     return read_project(path)
 
 
-def added(onset_s):
-    return Correction(0, None, Note(onset_s, onset_s + 1, 90))
+def with_added(project, onsets_s, kind):
+    if kind == "corrections":
+        notes = (Note(onset_s, onset_s + 1, 90) for onset_s in onsets_s)
+        return replace(project, corrections=tuple(Correction(0, None, note) for note in notes))
+    numbered = enumerate(onsets_s, project.next_id)
+    return replace(project, edits=tuple(Add(n, 0, 90, at_s, at_s + 1, 80) for n, at_s in numbered))
 
 
+@pytest.mark.parametrize("kind", ["edits", "corrections"])
 @pytest.mark.parametrize(
-    "corrections, sentence",
+    "onsets_s, sentence",
     [
-        ([added(5 * 3600)], "longer than 4 hours"),
-        ([added(1)] * 500, "over 500 notes"),
-        ([added(1)] * (limits.MOST_CORRECTIONS + 1), "may have 10,000 corrections"),
+        ([5 * 3600], "longer than 4 hours"),
+        ([1] * 500, "over 500 notes"),
+        ([1] * 1001, "may have 1,000 edits"),
     ],
 )
-def test_corrections_keep_to_the_limits(minuet, monkeypatch, corrections, sentence):
-    monkeypatch.setattr(limits, "MOST_NOTES", 500)
-    project = replace(minuet, corrections=tuple(corrections))
+def test_edits_keep_to_the_limits(minuet, monkeypatch, onsets_s, sentence, kind):
+    monkeypatch.setattr(editing, "MOST_NOTES", 500)
+    monkeypatch.setattr(editing, "MOST_EDITS", 1000)
+    stages = Stages(read=lambda *_: pytest.fail("The work began."))
     with pytest.raises(ScorifyError, match=sentence):
-        piece_of(project, read=lambda *_: pytest.fail("The work began."))
+        piece_of(with_added(minuet, onsets_s, kind), stages)
 
 
-def test_a_correction_cannot_add_bars_without_end(minuet, monkeypatch):
+@pytest.mark.parametrize("kind", ["edits", "corrections"])
+def test_an_edit_cannot_add_bars_without_end(minuet, monkeypatch, kind):
     monkeypatch.setattr(limits, "MOST_BARS", 100)
     with pytest.raises(ScorifyError, match="over 100 bars"):
-        piece_of(replace(minuet, corrections=(added(600),)))
+        piece_of(with_added(minuet, [600], kind))

@@ -1,13 +1,18 @@
 """What users stored with a release opens in every later one. Add files to stored/; change none."""
 
+from xml.etree import ElementTree
+
 import pytest
 import yaml
 from helpers import ROOT, pitches, played, sound
 
 import scorify
 from scorify.core.performance import Note, Part
+from scorify.formats.project import read_project
+from scorify.formats.project_history import read_history
 from scorify.formats.registry import read_performance
 from scorify.formats.text.config import read_config
+from scorify.project.edits import EDIT_TYPES
 
 STORED = ROOT / "tests" / "stored"
 
@@ -52,3 +57,46 @@ def test_project_1():
             result = scorify.transcribe(STORED / "project-1.scorify", **settings)
         assert (result.score.title, result.score.parts[0].name) == ("Étude", "Clarinet")
         assert (pitches(result), str(result.grids[0].metre)) == ([60, 63, 72], "3/4")
+
+
+def printed(path):
+    """Every note and rest with its staff, voice, spelling and value, and every chord symbol."""
+    bars = ElementTree.parse(path).getroot().iter("measure")
+    return [
+        ElementTree.tostring(own).split()
+        for bar in bars
+        for own in bar
+        if own.tag in ("note", "harmony")
+    ]
+
+
+@pytest.mark.filterwarnings("ignore::scorify.ScorifyWarning")
+@pytest.mark.parametrize("name", ["project-1-corrected", "project-1-lead-sheet", "project-2"])
+def test_a_project_with_changes_gives_the_score_that_its_release_wrote(name, tmp_path):
+    result = scorify.transcribe(STORED / f"{name}.scorify")
+    result.save(tmp_path / "first.musicxml", tmp_path / "again.scorify")
+    scorify.transcribe(tmp_path / "again.scorify").save(tmp_path / "again.musicxml")
+    wanted = printed(STORED / f"{name}.musicxml")
+    assert printed(tmp_path / "first.musicxml") == printed(tmp_path / "again.musicxml") == wanted
+    before, after = (
+        read_project(path) for path in (STORED / f"{name}.scorify", tmp_path / "again.scorify")
+    )
+    assert (after.settings, after.corrections) == (before.settings, ())
+
+
+def test_corrections_of_format_1_outside_its_passage_hold_when_that_is_widened():
+    piano = pitches(
+        scorify.transcribe(STORED / "project-1-corrected.scorify", start="auto"), part=1
+    )
+    assert sorted(piano[:7]) == [43, 50, 57, 59, 62, 62, 69]
+
+
+def test_project_2_keeps_its_steps_of_undo():
+    path = STORED / "project-2.scorify"
+    history = read_history(path, read_project(path))
+    assert {type(edit) for edit in history.project.edits} == set(EDIT_TYPES.values())
+    assert (history.past[0].edits, history.past[0].settings.title, len(history.future)) == (
+        (),
+        "Take",
+        1,
+    )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from helpers import TUNE, notated, played, score_rows, written, xml_of
 
-from scorify import pipeline
+from scorify.arrangement.passage import selected
 from scorify.core.performance import LEFT_HAND, RIGHT_HAND, Part, Performance
 from scorify.core.settings import Settings
 from scorify.notation.key import find_key
@@ -142,7 +142,7 @@ def test_a_legato_line_is_one_voice():
 
 def test_texture_melody_keeps_the_top_line_of_notes():
     notes = sorted(played(TUNE) + played("G2+D3 B3 " * 8))
-    tune = pipeline.selected(Performance((Part(tuple(notes)),)), Settings(texture="melody"))
+    tune = selected(Performance((Part(tuple(notes)),)), Settings(texture="melody"))
     assert [n.midi for n in tune.parts[0].notes] == [n.midi for n in played(TUNE)]
 
 

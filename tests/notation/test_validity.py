@@ -6,14 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from helpers import musescore_complaints, notated, played, score_rows, written
+from helpers import musescore_complaints, notated, piece_from, played, score_rows, written
 from validity import check_document
 
-from scorify import pipeline
 from scorify.core.keys import Key
 from scorify.core.metre import Metre
 from scorify.core.performance import Note, Part, Performance
-from scorify.core.settings import Settings
 from scorify.core.timeline import GridBar, Timeline
 from scorify.formats.musicxml.sheet import read_sheet
 from scorify.formats.musicxml.writer import musicxml
@@ -69,7 +67,7 @@ def stated_piece(seed):
             notes.append(Note(start * 0.75, end * 0.75, int(low + rng.integers(0, 6) * 3)))
     timeline = Timeline(((0.0, 80.0),), bars)
     performance = Performance((Part(tuple(sorted(notes)), "piano"),), timeline=timeline)
-    return pipeline.notate(performance, None, Settings())
+    return piece_from(performance)
 
 
 def hard_piece(name):

@@ -12,7 +12,7 @@ import scorify
 from scorify import Audio
 from scorify.core.settings import Settings
 from scorify.formats.project import project_file, read_project
-from scorify.projects import start_project, with_settings
+from scorify.pipeline import start_project, with_settings
 
 CHANT = played("A3 A3 A3 A3 B3 C#4:2 C#4 C#4 B3 B3 A3 A3 G#3 A3:2", 110, touch=1)
 

@@ -44,7 +44,7 @@ def arrive(chromium, server):
 
 
 def record(user, seconds=2):
-    user.driver.execute_script(WATCH_MICROPHONE)
+    user.run(WATCH_MICROPHONE)
     user.click("#record")
     user.wait(f"byId('recorded').textContent >= '0:0{seconds}'")
 
@@ -201,7 +201,7 @@ def test_a_browser_that_stores_nothing_says_so(chromium, server, tmp_path):
 
 def test_a_recording_without_notes_stays_until_it_is_deleted(chromium, server, tmp_path):
     user = arrive(chromium, server)
-    user.driver.execute_script(
+    user.run(
         """navigator.mediaDevices.getUserMedia = async () => {
             const context = new AudioContext();
             const buffer = context.createBuffer(1, 5 * context.sampleRate, context.sampleRate);

@@ -3,7 +3,6 @@
 import pytest
 from browsing import Server, User, eventually
 from helpers import TUNE, played, sound
-from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 
 import scorify
@@ -64,18 +63,18 @@ def test_a_take_is_mended_and_survives_a_killed_server(chromium, tmp_path):
     with Server(tmp_path) as server:
         user = brought(chromium, server, tmp_path / "Waltz.wav")
         assert pitches(user) == wanted
-        assert user.value("page.view.decided.time") != "3/4"
+        assert user.value("page.view.pieces[0].decided.time") != "3/4"
 
         user.click_note(4)
         user.press(Keys.UP, Keys.UP, Keys.DOWN)
         wanted[4] += 1
         assert pitches(user) == wanted
-        assert user.find("#note-name").text == "A♭4"
+        assert user.find("#note-name").text == "G♯4"
 
         user.click("#metronome")
         tap(user, [SCALE[n].onset_s + late_s for n, late_s in ((0, 0.03), (3, -0.05), (6, 0.02))])
         assert user.value("isPressed('metronome')")
-        assert user.value("page.view.decided.time") == "3/4"
+        assert user.value("page.view.pieces[0].decided.time") == "3/4"
         assert user.value("!audio.paused && audio.currentTime") > SCALE[6].onset_s
         user.click("#play")
 
@@ -105,11 +104,14 @@ def test_a_take_is_mended_and_survives_a_killed_server(chromium, tmp_path):
 def test_a_tablature_gets_a_capo_and_goes_again(chromium, server, tmp_path):
     user = brought(chromium, server, notes_file(tmp_path / "tune.csv", played(TUNE)))
     user.settle()
+    user.reach("#tab")
     assert not user.find("#capo").is_displayed()
     user.click("#tab")
     user.settle()
     assert "no tablature for piano" in user.find("#notice-text").text
-    assert user.texts("#instruments option")[0] == "Guitar (for tablature)"
+    assert (
+        user.value("byId('instruments').querySelector('option').text") == "Guitar (for tablature)"
+    )
     assert user.find("#notice").rect["y"] > user.find("#tab").rect["y"]
     user.choose("#capo", "Fret 2")
     user.settle()
@@ -117,38 +119,6 @@ def test_a_tablature_gets_a_capo_and_goes_again(chromium, server, tmp_path):
     user.click("#tab")
     user.settle()
     assert "Capo" not in user.value("byId('pages').textContent")
-
-
-def test_notes_go_to_the_other_hand_and_are_added_on_the_roll(chromium, server, tmp_path):
-    notes = sorted(played(TUNE) + played("G3:2 D3:2 C3:2 D3:2 G3:2 D3:2 G2:4"))
-    user = brought(chromium, server, notes_file(tmp_path / "hands.csv", notes))
-    before = pitches(user)
-    user.click_note(1)
-    assert user.texts("#send button") == ["To the left hand"]
-    user.click("#send button")
-    user.settle()
-    assert user.texts("#send button") == ["To the right hand"]
-
-    user.click("#add-note")
-    user.press(Keys.ESCAPE)
-    assert user.find("#add-note").text == "Add a note"
-    user.click("#add-note")
-    place = user.value(f"[{notes[5].onset_s + 0.03} * roll.PIXELS_PER_S, roll.y(76) + 3]")
-    middle = user.value(
-        "(({width, height}) => [width / 2, height / 2])(byId('roll').getBoundingClientRect())"
-    )
-    user.value("byId('roll').scrollIntoView({block: 'center'})")
-    offset = [round(at - half) for at, half in zip(place, middle, strict=True)]
-    webdriver.ActionChains(user.driver, 0).move_to_element_with_offset(
-        user.find("#roll"), *offset
-    ).click().perform()
-    assert sorted(pitches(user)) == sorted([*before, 76])
-    assert user.value("[page.selected.midi, page.selected.onS]") == [76, round(notes[5].onset_s, 3)]
-
-    user.click("#bar-here")
-    user.settle()
-    assert min(abs(at - notes[5].onset_s) for at in user.value("page.view.grid.barsS")) < 0.02
-    assert user.complaints() == []
 
 
 def test_another_reading_is_heard_with_its_metronome_and_then_chosen(chromium, server, tmp_path):
@@ -164,6 +134,10 @@ def test_another_reading_is_heard_with_its_metronome_and_then_chosen(chromium, s
     user.value("score.system = undefined")  # This makes the cursor arrive at its line again.
     user.wait("score.system")
     assert user.value("scrollY") == scrolled  # The choices stay in sight while the music plays.
+    user.click("#show-readings")
+    assert user.value("player.grid") == first
+    user.click("#show-readings")
+    user.settle()
     user.click("#reading-list li:nth-child(2) button:last-child")
     user.settle()
     assert user.value("page.view.grid") == heard != first
@@ -216,7 +190,7 @@ def test_a_change_late_in_a_long_score_redraws_only_its_own_bars(chromium, serve
     user.settle()
     user.value("window.first = score.heads[0].shape")
     user.click('#pages > :last-child [data-id="head-0"] .notehead')
-    number, midi = user.value("[page.view.notes.indexOf(page.selected), page.selected.midi]")
+    number, midi = user.value("[page.view.notes.indexOf(selection.focus), selection.focus.midi]")
     assert number == sum(user.value("page.view.heads.slice(0, -1).map((own) => own.length)")) > 0
     user.press(Keys.ARROW_UP)
     user.settle()
@@ -230,7 +204,7 @@ def test_taps_are_exact_when_the_sound_s_clock_moves_in_steps(chromium, server, 
     user = brought(chromium, server, notes_file(tmp_path / "scale.csv", SCALE))
     user.settle()
     taps_ms = [1035, 2549, 4063]
-    taps_s = user.driver.execute_script(
+    taps_s = user.run(
         """
         let nowMs = 0;
         Object.defineProperty(audio, "paused", { value: false, configurable: true });

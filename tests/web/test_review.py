@@ -1,6 +1,7 @@
 """The review page, in a real browser."""
 
 import base64
+import re
 
 import pytest
 from browsing import User
@@ -69,22 +70,52 @@ def test_a_click_jumps_and_the_place_survives_a_change_of_sound(user):
     assert user.value("audio.playbackRate") == 0.5
 
 
-def test_the_keys_work_after_a_menu_or_a_button_was_used(user):
+def test_the_keys_work_after_a_button_and_leave_a_list_and_a_slider_alone(user):
     user.click("#metronome")
     user.press(Keys.SPACE)
     user.wait("!audio.paused")
-    user.value("document.getElementById('speed').focus()")
     user.press(Keys.SPACE)
     user.wait("audio.paused")
     user.click_note(0)
-    user.value("document.getElementById('sound').focus()")
     user.press(Keys.RIGHT * 5, "s")
-    assert user.value("page.view.notes.indexOf(page.selected)") in (5, 6)
+    assert user.value("selection.focus.midi") == NOTES[5].midi
     assert user.value("[player.sound.name, isPressed('metronome')]") == ["Notes", True]
+    for control in ("position", "speed"):
+        user.value(f"byId('{control}').focus()")
+        user.press(Keys.RIGHT, "m")
+    assert user.value("[audio.playbackRate, isPressed('metronome')]") == [0.75, True]
+    assert user.value("audio.currentTime") != pytest.approx(NOTES[5].onset_s, abs=0.05)
+    assert user.value("selection.focus.midi") == NOTES[5].midi
+
+
+def test_a_loop_takes_the_bar_in_which_an_early_note_is_written(chromium, tmp_path):
+    rows = [(n.onset_s, n.offset_s, n.midi, 1) for n in NOTES]
+    rows.append((NOTES[4].onset_s - 0.045, NOTES[4].offset_s, 64, 1))
+    user = page_of_notes(chromium, tmp_path, sorted(rows), time="4/4", pickup=0)
+    user.value("page.goTo(page.view.notes.find((note) => note.midi === 64))")
+    user.press("ll")
+    start_s, end_s = user.value("[player.loop.startS, player.loop.endS]")
+    assert NOTES[3].onset_s < start_s < rows[-1][0] < NOTES[6].onset_s < end_s < NOTES[7].onset_s
+    bars = (
+        "[...document.querySelectorAll('#score .looped')].map((own) => own.parentNode.dataset.id)"
+    )
+    assert user.value(bars) == ["bar-1"]
+    user.press("l")
+    assert user.value(bars) == []
+
+
+def test_a_sound_that_will_not_play_is_told_and_the_notes_still_play(chromium, folder, tmp_path):
+    page = (folder / "s.html").read_text("utf-8")
+    broken = re.sub(r'(audio/mpeg;base64,)[^"]*', r"\1AAAA", page)
+    (tmp_path / "s.html").write_text(broken, "utf-8")
+    user = User(chromium).open((tmp_path / "s.html").as_uri())
+    assert "cannot be played" in user.wait("byId('notice-text').textContent")
+    user.wait("audio.readyState >= 2")
+    assert user.texts("#sound option") == ["Notes"]
 
 
 def test_a_loop_repeats_its_bar_with_the_recording_the_notes_and_a_metronome(user):
-    user.driver.execute_script(SPY)
+    user.run(SPY)
     user.click_note(5)
     user.press("llm")
     user.choose("#sound", "Both")
@@ -136,7 +167,7 @@ def test_webkit_is_not_asked_to_skip_the_bars_out_of_sight(user, folder, tmp_pat
 @pytest.mark.parametrize("speed", [1, 0.5])
 def test_clicks_are_on_time_when_the_sound_s_clock_moves_in_steps(user, speed):
     """As in Firefox. Time is made up here, so that a busy machine changes nothing."""
-    errors_s = user.driver.execute_script(
+    errors_s = user.run(
         """
         const speed = arguments[0];
         let nowMs = 0;

@@ -12,7 +12,7 @@ from browsing import PATIENCE_S, Server, eventually
 from helpers import SAMPLES
 
 import scorify
-from scorify import ScorifyWarning, projects
+from scorify import ScorifyWarning, pipeline
 from scorify.api import transcription
 from scorify.formats import locks
 from scorify.formats.project import read_project
@@ -60,7 +60,7 @@ def test_two_servers_keep_each_other_s_changes(folder, server, take, project):
     def delete_notes(own, notes):
         for note in notes:
             assert "error" not in own.ask(
-                f"{take}/changes", {"action": "delete note", "note": note}
+                f"{take}/changes", {"action": "delete", "notes": [note["id"]]}
             )
 
     with Server(folder) as other:
@@ -72,7 +72,7 @@ def test_two_servers_keep_each_other_s_changes(folder, server, take, project):
         assert key_and_title(project) == ("D major", "Ours")
         with ThreadPoolExecutor() as pool:
             list(pool.map(delete_notes, (server, other), (notes[:3], notes[3:6])))
-        assert len(read_project(project).corrections) == 6
+        assert len(read_project(project).edits) == 6
         other.request(take, method="DELETE")
     assert server.request(f"{take}/view")[0] == 404
 
@@ -89,7 +89,7 @@ def test_the_page_cannot_write_while_the_command_line_works(
 ):
     def meanwhile(*arguments):
         answers.append(choose(server, take, title="Too soon"))
-        return projects.piece_of(*arguments)
+        return pipeline.piece_of(*arguments)
 
     answers = []
     monkeypatch.setattr(transcription, "piece_of", meanwhile)
@@ -196,7 +196,7 @@ def test_a_take_that_is_not_in_use_is_released_and_opens_again(folder, server, t
     server.ask("takes")
     assert not picture.exists()
     view = server.ask(f"{take}/view")
-    assert (view["title"], view["canUndo"]) == ("Mine", False)
+    assert (view["title"], view["canUndo"]) == ("Mine", True)
 
 
 def test_the_page_plays_the_passage_that_was_chosen_from_outside(cli, server, tune_wav):

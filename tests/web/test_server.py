@@ -12,7 +12,7 @@ from helpers import BASS, SAMPLES, TUNE, played, sound
 
 import scorify
 from scorify.formats.project import read_project
-from scorify.server.app import LARGEST_UPLOAD_BYTES
+from scorify.server.app import LARGEST_CHANGE_BYTES, LARGEST_UPLOAD_BYTES
 from scorify.server.take_data import DOWNLOADS
 
 OPENINGS = {
@@ -126,7 +126,10 @@ def test_an_upload_over_the_limit_is_refused_and_leaves_nothing(server, duet):
     assert (status, "larger than 2 GB" in json.loads(body)["error"]) == (413, True)
     assert set(server.takes.iterdir()) == before
     # A body that does not state its length is counted as it comes.
-    assert server.request(f"{duet}/changes", iter([b" " * 60_000] * 2))[0] == 413
+    assert (
+        server.request(f"{duet}/changes", iter([b" " * (LARGEST_CHANGE_BYTES // 2 + 1)] * 2))[0]
+        == 413
+    )
 
 
 @pytest.mark.parametrize(
@@ -147,12 +150,22 @@ def test_a_bad_file_gets_the_command_line_s_sentence(server, cli, name, content)
         '{"action": 3}',
         '{"action": "transpose"}',
         '{"action": "settings", "values": 3}',
-        '{"action": "change note", "note": {"onS": 0}, "semitones": "up"}',
+        '{"action": "pitch", "notes": [1], "semitones": "up"}',
         '{"action": "tap", "timesS": []}',
         '{"action": "tap", "timesS": [1e9]}',
-        '{"action": "add note", "onS": NaN, "offS": 1, "midi": 60}',
+        '{"action": "draw", "startS": NaN, "endS": 1, "midi": 60}',
         '{"action": "settings", "values": {"key": "H#"}}',
-        '{"action": "delete note", "note": {"onS": 0, "midi": 1, "part": 0}}',
+        '{"action": "delete", "notes": [999]}',
+        '{"action": "length", "notes": [1], "quarters": "1/0"}',
+        '{"action": "length", "notes": [1], "quarters": "-1"}',
+        '{"action": "length", "notes": [1], "quarters": "1/11"}',
+        '{"action": "part", "notes": [1], "part": 7}',
+        '{"action": "chord", "atS": 1, "text": "<b>"}',
+        '{"action": "chord", "atS": 1e6, "text": "C"}',
+        '{"action": "draw", "startS": 1e6, "endS": 1, "midi": 60}',
+        '{"action": "state", "piece": 3, "values": {}}',
+        '{"action": "state", "piece": 0, "values": {"model": "x"}}',
+        '{"action": "choose reading", "piece": 0, "time": "4/4", "linesS": [2, 1]}',
     ],
 )
 def test_a_change_that_makes_no_sense_changes_nothing(server, duet, body):
@@ -193,7 +206,7 @@ def test_several_pages_come_as_one_archive(server):
 def test_a_note_goes_to_the_other_part_and_stays_there_in_another_metre(change):
     first = change("settings", values={"instrument": ["clarinet", "auto"]})["notes"]
     note = next(note for note in first if note["part"] == 1)
-    change("change note", note=note, part=0)
+    change("part", notes=[note["id"]], part=0)
     view = change("settings", values={"time": "3/4", "key": "D"})
     assert [n["part"] for n in view["notes"] if n["midi"] == note["midi"]] == [0, 1]
     assert len(view["notes"]) == len(played(TUNE) + played(BASS))
@@ -205,11 +218,11 @@ def test_halving_and_doubling(change):
         return next(text for topic, text, _ in view["decisions"] if topic == "Tempo").split()[0]
 
     assert tempo(change("settings", values={"time": "4/4"})) == "100"
-    assert tempo(change("scale values", doubles=False)) == "50"
-    assert tempo(change("scale values", doubles=True)) == "100"
+    assert tempo(change("scale values", piece=0, doubles=False)) == "50"
+    assert tempo(change("scale values", piece=0, doubles=True)) == "100"
     tapped = change("tap", timesS=[0.3, 2.7, 5.1])
-    halved = change("scale values", doubles=False)
-    assert (halved["decided"]["time"], tempo(halved)) == ("2/4", "50")
+    halved = change("scale values", piece=0, doubles=False)
+    assert (halved["pieces"][0]["decided"]["time"], tempo(halved)) == ("2/4", "50")
     assert halved["grid"]["barsS"] == pytest.approx(tapped["grid"]["barsS"], abs=0.05)
 
 

@@ -39,8 +39,7 @@ def exported(stretch: Stretch) -> tuple[str, ...]:
     _play_swing(root.findall("part")[0], stretch)
     for element, part in zip(root.findall("part"), score.parts, strict=True):
         for head in element.iterfind("measure/note[pitch]"):
-            if head.find("grace") is None:
-                head.attrib = {"id": "head"} | head.attrib
+            head.attrib = {"id": "head"} | head.attrib
         if part.fretboard:
             add_tablature(element, part, part.fretboard, declared=not stretch.opens)
         texts.append(_bars_text(element.findall("measure"), stretch))

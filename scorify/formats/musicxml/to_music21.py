@@ -27,6 +27,7 @@ from music21 import (
 from music21.base import Music21Object
 
 from scorify.core.score import (
+    NO_CHORD,
     PEDAL_DOWN,
     PEDAL_UP,
     Bar,
@@ -131,6 +132,10 @@ def _signatures(
 
 
 def _tempo_marks(time: BarTime) -> Iterator[Music21Object]:
+    if time.title:
+        heading = expressions.RehearsalMark(time.title)
+        heading.style.enclosure = style.Enclosure.NO_ENCLOSURE
+        yield heading
     if time.bpm:
         beat = duration.Duration(time.metre.beat_quarters)
         mark = tempo.MetronomeMark(number=max(1, round(time.bpm)), referent=beat)
@@ -156,8 +161,15 @@ def _marks(content: Bar) -> Iterator[tuple[Fraction, Music21Object]]:
 
 
 def _chord_symbol(symbol: ChordSymbol) -> harmony.ChordSymbol:
+    if symbol.kind == NO_CHORD:
+        return harmony.NoChord()
     root, bass = pitch_class(symbol.root), pitch_class(symbol.bass or symbol.root)
-    return harmony.ChordSymbol(root=root, bass=bass, kind=symbol.kind)
+    chord = harmony.ChordSymbol(root=root, bass=bass, kind=symbol.kind)
+    for number, alter in symbol.degrees:
+        # Every kind has a fifth, so that one can only be altered.
+        change = harmony.ChordStepModification("alter" if number == 5 else "add", number, alter)
+        chord.addChordStepModification(change, updatePitches=False)
+    return chord
 
 
 def _fill(
@@ -179,7 +191,7 @@ def _fill(
             )
         written.append((event, symbol_of(event, accidentals)))
         if len(voices) > 1 and isinstance(written[-1][1], note.NotRest):
-            written[-1][1].stemDirection = "down" if n else "up"
+            written[-1][1].stemDirection = "down" if n % 2 else "up"
         voices[n].coreInsert(offset, written[-1][1])
     for voice in voices if content.voices or not lone else ():
         voice.coreElementsChanged()

@@ -32,9 +32,14 @@ def musicxml(score: Score) -> bytes:
 
 
 def numbered_musicxml(stretch: Stretch) -> str:
-    """A file of this stretch alone, in which the noteheads have the ids "head-0" and so on."""
+    """A file of this stretch alone, in which the noteheads have the ids "head-0" and so on.
+
+    The bars of its first part have "bar-0" and so on.
+    """
     opening, *heads = _joined([_exported(stretch._replace(opens=True))]).split(HEAD)
-    return opening + "".join(f'<note id="head-{n}"{rest}' for n, rest in enumerate(heads))
+    document = opening + "".join(f'<note id="head-{n}"{rest}' for n, rest in enumerate(heads))
+    opening, *bars = document.split("<measure ", len(stretch.score.times))
+    return opening + "".join(f'<measure id="bar-{n}" {rest}' for n, rest in enumerate(bars))
 
 
 def _joined(exported: Iterable[tuple[str, ...]]) -> str:

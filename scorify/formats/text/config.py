@@ -5,7 +5,7 @@ from pathlib import Path
 import yaml
 
 from scorify.core.errors import ScorifyError
-from scorify.core.settings import Settings, updated
+from scorify.core.settings import Settings, setting_name, updated
 from scorify.formats.text.decoding import read_text
 
 VERSION = 1
@@ -14,6 +14,11 @@ UNSET = ("", "~", "null")
 
 def read_config(path: Path, earlier: Settings | None = None) -> Settings:
     """What the file does not set stays as in `earlier`, or has its default."""
+    return updated(earlier or Settings(), config_values(path))
+
+
+def config_values(path: Path) -> dict[str, object]:
+    """What the file sets, as it is typed. It has been checked."""
     try:
         # Composing builds no objects, and leaves `1:30`, `no` and `007` as the text that they are.
         root = yaml.compose(read_text(path), yaml.SafeLoader)
@@ -31,7 +36,8 @@ def read_config(path: Path, earlier: Settings | None = None) -> Settings:
             )
         if model := values.get("model"):
             values["model"] = path.parent / Path(str(model)).expanduser()
-        return updated(earlier or Settings(), values)
+        updated(Settings(), values)
+        return values
     except ScorifyError as error:
         raise ScorifyError(f"In {path}: {error}") from None
 
@@ -41,7 +47,7 @@ def _mapping(node: yaml.Node, *, nested: bool) -> dict[str, object]:
         raise ScorifyError("Expected `name: value` lines.")
     values: dict[str, object] = {}
     for key, value in node.value:
-        name = str(_scalar(key)).strip().lower().replace("-", "_")
+        name = setting_name(_scalar(key))
         if name in values:
             raise ScorifyError(f"The setting {name} is given twice; keep one.")
         if isinstance(value, yaml.MappingNode) and not nested:

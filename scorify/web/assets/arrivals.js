@@ -1,17 +1,24 @@
 // Files and recordings that the server does not have yet. They are sent one at a time.
 // An arrival has a `file` and a `key`. A recording `isOnlyCopy`, and leaves this list only when the
 // server has it or the user deletes it.
-"use strict";
+import { byId, offerFile } from "./helpers.js";
+import { keeping } from "./keeping.js";
+import { rows } from "./rows.js";
+import { server } from "./server.js";
+import { takes } from "./takes.js";
 
-const arrivals = {
+export const arrivals = {
   ID_BYTES: 8,
   all: [],
-  queue: Promise.resolve(),
+  queue: Promise.resolve(undefined),
+  onShown: () => {},
+  onRetry: (_arrival) => {},
 
   // `listens` asks for its score at once. Gives the take's id, or undefined if it was not sent.
   send(arrival, listens = true) {
     if (!this.all.includes(arrival)) this.all.push(arrival);
-    const { signal } = (arrival.sending = new AbortController());
+    arrival.sending = new AbortController();
+    const { signal } = arrival.sending;
     arrival.text = "Waiting…";
     this.show();
     this.queue = this.queue.then(() => (signal.aborted ? undefined : this.deliver(arrival, listens, signal)));
@@ -79,7 +86,7 @@ const arrivals = {
 
   show() {
     rows.show(byId("arrivals"), this.all.map((arrival) => this.item(arrival)).reverse());
-    start.showLists();
+    this.onShown();
   },
 
   item(arrival) {
@@ -91,7 +98,7 @@ const arrivals = {
     const { file } = arrival;
     const Download = () => offerFile(file, file.name);
     const Cancel = () => this.cancel(arrival);
-    const Retry = () => start.bring([arrival]);
+    const Retry = () => this.onRetry(arrival);
     const Delete = () => confirm(`Delete “${file.name}”? Scorify has no other copy of it.`) && this.drop(arrival);
     if (arrival.sending) return arrival.isOnlyCopy ? { Download, Cancel } : { Cancel };
     return arrival.isOnlyCopy ? { Retry, Download, Delete } : { Retry, Cancel: () => this.dismiss(arrival) };

@@ -1,9 +1,11 @@
 // The place in the sound, to the millisecond.
 // Firefox moves the time of an audio element in steps of 40 ms, which is too coarse for a metronome
 // or a tap. A reading is never early, so the clock runs on from the one that was least late.
-"use strict";
+import { byId } from "./helpers.js";
 
-const mediaClock = {
+export const audio = byId("audio");
+
+export const mediaClock = {
   LONGEST_STEP_S: 0.1, // If the sound is further behind than this, it has stalled or jumped.
   MEMORY_MS: 1000, // The sound card and the computer drift apart, so older readings are dropped.
   readings: [],

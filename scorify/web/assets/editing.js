@@ -1,84 +1,104 @@
-// Changing single notes: the bar of tools for the selected note, and adding one on the roll.
-"use strict";
+// The bar of tools for the selected notes.
+import { button, byId, listenToHeadings, withSigns } from "./helpers.js";
+import { keys } from "./keys.js";
+import { page } from "./page.js";
+import { selection } from "./selection.js";
+import { server } from "./server.js";
+import { TOOLS } from "./tools.js";
 
-const editing = {
-  SNAP_S: 0.09,
-  SHORTEST_DRAG_S: 0.1,
-  semitones: 0, // These are asked for and not yet sent, so that quick presses make one change.
+const KEY_NAMES = { arrowup: "↑", arrowdown: "↓" };
+const VALUES = { "1/16": "64th", "1/8": "32nd", "1/4": "16th", "1/2": "eighth", 1: "quarter", 2: "half", 4: "whole" };
 
-  showTools(note) {
-    byId("selection").hidden = !note || tapping.isOn;
-    if (!note) return;
-    const { parts } = page.view;
-    const staff = score.headsOf(note)[0]?.staff;
-    const sends = (text, target) => button(text, () => this.changeSelected(() => target));
-    const hand = parts[note.part].staves > 1 && staff !== undefined ? [sends(`To the ${staff ? "right" : "left"} hand`, { staff: 1 - staff })] : [];
-    const others = parts.map(({ name }, part) => sends(`To ${name}`, { part })).filter((_, part) => part !== note.part);
-    byId("note-name").textContent = noteName(note.midi);
-    byId("send").replaceChildren(...hand, ...others);
+function keyText(name) {
+  const words = name === "+" ? [name] : name.split("+");
+  return words.map((word) => KEY_NAMES[word] ?? word[0].toUpperCase() + word.slice(1)).join(" ");
+}
+
+// Such as "dotted quarter", from a number of quarter notes such as "3/2".
+function valueName(length) {
+  const inQuarters = (text) => text.split("/").map(Number).reduce((top, bottom) => top / bottom);
+  for (const [factor, prefix] of new Map([[1, ""], [3 / 2, "dotted "], [2 / 3, "triplet "]])) {
+    const plain = Object.keys(VALUES).find((value) => Math.abs(inQuarters(value) * factor - inQuarters(length)) < 1e-6);
+    if (plain) return prefix + VALUES[plain];
+  }
+  return `${length} quarters`;
+}
+
+export const editing = {
+  buttons: new Map(),
+  // Quick presses of ↑ and ↓ on one selection make one change, if nothing else came between them.
+  waitingMove: undefined,
+
+  applies: (tool) => selection.notes.length > 0 && (tool.applies?.(selection.notes) ?? true),
+
+  use(tool) {
+    if (tool.run) return tool.run();
+    if (tool.semitones) return this.movePitch(tool.semitones);
+    return server.changeNotes(typeof tool.request === "function" ? tool.request() : tool.request, tool);
   },
 
-  changeSelected(describe) {
-    server.change(() => {
-      const [note, change] = [page.selected, describe()];
-      if (!note || change.semitones === 0) return undefined;
-      const selects = { onS: note.onS, midi: note.midi + (change.semitones ?? 0), part: change.part ?? note.part };
-      return { action: "change note", note, selects, ...change };
-    });
+  movePitch(semitones) {
+    const { waitingMove } = this;
+    if (waitingMove?.chosen === selection.now && waitingMove.number === server.changes) {
+      waitingMove.semitones += semitones;
+      return;
+    }
+    const move = { chosen: selection.now, number: server.changes + 1, semitones };
+    const request = () => {
+      if (this.waitingMove === move) this.waitingMove = undefined;
+      return move.semitones ? { action: "pitch", semitones: move.semitones } : undefined;
+    };
+    this.waitingMove = move;
+    server.changeNotes(request, { sounds: true });
   },
 
-  move(direction, event) {
-    if (!page.selected) return scrollBy(0, -direction * innerHeight / 8);
-    this.semitones += direction * (event.shiftKey ? 12 : 1);
-    this.changeSelected(() => {
-      const { semitones } = this;
-      this.semitones = 0;
-      return { semitones };
-    });
+  show() {
+    const { notes, focus } = selection;
+    byId("selection").hidden = !focus || !byId("tapping").hidden;
+    if (!focus) return;
+    const isAlone = notes.length === 1;
+    const bars = notes.map((note) => page.view.bars[note.bar].number);
+    const [first, last] = [Math.min(...bars), Math.max(...bars)];
+    const value = focus.signs.includes("grace") ? "grace note" : valueName(focus.length);
+    byId("note-name").textContent = isAlone ? withSigns(focus.name) : `${notes.length} notes`;
+    byId("note-about").textContent = isAlone ? value : first === last ? `bar ${first}` : `bars ${first}–${last}`;
+    for (const [tool, own] of this.buttons) {
+      own.hidden = !(tool.applies?.(notes) ?? true);
+      if (tool.isOn) own.setAttribute("aria-pressed", tool.isOn(notes));
+    }
+    const others = page.view.otherParts.filter(({ number }) => notes.some((note) => page.view.parts[note.part].number !== number));
+    const sends = ({ name, number }) => button(`To ${name}`, () => server.changeNotes({ action: "part", part: number }));
+    if (byId("send").textContent !== others.map(({ name }) => `To ${name}`).join("")) byId("send").replaceChildren(...others.map(sends));
   },
 
-  remove() {
-    if (page.selected) server.change(() => page.selected && { action: "delete note", note: page.selected });
+  // The next part up or down, for notes that have no other hand or string there.
+  sendToNextPart(direction) {
+    const { otherParts, parts } = page.view;
+    const index = otherParts.findIndex(({ number }) => number === parts[selection.focus.part].number);
+    const target = otherParts[index + direction];
+    if (target) server.changeNotes({ action: "part", part: target.number });
   },
 
-  setAdding(on) {
-    setPressed("add-note", on);
-    byId("add-note").textContent = on ? "Click or drag where it sounds" : "Add a note";
-    byId("roll").classList.toggle("adding", on);
-  },
-
-  // It begins with the notes or the half beat nearest to it. A plain click gives it one beat.
-  add(from, to) {
-    const { notes, grid } = page.view;
-    const halvesS = grid.beatsS.flatMap((beatS, n) => [beatS, (beatS + (grid.beatsS[n + 1] ?? beatS)) / 2]);
-    const startS = Math.min(from.timeS, to.timeS);
-    const nearest = (timesS) => cheapest(timesS, (timeS) => Math.abs(timeS - startS), this.SNAP_S);
-    const onS = Math.max(0, nearest(notes.map((note) => note.onS)) ?? nearest(halvesS) ?? startS);
-    const draggedS = Math.abs(to.timeS - from.timeS);
-    const beatS = (grid.beatsS.at(-1) - grid.beatsS[0]) / (grid.beatsS.length - 1);
-    const note = { onS, offS: onS + (draggedS > this.SHORTEST_DRAG_S ? draggedS : beatS), midi: from.midi };
-    this.setAdding(false);
-    server.change(() => ({ action: "add note", ...note, selects: note }));
+  addTool(tool, row) {
+    if (tool.keys) keys.bind(tool.keys, () => this.use(tool), () => this.applies(tool));
+    if (!tool.text) return;
+    const own = Object.assign(button(tool.text, () => this.use(tool)), { id: tool.id });
+    own.title = [tool.title, tool.keys && `Key: ${keyText([tool.keys].flat()[0])}`].filter(Boolean).join(". ");
+    this.buttons.set(tool, own);
+    row.append(own);
   },
 
   listen() {
-    byId("up").onclick = page.keys.arrowup = (event) => this.move(1, event);
-    byId("down").onclick = page.keys.arrowdown = (event) => this.move(-1, event);
-    byId("delete").onclick = page.keys.delete = page.keys.backspace = () => this.remove();
-    byId("deselect").onclick = () => page.select(undefined);
-    byId("bar-here").onclick = () => {
-      const timesS = [page.selected.onS];
-      server.change(() => ({ action: "tap", timesS }));
-    };
-    const { escape } = page.keys;
-    page.keys.escape = () => (isPressed("add-note") ? this.setAdding(false) : escape());
-    byId("add-note").onclick = () => this.setAdding(!isPressed("add-note"));
-    byId("roll").addEventListener("pointerdown", (event) => (this.pressed = isPressed("add-note") && roll.placeAt(event)));
-    byId("roll").addEventListener("pointerup", (event) => this.pressed && this.add(this.pressed, roll.placeAt(event)));
+    const hasNote = () => Boolean(selection.focus);
+    keys.bind("ctrl+shift+arrowup", () => this.sendToNextPart(-1), hasNote);
+    keys.bind("ctrl+shift+arrowdown", () => this.sendToNextPart(1), hasNote);
+    keys.bind("ctrl+a", () => selection.choose(selection.written));
+    for (const [heading, tools] of Object.entries(TOOLS)) {
+      for (const tool of tools) this.addTool(tool, byId(`${heading}-tools`).querySelector(".buttons"));
+    }
+    listenToHeadings(byId("selection"));
+    byId("deselect").onclick = () => selection.choose([]);
     byId("hint").textContent = "Click a note to go there or to change it.";
-    page.onRollClick = () => Boolean(this.pressed);
-    page.onSelect = (note) => this.showTools(note);
+    page.onSelect.push(() => this.show());
   },
 };
-
-editing.listen();

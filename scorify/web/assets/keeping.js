@@ -1,8 +1,7 @@
 // The browser's own copy of each recording, from its first second until the server has it.
 // It outlives the tab. A browser may refuse to store it, and then only the tab has the recording.
-"use strict";
 
-const keeping = {
+export const keeping = {
   STORE: "chunks",
 
   open() {

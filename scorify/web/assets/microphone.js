@@ -1,7 +1,8 @@
 // Recording from the microphone.
-"use strict";
+import { byId, dateAndTime, minutes } from "./helpers.js";
+import { keeping } from "./keeping.js";
 
-const microphone = {
+export const microphone = {
   // These are made for calls, and would take a held note for noise.
   UNPROCESSED: { echoCancellation: false, noiseSuppression: false, autoGainControl: false },
   BITS_PER_S: 192000,

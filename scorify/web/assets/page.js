@@ -1,25 +1,21 @@
 // The page as a whole: it shows a view of the piece, and turns clicks and keys into actions.
-"use strict";
+import { audio, mediaClock } from "./clock.js";
+import { byId, isPressed, make, minutes, moveClass } from "./helpers.js";
+import { keys } from "./keys.js";
+import { player } from "./player.js";
+import { roll } from "./roll.js";
+import { score } from "./score.js";
+import { selection } from "./selection.js";
 
-const page = {
+export const page = {
   INTO_NOTE_S: 0.005, // So rounding cannot put a jump just before its note.
   narrow: matchMedia("(max-width: 40rem)"),
   roomy: matchMedia("(min-width: 60rem)"),
-  selected: undefined,
+  view: undefined,
   marked: [],
-  // Mending adds to these three.
-  onSelect: () => {},
-  onRollClick: () => false,
-  keys: {
-    " ": () => player.toggle(),
-    arrowright: () => page.step(1),
-    arrowleft: () => page.step(-1),
-    d: () => page.nextDoubt(),
-    s: () => player.nextSound(),
-    m: () => player.setMetronome(!isPressed("metronome")),
-    l: () => player.stepLoop(),
-    escape: () => page.select(undefined),
-  },
+  // The served page adds to these. A click that one of them takes does nothing else.
+  onSelect: [],
+  takesClick: [],
 
   get layout() {
     return this.narrow.matches ? "narrow" : "wide";
@@ -29,12 +25,31 @@ const page = {
     this.view = view;
     byId("piece").hidden = false;
     document.title = byId("heading").textContent = view.title;
-    player.load(view);
-    score.load(view, view.scores[this.layout] ?? Object.values(view.scores)[0]);
+    selection.load(view);
     roll.load(view);
+    player.load(view);
     this.fillText(view);
-    this.select(undefined);
+    this.showScore();
+  },
+
+  showScore() {
+    const { scores } = this.view;
+    score.load(this.view, scores[this.layout] ?? Object.values(scores)[0]);
+    this.showSelection();
+    this.showLoop();
     this.showTime(false);
+  },
+
+  close() {
+    player.unload();
+    this.view = undefined;
+    selection.load(undefined);
+    selection.choose([]);
+  },
+
+  tell(...sentences) {
+    byId("notice-text").textContent = sentences.join("\n");
+    byId("notice").hidden = !sentences.length;
   },
 
   fillText(view) {
@@ -42,12 +57,13 @@ const page = {
     byId("decisions").tBodies[0].replaceChildren(...view.decisions.map(row));
     const link = ({ name, extension, url }) => make("a", { href: url, download: `${view.title || "score"}.${extension}` }, name);
     byId("downloads").replaceChildren(...view.downloads.map((own) => make("li", {}, link(own))));
-    const doubts = view.notes.filter((note) => note.doubtful).length;
+    const doubts = selection.written.filter((note) => note.doubtful).length;
     byId("next-doubt").textContent = `Check the ${doubts > 1 ? `${doubts} notes` : "note"} with a question mark`;
     byId("next-doubt").hidden = !doubts;
   },
 
   showTime(follows = true) {
+    if (!this.view) return;
     const nowS = mediaClock.nowS();
     score.showTime(nowS, follows);
     roll.showTime(nowS, follows);
@@ -61,79 +77,126 @@ const page = {
     if (!audio.paused) this.frame = requestAnimationFrame(() => this.animate());
   },
 
-  select(note) {
-    this.selected = note;
-    const shapes = note ? [roll.shapes.get(note), ...score.headsOf(note).map((head) => head.shape)] : [];
+  showSelection() {
+    const shapes = selection.notes.flatMap((note) => [roll.shapes.get(note), ...score.headsOf(note).map((head) => head.shape)]);
     this.marked = moveClass("selected", this.marked, shapes);
-    this.onSelect(note);
+    for (const show of this.onSelect) show();
+  },
+
+  showLoop() {
+    roll.showLoop(player.loop);
+    const [first, last] = player.loopedBars;
+    score.showLoop(first, last);
+  },
+
+  // Puts the cursor on the note that was reached last.
+  follow() {
+    if (!selection.focus) return;
+    player.jump(selection.focus.onS + this.INTO_NOTE_S);
+    this.followedS = audio.currentTime;
   },
 
   goTo(note) {
-    this.select(note);
-    if (note) player.jump(note.onS + this.INTO_NOTE_S);
+    selection.choose(note ? [selection.byId.get(note.id)] : []);
+    this.follow();
   },
 
-  // From the selected note if the cursor is still on it, so that each note of a chord is reached.
+  // The selection counts, unless the user has since moved the cursor elsewhere.
+  get isOnSelection() {
+    return Boolean(selection.focus) && Math.abs(this.followedS - audio.currentTime) < this.INTO_NOTE_S;
+  },
+
   step(direction) {
-    const [{ notes }, nowS] = [this.view, audio.currentTime];
-    if (Math.abs(this.selected?.onS + this.INTO_NOTE_S - nowS) < this.INTO_NOTE_S) {
-      return this.goTo(notes[notes.indexOf(this.selected) + direction] ?? this.selected);
-    }
-    this.goTo(direction > 0 ? notes.find((note) => note.onS > nowS) : notes.findLast((note) => note.onS < nowS));
+    const { focus, written } = selection;
+    if (focus) return this.goTo(selection.beside(focus, direction) ?? focus);
+    const nowS = audio.currentTime;
+    this.goTo(direction > 0 ? written.find((note) => note.onS > nowS) : written.findLast((note) => note.onS < nowS));
+  },
+
+  extend(note) {
+    if (note) selection.extendTo(selection.byId.get(note.id));
+    this.follow();
   },
 
   nextDoubt() {
-    const doubts = this.view.notes.filter((note) => note.doubtful);
-    const after = doubts.includes(this.selected) ? doubts[doubts.indexOf(this.selected) + 1] : doubts.find((note) => note.onS > audio.currentTime);
-    this.goTo(after ?? doubts[0]);
+    const { focus, written } = selection;
+    const later = this.isOnSelection ? written.slice(written.indexOf(focus) + 1) : written.filter((note) => note.onS > audio.currentTime);
+    this.goTo([...later, ...written].find((note) => note.doubtful));
   },
 
-  // A control keeps only the keys that it needs, so the shortcuts work wherever the focus is.
-  ownsKey({ target, key }) {
-    if (target.matches("input:not([type])")) return true;
-    if (target.matches("select")) return ["ArrowUp", "ArrowDown", "Enter", "Escape"].includes(key);
-    return target.matches("button, summary, a, [type=checkbox]") && [" ", "Enter"].includes(key);
+  // A note may be played just before its bar line, so its written bar counts.
+  stepLoop() {
+    const bars = this.isOnSelection ? selection.notes.map((note) => note.bar) : [player.barAt(audio.currentTime)];
+    player.stepLoop(Math.min(...bars), Math.max(...bars));
   },
 
-  onKey(event) {
-    const name = (event.ctrlKey || event.metaKey ? "ctrl+" : "") + event.key.toLowerCase();
-    if (byId("piece").hidden || !this.keys[name] || event.altKey || this.ownsKey(event)) return;
-    event.preventDefault();
-    this.keys[name](event);
+  clickNote(note, event) {
+    if (event.shiftKey) return this.extend(note);
+    if (event.ctrlKey || event.metaKey) return selection.toggle(selection.byId.get(note.id));
+    this.goTo(note);
+    if (event.detail === 2) selection.chooseChord(selection.focus);
   },
 
-  onClick(event) {
-    // After a click with the mouse, Space must play, and not press that control again.
-    if (event.detail && !document.activeElement.matches("select, input:not([type])")) document.activeElement.blur();
-    if (event.target.matches("[type=checkbox]") && this.byPointer) event.target.blur();
-    if (!event.target.closest("#download > summary")) byId("download").open = false;
-    if (!event.target.closest("#listening")) byId("listening").open = this.roomy.matches;
+  clickScore(event) {
+    const note = score.noteAt(event);
+    if (note) return this.clickNote(note, event);
+    const clicked = score.staffAt(event);
+    if (!clicked) return selection.choose([]);
+    const here = { bar: clicked.bar, row: this.view.rowsOfStaves[clicked.staff] };
+    const from = (event.shiftKey && selection.anchor) || here;
+    selection.chooseBars([from.bar, here.bar], [from.row, here.row]);
+    player.jump(this.view.bars[Math.min(from.bar, here.bar)].fromS);
+    this.followedS = audio.currentTime;
+  },
+
+  clickRoll(event) {
+    const note = roll.noteAt(event);
+    if (note) return this.clickNote(note, event);
+    selection.choose([]);
+    player.jump(roll.placeAt(event).timeS);
+  },
+
+  closeMenus({ target }) {
+    if (!target.closest("#download > summary")) byId("download").open = false;
+    if (!target.closest("#listening")) byId("listening").open = this.roomy.matches;
+  },
+
+  bindKeys() {
+    const hasNote = () => Boolean(selection.focus);
+    keys.bind("space", () => player.toggle());
+    keys.bind("n", () => this.nextDoubt());
+    keys.bind("s", () => player.nextSound());
+    keys.bind("m", () => player.setMetronome(!isPressed("metronome")));
+    keys.bind("l", () => this.stepLoop());
+    keys.bind("escape", () => selection.choose([]));
+    for (const [arrow, direction] of Object.entries({ arrowright: 1, arrowleft: -1 })) {
+      keys.bind(arrow, () => this.step(direction));
+      keys.bind(`shift+${arrow}`, () => this.extend(selection.beside(selection.focus, direction)), hasNote);
+      keys.bind(`ctrl+shift+${arrow}`, () => selection.addBar(direction), hasNote);
+    }
+    for (const [arrow, direction] of Object.entries({ arrowup: 1, arrowdown: -1 })) {
+      keys.bind(`alt+${arrow}`, () => this.goTo(selection.across(selection.focus, direction) ?? selection.focus), hasNote);
+      keys.bind(`shift+${arrow}`, () => this.extend(selection.onNextStaff(selection.focus, direction)), hasNote);
+    }
   },
 
   listen() {
+    const unlessTaken = (click) => (event) => this.takesClick.some((takes) => takes(event)) || click(event);
     byId("next-doubt").onclick = () => this.nextDoubt();
-    byId("score").onclick = (event) => this.goTo(score.noteAt(event));
-    byId("roll").onclick = (event) => {
-      if (this.onRollClick(event)) return;
-      this.goTo(roll.noteAt(event));
-      if (!this.selected) player.jump(roll.placeAt(event).timeS);
-    };
-    document.addEventListener("pointerdown", () => (this.byPointer = true));
-    document.addEventListener("keydown", (event) => {
-      this.byPointer = false;
-      this.onKey(event);
-    });
-    document.addEventListener("click", (event) => this.onClick(event));
-    addEventListener("resize", () => this.view && this.showTime(false));
+    byId("loop").onclick = () => this.stepLoop();
+    byId("notice-close").onclick = () => this.tell();
+    byId("score").onclick = unlessTaken((event) => this.clickScore(event));
+    byId("roll").onclick = unlessTaken((event) => this.clickRoll(event));
+    document.addEventListener("click", (event) => this.closeMenus(event));
+    addEventListener("resize", () => this.showTime(false));
     this.roomy.onchange = () => (byId("listening").open = this.roomy.matches);
-    this.roomy.onchange();
+    byId("listening").open = this.roomy.matches;
+    selection.onChange = () => this.showSelection();
+    player.onTime = () => this.animate();
+    player.onLoop = () => this.showLoop();
+    player.onFailure = (sentence) => this.tell(sentence);
+    this.bindKeys();
+    keys.listen();
     player.listen();
   },
 };
-
-page.listen();
-if (byId("data")) {
-  const view = JSON.parse(byId("data").textContent);
-  page.narrow.onchange = () => page.show(view);
-  page.show(view);
-}

@@ -1,30 +1,39 @@
 // Playing. The audio element is the clock, also when only the notes are heard.
-"use strict";
+import { audio, mediaClock } from "./clock.js";
+import { byId, isPressed, setPressed } from "./helpers.js";
+import { synth } from "./synth.js";
 
-const audio = byId("audio");
-
-const player = {
+export const player = {
   TICK_MS: 25,
   AHEAD_S: 0.15, // Tones are planned this far ahead, so that they start exactly.
   LEAD_IN_S: 0.04, // A loop begins and ends just before its bar lines, to keep the first attack.
   SILENCE_RATE_HZ: 8000,
+  TRIAL_S: 0.4,
   sounds: [],
+  failedUrls: new Set(),
   loop: {},
   plannedS: 0,
+  onTime: () => {},
+  onLoop: () => {},
+  onFailure: (_sentence) => {},
 
   // Takes a new view of the piece. The place and the choice of sound stay.
   load(view) {
     const chosen = this.sounds[byId("sound").selectedIndex]?.name;
-    const [recording, ...alone] = view.sounds.map((sound) => ({ ...sound, url: this.seekable(sound.url) }));
-    const clock = recording?.url ?? this.silence(view.durationS);
-    const notes = { name: "Notes", url: clock, muted: true, withNotes: true };
-    this.sounds = recording ? [recording, notes, { name: "Both", url: clock, withNotes: true }, ...alone] : [notes];
+    const playable = this.failedUrls.has(view.sounds[0]?.url) ? [] : view.sounds.filter((sound) => !this.failedUrls.has(sound.url));
+    const [recording, ...alone] = playable.map(({ name, url }) => ({ name, source: url, url: this.seekable(url) }));
+    const notes = { ...(recording ?? { url: this.silence(view.durationS) }), name: "Notes", muted: true, withNotes: true };
+    this.sounds = recording ? [recording, notes, { ...recording, name: "Both", withNotes: true }, ...alone] : [notes];
+    // The sound may now begin elsewhere in the recording.
+    const shiftS = (this.view?.startS ?? view.startS) - view.startS;
+    if (shiftS) this.loop = {};
     this.view = view;
     this.grid = view.grid;
     byId("sound").replaceChildren(...this.sounds.map((sound) => new Option(sound.name)));
     byId("sound").selectedIndex = Math.max(0, this.sounds.findIndex((sound) => sound.name === chosen));
     byId("position").max = view.durationS;
-    this.switchSound();
+    this.switchSound(shiftS);
+    this.setLoop(this.loop);
   },
 
   unload() {
@@ -32,6 +41,8 @@ const player = {
     audio.removeAttribute("src");
     audio.load();
     this.sounds = [];
+    this.view = undefined;
+    this.failedUrls.clear();
     this.setLoop({});
   },
 
@@ -59,8 +70,8 @@ const player = {
     return this.sounds[byId("sound").selectedIndex];
   },
 
-  switchSound() {
-    const [timeS, playing] = [audio.currentTime, !audio.paused];
+  switchSound(shiftS = 0) {
+    const [timeS, playing] = [Math.max(0, audio.currentTime + shiftS), !audio.paused];
     audio.muted = Boolean(this.sound.muted);
     if (audio.getAttribute("src") !== this.sound.url) {
       audio.src = this.sound.url;
@@ -77,7 +88,29 @@ const player = {
 
   play() {
     synth.wake();
-    audio.play().catch(() => {}); // A change of sound interrupts this, which is no error.
+    audio.play().catch((error) => {
+      // A change of sound interrupts this, which is no error, and a sound that fails says so itself.
+      if (error.name === "NotAllowedError") this.onFailure("The browser does not allow sound here; allow it, and press Play again.");
+    });
+  },
+
+  // The notes can still be played, so they are.
+  fail() {
+    if (!this.view || !audio.getAttribute("src") || audio.getAttribute("src") === this.silent?.url) return;
+    this.failedUrls.add(this.sound.source);
+    this.load(this.view);
+    this.onFailure("That sound cannot be played, so it is no longer offered. Reload the page to try it again.");
+  },
+
+  hzOf(note) {
+    return this.view.tuningHz * 2 ** ((note.midi - 69) / 12);
+  },
+
+  // Lets the user hear notes that were just changed.
+  tryOut(notes) {
+    if (!audio.paused) return;
+    synth.wake();
+    for (const note of notes) synth.tone(this.hzOf(note), note.velocity / 127, 0, this.TRIAL_S);
   },
 
   toggle() {
@@ -88,7 +121,7 @@ const player = {
   jump(timeS) {
     audio.currentTime = Math.max(0, timeS);
     this.replan();
-    page.showTime();
+    this.onTime();
   },
 
   replan() {
@@ -107,8 +140,7 @@ const player = {
     this.plannedS = Math.max(fromS, toS);
     if (!synth.context) return;
     for (const note of this.sound.withNotes ? this.view.notes.filter((own) => isDue(own.onS)) : []) {
-      const hz = this.view.tuningHz * 2 ** ((note.midi - 69) / 12);
-      synth.tone(hz, note.velocity / 127, real(note.onS - nowS), real(note.offS - note.onS));
+      synth.tone(this.hzOf(note), note.velocity / 127, real(note.onS - nowS), real(note.offS - note.onS));
     }
     for (const beatS of isPressed("metronome") ? this.grid.beatsS.filter(isDue) : []) {
       synth.click(this.grid.barsS.some((barS) => Math.abs(barS - beatS) < 0.01), real(beatS - nowS));
@@ -120,18 +152,27 @@ const player = {
     this.replan();
   },
 
+  // The index of the written bar that sounds at this time.
+  barAt(timeS) {
+    return Math.max(0, this.view.bars.findLastIndex((bar) => bar.fromS - this.LEAD_IN_S <= timeS + 0.001));
+  },
+
   // One button marks the first bar, then the last bar, and then ends the loop.
-  stepLoop() {
-    const lines = this.grid.barsS.map((barS) => barS - this.LEAD_IN_S);
+  stepLoop(first, last) {
     const { startS, endS } = this.loop;
-    const barStartS = lines.findLast((lineS) => lineS <= audio.currentTime + 0.001) ?? 0;
     if (endS !== undefined) return this.setLoop({});
-    if (startS === undefined) return this.setLoop({ startS: barStartS });
-    const laterS = Math.max(startS, audio.currentTime) + 0.001;
-    this.setLoop({
-      startS: Math.min(startS, barStartS),
-      endS: Math.min(lines.find((lineS) => lineS > laterS) ?? Infinity, this.view.durationS),
-    });
+    const marked = startS === undefined ? [first, last] : [first, last, this.barAt(startS)];
+    const [from, to] = [this.view.bars[Math.min(...marked)], this.view.bars[Math.max(...marked)]];
+    const loop = { startS: Math.max(0, from.fromS - this.LEAD_IN_S) };
+    if (startS !== undefined || first !== last) loop.endS = Math.min(to.toS - this.LEAD_IN_S, this.view.durationS);
+    this.setLoop(loop);
+  },
+
+  // The indices of the first and the last bar that are marked for the loop.
+  get loopedBars() {
+    const { startS, endS } = this.loop;
+    if (startS === undefined || !this.view) return [];
+    return [this.barAt(startS), this.barAt(endS === undefined ? startS : endS - this.LEAD_IN_S)];
   },
 
   setLoop(loop) {
@@ -139,14 +180,13 @@ const player = {
     const texts = ["Loop from here", "Loop to here", "Stop the loop"];
     byId("loop").textContent = texts[Object.keys(loop).length];
     setPressed("loop", loop.startS !== undefined);
-    roll.showLoop(loop);
+    this.onLoop();
   },
 
   listen() {
     byId("play").onclick = () => this.toggle();
     byId("sound").onchange = () => this.switchSound();
     byId("metronome").onclick = () => this.setMetronome(!isPressed("metronome"));
-    byId("loop").onclick = () => this.stepLoop();
     byId("position").oninput = (event) => this.jump(Number(event.target.value));
     byId("speed").onchange = (event) => {
       audio.playbackRate = audio.defaultPlaybackRate = Number(event.target.value);
@@ -155,13 +195,14 @@ const player = {
     audio.onplay = audio.onpause = () => {
       byId("play").textContent = audio.paused ? "Play" : "Pause";
       this.replan();
-      page.animate();
+      this.onTime();
     };
     audio.onended = () => {
       if (this.loop.endS === undefined) return;
       this.jump(this.loop.startS);
       this.play();
     };
+    audio.onerror = () => this.fail();
     setInterval(() => this.tick(), this.TICK_MS);
   },
 };

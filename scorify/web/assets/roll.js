@@ -1,7 +1,8 @@
 // The piano roll: the notes as they were played, over the spectrogram.
-"use strict";
+import { audio } from "./clock.js";
+import { byId, cheapest, draw, moveClass, noteName, setAttributes } from "./helpers.js";
 
-const roll = {
+export const roll = {
   PIXELS_PER_S: 90,
   HEIGHT: 340, // Rows are made higher than this allows, if they would be too low to click.
   LOWEST_ROW: 7,
@@ -22,9 +23,9 @@ const roll = {
     this.lines = draw(svg, "g", {});
     this.showGrid(view.grid);
     this.shapes = new Map(view.notes.map((note) => [note, this.drawNote(note)]));
+    this.drawn = draw(svg, "rect", { class: "selected", height: this.rowHeight });
     this.loop = draw(svg, "rect", { class: "loop", height: this.height });
     this.cursor = draw(svg, "line", { class: "cursor", y2: this.height });
-    this.showLoop(player.loop);
   },
 
   y(midi) {
@@ -60,6 +61,11 @@ const roll = {
       const d = timesS.map((timeS) => `M${timeS * this.PIXELS_PER_S} 0v${this.height}`).join("");
       draw(this.lines, "path", { class: kind, d });
     }
+  },
+
+  // The note that the user is drawing, or none.
+  showDrawn({ fromS = 0, toS = 0, midi = 0 }) {
+    setAttributes(this.drawn, { x: fromS * this.PIXELS_PER_S, y: this.y(midi), width: (toS - fromS) * this.PIXELS_PER_S });
   },
 
   showLoop({ startS = 0, endS = startS }) {

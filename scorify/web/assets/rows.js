@@ -1,8 +1,8 @@
 // The rows of the start page's lists. They are updated while the user points at them, so a row
 // keeps its place and its buttons for as long as it can.
-"use strict";
+import { button, make, onFirstClick } from "./helpers.js";
 
-const rows = {
+export const rows = {
   // Each item has an `id`, a `title`, a `text`, and `actions` by the names of their buttons. It may
   // have an `href`, and may have `failed`. New items go to the top.
   show(list, items) {

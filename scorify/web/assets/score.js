@@ -1,24 +1,33 @@
 // The engraved score: its noteheads, which of them sound, and the cursor.
-"use strict";
+import { byId, cheapest, draw, make, moveClass } from "./helpers.js";
 
-const score = {
+export const score = {
   REACH: 24, // A finger may miss a notehead by this many pixels.
   SAME_TIME_S: 0.06,
+  BAND_MARGIN: 250, // This is in the engraver's units, of which a staff has 720.
   heads: [],
   columns: [],
   lit: [],
+  measures: [],
+  headsById: new Map(),
 
   load(view, svgs) {
     this.showStretches(svgs);
     this.heads = [...byId("pages").children].flatMap((stretch, index) =>
       [...(svgs[index] ? stretch.querySelectorAll('[data-id^="head-"]') : [])].map((shape) => {
-        const [number, onS, offS, staff] = view.heads[index][Number(shape.dataset.id.slice("head-".length))];
-        return { shape, stretch, note: view.notes[number], onS, offS, staff };
+        const [number, onS, offS] = view.heads[index][Number(shape.dataset.id.slice("head-".length))];
+        return { shape, stretch, note: view.notes[number], onS, offS };
       }),
     );
     this.heads.sort((a, b) => a.onS - b.onS);
+    this.measures = [...byId("pages").querySelectorAll(':scope > :not(.stale) [data-id^="bar-"]')].map((shape) => {
+      const index = [...byId("pages").children].indexOf(shape.closest("#pages > div"));
+      return { shape, bar: view.firstBars[index] + Number(shape.dataset.id.slice("bar-".length)) };
+    });
     this.columns = [];
+    this.headsById = new Map();
     for (const head of this.heads) {
+      this.headsById.set(head.note.id, [...this.headsOf(head.note), head]);
       if (!(head.onS - this.columns.at(-1)?.onS < this.SAME_TIME_S)) this.columns.push(head);
       if (head.note.doubtful !== head.shape.classList.contains("doubtful")) this.toggleDoubt(head.shape);
     }
@@ -81,16 +90,40 @@ const score = {
     if (line.top < 0 || line.bottom > floor) scrollBy(0, line.top - Math.max(0, (floor - line.height) / 4));
   },
 
+  // Within a staff a miss selects the bar, so only a finger may miss by much.
   noteAt(event) {
     const distance = (head) => {
       const box = this.box(head);
       return Math.hypot(box.x + box.width / 2 - event.clientX, box.y + box.height / 2 - event.clientY);
     };
     const near = this.heads.filter((head) => head.stretch.contains(event.target));
-    return cheapest(near, distance, this.REACH)?.note;
+    return cheapest(near, distance, event.pointerType === "touch" ? this.REACH : this.REACH / 2)?.note;
   },
 
   headsOf(note) {
-    return this.heads.filter((head) => head.note === note);
+    return this.headsById.get(note.id) ?? [];
+  },
+
+  // The index of the bar and the number of the staff that were clicked, if the click was on one.
+  staffAt({ target, clientX, clientY }) {
+    for (const { shape, bar } of this.measures.filter((own) => own.shape.closest("#pages > div").contains(target))) {
+      const staves = [...shape.querySelectorAll(":scope > .staff")].map((staff) => {
+        const lines = [...staff.querySelectorAll(":scope > path")].map((line) => line.getBoundingClientRect());
+        return lines[0].left <= clientX && clientX < lines[0].right && lines[0].top <= clientY && clientY <= lines.at(-1).bottom;
+      });
+      if (staves.includes(true)) return { bar, staff: staves.indexOf(true) };
+    }
+    return undefined;
+  },
+
+  // A band behind each bar of the loop. Its place is read from the staff lines, which needs no layout.
+  showLoop(first, last) {
+    for (const band of byId("pages").querySelectorAll(".looped")) band.remove();
+    for (const { shape } of this.measures.filter(({ bar }) => first <= bar && bar <= last)) {
+      const lines = [...shape.querySelectorAll(":scope > .staff > path")].map((line) => line.getAttribute("d").match(/-?\d+/g).map(Number));
+      const [[left, top, right], [, bottom]] = [lines[0], lines.at(-1)];
+      const place = { x: left, y: top - this.BAND_MARGIN, width: right - left, height: bottom - top + 2 * this.BAND_MARGIN };
+      shape.prepend(draw(shape, "rect", { class: "looped", ...place }));
+    }
   },
 };

@@ -1,12 +1,18 @@
 // Talking to the server: requests, changes one after another, and what to tell the user.
-"use strict";
+import { byId, make, offerFile } from "./helpers.js";
+import { page } from "./page.js";
+import { player } from "./player.js";
+import { score } from "./score.js";
+import { selection } from "./selection.js";
 
-const server = {
+export const server = {
   FORBIDDEN: 403,
+  MOST_TRIED_OUT: 8,
   takeId: undefined,
   queue: Promise.resolve(),
   waiting: 0,
-  onView: () => {},
+  changes: 0, // It counts them, so that only the last waits for the bars that are out of sight.
+  onView: [],
 
   async fetch(url, options) {
     const response = await fetch(url, options).catch((error) => {
@@ -25,10 +31,7 @@ const server = {
     return (await this.fetch(url, options)).json();
   },
 
-  tell(...sentences) {
-    byId("notice-text").textContent = sentences.join("\n");
-    byId("notice").hidden = !sentences.length;
-  },
+  tell: (...sentences) => page.tell(...sentences),
 
   // Runs `work` after all earlier work, unless the user has left the take by then.
   inTurn(work) {
@@ -38,7 +41,7 @@ const server = {
       .then(() => takeId === this.takeId && work(takeId))
       .catch((error) => {
         this.tell(error.message);
-        if (page.view) this.onView(page.view); // So the controls show what still holds.
+        for (const show of page.view ? this.onView : []) show(page.view); // So the controls show what still holds.
       })
       .finally(() => this.setWaiting(-1));
     return this.queue;
@@ -63,17 +66,39 @@ const server = {
     if (status && view === page.view && status.revision !== view.revision) this.refresh();
   },
 
-  // `describe` is called when the change's turn comes. It gives the request, if there is still
-  // one, and its `selects` is the note to select afterwards.
-  change(describe) {
-    return this.inTurn(async (takeId) => {
-      const request = describe();
-      if (!request) return;
-      const selected = page.selected;
-      const view = await this.ask(`takes/${takeId}/changes?layout=${page.layout}&sight=${score.inSight()}`, { method: "POST", body: JSON.stringify(request) });
-      // The user may have selected another note in the meantime.
-      this.show(takeId, view, page.selected === selected ? request.selects : undefined);
-      await this.showRest(takeId, view);
+  // `request` may be a function, which is called in the change's turn, and may give nothing.
+  // `onAnswer` gets the new view just before it is shown.
+  change(request, onAnswer = (_view) => {}) {
+    this.changes++;
+    const done = this.inTurn(async (takeId) => {
+      const body = JSON.stringify(typeof request === "function" ? request() : request);
+      if (body) {
+        const view = await this.ask(`takes/${takeId}/changes?layout=${page.layout}&sight=${score.inSight()}`, { method: "POST", body });
+        onAnswer(view);
+        this.show(takeId, view);
+      }
+    });
+    // This has a turn of its own, so that it also follows a change that was refused.
+    const number = this.changes;
+    this.inTurn((takeId) => number === this.changes && this.showRest(takeId, page.view));
+    return done;
+  },
+
+  // A change to the notes that are selected now, whatever is selected when its turn comes.
+  changeNotes(request, { sounds = false } = {}) {
+    const chosen = selection.now;
+    let hasAnswer = false;
+    const describe = () => {
+      const details = typeof request === "function" ? request() : request;
+      return details && (chosen.ids.length || details.action === "draw") ? { ...details, notes: chosen.ids } : undefined;
+    };
+    const onAnswer = ({ selects }) => {
+      chosen.ids = selects ?? chosen.ids;
+      hasAnswer = true;
+    };
+    return this.change(describe, onAnswer).then(() => {
+      const notes = chosen.ids.map((id) => selection.byId.get(id)).filter(Boolean);
+      if (sounds && hasAnswer && notes.length <= this.MOST_TRIED_OUT) player.tryOut(notes);
     });
   },
 
@@ -86,24 +111,22 @@ const server = {
     // The change may have been undone, because its later bars could not be engraved.
     if (whole.revision !== view.revision || !whole.scores[layout].length) return this.show(takeId, whole);
     view.scores = whole.scores;
-    score.load(view, view.scores[layout]);
-    page.select(page.selected);
-    page.showTime(false);
+    page.showScore();
   },
 
   set(values) {
-    return this.change(() => ({ action: "settings", values }));
+    return this.change({ action: "settings", values });
   },
 
-  show(takeId, view, wanted) {
+  show(takeId, view) {
     if (takeId !== this.takeId) return;
-    const { onS, midi, part } = wanted ?? page.selected ?? {};
     const told = page.view?.warnings ?? [];
     page.show(view);
-    const alike = view.notes.filter((note) => note.midi === midi && Math.abs(note.onS - onS) < 0.06);
-    page.select(alike.find((note) => note.part === part) ?? alike[0]);
-    this.onView(view);
-    this.tell(...view.warnings.filter((warning) => !told.includes(warning)));
+    for (const show of this.onView) show(view);
+    byId("warning-list").replaceChildren(...view.warnings.map((warning) => make("li", {}, warning)));
+    byId("warnings").hidden = !view.warnings.length;
+    const news = [...view.warnings.filter((warning) => !told.includes(warning)), ...(view.remarks ?? [])];
+    if (news.length) this.tell(...news);
   },
 
   // A failure must show as a sentence, and several pages come as one archive.
@@ -113,12 +136,13 @@ const server = {
       offerFile(blob, link.download + (blob.type === "application/zip" ? ".zip" : ""));
     });
   },
-};
 
-byId("notice-close").onclick = () => server.tell();
-byId("downloads").onclick = (event) => {
-  event.preventDefault();
-  if (event.target.matches("a")) server.download(event.target);
+  listen() {
+    byId("downloads").onclick = (event) => {
+      event.preventDefault();
+      if (event.target.matches("a")) this.download(event.target);
+    };
+    addEventListener("focus", () => this.catchUp());
+    page.narrow.onchange = () => page.view && this.refresh();
+  },
 };
-addEventListener("focus", () => server.catchUp());
-page.narrow.onchange = () => page.view && server.refresh();

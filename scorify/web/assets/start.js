@@ -1,8 +1,15 @@
 // The start page: bring files, record, and follow a take until its score is there.
 // The address after "#" names the take that is open, or says that the microphone is on.
-"use strict";
+import { arrivals } from "./arrivals.js";
+import { byId, onFirstClick } from "./helpers.js";
+import { keeping } from "./keeping.js";
+import { microphone } from "./microphone.js";
+import { page } from "./page.js";
+import { server } from "./server.js";
+import { takes } from "./takes.js";
+import { tapping } from "./tapping.js";
 
-const start = {
+export const start = {
   POLL_MS: 200,
   RECORD: "record",
   card: undefined,
@@ -42,9 +49,8 @@ const start = {
     const visit = ++this.visit;
     if (place === this.RECORD && !this.recording) return this.replacePlace(""); // Only the button turns it on.
     server.takeId = place && place !== this.RECORD ? place : undefined;
-    player.unload();
     tapping.end();
-    page.view = page.selected = undefined;
+    page.close();
     if (place === this.RECORD) return this.showCard("recording");
     this.recording?.abort({ listens: false });
     if (!server.takeId) {
@@ -116,7 +122,8 @@ const start = {
   // However a recording ends, its sound is kept. Only the user's Stop asks for its score.
   async record() {
     if (this.recording) return;
-    const { signal } = (this.recording = new AbortController());
+    this.recording = new AbortController();
+    const { signal } = this.recording;
     server.tell();
     history.pushState(null, "", `#${this.RECORD}`);
     this.route();
@@ -155,19 +162,17 @@ const start = {
     document.ondragleave = () => document.body.classList.remove("dragging");
     document.ondrop = (event) => {
       event.preventDefault();
-      document.ondragleave();
+      document.body.classList.remove("dragging");
       this.onDrop(event.dataTransfer);
     };
-    onbeforeunload = (event) => {
+    window.onbeforeunload = (event) => {
       const isUnsaved = (arrival) => arrival.sending || arrival.isOnlyCopy;
       if (this.recording || server.waiting || arrivals.all.some(isUnsaved)) event.preventDefault();
     };
     // A browser may keep a page alive after the user has left it.
-    onpagehide = () => this.recording?.abort({ listens: false });
-    onhashchange = () => this.route();
+    window.onpagehide = () => this.recording?.abort({ listens: false });
+    window.onhashchange = () => this.route();
+    takes.onShown = arrivals.onShown = () => this.showLists();
+    arrivals.onRetry = (arrival) => this.bring([arrival]);
   },
 };
-
-start.listen();
-start.route();
-start.recover();

@@ -1,7 +1,6 @@
 // Plain tones for the notes, and clicks for the metronome.
-"use strict";
 
-const synth = {
+export const synth = {
   PARTIALS: [0, 1, 0.45, 0.25, 0.12], // A laptop cannot play a bare sine in the bass.
   TONE_GAIN: 0.13,
   ATTACK_S: 0.008,

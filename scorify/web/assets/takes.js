@@ -1,9 +1,12 @@
 // The list of the takes that the server has, and what can be done with each.
-"use strict";
+import { byId, dateAndTime, offerFile } from "./helpers.js";
+import { rows } from "./rows.js";
+import { server } from "./server.js";
 
-const takes = {
+export const takes = {
   POLL_MS: 400,
   largestBytes: Infinity,
+  onShown: () => {},
   latest: 0, // Answers may overtake each other, and only that to the latest request is shown.
 
   async refresh() {
@@ -14,7 +17,7 @@ const takes = {
     this.largestBytes = answer.largestBytes;
     byId("largest").textContent = `${answer.largestBytes / 1e9} GB`;
     rows.show(byId("takes"), answer.takes.map((take) => this.item(take)));
-    start.showLists();
+    this.onShown();
     if (!server.takeId && answer.takes.some((take) => take.stage)) this.timer = setTimeout(() => this.update(), this.POLL_MS);
   },
 

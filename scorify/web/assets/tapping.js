@@ -1,9 +1,16 @@
 // Tapping on the first beat of a few bars while the recording plays.
-"use strict";
+import { audio, mediaClock } from "./clock.js";
+import { byId, isPressed } from "./helpers.js";
+import { keys } from "./keys.js";
+import { page } from "./page.js";
+import { player } from "./player.js";
+import { selection } from "./selection.js";
+import { server } from "./server.js";
 
-const tapping = {
+export const tapping = {
   ENOUGH: 3,
   FLASH_MS: 90,
+  DOUBLE_PRESS_S: 0.35,
   timesS: [],
   hadMetronome: false,
 
@@ -15,8 +22,8 @@ const tapping = {
     this.timesS = [];
     if (!this.isOn) this.hadMetronome = isPressed("metronome");
     byId("tapping").hidden = false;
-    document.activeElement.blur();
-    page.select(undefined);
+    keys.release();
+    selection.choose([]);
     player.setMetronome(false); // It would count the wrong bars.
     player.setLoop({});
     player.play();
@@ -35,6 +42,7 @@ const tapping = {
   tap() {
     if (audio.paused) return player.play();
     const nowS = mediaClock.nowS();
+    if (Math.abs(nowS - this.timesS.at(-1)) < this.DOUBLE_PRESS_S) return;
     // After a jump back, the user is trying again.
     this.timesS = [...(this.timesS.at(-1) > nowS ? [] : this.timesS), nowS];
     byId("tap").classList.add("hit");
@@ -49,18 +57,17 @@ const tapping = {
 
   finish() {
     const { timesS } = this;
-    if (!this.isOn || !timesS.length) return;
+    const { startS } = page.view;
     this.end();
-    server.change(() => ({ action: "tap", timesS }));
+    if (timesS.length) server.change({ action: "tap", timesS: timesS.map((timeS) => startS + timeS) });
   },
 
   listen() {
-    const { " ": space, escape } = page.keys;
-    const taps = (otherwise) => (event) => (this.isOn ? event.repeat || this.tap() : otherwise());
-    page.keys[" "] = taps(space);
-    page.keys.t = taps(() => this.begin());
-    page.keys.enter = () => this.finish();
-    page.keys.escape = () => (this.isOn ? this.end() : escape());
+    const isOn = () => this.isOn;
+    keys.bind("t", () => this.begin());
+    keys.bind(["space", "t"], (event) => event.repeat || this.tap(), isOn);
+    keys.bind("escape", () => this.end(), isOn);
+    keys.bindEverywhere("enter", () => this.finish(), () => this.isOn && document.activeElement !== byId("tap-cancel"));
     byId("tap-along").onclick = () => this.begin();
     // A click comes when the finger lifts, which is too late. A key's click has no pointer.
     byId("tap").onpointerdown = () => this.tap();
@@ -69,5 +76,3 @@ const tapping = {
     byId("tap-cancel").onclick = () => this.end();
   },
 };
-
-tapping.listen();

@@ -7,13 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
+from scorify.core.draft import Draft
 from scorify.core.grid import BeatGrid, PlacedNote, Reading
 from scorify.core.keys import Key
 from scorify.core.metre import Metre
-from scorify.core.performance import Note, Part, Performance
+from scorify.core.performance import Note, Part
 from scorify.core.score import Score
 from scorify.core.settings import Settings
 from scorify.core.timeline import GridBar
+from scorify.notation.drafting import draft_reading, players_for
 from scorify.notation.writing import write_score
 from scorify.rhythm.classes import FIRST_PLACE
 from training.corpus.pieces import LENGTH, MIDI, QUARTER, STAFF
@@ -37,20 +39,17 @@ def written_score(take: Take, family: str) -> tuple[Score, list[Note], Fraction]
         bars[0].metre.beat_quarters,
     )
     notes = [
-        Note(onset_s, release_s, int(midi), sustain_s=damped_s - release_s)
-        for (onset_s, release_s, damped_s, _), midi in zip(
-            take.played, take.written[:, MIDI], strict=True
+        Note(onset_s, release_s, int(midi), sustain_s=damped_s - release_s, id=number)
+        for number, ((onset_s, release_s, damped_s, _), midi) in enumerate(
+            zip(take.played, take.written[:, MIDI], strict=True), 1
         )
     ]
     starts = (Fraction(round(24 * at), 24) * beat for at in take.written[:, QUARTER])
     reading = Reading(grid, {0: tuple(map(PlacedNote, starts, notes))})
-    performance = Performance((Part(tuple(sorted(notes)), INSTRUMENTS[family]),))
-    settings = Settings(instrument=(INSTRUMENTS[family],))
-    return (
-        write_score(performance, (reading,), ((Key(0),) * len(bars),), [[]], settings),
-        notes,
-        beat,
-    )
+    parts = {0: Part(tuple(sorted(notes)), INSTRUMENTS[family])}
+    players = players_for(parts, {0}, Settings())
+    piece = draft_reading(reading, players, (Key(0),) * len(bars), [], Fraction(1, 8))
+    return write_score(Draft(parts, players, (piece,)), Settings()), notes, beat
 
 
 def figures(take: Take, family: str) -> tuple[float, float, float, float]:

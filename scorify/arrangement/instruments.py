@@ -1,0 +1,37 @@
+"""The instruments that the settings name, and a guitar where a tablature needs one."""
+
+from dataclasses import replace
+
+from scorify.core.errors import ScorifyError, warn
+from scorify.core.instruments import AUTOMATIC, INSTRUMENTS, instrument_named
+from scorify.core.performance import Part, Performance
+from scorify.core.settings import Settings
+from scorify.notation.staves import is_line
+
+
+def with_instruments(performance: Performance, settings: Settings) -> Performance:
+    """The named instruments, from the top part down, and a guitar if a tablature needs one."""
+    parts, names = list(performance.parts), settings.instrument
+    if len(names) > len(parts):
+        raise ScorifyError(
+            f"{len(names)} instruments were named for {len(parts)} part(s); name fewer."
+        )
+    for index, name in enumerate(names):
+        parts[index] = parts[index] if name == AUTOMATIC else _played_on(parts[index], name)
+    if settings.wants_tablature and not any(instrument_named(p.instrument).strings for p in parts):
+        free = [index for index in range(len(parts)) if not settings.names_instrument(index)]
+        if not free:
+            fretted = ", ".join(name for name, own in INSTRUMENTS.items() if own.strings)
+            raise ScorifyError(
+                f"There is no tablature for {' or '.join(names)}; turn the tablature off, or "
+                f"name one of {fretted}."
+            )
+        index = max(free, key=lambda own: (not is_line(parts[own].notes), own))
+        if found := parts[index].instrument:
+            warn(f"There is no tablature for {found}, so that part is written for a guitar.")
+        parts[index] = _played_on(parts[index], "guitar")
+    return replace(performance, parts=tuple(parts))
+
+
+def _played_on(part: Part, instrument: str) -> Part:
+    return replace(part, instrument=instrument, name=None, program=None)

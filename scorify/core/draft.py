@@ -1,0 +1,175 @@
+"""Every note with its place, length, hand, voice and string, before it is cut into symbols.
+
+Scorify decides a draft from what it heard. Bar tools, edits and arrangements are functions from
+one draft to the next. Positions are in quarter notes from the first bar line of their piece.
+"""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended, grid_on
+from scorify.core.instruments import Instrument
+from scorify.core.keys import Key, Pitch
+from scorify.core.performance import Note, Part
+from scorify.core.score import ChordSymbol, Fretboard
+from scorify.core.timeline import GridBar
+
+ANY_VOICE = -1  # An edit has moved the note, and it goes where there is room.
+GRACE = "grace"  # This is a sign of a draft only: the note is written small, before its chord.
+
+
+@dataclass(frozen=True)
+class Player:
+    """How one part is written."""
+
+    instrument: Instrument
+    staves: int
+    transposition: int
+    is_line: bool
+    fretboard: Fretboard | None
+
+    @property
+    def family(self) -> str:
+        """As the editor network knows it."""
+        return "keyboard" if self.staves == 2 else "plucked" if self.instrument.decays else "held"
+
+
+@dataclass(frozen=True)
+class DraftNote:
+    id: int
+    part: int
+    start: Fraction
+    end: Fraction
+    pitch: Pitch  # as it sounds
+    heard: tuple[PlacedNote, ...]  # the note itself, and then any that were heard as its double
+    staff: int = 0
+    voice: int = 0
+    string: int = 0  # It counts from 1, and is 0 for none.
+    signs: frozenset[str] = frozenset()
+    is_edited: bool = False  # Its pitch, place, length, staff or voice is not the decided one.
+    last_edit: int = 0  # Of two edited notes that want one string, the later gives way.
+    is_squeezed: bool = False  # No voice had room for it as it was asked for.
+
+    @property
+    def length(self) -> Fraction:
+        return self.end - self.start
+
+    @property
+    def is_grace(self) -> bool:
+        return GRACE in self.signs
+
+    @property
+    def played(self) -> tuple[Note, ...]:
+        return tuple(note for placed in self.heard for note in placed.played)
+
+
+class Dynamic(NamedTuple):
+    part: int
+    position: Fraction  # It stands under the first note of the bar that holds this.
+    sign: str
+
+
+class Pedal(NamedTuple):
+    part: int
+    first: Fraction  # These are the starts of the first and the last chord that it holds.
+    last: Fraction
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The time of each position. Bar tools leave it true, so an edit can name a place by it."""
+
+    quarters: tuple[float, ...]
+    times_s: tuple[float, ...]
+
+    def seconds(self, position: Fraction | float) -> float:
+        return _on_line(float(position), self.quarters, self.times_s)
+
+    def position(self, time_s: float) -> float:
+        return _on_line(time_s, self.times_s, self.quarters)
+
+
+def _on_line(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
+    """As `extended`, which is slow for one number."""
+    step = min(max(bisect_left(xs, x), 1), len(xs) - 1)
+    slope = (ys[step] - ys[step - 1]) / (xs[step] - xs[step - 1])
+    return ys[step] + (x - xs[step]) * slope
+
+
+@dataclass(frozen=True)
+class DraftPiece:
+    """One piece of a take."""
+
+    bars: tuple[GridBar, ...]  # Each has its key, at sounding pitch.
+    clock: Clock
+    notes: tuple[DraftNote, ...]
+    symbols: tuple[ChordSymbol, ...] = ()  # They are at sounding pitch, and offsets are positions.
+    dynamics: tuple[Dynamic, ...] = ()
+    pedals: tuple[Pedal, ...] = ()
+    opening: Fraction = Fraction(0)  # The music begins here, as Scorify decided it.
+    start_s: float = 0.0  # The piece before it ends here.
+    title: str | None = None
+    tune: int = 0  # Two unrelated tunes sound at the same time, and are written in turn.
+    is_stated: bool = False  # The bars are those of the input file.
+    scale: Fraction = Fraction(1)  # Its note values are this many times the decided ones.
+    is_rebarred: bool = False
+
+    @cached_property
+    def grid(self) -> BeatGrid:
+        quarters, times_s = np.array(self.clock.quarters), np.array(self.clock.times_s)
+        return grid_on(self.bars, extended(beat_positions(self.bars), quarters, times_s))
+
+    @cached_property
+    def keys(self) -> tuple[Key, ...]:
+        return tuple(bar.key or Key(0) for bar in self.bars)
+
+    def key_at(self, position: Fraction) -> Key:
+        return self.keys[max(0, self.grid.bar_at(position))]
+
+    def with_notes(self, notes: Sequence[DraftNote]) -> "DraftPiece":
+        return replace(self, notes=tuple(notes))
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Parts keep the numbers that they have in the project, even if some are left out."""
+
+    parts: dict[int, Part]
+    players: dict[int, Player]
+    pieces: tuple[DraftPiece, ...]
+
+    @cached_property
+    def notes(self) -> dict[int, tuple[int, DraftNote]]:
+        """Each note and the index of its piece, by the note's id."""
+        return {
+            note.id: (index, note)
+            for index, piece in enumerate(self.pieces)
+            for note in piece.notes
+        }
+
+    @cached_property
+    def shown_parts(self) -> list[int]:
+        """Those that have notes, from the top down."""
+        return sorted({note.part for piece in self.pieces for note in piece.notes})
+
+    def top_part(self, piece: DraftPiece) -> int:
+        """The chord symbols stand over it."""
+        together = (other for other in self.pieces if other.tune == piece.tune)
+        return min(note.part for other in together for note in other.notes)
+
+    def piece_at(self, time_s: float, part: int | None = None) -> int:
+        """The index of the piece that plays at this time. The part tells unrelated tunes apart."""
+        tunes = (piece.tune for piece in self.pieces if any(n.part == part for n in piece.notes))
+        tune = next(tunes, self.pieces[0].tune)
+        indices = [index for index, piece in enumerate(self.pieces) if piece.tune == tune]
+        begun = [index for index in indices if self.pieces[index].start_s <= time_s]
+        return begun[-1] if begun else indices[0]
+
+    def with_pieces(self, pieces: Sequence[DraftPiece]) -> "Draft":
+        return replace(self, pieces=tuple(pieces))

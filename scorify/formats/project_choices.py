@@ -1,0 +1,130 @@
+"""A project's edits and the plans of its pieces, as JSON values."""
+
+from collections.abc import Callable
+from dataclasses import fields, replace
+from itertools import pairwise
+from typing import Any
+
+from scorify.core.chord_names import parse_chord
+from scorify.core.errors import ScorifyError
+from scorify.core.limits import MOST_BARS, MOST_PARTS
+from scorify.core.metre import Metre
+from scorify.core.settings import Settings, given_values, updated
+from scorify.formats.text.notes_csv import LATEST_S
+from scorify.notation.fitting import MOST_VOICES
+from scorify.project.edits import EDIT_TYPES, MARKS, SIGNS, Edit
+from scorify.project.pieces import PIECE_SETTINGS, BarStart, OtherBars, PiecePlan
+from scorify.project.state import Project
+
+LARGEST_ID = 10**9
+MOST_STRINGS = 8
+MOST_FIFTHS = 40
+TYPE_NAMES = {kind: name for name, kind in EDIT_TYPES.items()}
+Json = Any
+
+
+def within(value: float, low: float, high: float) -> float:
+    if not low <= value <= high:
+        raise ValueError(value)
+    return value
+
+
+def whole(value: int, low: int, high: int) -> int:
+    return int(within(value, low, high))
+
+
+def _time_s(value: float) -> float:
+    return within(value, -LATEST_S, LATEST_S)
+
+
+def _chord_name(name: str) -> str:
+    if name != "":
+        parse_chord(name)
+    return name
+
+
+# Each field of an edit is checked by its name.
+FIELD_CHECKS: dict[str, Callable[[Any], object]] = {
+    "note": lambda value: whole(value, 1, LARGEST_ID),
+    "part": lambda value: whole(value, 0, MOST_PARTS),
+    "midi": lambda value: whole(value, 0, 127),
+    "velocity": lambda value: whole(value, 1, 127),
+    "fifths": lambda value: whole(value, -MOST_FIFTHS, MOST_FIFTHS),
+    "staff": lambda value: whole(value, 0, 1),
+    "voice": lambda value: whole(value, 0, MOST_VOICES - 1),
+    "string": lambda value: whole(value, 0, MOST_STRINGS),
+    "sign": lambda value: SIGNS[SIGNS.index(value)],
+    "mark": lambda value: MARKS[MARKS.index(value)],
+    "name": _chord_name,
+    "start_s": _time_s,
+    "end_s": _time_s,
+    "at_s": _time_s,
+    "is_on": bool,
+    "is_only_written": bool,
+}
+
+
+def choices_json(project: Project, first_edit: int = 0) -> dict[str, Json]:
+    edits = project.edits[first_edit:]
+    return {
+        "edits": [{"type": TYPE_NAMES[type(edit)]} | vars(edit) for edit in edits],
+        "pieces": list(map(_plan_json, project.pieces)),
+        "exempt": sorted(project.exempt),
+    }
+
+
+def _plan_json(plan: PiecePlan) -> Json:
+    other = plan.other_bars
+    return vars(plan) | {
+        "stated": given_values(plan.stated),
+        "bar_starts": [start._asdict() for start in plan.bar_starts],
+        "other_bars": other and {"metre": str(other.metre), "lines_s": other.lines_s},
+    }
+
+
+def with_choices(project: Project, document: Json) -> Project:
+    """The document's edits follow the project's own. Damage raises a ValueError."""
+    try:
+        edits = tuple(map(_edit, document["edits"]))
+        plans = tuple(map(_plan, document["pieces"]))
+    except ScorifyError as error:
+        raise ValueError(error) from None
+    within(plans[0].start_s, 0, 0)
+    if any(later.start_s <= earlier.start_s for earlier, later in pairwise(plans)):
+        raise ValueError(plans)
+    exempt = frozenset(map(int, document["exempt"]))
+    return replace(project, edits=project.edits + edits, pieces=plans, exempt=exempt)
+
+
+def _edit(entry: Json) -> Edit:
+    kind: Any = EDIT_TYPES[entry["type"]]
+    return kind(*(FIELD_CHECKS[field.name](entry[field.name]) for field in fields(kind)))
+
+
+def _plan(entry: Json) -> PiecePlan:
+    stated = {name: entry["stated"].get(name) for name in PIECE_SETTINGS}
+    within(len(entry["bar_starts"]), 0, MOST_BARS)
+    starts = (
+        BarStart(
+            _time_s(own["at_s"]),
+            own["note"] and int(own["note"]),
+            int(own["tune"]),
+            bool(own["is_tap"]),
+        )
+        for own in entry["bar_starts"]
+    )
+    other = entry["other_bars"]
+    if other:
+        (lines_s,) = updated(Settings(), {"bars": [other["lines_s"]]}).bars
+        other = OtherBars(Metre.parse(other["metre"]), lines_s)
+    quarter_s, guide_s = (
+        entry[n] and within(entry[n], 1e-3, 1e3) for n in ("quarter_s", "guide_quarter_s")
+    )
+    return PiecePlan(
+        _time_s(entry["start_s"]),
+        updated(Settings(), stated),
+        tuple(starts),
+        other or None,
+        quarter_s,
+        guide_s,
+    )

@@ -1,0 +1,72 @@
+"""Decide how each note is written. This sees what was heard, and never an edit."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from itertools import chain
+
+from scorify.core.draft import Clock, DraftPiece, Player
+from scorify.core.grid import Reading, beat_positions
+from scorify.core.instruments import instrument_named
+from scorify.core.keys import Key
+from scorify.core.performance import Part
+from scorify.core.score import ChordSymbol, Fretboard
+from scorify.core.settings import Settings
+from scorify.notation.parts import draft_part, map_written
+from scorify.notation.staves import is_line, needs_grand_staff
+
+
+def players_for(parts: dict[int, Part], named: set[int], settings: Settings) -> dict[int, Player]:
+    """The user gave the instruments of the parts in `named`."""
+    fretted = sum(bool(instrument_named(part.instrument).strings) for part in parts.values())
+    return {n: _player(part, n in named, fretted, settings) for n, part in parts.items()}
+
+
+def _player(part: Part, is_named: bool, fretted: int, settings: Settings) -> Player:
+    instrument = instrument_named(part.instrument)
+    staves = 2 if not settings.lead_sheet and needs_grand_staff(part, named=is_named) else 1
+    is_melody = settings.lead_sheet or settings.texture == "melody"
+    line = is_melody or (settings.texture is None and staves == 1 and is_line(part.notes))
+    board = _fretboard(instrument.strings, fretted, settings)
+    return Player(instrument, staves, instrument.transposition if is_named else 0, line, board)
+
+
+def _fretboard(usual: tuple[int, ...], fretted: int, settings: Settings) -> Fretboard | None:
+    """Another tuning is meant for the part that has as many strings, or the only fretted one."""
+    if not (usual and settings.wants_tablature):
+        return None
+    is_meant = settings.strings and (len(settings.strings) == len(usual) or fretted == 1)
+    strings = settings.strings if is_meant else usual
+    return Fretboard(strings, settings.capo, strings != usual)
+
+
+def draft_reading(
+    reading: Reading,
+    players: dict[int, Player],
+    keys: Sequence[Key],
+    chords: Sequence[Sequence[ChordSymbol]],
+    shortest: Fraction,
+) -> DraftPiece:
+    """A network chooses hands, lengths and voices as publishers do, and rules add the signs.
+
+    `keys` holds the sounding key of each bar, and `chords` its chord symbols, if there are any.
+    """
+    grid = reading.grid
+    draft = partial(draft_part, grid=grid, sounding=keys, shortest=shortest)
+    played = [(number, players[number], notes) for number, notes in reading.parts.items()]
+    parts = map_written(draft, played, sum(map(len, reading.parts.values())))
+    symbols = (
+        symbol._replace(offset=line + symbol.offset)
+        for line, in_bar in zip(grid.bar_lines, chords, strict=False)
+        for symbol in in_bar
+    )
+    return DraftPiece(
+        tuple(replace(bar, key=key) for bar, key in zip(grid.bars, keys, strict=True)),
+        Clock(tuple(beat_positions(grid.bars).tolist()), grid.beats_s),
+        tuple(chain(*(part.notes for part in parts))),
+        tuple(symbols),
+        tuple(chain(*(part.dynamics for part in parts))),
+        tuple(chain(*(part.pedals for part in parts))),
+        is_stated=reading.stated,
+    )

@@ -1,0 +1,1 @@
+"""A project: what was heard, and everything that the user has decided about it."""

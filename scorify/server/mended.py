@@ -1,0 +1,43 @@
+"""A take at one point of its history, and what a change makes of it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scorify.core.errors import ScorifyError
+from scorify.core.piece import Piece
+from scorify.project.history import History
+from scorify.project.state import Project
+
+
+@dataclass(frozen=True)
+class Mended:
+    history: History
+    piece: Piece
+    warnings: tuple[str, ...]
+    is_engraved: bool = True  # Without its score, the page still plays and downloads the notes.
+
+    @property
+    def project(self) -> Project:
+        return self.history.project
+
+
+class Outcome(NamedTuple):
+    history: History
+    selects: list[int] | None = None  # These notes are selected afterwards.
+    is_edit: bool = False
+    idle_remark: str | None = None  # The user is told this if the score stays the same.
+
+    def check(self, before: Piece, after: Piece) -> None:
+        """An edit is refused unless it can be written just as it was asked for."""
+        if not self.is_edit:
+            return
+        if not all(number in after.draft.notes for number in self.selects or ()):
+            raise ScorifyError(
+                "That would hide the note, since it would leave the passage, the range or the "
+                "tune that is shown."
+            )
+        was_squeezed = {note.id for _, note in before.draft.notes.values() if note.is_squeezed}
+        if any(n.is_squeezed and n.id not in was_squeezed for _, n in after.draft.notes.values()):
+            raise ScorifyError(
+                "The staff has no room for that rhythm; change the notes around it first."
+            )

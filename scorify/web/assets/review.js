@@ -1,0 +1,8 @@
+// Starts the review page, which holds its own data.
+import { byId } from "./helpers.js";
+import { page } from "./page.js";
+
+const view = JSON.parse(byId("data").textContent);
+page.listen();
+page.narrow.onchange = () => page.show(view);
+page.show(view);

@@ -1,0 +1,15 @@
+// Starts the page that `scorify serve` shows.
+import { chords } from "./chords.js";
+import { decisions } from "./decisions.js";
+import { drawing } from "./drawing.js";
+import { editing } from "./editing.js";
+import { page } from "./page.js";
+import { readings } from "./readings.js";
+import { server } from "./server.js";
+import { start } from "./start.js";
+import { tapping } from "./tapping.js";
+
+// A later module's keys win over an earlier one's.
+for (const module of [page, server, decisions, readings, editing, chords, drawing, tapping, start]) module.listen();
+start.route();
+start.recover();

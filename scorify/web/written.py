@@ -1,0 +1,154 @@
+"""What the page knows of the written score: its bars, and each note as it is printed."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from scorify.core.chord_names import chord_name
+from scorify.core.draft import DraftNote, DraftPiece
+from scorify.core.piece import Piece
+from scorify.core.score import Score
+from scorify.notation.staff import written_pitch
+from scorify.notation.values import TICKS, in_ticks
+from scorify.project.edits import DYNAMIC, PEDAL, TEMPO_WORDS, WORDS
+
+GRACE_LEAD = 1e-4  # In the order of reading, each grace note comes so many quarter notes early.
+Json = dict[str, Any]
+
+
+class WrittenBar(NamedTuple):
+    piece: DraftPiece
+    line: Fraction
+    start: Fraction  # It is later than the bar line in a pickup.
+    end: Fraction
+
+
+class Head(NamedTuple):
+    note: int  # its id
+    is_tied_to: bool  # It goes on from an earlier notehead.
+    start_s: float
+    end_s: float
+
+
+def written_bars(piece: Piece) -> list[WrittenBar]:
+    """One for each bar of the score."""
+    spans = (
+        (own, line, end)
+        for own in piece.draft.pieces
+        for line, end in zip(own.grid.bar_lines, own.grid.bar_lines[1:], strict=False)
+    )
+    return [
+        WrittenBar(own, line, end - time.length, end)
+        for (own, line, end), time in zip(spans, piece.score.times, strict=False)
+    ]
+
+
+def timed_heads(score: Score, bars: list[WrittenBar]) -> Iterator[Head]:
+    """Each notehead of a stretch and of its bars, in the order in which the file lists them."""
+    for part in score.parts:
+        for bar, *staves in zip(bars, *part.staves, strict=False):
+            seconds = bar.piece.clock.seconds
+            for voice in (voice for staff in staves for voice in staff.voices):
+                ticks = accumulate((in_ticks(e.length) for e in voice), initial=in_ticks(bar.start))
+                start_s = seconds(next(ticks) / TICKS)
+                for event, end in zip(voice, ticks, strict=True):
+                    end_s = seconds(end / TICKS)
+                    yield from (
+                        Head(note.id, False, start_s, start_s) for note in event.grace_notes
+                    )
+                    yield from (
+                        Head(note.id, event.tied_from, start_s, end_s) for note in event.notes
+                    )
+                    start_s = end_s
+
+
+def note_facts(piece: Piece) -> dict[int, Json]:
+    """By each note's id. Its `place` orders the notes, and its `row` counts staves from the top."""
+    draft, facts = piece.draft, {}
+    staves = (draft.players[part].staves for part in draft.shown_parts)
+    first_rows = dict(zip(draft.shown_parts, accumulate(staves, initial=0), strict=False))
+    shown = {part: index for index, part in enumerate(draft.shown_parts)}
+    first_bar, first_place = 0, 0.0
+    for index, own in enumerate(draft.pieces):
+        marks = _Marks(own)
+        for note in own.notes:
+            start = float(note.start)
+            bar = own.grid.bar_at(note.start)
+            pitch = written_pitch(note.pitch, own.keys[bar], draft.players[note.part].transposition)
+            early_s = own.clock.seconds(start) - note.heard[0].note.onset_s
+            facts[note.id] = {
+                "part": shown[note.part],
+                "piece": index,
+                "bar": first_bar + bar,
+                "place": first_place
+                + start
+                - GRACE_LEAD * note.is_grace * (2 + min(abs(early_s), 9)),
+                "row": first_rows[note.part] + note.staff,
+                "staff": note.staff,
+                "pitch": note.pitch.midi,
+                "name": f"{pitch.name}{pitch.octave}",
+                "length": str(note.length),
+                "signs": [*note.signs, *marks.at(note, bar)],
+                "atS": own.clock.seconds(start),
+            }
+        first_bar += len(own.bars)
+        first_place += float(own.grid.bar_lines[-1])
+    return facts
+
+
+class _Marks:
+    """The marks that can be removed at each note."""
+
+    def __init__(self, piece: DraftPiece) -> None:
+        self._bars = piece.bars
+        self._dynamics = {
+            (own.part, max(0, piece.grid.bar_at(own.position))) for own in piece.dynamics
+        }
+        self._pedals = defaultdict(list)
+        for part, first, last in piece.pedals:
+            for bar in range(piece.grid.bar_at(first), piece.grid.bar_at(last) + 1):
+                self._pedals[part, bar].append((float(first), float(last)))
+
+    def at(self, note: DraftNote, bar: int) -> Iterator[str]:
+        if (note.part, bar) in self._dynamics:
+            yield DYNAMIC
+        if any(
+            first <= float(note.start) <= last
+            for first, last in self._pedals.get((note.part, bar), ())
+        ):
+            yield PEDAL
+        if any(word in TEMPO_WORDS for word in self._bars[bar].words):
+            yield WORDS
+
+
+def bar_facts(
+    piece: Piece, bars: list[WrittenBar], first_onsets_s: dict[int, float], origin_s: float
+) -> list[Json]:
+    """A bar sounds `fromS` its line, or from an earlier note of its own, `toS` the next one's.
+
+    Those two count from `origin_s`, and the other times are exact ones of the draft's clock.
+    """
+    facts = []
+    for index, (own, line, start, end) in enumerate(bars):
+        seconds, metre = own.clock.seconds, piece.score.times[index].metre
+        symbols = [s for part in piece.score.parts for s in part.staves[0][index].chord_symbols]
+        from_s = min(seconds(start), first_onsets_s.get(index, float("inf")))
+        to_s = min(seconds(end), first_onsets_s.get(index + 1, float("inf")))
+        facts.append(
+            {
+                "number": piece.score.bar_number(index),
+                "fromS": round(from_s - origin_s, 3),
+                "toS": round((to_s if to_s > from_s else seconds(end)) - origin_s, 3),
+                "firstS": seconds(start),
+                "beatsS": [
+                    seconds(float(line) + n * float(metre.beat_quarters))
+                    for n in range(metre.beats)
+                ],
+                "symbols": [
+                    {"atS": seconds(start + s.offset), "text": chord_name(s)} for s in symbols
+                ],
+            }
+        )
+    return facts
