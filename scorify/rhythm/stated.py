@@ -57,9 +57,12 @@ def read_stated(notes: Floats, timeline: Timeline, constraints: Constraints) -> 
     if not timeline.is_score and not _keeps_to_bars(moments, timeline, beats_s, exactly=exact):
         return None
     bars, written_ends = _with_stated_tempi(list(timeline.bars), timeline), None
+    if constraints.swing is not None:  # A file's only words are those of swing, and they give way.
+        bars = [replace(bar, words=()) for bar in bars]
     if exact and not constraints.simplifies:
         played = _simplest_positions(starts[moments.firsts])
-        positions, bars = (played, bars) if timeline.is_score else swung(played, bars, constraints)
+        may_swing = constraints.swing or not timeline.is_score  # A score means its triplets.
+        positions, bars = swung(played, bars, constraints) if may_swing else (played, bars)
         section = trimmed(Section(bars, beats_s, positions, np.zeros(len(moments), bool)))
         if positions == played and (timeline.is_score or _lie_on_grid(ends)):
             skipped = positions[0] - section.positions[0]

@@ -13,6 +13,7 @@ from scorify.core.joining import joined_readings
 from scorify.core.pitches import note_name
 from scorify.core.settings import SHORTEST_BAR_S, given_values
 from scorify.display.summary import described_grid
+from scorify.formats.musicxml.swing import SWUNG_VALUES
 from scorify.notation.writing import part_names
 from scorify.pipeline import draft_of
 from scorify.project.bar_tools import TAP_ERROR_S, choose_bars, has_own_bars
@@ -111,7 +112,7 @@ def _piece_view(project: Project, piece: DraftPiece) -> Json:
             "time": str(piece.grid.metre),
             "tempo": round(piece.grid.bpm),
             "key": str(piece.keys[0]),
-            "swing": any("Swing" in bar.words for bar in piece.bars),
+            "swing": any(words in SWUNG_VALUES for bar in piece.bars for words in bar.words),
         },
         "hasOwnBars": has_own_bars(project, plan),
     }

@@ -126,9 +126,9 @@ def test_notes_sound_as_the_standard_says(tmp_path, case):
 
 @pytest.fixture
 def written(tmp_path):
-    def transcribed(text):
+    def transcribed(text, **settings):
         (path := tmp_path / "s.musicxml").write_text(text, "utf-8")
-        return scorify.transcribe(path)
+        return scorify.transcribe(path, **settings)
 
     return transcribed
 
@@ -195,6 +195,22 @@ LONG_SHORT = "<first>2</first><second>1</second>"
 def test_swing_is_read_from_the_sound_or_else_the_words(written, opening, then, marks):
     result = written(score(opening + note("C"), then + note("D")))
     assert ["".join(bar.words) for bar in result.score.times] == marks
+
+
+@pytest.mark.parametrize("shortest", [32, 16])
+def test_the_user_s_word_on_swing_beats_the_score_s(written, shortest):
+    marked = score(direction("Swing") + note("C"), direction("Straight") + note("D"))
+    for swing, marks in ((False, ["", ""]), (True, ["Swing", ""])):
+        result = written(marked, swing=swing, shortest=shortest)
+        assert ["".join(bar.words) for bar in result.score.times] == marks
+
+
+def test_a_score_s_triplets_are_made_straight_only_on_request(written):
+    pairs = (note("C", 2) + note("D", 1)) * 2
+    triplets = score(*[pairs] * 6).replace("<divisions>1<", "<divisions>3<")
+    for settings, lengths in (({}, [2 / 3, 1 / 3] * 2), ({"swing": True}, [1 / 2] * 4)):
+        (voice,) = written(triplets, **settings).score.parts[0].staves[0][0].voices
+        assert [float(event.length) for event in voice] == lengths
 
 
 def test_the_summary_tells_of_swung_sixteenths(cli, tmp_path):
