@@ -6,8 +6,8 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from scorify.core.errors import ScorifyError
 from scorify.core.settings import Settings
+from scorify.formats.files import explaining_writes
 
 NAME = ".scorify-finished.jsonl"
 
@@ -46,13 +46,8 @@ class Ledger:
             {"output": self._key(o), "source": str(source), "stamp": self._stamp(source)}
             for o in outputs
         )
-        try:
-            with self._path.open("a") as file:
-                file.writelines(json.dumps(entry) + "\n" for entry in entries)
-        except OSError as error:
-            raise ScorifyError(
-                f"Cannot write {self._path} ({error.strerror}); choose another place."
-            ) from None
+        with explaining_writes(self._path), self._path.open("a") as file:
+            file.writelines(json.dumps(entry) + "\n" for entry in entries)
 
     def _key(self, output: Path) -> str:
         return output.relative_to(self._out_dir).as_posix()

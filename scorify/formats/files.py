@@ -1,5 +1,6 @@
 """Reading and writing files, with errors that a user can act on."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -13,6 +14,7 @@ from scorify.formats.backups import backup_name, holds_work, remember
 from scorify.formats.held_files import check_not_held, move_file
 from scorify.formats.old_pages import FirstPage, record_pages, remove_old_pages
 
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 Writer = Callable[[BinaryIO], object]
 
 
@@ -141,6 +143,5 @@ def explaining_writes(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise ScorifyError(
-            f"Cannot write {path} ({error.strerror}); choose another place."
-        ) from None
+        advice = "free some disk space" if error.errno in NO_ROOM else "choose another place"
+        raise ScorifyError(f"Cannot write {path} ({error.strerror}); {advice}.") from None

@@ -1,6 +1,5 @@
 """One take while it is open: its first listening, its changes, and its project file."""
 
-import errno
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -14,7 +13,7 @@ from scorify.core.settings import Settings
 from scorify.display.fonts import check_fonts
 from scorify.formats.backups import backup_name
 from scorify.formats.digests import digest_of
-from scorify.formats.files import read_bytes, replace_file
+from scorify.formats.files import NO_ROOM, read_bytes, replace_file
 from scorify.formats.locks import sole_writer
 from scorify.formats.project import is_project, read_project
 from scorify.formats.project_history import history_file, read_history
@@ -27,7 +26,6 @@ from scorify.server.wording import in_page_words
 from scorify.web.page_data import Json
 
 QUEUE_POLL_S = 0.1
-NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 CANCELLED = "You cancelled the listening."
 DELETED = "The take was deleted."
 CHANGED_OUTSIDE = "Another Scorify changed this take. You see it as it is now; Undo begins here."

@@ -205,7 +205,7 @@ def test_a_full_disk_or_ctrl_c_leaves_the_old_files(tmp_path, failure, raised):
         raise failure
 
     (tmp_path / "a").write_text("old")
-    with pytest.raises(raised):
+    with pytest.raises(raised, match="free some disk space" if raised is ScorifyError else None):
         write_files({tmp_path / "a": writing(b"new"), tmp_path / "b": failing})
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a", "old")]
 
