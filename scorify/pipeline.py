@@ -10,9 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scorify.arrangement.clefs import with_chosen_clefs
 from scorify.arrangement.instruments import with_instruments
 from scorify.arrangement.lead_sheet import only_the_tune, tune_of, tune_part
 from scorify.arrangement.passage import in_passage, selected
+from scorify.arrangement.ranges import check_ranges
+from scorify.arrangement.transposition import transposed_piece, with_strings_for
 from scorify.band.beats import beats_of, has_drums, hear_pulse
 from scorify.core.audio import (
     ANALYSIS_RATE_HZ,
@@ -33,7 +36,7 @@ from scorify.core.performance import TIME_DECIMALS, HeardBeat, Note, Part, Perfo
 from scorify.core.piece import Piece, Sound
 from scorify.core.progress import report
 from scorify.core.score import ChordSymbol
-from scorify.core.settings import Settings
+from scorify.core.settings import HANDOUT_SETTINGS, Settings
 from scorify.formats.audio.reader import STANDARD_INPUT, read_audio, read_passage
 from scorify.formats.digests import digest_of, has_content
 from scorify.formats.registry import notes_in
@@ -55,7 +58,7 @@ from scorify.project.ids import with_performance
 from scorify.project.pieces import PiecePlan, as_planned, plan_index
 from scorify.project.reading_apart import RhythmReader, planned_readings
 from scorify.project.rebarring import separate_pieces
-from scorify.project.redoing import needs_listening, needs_other_notes, under_settings
+from scorify.project.redoing import needs_listening, needs_other_notes, under_settings, without
 from scorify.project.state import Project, Recording
 from scorify.rhythm.ensemble import singer_among
 from scorify.rhythm.reading import read_rhythm
@@ -262,6 +265,8 @@ def decide(
     if settings.lead_sheet:
         planned = [own for own in planned if own.tune == 0]
     lead = tune_part(parts, {numbers[index] for own in planned for index in own.reading.parts})
+    unfretted = {number: replace(player, fretboard=None) for number, player in players.items()}
+    drafted = unfretted if settings.transpose else players
     pieces = []
     for reading, plan, tune in planned:
         given = plan.over(settings).key
@@ -270,9 +275,10 @@ def decide(
         reading = replace(reading, parts={numbers[n]: own for n, own in reading.parts.items()})
         if settings.lead_sheet:
             reading = replace(reading, parts={lead: tune_of(parts, reading)})
-        whole = draft_reading(reading, players, keys, chords, Fraction(4, settings.shortest))
+        whole = draft_reading(reading, drafted, keys, chords, Fraction(4, settings.shortest))
         pieces += separate_pieces(replace(whole, start_s=plan.start_s, tune=tune))
-    return Draft(parts, players, tuple(pieces))
+    draft = Draft(parts, players, tuple(pieces))
+    return with_strings_for(draft, settings.transpose) if settings.transpose else draft
 
 
 def _chords(
@@ -316,7 +322,9 @@ def upgraded(project: Project, stages: Stages = PLAIN_STAGES) -> Project:
 
 
 def _decided(project: Project, stages: Stages) -> Draft:
-    settings = replace(project.settings, title=None, note_names=None)
+    settings = without(project.settings, ("title", "note_names", *HANDOUT_SETTINGS))
+    if settings.wants_tablature:  # Another key needs other strings.
+        settings = replace(settings, transpose=project.settings.transpose)
     plans = tuple(plan.for_drafting for plan in project.pieces)
     is_heard = project.recording is not None
     return stages.decide(project.performance, settings, plans, is_heard, stages.read)
@@ -335,14 +343,25 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
     if settings.lead_sheet:
         stated = {edit.note: edit.is_on for edit in edits if isinstance(edit, SetInTune)}
         draft = only_the_tune(draft, decided, stated)
-    pieces = [
-        as_planned(piece, before, plans[plan_index(plans, piece)], settings)
-        for piece, before in zip(draft.pieces, decided.pieces, strict=True)
-        if piece.notes
-    ]
+    pieces = []
+    for piece, before in zip(draft.pieces, decided.pieces, strict=True):
+        if piece.notes:
+            piece = as_planned(piece, before, plans[plan_index(plans, piece)], settings)
+            piece = transposed_piece(piece, settings.transpose, before.keys[0])
+            pieces.append(fitted(piece, draft.players))
     if not pieces:
         raise ScorifyError("That would leave no notes; a score needs at least one.")
-    return draft.with_pieces([fitted(piece, draft.players) for piece in pieces])
+    return _handout(draft.with_pieces(pieces), project)
+
+
+def _handout(draft: Draft, project: Project) -> Draft:
+    """The views that work on finished bars."""
+    settings = project.settings
+    draft = with_chosen_clefs(draft, settings)
+    check_ranges(
+        draft, {part for n, part in enumerate(draft.parts) if settings.names_instrument(n)}
+    )
+    return draft
 
 
 def piece_of(project: Project, stages: Stages = PLAIN_STAGES) -> Piece:

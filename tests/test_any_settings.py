@@ -50,6 +50,8 @@ WRITING = {
     "lead_sheet": SWITCH,
     "title": ("", "<Ode> & 歌"),
     "note_names": ("letters", "solfege"),
+    "transpose": (-2, 7, -12, "F#", "Am"),
+    "clef": ("alto", "treble8", "auto,bass"),
 }
 LISTENING = {
     "sources": (1, 2),

@@ -13,6 +13,7 @@ from scorify.core.errors import ScorifyError
 from scorify.core.instruments import INSTRUMENTS
 
 OUTPUT, PAGE, RHYTHM = "What to write", "How the page looks", "If the rhythm is wrong"
+HANDOUT = "A handout"
 NOTES, METHOD, MANY = "If notes or players are wrong", "Other methods", "Many files"
 
 
@@ -52,7 +53,12 @@ def transcribe(
             group=PAGE,
         ),
     ] = None,
-    key: Annotated[Text, option("NAME", "As it sounds, such as G, Bb or F#m.", group=PAGE)] = None,
+    key: Annotated[
+        Text,
+        option(
+            "NAME", "The key that was played, such as G, Bb or F#m. It moves no note.", group=PAGE
+        ),
+    ] = None,
     note_names: Annotated[
         Text, option("letters|solfege", "Print C D E or do re mi under the notes.", group=PAGE)
     ] = None,
@@ -68,6 +74,18 @@ def transcribe(
     capo: Annotated[Text, option("FRET", "Write the tablature for a capo.", group=PAGE)] = None,
     strings: Annotated[
         Text, option("NOTES", "Another tuning, such as 'D2 A2 D3 G3 B3 E4'.", group=PAGE)
+    ] = None,
+    transpose: Annotated[
+        Text,
+        option("N|KEY", "Move the music by semitones, as -2, or to a key, as F.", group=HANDOUT),
+    ] = None,
+    clef: Annotated[
+        list[str] | None,
+        option(
+            "NAME",
+            "treble, treble8, alto, tenor, bass or bass8. Repeat it for each part; auto skips one.",
+            group=HANDOUT,
+        ),
     ] = None,
     time: Annotated[Text, option("METRE", "The time signature, such as 3/4.", group=RHYTHM)] = None,
     bars: Annotated[

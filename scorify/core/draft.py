@@ -33,6 +33,7 @@ class Player:
     transposition: int
     is_line: bool
     fretboard: Fretboard | None
+    clef: str | None = None  # The top staff keeps this one throughout.
 
     @property
     def family(self) -> str:
@@ -67,6 +68,19 @@ class DraftNote:
     @property
     def played(self) -> tuple[Note, ...]:
         return tuple(note for placed in self.heard for note in placed.played)
+
+    def moved(self, semitones: int, fifths: int = 0) -> "DraftNote":
+        """Higher by an interval, as it is written and as it is played."""
+
+        def higher(note: Note) -> Note:
+            return replace(note, midi=min(max(note.midi + semitones, 0), 127))
+
+        heard = (
+            replace(placed, note=higher(placed.note), trill=tuple(map(higher, placed.trill)))
+            for placed in self.heard
+        )
+        pitch = Pitch(self.pitch.midi + semitones, self.pitch.fifths + fifths)
+        return replace(self, pitch=pitch, heard=tuple(heard))
 
 
 class Dynamic(NamedTuple):
@@ -119,6 +133,8 @@ class DraftPiece:
     is_stated: bool = False  # The bars are those of the input file.
     scale: Fraction = Fraction(1)  # Its note values are this many times the decided ones.
     is_rebarred: bool = False
+    semitones: int = 0  # Its notes are this much higher than they were played.
+    played_keys: tuple[Key, ...] = ()  # Each bar was played in this key, if it is transposed.
 
     @cached_property
     def grid(self) -> BeatGrid:
@@ -131,6 +147,11 @@ class DraftPiece:
 
     def key_at(self, position: Fraction) -> Key:
         return self.keys[max(0, self.grid.bar_at(position))]
+
+    def fifths_moved(self, position: Fraction) -> int:
+        """How far the transposition has moved the names at this place."""
+        bar = max(0, self.grid.bar_at(position))
+        return self.keys[bar].fifths - self.played_keys[bar].fifths if self.played_keys else 0
 
     def with_notes(self, notes: Sequence[DraftNote]) -> "DraftPiece":
         return replace(self, notes=tuple(notes))

@@ -15,8 +15,10 @@ from scorify.core.instruments import AUTOMATIC, parse_instrument
 from scorify.core.keys import Key
 from scorify.core.metre import Metre
 from scorify.core.pitches import parse_note
+from scorify.core.tonics import Tonic, parse_transposition
 
 METHODS = ("auto", "klapuri", "yin", "acf", "hps", "saa", "wavelet-svm")
+CLEFS = ("treble", "treble8", "alto", "tenor", "bass", "bass8")
 SHORTEST_BAR_S = 0.25
 Parser = Callable[[Any], Any]
 Group = TypeVar("Group")
@@ -141,7 +143,14 @@ def _instruments(value: object) -> tuple[str, ...]:
     return () if names == (AUTOMATIC,) else names
 
 
-LIST_PARSERS = (_instruments, _tap_runs, _strings, _cuts)
+def _clefs(value: object) -> tuple[str, ...]:
+    listed = value if isinstance(value, list | tuple) else [value]
+    parse = _one_of(*CLEFS, AUTOMATIC)
+    names = tuple(parse(name) for item in listed for name in str(item).split(","))
+    return () if set(names) == {AUTOMATIC} else names
+
+
+LIST_PARSERS = (_instruments, _tap_runs, _strings, _cuts, _clefs)
 
 
 @dataclass(frozen=True)
@@ -207,6 +216,9 @@ class Settings:
     lead_sheet: bool = _setting(False, _switch)
     title: str | None = _setting(None, str)
     note_names: str | None = _setting(None, _one_of("letters", "solfege"))
+    # The handout
+    transpose: int | Tonic = _setting(0, parse_transposition)
+    clef: tuple[str, ...] = _setting((), _clefs)
     # The methods' own parameters
     klapuri: KlapuriSettings = KlapuriSettings()
     hpss: HpssSettings = HpssSettings()
@@ -262,6 +274,8 @@ LISTENING_SETTINGS = (
 NOTE_SETTINGS = ("parts", "sensitivity", "texture", "lowest", "highest")
 # These can do nothing to a file of notes.
 SOUND_SETTINGS = ("parts", "sensitivity", *(name for name in LISTENING_SETTINGS if name != "model"))
+# These choose a view of the edited notes, and Scorify decides nothing again for them.
+HANDOUT_SETTINGS = ("transpose", "clef")
 # The value "auto" takes any other setting back, after a file or a project has set it.
 TEXT_SETTINGS = ("title", "model")
 SETTING_NAMES = frozenset(item.name for item in fields(Settings))

@@ -5,6 +5,8 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
+from scorify.arrangement.capo import suggested_capo
+from scorify.core.draft import Draft
 from scorify.core.grid import Reading
 from scorify.core.instruments import instrument_named
 from scorify.core.keys import Key
@@ -59,6 +61,21 @@ def decisions(piece: Piece) -> Iterator[Decision]:
         yield Decision("Timing", "two unrelated tunes, written in turn", "--pieces one")
     for reading, keys in zip(piece.readings, piece.keys, strict=True):
         yield from _of_reading(reading, keys, f" {min(reading.parts) + 1}" if apart else "", piece)
+    yield from _of_handout(piece.draft)
+
+
+def _of_handout(draft: Draft) -> Iterator[Decision]:
+    moves = [
+        f"{abs(own.semitones)} semitone(s) {'up' if own.semitones > 0 else 'down'}, "
+        f"from {own.played_keys[0]}"
+        for own in draft.pieces
+        if own.played_keys
+    ]
+    if moves:
+        yield Decision("Moved", _in_turn(moves), "--transpose")
+    if capo := suggested_capo(draft):
+        advice = f"fret {capo.fret} would give the open chords of {capo.shapes}"
+        yield Decision("Capo", advice, f"--capo {capo.fret}")
 
 
 def _of_reading(

@@ -51,6 +51,11 @@ def with_clefs(
     return _with_octave_lines(bars) if keyboard else tuple(bars)
 
 
+def in_one_clef(bars: Sequence[Bar], clef: str, *, keyboard: bool) -> tuple[Bar, ...]:
+    bars = [replace(bar, clef=clef) for bar in bars]
+    return _with_octave_lines(bars) if keyboard and clef in OCTAVE_LINES else tuple(bars)
+
+
 def _clef_places(bar: Bar) -> list[int]:
     """The events before which a clef may stand. It cuts no beam, tuplet, tie or second voice."""
     if len(bar.voices) != 1:

@@ -11,7 +11,7 @@ from scorify.core.keys import Key, Pitch
 from scorify.core.performance import Note
 from scorify.core.score import ARPEGGIO, PEDAL_DOWN, PEDAL_UP, Bar, Event
 from scorify.notation.bars import BarSpan, WrittenChord, staff_bars
-from scorify.notation.clefs import with_clefs
+from scorify.notation.clefs import in_one_clef, with_clefs
 from scorify.notation.key import transposed
 from scorify.notation.values import in_ticks
 
@@ -51,6 +51,8 @@ def finished_bars(staff: Staff, bars: Sequence[BarSpan], keys: Sequence[Key]) ->
     filled = zip(staff_bars(voices, bars), keys, strict=True)
     without_clefs = [Bar(own, "", transposed(key, player.transposition)) for own, key in filled]
     is_alone = player.staves == 1
+    if player.clef and staff.number == 0:
+        return list(in_one_clef(without_clefs, player.clef, keyboard=not is_alone))
     clefs = player.instrument.clefs if is_alone else GRAND_STAFF_CLEFS[staff.number]
     keyboard = player.instrument.grand_staff
     return list(with_clefs(without_clefs, clefs, equal=keyboard and is_alone, keyboard=keyboard))

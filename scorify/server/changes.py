@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 from scorify.core.errors import ScorifyError
 from scorify.core.metre import Metre
-from scorify.core.settings import Settings, updated
+from scorify.core.settings import HANDOUT_SETTINGS, Settings, updated
 from scorify.pipeline import with_settings
 from scorify.project import actions, bar_tools
 from scorify.project.actions import Selection
 from scorify.project.edits import MARKS, SIGNS, Edit, SetInTune
 from scorify.project.pieces import OtherBars
 from scorify.project.redoing import overridden, without_edits
+from scorify.project.shown_edits import as_played
 from scorify.project.state import Project
 from scorify.server.mended import Mended, Outcome
 from scorify.server.shapes import Shape, a, fraction, number, one_of, several, whole
@@ -23,7 +24,9 @@ PAGE_SETTINGS = (
     *("start", "end", "lowest", "highest", "pieces", "time", "key", "swing"),
     *("instrument", "parts", "sensitivity", "texture", "tuning", "shortest", "triplets"),
     *("title", "tab", "capo", "strings", "chord_symbols", "lead_sheet", "note_names"),
+    *HANDOUT_SETTINGS,
 )
+PART_SETTINGS = ("parts", "lead_sheet")  # After these, the score has other parts.
 LETTERS = tuple("CDEFGAB")
 
 
@@ -43,6 +46,8 @@ def _settings(now: Mended, values: dict[str, object]) -> Outcome:
         values = values | {"tempo": "auto", "pickup": "auto"}
     if "parts" in values:  # Other parts have other players.
         values = values | {"instrument": []}
+    if not values.keys().isdisjoint(PART_SETTINGS):
+        values = {"clef": []} | values
     return _to(now, overridden(_with(now.project, updated(now.project.settings, values)), values))
 
 
@@ -89,7 +94,7 @@ def _edit(
     chosen = Selection(now.piece.draft, notes, project.next_id)
     kept = list(actions.kept_strings(chosen))
     edits = list(action(chosen, *values))
-    edits = kept + edits if edits else []
+    edits = as_played(kept + edits, chosen.draft) if edits else []
     if project.settings.lead_sheet:
         edits += [SetInTune(added, True) for added in chosen.added]
     outcome = _to(

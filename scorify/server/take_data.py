@@ -21,6 +21,7 @@ from scorify.project.pieces import PIECE_SETTINGS, OtherBars, plan_index
 from scorify.project.state import Project
 from scorify.rhythm.alternatives import are_alike, other_grids
 from scorify.server.changes import PAGE_SETTINGS
+from scorify.server.handout_data import handout_view
 from scorify.server.mended import Mended
 from scorify.server.take import Take
 from scorify.singer.line import Line
@@ -82,6 +83,7 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
         },
         "pieces": [_piece_view(project, own) for own in draft.pieces],
         "instruments": list(INSTRUMENTS),
+        "handout": handout_view(draft),
         "otherParts": []
         if project.settings.lead_sheet
         else [{"number": n, "name": name} for n, name in names],
@@ -111,7 +113,7 @@ def _piece_view(project: Project, piece: DraftPiece) -> Json:
         "decided": {
             "time": str(piece.grid.metre),
             "tempo": round(piece.grid.bpm),
-            "key": str(piece.keys[0]),
+            "key": str((piece.played_keys or piece.keys)[0]),
             "swing": any(words in SWUNG_VALUES for bar in piece.bars for words in bar.words),
         },
         "hasOwnBars": has_own_bars(project, plan),

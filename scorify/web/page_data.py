@@ -55,6 +55,7 @@ def view_of(piece: Piece, layouts: tuple[str, ...], in_sight: int | None = None)
         "startS": start_s,
         "durationS": piece.sound.duration_s if piece.sound else end_s,
         "tuningHz": piece.performance.tuning_hz,
+        "semitones": next((own.semitones for own in piece.draft.pieces if own.semitones), 0),
         "low": low,
         "high": high,
         "parts": [

@@ -13,15 +13,15 @@ def notes_picture(piece: Piece, path: Path) -> bytes:
     figure, rows = panels(len(piece.performance.parts), 4.5)
     sound = piece.playable
     sources = sound.sources(ANALYSIS_RATE_HZ) if sound else ()
+    # The sound is drawn as far up or down as the notes have been moved.
+    tuning_hz = piece.performance.tuning_hz / 2 ** (piece.draft.pieces[0].semitones / 12)
     for reading in piece.readings:
         for index in reading.parts:
             axes, notes = rows[index], piece.performance.parts[index].notes
             low, high = pitch_range([note.midi for note in notes])
             if sound:
                 source = sources[piece.performance.parts[index].source]
-                draw_spectrogram(
-                    axes, source, low, high, sound.start_s, piece.performance.tuning_hz
-                )
+                draw_spectrogram(axes, source, low, high, sound.start_s, tuning_hz)
                 axes.autoscale(False)
             axes.vlines(reading.grid.bar_lines_s, low - 1, high + 1, "gray", linewidth=0.5)
             midi, lengths, onsets = zip(

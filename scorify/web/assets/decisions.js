@@ -25,12 +25,12 @@ function fill(select, values, chosen, decided, text = (value) => String(value), 
 }
 
 // A value that the command line stored may not be in the list.
-function choose(select, value) {
+export function choose(select, value) {
   if (![...select.options].some((option) => option.value === String(value))) select.add(new Option(value));
   select.value = value;
 }
 
-function showText(field, text) {
+export function showText(field, text) {
   if (document.activeElement !== field) field.value = text;
 }
 

@@ -19,11 +19,14 @@ export const player = {
 
   // Takes a new view of the piece. The place and the choice of sound stay.
   load(view) {
-    const chosen = this.sounds[byId("sound").selectedIndex]?.name;
+    // The recording stays in its own key, so a new transposition is heard as notes.
+    const isInNewKey = view.semitones % 12 && view.semitones !== this.view?.semitones;
+    const chosen = isInNewKey ? "Notes" : this.sounds[byId("sound").selectedIndex]?.name;
     const playable = this.failedUrls.has(view.sounds[0]?.url) ? [] : view.sounds.filter((sound) => !this.failedUrls.has(sound.url));
     const [recording, ...alone] = playable.map(({ name, url }) => ({ name, source: url, url: this.seekable(url) }));
     const notes = { ...(recording ?? { url: this.silence(view.durationS) }), name: "Notes", muted: true, withNotes: true };
-    this.sounds = recording ? [recording, notes, { ...recording, name: "Both", withNotes: true }, ...alone] : [notes];
+    const both = view.semitones % 12 ? [] : [{ ...recording, name: "Both", withNotes: true }];
+    this.sounds = recording ? [recording, notes, ...both, ...alone] : [notes];
     // The sound may now begin elsewhere in the recording.
     const shiftS = (this.view?.startS ?? view.startS) - view.startS;
     if (shiftS) this.loop = {};

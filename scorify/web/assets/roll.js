@@ -34,7 +34,7 @@ export const roll = {
 
   drawBackground(svg, width) {
     const [low, high] = this.PICTURE_MIDI;
-    const place = { y: this.y(high), width, height: (high - low + 1) * this.rowHeight };
+    const place = { y: this.y(high + this.view.semitones), width, height: (high - low + 1) * this.rowHeight };
     if (this.view.spectrogram) draw(svg, "image", { href: this.view.spectrogram, preserveAspectRatio: "none", ...place });
     byId("keys").replaceChildren();
     byId("keys").setAttribute("height", this.height);

@@ -3,6 +3,7 @@ import { chords } from "./chords.js";
 import { decisions } from "./decisions.js";
 import { drawing } from "./drawing.js";
 import { editing } from "./editing.js";
+import { handout } from "./handout.js";
 import { page } from "./page.js";
 import { readings } from "./readings.js";
 import { server } from "./server.js";
@@ -10,6 +11,6 @@ import { start } from "./start.js";
 import { tapping } from "./tapping.js";
 
 // A later module's keys win over an earlier one's.
-for (const module of [page, server, decisions, readings, editing, chords, drawing, tapping, start]) module.listen();
+for (const module of [page, server, decisions, handout, readings, editing, chords, drawing, tapping, start]) module.listen();
 start.route();
 start.recover();

@@ -1,0 +1,38 @@
+// The controls under Handout. Each chooses a view of the same notes.
+import { choose } from "./decisions.js";
+import { byId, make, withSigns } from "./helpers.js";
+import { server } from "./server.js";
+
+const CLEFS = { auto: "Automatic", treble: "Treble", treble8: "Treble, with an 8 below", alto: "Alto", tenor: "Tenor", bass: "Bass", bass8: "Bass, with an 8 below" };
+const LISTS = ["transpose"];
+
+function moveText(semitones, key) {
+  if (!semitones) return `No: ${withSigns(key)}, as played`;
+  const way = semitones > 0 ? "up" : "down";
+  return Math.abs(semitones) === 12 ? `An octave ${way}` : `To ${withSigns(key)}: ${Math.abs(semitones)} ${way}`;
+}
+
+export const handout = {
+  show({ settings, handout: { keys, capo, parts } }) {
+    byId("transpose").replaceChildren(...keys.map(([semitones, key]) => new Option(moveText(semitones, key), semitones || "auto")));
+    for (const name of LISTS) choose(byId(name), settings[name] ?? "auto");
+    byId("capo-advice").textContent = capo ? `On a guitar, a capo at fret ${capo.fret} gives the open chords of ${withSigns(capo.shapes)}.` : "";
+    this.showClefs(parts, settings.clef ?? []);
+  },
+
+  showClefs(parts, clefs) {
+    const box = byId("clefs");
+    const select = () => make("select", {}, ...Object.entries(CLEFS).map(([name, text]) => new Option(text, name)));
+    if (box.children.length !== parts.length) box.replaceChildren(...parts.map(() => make("label", {}, make("span", {}), select())));
+    [...box.children].forEach((label, n) => {
+      label.firstChild.textContent = parts.length > 1 ? `${parts[n]} clef` : "Clef";
+      label.lastChild.value = clefs[n] ?? "auto";
+    });
+  },
+
+  listen() {
+    for (const name of LISTS) byId(name).onchange = () => server.set({ [name]: byId(name).value });
+    byId("clefs").onchange = () => server.set({ clef: [...byId("clefs").querySelectorAll("select")].map((own) => own.value) });
+    server.onView.push((view) => this.show(view));
+  },
+};
