@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scorify.arrangement.choir import as_choir
 from scorify.arrangement.clefs import with_chosen_clefs
 from scorify.arrangement.instruments import with_instruments
 from scorify.arrangement.lead_sheet import only_the_tune, tune_of, tune_part
+from scorify.arrangement.one_part import only_one_part
 from scorify.arrangement.passage import in_passage, selected
 from scorify.arrangement.ranges import check_ranges
 from scorify.arrangement.transposition import transposed_piece, with_strings_for
@@ -125,7 +127,8 @@ def _are_strays(notes: list[Note], audio: Audio) -> bool:
 
 def players_of(sources: tuple[Source, ...], settings: Settings) -> list[list[Player]]:
     """The players of each source. Of several in two sources, the fuller source gets more."""
-    count = settings.parts or (len(settings.instrument) if len(settings.instrument) > 1 else None)
+    named = len(settings.part_instruments)
+    count = settings.parts or (named if named > 1 else None)
     if len(sources) == 1:
         return [find_players(sources[0], settings, count)]
     players = [find_players(source, settings, 1) for source in sources]
@@ -154,7 +157,8 @@ def performance_of(
     singers = [pair for pair in found if pair[0].instrument == "voice"]
     if len(singers) == 1:
         found.remove(singers[0])
-        found.insert(settings.instrument.index("voice") if settings.names_voice else 0, singers[0])
+        place = settings.part_instruments.index("voice") if settings.names_voice else 0
+        found.insert(place, singers[0])
     if settings.parts and len(found) < settings.parts:
         warn(
             f"Only {len(found)} of {settings.parts} parts could be heard; try a higher "
@@ -252,6 +256,7 @@ def decide(
 
     The notes of a recording, which `is_heard`, have their texture already.
     """
+    performance = as_choir(performance, settings, is_heard=is_heard)
     chosen = selected(performance, replace(settings, texture=None) if is_heard else settings)
     check_size(chosen)
     chosen = with_instruments(chosen, settings)
@@ -357,6 +362,8 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
 def _handout(draft: Draft, project: Project) -> Draft:
     """The views that work on finished bars."""
     settings = project.settings
+    if settings.only is not None:
+        draft = only_one_part(draft, settings.only)
     draft = with_chosen_clefs(draft, settings)
     check_ranges(
         draft, {part for n, part in enumerate(draft.parts) if settings.names_instrument(n)}

@@ -42,7 +42,7 @@ WRITING = {
     "shortest": (4, 8, 16),
     "triplets": SWITCH,
     "key": ("C", "F# minor", "Gb"),
-    "instrument": ("voice", "piano", "clarinet", "bass", "voice,guitar", "auto,ukulele"),
+    "instrument": ("voice", "piano", "clarinet", "bass", "voice,guitar", "auto,ukulele", "choir"),
     "tab": SWITCH,
     "capo": (2, 12),
     "strings": ("D2 A2 D3 G3 B3 E4", "G3 D4 A4"),
@@ -52,6 +52,7 @@ WRITING = {
     "note_names": ("letters", "solfege"),
     "transpose": (-2, 7, -12, "F#", "Am"),
     "clef": ("alto", "treble8", "auto,bass"),
+    "only": (1, 2, "piano"),
 }
 LISTENING = {
     "sources": (1, 2),

@@ -1,29 +1,38 @@
-"""The clefs that the user names, and the treble clef of a lead sheet."""
+"""The clefs that the user names, those of a choir, and the treble clef of a lead sheet."""
 
 from dataclasses import replace
 from statistics import median
 
 from scorify.core.draft import Draft
 from scorify.core.errors import ScorifyError
-from scorify.core.instruments import AUTOMATIC
+from scorify.core.instruments import AUTOMATIC, CHOIR, CHOIR_CLEFS
 from scorify.core.settings import Settings
 
 LOWEST_TREBLE_MIDI = 60  # A tune that lies mostly under middle C reads better an octave up.
 
 
 def with_chosen_clefs(draft: Draft, settings: Settings) -> Draft:
-    """The settings name them from the top part down."""
-    parts = draft.shown_parts
+    players = dict(draft.players)
+    for part, name in zip(draft.parts, settings.part_instruments, strict=False):
+        if name == CHOIR and (clef := CHOIR_CLEFS.get(draft.parts[part].name or "")):
+            players[part] = replace(players[part], clef=clef, is_in_choir=True)
+    for part in draft.shown_parts if settings.lead_sheet else ():
+        players[part] = replace(players[part], clef=_treble_clef(draft, part))
+    for part, name in named_clefs(draft, settings).items():
+        if name != AUTOMATIC:
+            players[part] = replace(players[part], clef=name.replace("8", "_8"))
+    return replace(draft, players=players)
+
+
+def named_clefs(draft: Draft, settings: Settings) -> dict[int, str]:
+    """For each part of the score. A single clef is meant for the top part that is shown."""
+    parts = draft.parts_of_score or draft.shown_parts
     if len(settings.clef) > len(parts):
         raise ScorifyError(
             f"{len(settings.clef)} clefs were named for {len(parts)} part(s); name fewer."
         )
-    clefs = {part: _treble_clef(draft, part) for part in parts if settings.lead_sheet}
-    for part, name in zip(parts, settings.clef, strict=False):
-        if name != AUTOMATIC:
-            clefs[part] = name.replace("8", "_8")
-    changed = {part: replace(draft.players[part], clef=clef) for part, clef in clefs.items()}
-    return replace(draft, players=draft.players | changed)
+    meant = draft.shown_parts if len(settings.clef) == 1 else parts
+    return dict.fromkeys(parts, AUTOMATIC) | dict(zip(meant, settings.clef, strict=False))
 
 
 def _treble_clef(draft: Draft, part: int) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from scorify.core.errors import ScorifyError, warn
-from scorify.core.instruments import AUTOMATIC, INSTRUMENTS, instrument_named
+from scorify.core.instruments import AUTOMATIC, CHOIR, INSTRUMENTS, instrument_named
 from scorify.core.performance import Part, Performance
 from scorify.core.settings import Settings
 from scorify.notation.staves import is_line
@@ -11,19 +11,21 @@ from scorify.notation.staves import is_line
 
 def with_instruments(performance: Performance, settings: Settings) -> Performance:
     """The named instruments, from the top part down, and a guitar if a tablature needs one."""
-    parts, names = list(performance.parts), settings.instrument
+    parts, names = list(performance.parts), settings.part_instruments
     if len(names) > len(parts):
         raise ScorifyError(
             f"{len(names)} instruments were named for {len(parts)} part(s); name fewer."
         )
     for index, name in enumerate(names):
-        parts[index] = parts[index] if name == AUTOMATIC else _played_on(parts[index], name)
+        if name not in (AUTOMATIC, CHOIR):  # A choir has its voices already.
+            parts[index] = _played_on(parts[index], name)
     if settings.wants_tablature and not any(instrument_named(p.instrument).strings for p in parts):
         free = [index for index in range(len(parts)) if not settings.names_instrument(index)]
         if not free:
             fretted = ", ".join(name for name, own in INSTRUMENTS.items() if own.strings)
+            named = " or ".join(settings.instrument)
             raise ScorifyError(
-                f"There is no tablature for {' or '.join(names)}; turn the tablature off, or "
+                f"There is no tablature for {named}; turn the tablature off, or "
                 f"name one of {fretted}."
             )
         index = max(free, key=lambda own: (not is_line(parts[own].notes), own))

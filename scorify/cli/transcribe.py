@@ -49,7 +49,8 @@ def transcribe(
         option(
             "NAME",
             "Write for this instrument, transposed if it needs that. Repeat it for each part, "
-            f"from the top; auto skips one. The names are: {', '.join(INSTRUMENTS)}.",
+            f"from the top; auto skips one. The names are: {', '.join(INSTRUMENTS)}; "
+            "choir is Soprano, Alto, Tenor and Bass.",
             group=PAGE,
         ),
     ] = None,
@@ -86,6 +87,9 @@ def transcribe(
             "treble, treble8, alto, tenor, bass or bass8. Repeat it for each part; auto skips one.",
             group=HANDOUT,
         ),
+    ] = None,
+    only: Annotated[
+        Text, option("PART", "Write one part alone: its number or its name.", group=HANDOUT)
     ] = None,
     time: Annotated[Text, option("METRE", "The time signature, such as 3/4.", group=RHYTHM)] = None,
     bars: Annotated[

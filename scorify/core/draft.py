@@ -34,6 +34,7 @@ class Player:
     is_line: bool
     fretboard: Fretboard | None
     clef: str | None = None  # The top staff keeps this one throughout.
+    is_in_choir: bool = False
 
     @property
     def family(self) -> str:
@@ -135,6 +136,7 @@ class DraftPiece:
     is_rebarred: bool = False
     semitones: int = 0  # Its notes are this much higher than they were played.
     played_keys: tuple[Key, ...] = ()  # Each bar was played in this key, if it is transposed.
+    hidden: tuple[DraftNote, ...] = ()  # Other parts play these, and the bars are theirs too.
 
     @cached_property
     def grid(self) -> BeatGrid:
@@ -164,6 +166,7 @@ class Draft:
     parts: dict[int, Part]
     players: dict[int, Player]
     pieces: tuple[DraftPiece, ...]
+    parts_of_score: tuple[int, ...] = ()  # It is one part alone, from a score of these.
 
     @cached_property
     def notes(self) -> dict[int, tuple[int, DraftNote]]:
@@ -178,6 +181,14 @@ class Draft:
     def shown_parts(self) -> list[int]:
         """Those that have notes, from the top down."""
         return sorted({note.part for piece in self.pieces for note in piece.notes})
+
+    @property
+    def with_hidden(self) -> "Draft":
+        """With the other parts' notes again."""
+        if not self.parts_of_score:
+            return self
+        pieces = [replace(own, notes=own.notes + own.hidden, hidden=()) for own in self.pieces]
+        return replace(self, pieces=tuple(pieces), parts_of_score=())
 
     def top_part(self, piece: DraftPiece) -> int:
         """The chord symbols stand over it."""

@@ -46,6 +46,8 @@ INSTRUMENTS = {
 }
 UNKNOWN = Instrument(0, ("treble", "bass"), grand_staff=True)
 AUTOMATIC = "auto"
+CHOIR = "choir"  # This one name stands for four parts, each with its clef.
+CHOIR_CLEFS = {"Soprano": "treble", "Alto": "treble", "Tenor": "treble_8", "Bass": "bass"}
 VOICES = frozenset({"soprano", "mezzo soprano", "alto", "tenor", "baritone", "bass", "vocals"})
 FAMILY_PROGRAMS = {
     "piano": range(8),
@@ -82,8 +84,9 @@ def instrument_named(name: str | None) -> Instrument:
 def parse_instrument(text: str) -> str:
     """The name as INSTRUMENTS has it, from 'Alto-Sax' and the like."""
     name = _plain(text)
-    if name != AUTOMATIC and name not in INSTRUMENTS:
-        raise ScorifyError(f"'{text}' is not a known instrument; use {', '.join(INSTRUMENTS)}.")
+    if name not in (AUTOMATIC, CHOIR, *INSTRUMENTS):
+        known = ", ".join((*INSTRUMENTS, CHOIR))
+        raise ScorifyError(f"'{text}' is not a known instrument; use {known}.")
     return name
 
 

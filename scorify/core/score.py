@@ -120,6 +120,7 @@ class WrittenPart:
     program: int = 0  # General MIDI, from 0
     transposition: int = 0  # semitones from written to sounding
     fretboard: Fretboard | None = None  # With one, a tablature repeats the staff.
+    is_in_choir: bool = False  # A bracket joins such parts.
 
 
 @dataclass(frozen=True)

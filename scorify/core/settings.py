@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from scorify.core.errors import ScorifyError
-from scorify.core.instruments import AUTOMATIC, parse_instrument
+from scorify.core.instruments import AUTOMATIC, CHOIR, CHOIR_CLEFS, parse_instrument
 from scorify.core.keys import Key
 from scorify.core.metre import Metre
 from scorify.core.pitches import parse_note
@@ -140,6 +140,8 @@ def _strings(value: object) -> tuple[int, ...]:
 def _instruments(value: object) -> tuple[str, ...]:
     listed = value if isinstance(value, list | tuple) else [value]
     names = tuple(parse_instrument(name) for item in listed for name in str(item).split(","))
+    if names.count(CHOIR) > 1:
+        raise ScorifyError("a choir is four parts already; name it once.")
     return () if names == (AUTOMATIC,) else names
 
 
@@ -219,6 +221,7 @@ class Settings:
     # The handout
     transpose: int | Tonic = _setting(0, parse_transposition)
     clef: tuple[str, ...] = _setting((), _clefs)
+    only: str | None = _setting(None, lambda value: str(value).strip())
     # The methods' own parameters
     klapuri: KlapuriSettings = KlapuriSettings()
     hpss: HpssSettings = HpssSettings()
@@ -237,8 +240,16 @@ class Settings:
     def names_voice(self) -> bool:
         return "voice" in self.instrument
 
+    @property
+    def part_instruments(self) -> tuple[str, ...]:
+        """The named instruments, with a choir's name once for each of its parts."""
+        counts = (len(CHOIR_CLEFS) if name == CHOIR else 1 for name in self.instrument)
+        return tuple(
+            n for n, count in zip(self.instrument, counts, strict=True) for _ in range(count)
+        )
+
     def names_instrument(self, part: int) -> bool:
-        return part < len(self.instrument) and self.instrument[part] != AUTOMATIC
+        return part < len(self.part_instruments) and self.part_instruments[part] != AUTOMATIC
 
     def check(self) -> None:
         """Refuse settings that contradict each other."""
@@ -255,7 +266,7 @@ class Settings:
                 f"The method {self.method} hears one note at a time; use auto for "
                 f"{self.parts} parts."
             )
-        if self.parts and self.parts < max(self.sources or 0, len(self.instrument)):
+        if self.parts and self.parts < max(self.sources or 0, len(self.part_instruments)):
             raise ScorifyError(
                 "There are fewer parts than sources or named instruments; raise --parts."
             )
@@ -275,7 +286,7 @@ NOTE_SETTINGS = ("parts", "sensitivity", "texture", "lowest", "highest")
 # These can do nothing to a file of notes.
 SOUND_SETTINGS = ("parts", "sensitivity", *(name for name in LISTENING_SETTINGS if name != "model"))
 # These choose a view of the edited notes, and Scorify decides nothing again for them.
-HANDOUT_SETTINGS = ("transpose", "clef")
+HANDOUT_SETTINGS = ("transpose", "clef", "only")
 # The value "auto" takes any other setting back, after a file or a project has set it.
 TEXT_SETTINGS = ("title", "model")
 SETTING_NAMES = frozenset(item.name for item in fields(Settings))

@@ -9,6 +9,7 @@ from scorify.arrangement.capo import suggested_capo
 from scorify.core.draft import Draft
 from scorify.core.grid import Reading
 from scorify.core.instruments import instrument_named
+from scorify.core.joining import joined_readings
 from scorify.core.keys import Key
 from scorify.core.performance import Part
 from scorify.core.piece import Piece
@@ -34,7 +35,9 @@ class Decision(NamedTuple):
 
 def decisions(piece: Piece) -> Iterator[Decision]:
     """What Scorify decided about the piece, each with the flags that override it."""
-    sound, count = piece.sound, len(piece.score.parts)
+    draft = piece.draft
+    sound, numbers = piece.sound, draft.parts_of_score or draft.shown_parts
+    count = len(numbers)
     if sound:
         sources = "two, separated" if sound.source_count == 2 else "one"
         shared = f", with {count} players" * (count > sound.source_count)
@@ -47,7 +50,7 @@ def decisions(piece: Piece) -> Iterator[Decision]:
         )
         flags = "--instrument, --texture" if sound else "--instrument"
         yield Decision(
-            f"Part {index + 1}",
+            f"Part {numbers.index(draft.shown_parts[index]) + 1}",
             f"{part.instrument or 'unknown instrument'}, {_counted_notes(part)}{texture}",
             flags,
         )
@@ -59,7 +62,9 @@ def decisions(piece: Piece) -> Iterator[Decision]:
         yield Decision("Pieces", f"{pieces}, cut at {starts} s{more}", "--pieces")
     if apart := len(piece.readings) > 1:
         yield Decision("Timing", "two unrelated tunes, written in turn", "--pieces one")
-    for reading, keys in zip(piece.readings, piece.keys, strict=True):
+    # The other parts may have the pickup.
+    readings = joined_readings(draft.with_hidden)[0] if draft.parts_of_score else piece.readings
+    for reading, keys in zip(readings, piece.keys, strict=True):
         yield from _of_reading(reading, keys, f" {min(reading.parts) + 1}" if apart else "", piece)
     yield from _of_handout(piece.draft)
 

@@ -38,7 +38,8 @@ def write_score(draft: Draft, settings: Settings) -> Score:
                 staff += bars
     every_staff = [staff for own in staves.values() for staff in own]
     # The last note may ring into a bar in which nothing is written.
-    while len(times) > 1 and all(_is_blank(staff[-1]) for staff in every_staff):
+    fewest_bars = max(1, len(times) - _bars_after_hidden(draft.pieces[-1]))
+    while len(times) > fewest_bars and all(_is_blank(staff[-1]) for staff in every_staff):
         times.pop()
         for staff in every_staff:
             staff.pop()
@@ -47,6 +48,11 @@ def write_score(draft: Draft, settings: Settings) -> Score:
     return Score(
         printable(settings.title or ""), tuple(times), tuple(finished), settings.note_names
     )
+
+
+def _bars_after_hidden(piece: DraftPiece) -> int:
+    end = max((note.end for note in piece.hidden), default=Fraction(0))
+    return sum(line >= end for line in piece.grid.bar_lines[:-1])
 
 
 def _bar_spans(piece: DraftPiece) -> list[BarSpan]:
@@ -131,7 +137,7 @@ def _as_pickup(span: BarSpan, piece: DraftPiece, *, is_given: bool) -> BarSpan:
     follows an introduction, stays whole.
     """
     end = in_ticks(span.end)
-    early = (note for note in piece.notes if in_ticks(note.start) < end)
+    early = (note for note in piece.notes + piece.hidden if in_ticks(note.start) < end)
     places = [at for note in early for at in (note.start, note.end)]
     first = min([span.end, *places, *(symbol.offset for symbol in piece.symbols[:1])])
     if first >= span.end:
@@ -148,4 +154,6 @@ def _as_pickup(span: BarSpan, piece: DraftPiece, *, is_given: bool) -> BarSpan:
 def _written_part(part: Part, player: Player, name: str, staves: list[list[Bar]]) -> WrittenPart:
     program = player.instrument.program if part.program is None else part.program
     finished = tuple(map(tuple, staves))
-    return WrittenPart(name, finished, program, player.transposition, player.fretboard)
+    return WrittenPart(
+        name, finished, program, player.transposition, player.fretboard, player.is_in_choir
+    )

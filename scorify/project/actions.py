@@ -379,7 +379,10 @@ def draw(chosen: Selection, midi: int, start_s: float, end_s: float) -> Edits:
         raise ScorifyError("The note cannot go any further.")
     draft = chosen.draft
     here = {draft.piece_at(start_s, part) for part in draft.shown_parts}
-    near = min((note for index in here for note in draft.pieces[index].notes), key=distance_s)
+    around = [note for index in here for note in draft.pieces[index].notes]
+    if not around:
+        raise ScorifyError("This part has no note in that piece; show all parts, and add it there.")
+    near = min(around, key=distance_s)
     piece = chosen.piece_of(near)
     start = _drawn_position(piece, start_s)
     end = _drawn_position(piece, piece.clock.seconds(start) + end_s - start_s)

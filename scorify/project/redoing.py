@@ -47,7 +47,7 @@ def needs_other_notes(project: Project, settings: Settings) -> bool:
 def _changed(project: Project, settings: Settings) -> set[str]:
     """Naming several instruments asks for as many parts, and naming fewer takes that back."""
     names = {name for name, old in vars(project.settings).items() if getattr(settings, name) != old}
-    named, named_before = len(settings.instrument), len(project.settings.instrument)
+    named, named_before = len(settings.part_instruments), len(project.settings.part_instruments)
     has_fewer = named < named_before and named_before > 1 and not settings.parts
     if named > len(project.performance.parts) or has_fewer:
         names.add("parts")

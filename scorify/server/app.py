@@ -22,6 +22,7 @@ from scorify.formats.audio.writer import encode_audio
 from scorify.formats.digests import digest_of
 from scorify.server.changes import SHAPES, changed
 from scorify.server.faults import report_fault
+from scorify.server.handout_data import part_alone
 from scorify.server.library import Library, UnknownTakeError
 from scorify.server.mended import Mended
 from scorify.server.scratch import Scratch
@@ -248,8 +249,10 @@ def _file(request: Request) -> Response:
     extension = request.path_params["extension"]
     if extension not in DOWNLOADS:
         raise HTTPException(NOT_FOUND, "There is no such format.")
-    with _take(request).current() as now, _engraving, collected_warnings():
-        contents = file_contents(now.project, now.piece, Path(f"score.{extension}").absolute())
+    take, part = _take(request), request.query_params.get("part")
+    with take.current() as now, _engraving, collected_warnings():
+        piece = part_alone(now, part, take.stages) if part else now.piece
+        contents = file_contents(now.project, piece, Path(f"score.{extension}").absolute())
     if len(contents) == 1:
         return Response(contents[0], media_type="application/octet-stream")
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:

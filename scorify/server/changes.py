@@ -45,9 +45,9 @@ def _settings(now: Mended, values: dict[str, object]) -> Outcome:
     if "time" in values:  # These two count the beats of the metre that is going.
         values = values | {"tempo": "auto", "pickup": "auto"}
     if "parts" in values:  # Other parts have other players.
-        values = values | {"instrument": []}
+        values = {"instrument": []} | values
     if not values.keys().isdisjoint(PART_SETTINGS):
-        values = {"clef": []} | values
+        values = {"clef": [], "only": "auto"} | values
     return _to(now, overridden(_with(now.project, updated(now.project.settings, values)), values))
 
 

@@ -21,7 +21,7 @@ from scorify.project.pieces import PIECE_SETTINGS, OtherBars, plan_index
 from scorify.project.state import Project
 from scorify.rhythm.alternatives import are_alike, other_grids
 from scorify.server.changes import PAGE_SETTINGS
-from scorify.server.handout_data import handout_view
+from scorify.server.handout_data import handout_view, part_downloads
 from scorify.server.mended import Mended
 from scorify.server.take import Take
 from scorify.singer.line import Line
@@ -61,6 +61,7 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
         {"name": name, "extension": extension, "url": f"{home}/files/{extension}"}
         for extension, name in DOWNLOADS.items()
     ]
+    downloads[1:1] = part_downloads(draft, f"{home}/files/pdf")
     if piece.playable and take.source != take.path:
         own = {"extension": take.source.suffix[1:], "url": f"{home}/source"}
         downloads.append({"name": "The recording"} | own)
@@ -83,9 +84,9 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
         },
         "pieces": [_piece_view(project, own) for own in draft.pieces],
         "instruments": list(INSTRUMENTS),
-        "handout": handout_view(draft),
+        "handout": handout_view(draft, project.settings),
         "otherParts": []
-        if project.settings.lead_sheet
+        if project.settings.lead_sheet or draft.parts_of_score
         else [{"number": n, "name": name} for n, name in names],
         "hasEdits": bool(project.edits),
         "hasTalk": any(map(_has_talk, filter(None, project.lines))),
@@ -108,7 +109,7 @@ def _piece_view(project: Project, piece: DraftPiece) -> Json:
     if "tempo" in stated:
         stated["tempo"] = f"{piece.grid.bpm if piece.scale != 1 else stated['tempo']:g}"
     return {
-        "startS": min(note.heard[0].note.onset_s for note in piece.notes),
+        "startS": min(note.heard[0].note.onset_s for note in piece.notes + piece.hidden),
         "stated": {name: stated[name] for name in PIECE_SETTINGS if name in stated},
         "decided": {
             "time": str(piece.grid.metre),
@@ -157,7 +158,7 @@ def other_readings(take: Take, now: Mended, index: int) -> list[Json]:
 
 
 def _reading_of(draft: Draft, index: int) -> Reading:
-    (reading,), _ = joined_readings(draft.with_pieces([draft.pieces[index]]))
+    (reading,), _ = joined_readings(draft.with_pieces([draft.pieces[index]]).with_hidden)
     return reading
 
 

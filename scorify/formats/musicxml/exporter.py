@@ -12,7 +12,8 @@ from scorify.formats.musicxml.sounds import sound_of
 from scorify.formats.musicxml.stretches import Stretch
 from scorify.formats.musicxml.swing import FEELS, STRAIGHT, feel_sound
 from scorify.formats.musicxml.tablature import add_tablature
-from scorify.formats.musicxml.to_music21 import to_music21
+from scorify.formats.musicxml.to_music21 import is_one_staff, to_music21
+from scorify.notation.long_rests import long_rests
 
 
 class _Exporter(ScoreExporter):
@@ -42,6 +43,8 @@ def exported(stretch: Stretch) -> tuple[str, ...]:
             head.attrib = {"id": "head"} | head.attrib
         if part.fretboard:
             add_tablature(element, part, part.fretboard, declared=not stretch.opens)
+        if not is_one_staff(score):
+            _join_rests(element.findall("measure"), score)
         texts.append(_bars_text(element.findall("measure"), stretch))
     root[:] = root[: list(root).index(root.findall("part-list")[0]) + 1]
     ElementTree.indent(root)
@@ -71,6 +74,15 @@ def _bars_text(measures: list[Element], stretch: Stretch) -> str:
         measure.set("number", str(number))
         ElementTree.indent(measure, level=2)
     return "\n".join("    " + ElementTree.tostring(m, encoding="unicode") for m in measures)
+
+
+def _join_rests(measures: list[Element], score: Score) -> None:
+    """music21 writes a multi-bar rest only for a part of one staff."""
+    for run in long_rests(score):
+        measure = measures[run.start]
+        if (attributes := measure.find("attributes")) is None:
+            measure.insert(0, attributes := Element("attributes"))
+        SubElement(SubElement(attributes, "measure-style"), "multiple-rest").text = str(len(run))
 
 
 def _wrap_title(root: Element, title: str) -> None:

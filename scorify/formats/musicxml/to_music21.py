@@ -44,6 +44,7 @@ from scorify.formats.musicxml.symbols import (
     pitch_class,
     symbol_of,
 )
+from scorify.notation.long_rests import long_rests
 
 CLEFS = {
     "treble": "G2",
@@ -61,6 +62,7 @@ def to_music21(score: Score) -> stream.Score:
     """The same finished bars as music21 objects. No decision about notation is made here."""
     result = stream.Score()
     result.insert(0, metadata.Metadata(title=score.title))
+    choir = []
     for number, part in enumerate(score.parts):
         staves = [
             _staff(score, part, index, marks_tempo=number == index == 0)
@@ -70,6 +72,10 @@ def to_music21(score: Score) -> stream.Score:
             result.insert(0, staff)
         if len(staves) > 1:
             result.insert(0, layout.StaffGroup(staves, symbol="brace", barTogether=True))
+        if part.is_in_choir:
+            choir += staves
+    if len(choir) > 1:  # Singers' bar lines stop at each staff, to leave room for words.
+        result.insert(0, layout.StaffGroup(choir, symbol="bracket", barTogether=False))
     return result
 
 
@@ -79,7 +85,7 @@ def _staff(score: Score, part: WrittenPart, index: int, *, marks_tempo: bool) ->
     staff.partName, staff.atSoundingPitch = part.name, not part.transposition
     staff.insert(0, _instrument(part))
     bars, offset, written = part.staves[index], Fraction(0), list[Symbols]()
-    lone = len(score.parts) == len(part.staves) == 1 and not part.fretboard
+    lone = is_one_staff(score)
     for n, (time, content) in enumerate(zip(score.times, bars, strict=True)):
         measure = stream.Measure(number=score.bar_number(n))
         before = (bars[n - 1], score.times[n - 1]) if n else None
@@ -104,7 +110,7 @@ def _staff(score: Score, part: WrittenPart, index: int, *, marks_tempo: bool) ->
         offset += time.length
         if score.note_names:
             _add_names(written[-1], score.note_names)
-    rests = _long_rests(staff, bars, score.times) if lone else ()
+    rests = _long_rests(staff, score) if lone else ()
     for line in (*_octave_lines(bars, written), *_pedal_lines(bars, written), *rests):
         staff.coreInsert(0, line)
     staff.coreElementsChanged()
@@ -208,19 +214,16 @@ def _add_names(bar_symbols: Symbols, names: str) -> None:
             rows[symbol.offset] += len(event.pitches)
 
 
-def _long_rests(
-    staff: stream.Part, bars: tuple[Bar, ...], times: tuple[BarTime, ...]
-) -> Iterator[spanner.MultiMeasureRest]:
-    """Empty bars in a row are one sign, as far as nothing changes in them."""
+def is_one_staff(score: Score) -> bool:
+    return len(score.parts) == len(score.parts[0].staves) == 1 and not score.parts[0].fretboard
+
+
+def _long_rests(staff: stream.Part, score: Score) -> Iterator[spanner.MultiMeasureRest]:
     staff.coreElementsChanged()
-    runs: list[list[note.Rest]] = [[]]
-    for n, measure in enumerate(staff.getElementsByClass(stream.Measure)):
-        plain = BarTime(times[n - 1].metre, times[n].length)
-        if bars[n].voices or times[n] != plain or bars[n] != bars[n - 1]:
-            runs.append([])
-        if not bars[n].voices:
-            runs[-1] += measure.getElementsByClass(note.Rest)
-    yield from (spanner.MultiMeasureRest(run, useSymbols=False) for run in runs if len(run) > 1)
+    measures = list(staff.getElementsByClass(stream.Measure))
+    for run in long_rests(score):
+        rests = [rest for n in run for rest in measures[n].getElementsByClass(note.Rest)]
+        yield spanner.MultiMeasureRest(rests, useSymbols=False)
 
 
 def _anchors(content: Bar, symbols: Symbols) -> Symbols:

@@ -13,26 +13,35 @@ function moveText(semitones, key) {
 }
 
 export const handout = {
-  show({ settings, handout: { keys, capo, parts } }) {
+  show({ settings, handout: { keys, capo, parts, clefs, only } }) {
     byId("transpose").replaceChildren(...keys.map(([semitones, key]) => new Option(moveText(semitones, key), semitones || "auto")));
     for (const name of LISTS) choose(byId(name), settings[name] ?? "auto");
     byId("capo-advice").textContent = capo ? `On a guitar, a capo at fret ${capo.fret} gives the open chords of ${withSigns(capo.shapes)}.` : "";
-    this.showClefs(parts, settings.clef ?? []);
+    byId("only").replaceChildren(new Option("All", "auto"), ...parts.map((name, n) => new Option(`${name} alone`, n + 1)));
+    byId("only").value = only ?? "auto";
+    byId("only-field").hidden = parts.length < 2 && !only;
+    // A choir names four players at once, so their own lists would not match the setting.
+    byId("instruments").hidden = byId("choir").checked = Boolean(settings.instrument?.includes("choir"));
+    this.showClefs(parts, clefs, only);
   },
 
-  showClefs(parts, clefs) {
+  showClefs(parts, clefs, only) {
     const box = byId("clefs");
     const select = () => make("select", {}, ...Object.entries(CLEFS).map(([name, text]) => new Option(text, name)));
     if (box.children.length !== parts.length) box.replaceChildren(...parts.map(() => make("label", {}, make("span", {}), select())));
     [...box.children].forEach((label, n) => {
       label.firstChild.textContent = parts.length > 1 ? `${parts[n]} clef` : "Clef";
-      label.lastChild.value = clefs[n] ?? "auto";
+      label.lastChild.value = clefs[n];
+      label.hidden = Boolean(only) && only !== n + 1;
     });
   },
 
   listen() {
     for (const name of LISTS) byId(name).onchange = () => server.set({ [name]: byId(name).value });
-    byId("clefs").onchange = () => server.set({ clef: [...byId("clefs").querySelectorAll("select")].map((own) => own.value) });
+    const clefs = () => [...byId("clefs").querySelectorAll("select")].map((own) => own.value);
+    byId("clefs").onchange = () => server.set({ clef: clefs() });
+    byId("only").onchange = () => server.set({ only: byId("only").value, clef: clefs() });
+    byId("choir").onchange = () => server.set({ parts: "auto", instrument: byId("choir").checked ? ["choir"] : [] });
     server.onView.push((view) => this.show(view));
   },
 };

@@ -55,7 +55,8 @@ export const page = {
   fillText(view) {
     const row = (cells) => make("tr", {}, ...cells.map((text) => make("td", {}, text)));
     byId("decisions").tBodies[0].replaceChildren(...view.decisions.map(row));
-    const link = ({ name, extension, url }) => make("a", { href: url, download: `${view.title || "score"}.${extension}` }, name);
+    const fileName = (part, extension) => `${view.title || "score"}${part ? ` - ${part}` : ""}.${extension}`;
+    const link = ({ name, part, extension, url }) => make("a", { href: url, download: fileName(part, extension) }, name);
     byId("downloads").replaceChildren(...view.downloads.map((own) => make("li", {}, link(own))));
     const doubts = selection.written.filter((note) => note.doubtful).length;
     byId("next-doubt").textContent = `Check the ${doubts > 1 ? `${doubts} notes` : "note"} with a question mark`;
