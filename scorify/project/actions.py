@@ -38,6 +38,7 @@ from scorify.project.edits import (
 from scorify.project.places import STEP, Places
 
 LONGEST_QUARTERS = 64
+SCALE = "CDEFGAB"
 THIRD_FIFTHS = 4
 SPELLINGS = range(-15, 20)  # from F double flat to B double sharp, on the line of fifths
 SINGLE_SPELLINGS = range(-8, 13)
@@ -170,6 +171,17 @@ def set_letter(chosen: Selection, letter: str) -> Edits:
         yield SetSpelling(note.id, pitch.fifths)
 
 
+def move_on_staff(chosen: Selection, steps: int) -> Edits:
+    """By lines and spaces, to a note of the key."""
+    for note in chosen.notes:
+        written = Pitch(0, note.pitch.fifths - _written_key(chosen, note)[1])
+        letter = SCALE[(SCALE.index(written.letter) + steps) % len(SCALE)]
+        near_midi = note.pitch.midi + round(12 * steps / len(SCALE))
+        pitch = _lettered(chosen, note, letter, near_midi - 6)
+        yield SetPitch(note.id, pitch.midi)
+        yield SetSpelling(note.id, pitch.fifths)
+
+
 def respell(chosen: Selection) -> Edits:
     """The next name of the same pitch. A double sharp or flat comes only if there is no other."""
     for note in chosen.notes:
@@ -248,6 +260,14 @@ def move_start(chosen: Selection, quarters: Fraction) -> Edits:
         for before in chosen.staff_of(note):
             if before.voice == note.voice and min(start, note.start) <= before.end <= note.start:
                 spans[before.id] = (spans.get(before.id, (before.start,))[0], start)
+    return _stepped(chosen, spans)
+
+
+def move_end(chosen: Selection, quarters: Fraction) -> Edits:
+    return _stepped(chosen, {note.id: (note.start, note.end + quarters) for note in chosen.mains})
+
+
+def _stepped(chosen: Selection, spans: dict[int, tuple[Fraction, Fraction]]) -> Edits:
     if any(end <= start for start, end in spans.values()):
         raise ScorifyError("A note would have no length left; choose a smaller step.")
     return _placed(chosen, spans)
@@ -334,11 +354,32 @@ def repeat(chosen: Selection, direction: int) -> Edits:
 
 def paste(chosen: Selection, copied: list[int]) -> Edits:
     """The copied notes replace those from the selected note on. One staff goes to that note's."""
+    return _pasted(chosen, Selection(chosen.draft, copied, chosen.next_id), chosen.mains[0])
+
+
+def paste_at_each(chosen: Selection, copied: list[int]) -> Edits:
+    """As `paste`, at every selected note that an earlier copy does not replace."""
     source = Selection(chosen.draft, copied, chosen.next_id)
-    mains, target = _in_one_piece(source), chosen.mains[0]
+    mains = _in_one_piece(source)
+    span = max(note.end for note in mains) - mains[0].start
+    ends: dict[tuple[int, ...], Fraction] = {}
+    for target in chosen.mains:
+        staff = (target.part, target.staff) if _share_a_staff(mains) else ()
+        where = (chosen.draft.notes[target.id][0], *staff)
+        if target.start >= ends.get(where, target.start):
+            ends[where] = target.start + span
+            yield from _pasted(chosen, source, target)
+
+
+def _share_a_staff(notes: Sequence[DraftNote]) -> bool:
+    return len({(note.part, note.staff) for note in notes}) == 1
+
+
+def _pasted(chosen: Selection, source: Selection, target: DraftNote) -> Edits:
+    mains = _in_one_piece(source)
     shift, end = target.start - mains[0].start, max(note.end for note in mains)
     copies = [replace(n, start=n.start + shift, end=n.end + shift) for n in source.notes]
-    if len({(note.part, note.staff) for note in mains}) == 1:
+    if _share_a_staff(mains):
         copies = [replace(note, part=target.part, staff=target.staff) for note in copies]
     staves = {(note.part, note.staff) for note in copies}
     replaced = [

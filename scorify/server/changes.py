@@ -134,6 +134,7 @@ CHANGES = {
     # Notes
     "pitch": _on_notes(actions.move_pitch, semitones=whole),
     "letter": _on_notes(actions.set_letter, letter=one_of(*LETTERS)),
+    "step": _on_notes(actions.move_on_staff, steps=whole),
     "respell": _on_notes(actions.respell),
     "length": _on_notes(actions.set_length, quarters=fraction),
     "scale length": _on_notes(actions.scale_length, factor=fraction),
@@ -142,6 +143,7 @@ CHANGES = {
     "hold": _on_notes(actions.hold),
     "move": _on_notes(actions.move, quarters=fraction),
     "move start": _on_notes(actions.move_start, quarters=fraction),
+    "move end": _on_notes(actions.move_end, quarters=fraction),
     "split": _on_notes(actions.split),
     "join": _on_notes(actions.join),
     "hand": _on_notes(actions.set_hand, staff=one_of(0, 1)),
@@ -153,6 +155,7 @@ CHANGES = {
     "add above": _on_notes(actions.add_above, letter=one_of("", *LETTERS)),
     "repeat": _on_notes(actions.repeat, direction=one_of(-1, 1)),
     "paste": _on_notes(actions.paste, copied=several(whole)),
+    "paste at each": _on_notes(actions.paste_at_each, copied=several(whole)),
     "delete": _on_notes(actions.delete),
     "draw": _on_place(actions.draw, midi=whole, startS=number, endS=number),
     "chord": _on_place(actions.set_chord, atS=number, text=a(str)),

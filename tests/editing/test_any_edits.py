@@ -52,6 +52,7 @@ PITCH = {"midi", "name", "string"}
 EDITS = [
     *(("pitch", {"semitones": n}, PITCH, {"semitones": -n}) for n in (1, -1, 3, -4, 12)),
     ("letter", {"letter": "F"}, PITCH, None),
+    *(("step", {"steps": n}, PITCH, None) for n in (1, -5)),
     ("respell", {}, {"name"}, None),
     *(("length", {"quarters": own}, {"length"}, None) for own in ("1/4", "1/2", "2", "4")),
     ("scale length", {"factor": "2"}, {"length"}, {"factor": "1/2"}),
@@ -63,6 +64,7 @@ EDITS = [
         for there, back in (("1/2", "-1/2"), ("-1/4", "1/4"), ("1/3", "-1/3"), ("-1", "1"))
     ),
     ("move start", {"quarters": "1/4"}, RHYTHM | {"string"}, None),
+    ("move end", {"quarters": "1/2"}, {"length"}, {"quarters": "-1/2"}),
     ("split", {}, {"length"}, None),
     ("join", {}, {"length"}, None),
     *(("hand", {"staff": staff}, {"staff"}, None) for staff in (0, 1)),
@@ -198,9 +200,11 @@ class Session:
 
     def paste(self):
         before, copied, target = self.user.notes, self.some_notes(), self.some_notes()
-        if answer := self.do("paste", notes=target, copied=copied):
+        action = self.random.choice(("paste", "paste at each"))
+        if answer := self.do(action, notes=target, copied=copied):
             after, pasted = self.user.notes, answer["selects"]
-            assert len(pasted) == len(copied)
+            copies = range(1, len(target) + 1) if action == "paste at each" else [1]
+            assert len(pasted) in [count * len(copied) for count in copies]
             first_s = min(after[own].start_s for own in pasted)
             assert all(before[own].start_s >= first_s for own in before.keys() - after.keys())
             changed = differences(before, after)

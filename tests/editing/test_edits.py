@@ -74,6 +74,24 @@ def test_pasted_notes_replace_those_of_their_time_and_staff(tmp_path):
     assert (8 in user.notes, len(user.piece.performance.parts[1].notes)) == (True, 9)
 
 
+def test_a_copy_goes_to_each_picked_note_but_not_onto_another_copy(tmp_path):
+    user = Mender(tmp_path, project_of(("flute", "C5 D5 E5 F5 G5 A5 B5 C6"), time="4/4", pickup=0))
+    ids = user.ids
+    user.do("paste at each", notes=[ids[2], ids[3], ids[6]], copied=ids[:2])
+    assert [user.notes[own].name for own in user.ids] == list("CDCDGACD")
+    assert user.lengths == [1] * 8
+
+
+@pytest.mark.parametrize(
+    ("steps", "name", "midi"), [(-1, "G#", 66), (2, "C#", 71), (7, "A", 79), (-10, "E", 50)]
+)
+def test_steps_on_the_staff_keep_to_the_key_that_is_read(tmp_path, steps, name, midi):
+    user = Mender(tmp_path, project_of(("clarinet", TUNE), instrument="clarinet", key="G"))
+    first = user.ids[0]
+    user.do("step", notes=[first], steps=steps)
+    assert (user.notes[first].name, user.piece.draft.notes[first][1].pitch.midi) == (name, midi)
+
+
 def test_a_later_start_gives_its_time_to_the_note_before(tune):
     tune.do("move start", notes=[2], quarters="1/2")
     assert tune.lengths[:3] == [Fraction(3, 2), Fraction(1, 2), 1]

@@ -87,6 +87,26 @@ def test_pitch_octave_and_spelling_as_a_clarinettist_reads_them(opened):
     assert (selected(user), written(user, "midi")[0]) == ("F♯4 quarter", 64)
 
 
+def test_a_note_is_dragged_on_its_staff_and_a_slip_is_only_a_click(opened):
+    def drag(number, rise_px, *keys):
+        x, y = user.place_of(f'[data-id="head-{number}"] .notehead')
+        actions = webdriver.ActionChains(user.driver, 0)
+        pointer = actions.w3c_actions.pointer_action
+        pointer.move_to_location(x, y).pointer_down().move_to_location(x, y - rise_px)
+        actions.perform()
+        webdriver.ActionChains(user.driver, 0).send_keys(*keys).release().perform()
+        return written(user, "name")[:3]
+
+    user = opened(("flute", TUNE))
+    tops = [user.find(f".staff > path:nth-of-type({line})").rect["y"] for line in (1, 5)]
+    staff_px = tops[1] - tops[0]
+    assert (drag(1, 3), selected(user)) == (["G4", "G4", "A4"], "G4 quarter")
+    assert drag(0, 40, Keys.ESCAPE) == ["G4", "G4", "A4"]
+    assert (drag(2, staff_px * 5 / 8), selected(user)) == (["G4", "G4", "F#5"], "F♯5 quarter")
+    user.press_with(Keys.ALT, Keys.SHIFT, Keys.DOWN)
+    assert selected(user) == "E5 quarter"
+
+
 def test_lengths_dots_triplets_splits_and_joins(opened):
     user = opened(("flute", TUNE))
     user.click_note(4)
@@ -114,6 +134,9 @@ def test_a_step_earlier_and_later(opened):
         [0, 1.25, 2],
         ["5/4", "3/4", "1"],
     )
+    user.click("#end-earlier")
+    user.press("<", ">")
+    assert written(user, "length")[:3] == ["5/4", "1/2", "1"]
 
 
 def test_hand_part_and_voice(opened):
@@ -228,6 +251,18 @@ def test_a_chord_is_copied_over_another(opened):
     user.press(Keys.RIGHT)
     user.press_with(Keys.CONTROL, "v")
     assert written(user, "midi", row=1)[: 2 * len(chord)] == chord * 2
+
+
+def test_a_copy_is_pasted_at_each_picked_note_but_once_in_a_range(opened):
+    user = opened(("flute", TUNE))
+    user.click_note(0)
+    user.press_with(Keys.CONTROL, "c")
+    for first, second, held in ((2, 4, Keys.CONTROL), (5, 6, Keys.SHIFT)):
+        user.click_note(first)
+        user.click_note(second, held)
+        user.press_with(Keys.CONTROL, "v")
+        user.settle()
+    assert written(user, "name")[:7] == ["G4", "G4", "G4", "B4", "G4", "G4", "A4"]
 
 
 def test_by_touch_on_a_phone(opened):

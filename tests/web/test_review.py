@@ -136,6 +136,13 @@ def test_text_downloads_and_no_network(user, folder):
     assert user.value("performance.getEntriesByType('resource').length") == 0
 
 
+def test_a_print_has_the_score_and_no_controls(user):
+    user.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    shown = [user.find(own).is_displayed() for own in ("#score", "#play", "#roll", "#download")]
+    user.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    assert shown == [True, False, False, False]
+
+
 def test_a_ringing_note_is_lit_only_as_long_as_it_is_written(chromium, tmp_path):
     rows = [(n.onset_s, n.offset_s + 3 * (n is NOTES[3]), n.midi, 1) for n in NOTES]
     user = page_of_notes(chromium, tmp_path, rows, texture="melody", time="4/4", pickup=0)

@@ -45,6 +45,8 @@ export const decisions = {
     fill(byId("tuning"), TUNINGS_HZ, settings.tuning, Math.round(view.tuningHz), (hz) => `A = ${hz} Hz`);
     this.showInstruments(view);
     for (const name of SWITCHES) byId(name).checked = Boolean(settings[name]);
+    byId("chord_symbols").checked ||= byId("lead_sheet").checked;
+    byId("chord_symbols").disabled = byId("lead_sheet").checked; // A lead sheet always has them.
     for (const name of ["capo", "shortest", "note_names"]) choose(byId(name), settings[name] ?? "auto");
     choose(byId("strings"), settings.strings ?? "auto");
     for (const field of document.querySelectorAll(".for-tab")) field.toggleAttribute("hidden", !settings.tab);

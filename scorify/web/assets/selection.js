@@ -7,6 +7,7 @@ const between = (value, a, b) => Math.min(a, b) <= value && value <= Math.max(a,
 export const selection = {
   // A waiting change holds the object that was here when it was asked for. So a new choice makes
   // a new object, and the answer to a change writes into the old one.
+  // Notes that were picked one by one, and not as a range, have `isPicked`.
   now: { ids: [] },
   copied: { ids: [] },
   written: [], // The played notes of a trill are one written note.
@@ -44,6 +45,7 @@ export const selection = {
   toggle(note) {
     const others = this.notes.filter((other) => other.id !== note.id);
     this.choose(others.length < this.notes.length ? others : [...others, note]);
+    this.now.isPicked = true;
   },
 
   get anchor() {

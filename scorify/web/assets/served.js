@@ -1,6 +1,7 @@
 // Starts the page that `scorify serve` shows.
 import { chords } from "./chords.js";
 import { decisions } from "./decisions.js";
+import { dragging } from "./dragging.js";
 import { drawing } from "./drawing.js";
 import { editing } from "./editing.js";
 import { handout } from "./handout.js";
@@ -11,6 +12,6 @@ import { start } from "./start.js";
 import { tapping } from "./tapping.js";
 
 // A later module's keys win over an earlier one's.
-for (const module of [page, server, decisions, handout, readings, editing, chords, drawing, tapping, start]) module.listen();
+for (const module of [page, server, decisions, handout, readings, editing, chords, dragging, drawing, tapping, start]) module.listen();
 start.route();
 start.recover();

@@ -39,6 +39,8 @@ export const TOOLS = {
   pitch: [
     { id: "octave-up", text: "Octave up", keys: "ctrl+arrowup", semitones: 12 },
     { id: "octave-down", text: "Octave down", keys: "ctrl+arrowdown", semitones: -12 },
+    { keys: "alt+shift+arrowup", request: { action: "step", steps: 1 }, sounds: true },
+    { keys: "alt+shift+arrowdown", request: { action: "step", steps: -1 }, sounds: true },
     { id: "respell", text: "Respell", title: "F♯ becomes G♭", keys: "j", request: { action: "respell" } },
     ...[..."CDEFGAB"].map((letter) => ({ id: `letter-${letter}`, text: letter, keys: letter.toLowerCase(), request: { action: "letter", letter }, sounds: true })),
   ],
@@ -57,6 +59,8 @@ export const TOOLS = {
     { id: "move-later", text: "Later →", keys: "]", request: () => ({ action: "move", quarters: step(1) }) },
     { id: "start-earlier", text: "Start earlier", title: "The note before it gets shorter", keys: "{", request: () => ({ action: "move start", quarters: step(-1) }) },
     { id: "start-later", text: "Start later", title: "The note before it gets longer", keys: "}", request: () => ({ action: "move start", quarters: step(1) }) },
+    { id: "end-earlier", text: "End earlier", keys: "<", request: () => ({ action: "move end", quarters: step(-1) }) },
+    { id: "end-later", text: "End later", keys: ">", request: () => ({ action: "move end", quarters: step(1) }) },
     { id: "right-hand", text: "To the right hand", keys: "ctrl+shift+arrowup", request: { action: "hand", staff: 0 }, applies: some((note) => note.staff === 1) },
     { id: "left-hand", text: "To the left hand", keys: "ctrl+shift+arrowdown", request: { action: "hand", staff: 1 }, applies: some((note) => note.staff === 0 && partOf(note).staves > 1) },
     { id: "string-up", text: "String above", keys: "ctrl+shift+arrowup", request: { action: "string", direction: -1 }, applies: hasTablature },
@@ -69,7 +73,7 @@ export const TOOLS = {
     { id: "repeat-before", text: "A copy before it", keys: "shift+r", request: { action: "repeat", direction: -1 }, sounds: true },
     { id: "repeat", text: "A copy after it", keys: "r", request: { action: "repeat", direction: 1 }, sounds: true },
     { id: "copy", text: "Copy", keys: "ctrl+c", run: () => selection.copy() },
-    { id: "paste", text: "Paste over", title: "The copied notes replace those from here on", keys: "ctrl+v", request: () => ({ action: "paste", copied: selection.copied.ids }), applies: () => selection.copied.ids.length > 0 },
+    { id: "paste", text: "Paste over", title: "The copied notes replace those from here on", keys: "ctrl+v", request: () => ({ action: selection.now.isPicked ? "paste at each" : "paste", copied: selection.copied.ids }), applies: () => selection.copied.ids.length > 0 },
   ],
   signs: [
     ...SIGNS.map(([text, sign, keys]) => ({ id: `sign-${sign}`, text, keys, request: { action: "sign", sign }, isOn: some((note) => note.signs.includes(sign)) })),
