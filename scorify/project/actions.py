@@ -538,15 +538,13 @@ def erase(chosen: Selection, mark: str) -> Edits:
     return iter(edits)
 
 
-def kept_strings(chosen: Selection) -> Edits:
-    """A changed note took the string that was free. It keeps that when its chord is changed."""
-    starts = {(chosen.draft.notes[n.id][0], n.part, n.start) for n in chosen.notes if n.string}
-    for index, note in chosen.draft.notes.values() if starts else ():
-        if (
-            note.is_edited
-            and note.id not in chosen.ids
-            and (index, note.part, note.start) in starts
-        ):
+def kept_strings(draft: Draft, earlier: Sequence[Edit], coming: Sequence[Edit]) -> Edits:
+    """A changed note took a string that was free. It keeps that until it is moved itself."""
+    stated = {edit.note: edit.string for edit in earlier if isinstance(edit, SetString)}
+    moved = {edit.note for edit in coming if isinstance(edit, SetPitch | SetPosition | SetPart)}
+    for _, note in draft.notes.values():
+        has_taken_string = note.is_edited and note.string and note.string != stated.get(note.id)
+        if has_taken_string and note.id not in moved:
             yield SetString(note.id, note.string)
 
 

@@ -92,9 +92,9 @@ def _edit(
 ) -> Outcome:
     project = now.project
     chosen = Selection(now.piece.draft, notes, project.next_id)
-    kept = list(actions.kept_strings(chosen))
-    edits = list(action(chosen, *values))
-    edits = as_played(kept + edits, chosen.draft) if edits else []
+    if edits := list(action(chosen, *values)):
+        kept = actions.kept_strings(chosen.draft, project.edits, edits)
+        edits = as_played([*kept, *edits], chosen.draft)
     if project.settings.lead_sheet:
         edits += [SetInTune(added, True) for added in chosen.added]
     outcome = _to(

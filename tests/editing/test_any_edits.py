@@ -131,6 +131,8 @@ class Session:
             allowed = may_change | {"signs"} if own in named else set()
             if not before[own].length:  # A grace note goes with the note that it leads into.
                 allowed |= RHYTHM | {"staff", "part", "string", "signs"}
+            if not before[own].string:  # The tablature lacked it, and a string may now be free.
+                allowed |= {"string"}
             if is_in_chord_with(own, named, before) or is_in_chord_with(own, named, after):
                 # A sign belongs to a chord. A note that was moved into one has borrowed its signs.
                 is_borrower = self.past_draft.notes[own][1].is_edited
