@@ -21,7 +21,9 @@ from scorify.singer.line import BENDS, EVENTS
 
 CHANNELS = 24
 WIDTH = 128
-DILATIONS = (1, 2, 4)
+# Each convolution's dilation in frames, and its width in semitones. The narrow ones see whether a
+# pitch stays as steady as an instrument's.
+CONVOLUTIONS = ((1, 3), (2, 3), (4, 3), (8, 1), (16, 1))
 LAGS = (-8, -4, -2, -1, 1, 2, 4, 8)
 CELLS = SUNG_SEMITONES * CELLS_PER_SEMITONE
 NEAR_CELLS = 2.5
@@ -49,8 +51,13 @@ class Context(nn.Module):
         return x + self.lstm(self.norm(x))[0]
 
 
-def _convolution(dilation: int) -> nn.Conv2d:
-    return nn.Conv2d(CHANNELS, CHANNELS, 3, padding=(dilation, 1), dilation=(dilation, 1))
+def _convolution(dilation: int, width: int) -> nn.Conv2d:
+    padding = (dilation, width // 2)
+    layer = nn.Conv2d(CHANNELS, CHANNELS, (3, width), padding=padding, dilation=(dilation, 1))
+    # A residual layer that starts at zero can be added to a trained network without harm.
+    for weights in layer.parameters():
+        nn.init.zeros_(weights)
+    return layer
 
 
 def _attended(planes: Tensor, pitch: Tensor) -> Tensor:
@@ -85,7 +92,7 @@ class SingerNetwork(nn.Module):
         at_pitch = 2 * CHANNELS + len(rows)
         self.stem = nn.Linear(len(rows), CHANNELS)
         self.register = nn.Parameter(torch.zeros(SUNG_SEMITONES, CHANNELS))
-        self.convolutions = nn.ModuleList(map(_convolution, DILATIONS))
+        self.convolutions = nn.ModuleList(_convolution(*shape) for shape in CONVOLUTIONS)
         self.first_pitch = nn.Linear(CHANNELS, CELLS_PER_SEMITONE)
         self.summary = nn.Linear(at_pitch + MEL_BANDS + 1, WIDTH)
         self.scene = Context()
