@@ -24,9 +24,9 @@ PITCH_STEP = 3
 # Instrument -> (General MIDI programs, lowest and highest note).
 PROGRAMS = {
     "piano": ((0, 1, 3), 21, 108),
-    "keys": ((2, 4, 5, 6, 11, 12), 36, 96),
+    "keys": ((2, 4, 5, 6, 8, 10, 11, 12), 36, 96),
     "pizzicato": ((45, 46), 36, 90),
-    "guitar": ((24, 25, 26, 27, 105), 40, 86),
+    "guitar": ((24, 25, 26, 27, 28, 29, 30, 105), 40, 86),
     "bass": ((32, 33, 34, 35), 28, 62),
     "violin": ((40, 110), 55, 100),
     "viola": ((41,), 48, 86),
