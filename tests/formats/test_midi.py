@@ -221,3 +221,32 @@ def test_any_bytes_give_a_score_or_our_error(tmp_path):
         with contextlib.suppress(ScorifyError):
             scores += bool(scorify.transcribe(path).score.times)
     assert 50 < scores < 250
+
+
+def bent(*steps, setup=""):
+    """Middle C for a second. Each step is (ticks since the last, share of the full bend)."""
+    values = [(ticks, min(16383, round(8192 * (1 + share)))) for ticks, share in steps]
+    bends = " ".join(f"{ticks:02x} e0{value & 127:02x}{value >> 7:02x}" for ticks, value in values)
+    left = 200 - sum(ticks for ticks, _ in steps)
+    return song(f"{setup} 00 903c50 {bends} {128 + left // 128:02x}{left % 128:02x} 803c00")
+
+
+GLIDE = [(2, share / 10) for share in range(1, 11)]
+BENDS = {
+    "a bend of a tone": (bent((90, 0), *GLIDE), [(0, 60), (0.5, 62)]),
+    "a slow bend": (bent((50, 0), *((5, n / 20) for n in range(1, 21))), [(0, 60), (0.5, 62)]),
+    "a bend and its release": (bent((50, 0.5), (50, 0)), [(0, 60), (0.25, 61), (0.5, 60)]),
+    "a wider range": (bent((100, -1), setup="00 b06500 00 b06400 00 b0060c"), [(0, 60), (0.5, 48)]),
+    "a note that begins bent": (bent(setup="00 e00000"), [(0, 58)]),
+    "a scoop": (bent((0, -1), *((1, n / 10 - 1) for n in range(1, 11))), [(0, 60)]),
+    "a fall": (bent((90, 0), (90, 0), *((2, -share) for _, share in GLIDE)), [(0, 60)]),
+    "a wide vibrato": (bent(*((3, 0.4 * np.sin(0.55 * n)) for n in range(60))), [(0, 60)]),
+}
+
+
+@pytest.mark.parametrize("name", BENDS)
+def test_a_bend_is_a_note_only_where_it_settles(read, name):
+    content, wanted = BENDS[name]
+    notes = read(content).parts[0].notes
+    assert [(note.onset_s, note.midi) for note in notes] == wanted
+    assert [note.offset_s for note in notes] == [*(onset_s for onset_s, _ in wanted[1:]), 1]

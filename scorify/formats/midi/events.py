@@ -12,6 +12,7 @@ from scorify.core.errors import ScorifyError
 from scorify.formats.files import read_bytes
 
 NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE = 0x80, 0x90, 0xB0, 0xC0, 0xD0
+PITCH_BEND = 0xE0
 SYSTEM, SYSTEM_ESCAPE, META = 0xF0, 0xF7, 0xFF
 # A meta event's kind is its type byte.
 TRACK_NAME, PORT, END_OF_TRACK, TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = (

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from scorify.formats.midi.events import CONTROL, NOTE_OFF, NOTE_ON, Event
-from scorify.formats.midi.synthesiser import Patch, Synthesiser
+from scorify.formats.midi.events import CONTROL, NOTE_OFF, NOTE_ON, PITCH_BEND, Event
+from scorify.formats.midi.synthesiser import RESET_CONTROLLERS, Patch, Synthesiser
 
 SUSTAIN_PEDAL, SOSTENUTO_PEDAL, PEDAL_DOWN = 64, 66, 64
-ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123  # Higher ones also end all notes.
+ALL_SOUND_OFF, ALL_NOTES_OFF = 120, 123  # Higher ones also end all notes.
 
 
 @dataclass
@@ -19,6 +19,7 @@ class Press:
     released: int
     damped: int
     restruck: bool = False  # Its key was still down from the note before.
+    bends: list[tuple[int, float]] = field(default_factory=list)  # (tick, semitones) while down
 
 
 @dataclass
@@ -82,6 +83,10 @@ def key_presses(events: list[Event]) -> list[Press]:
             sounding = channel.down.get((event.data[0], event.track))
             if not sounding or sounding.event.tick < event.tick:  # A doubled message is one note.
                 presses.append(channel.press(event, synthesiser.patch(event.channel), end))
+                presses[-1].bends.append((event.tick, synthesiser.bend(event.channel)))
+        elif event.kind == PITCH_BEND:
+            for press in channel.down.values():
+                press.bends.append((event.tick, synthesiser.bend(event.channel)))
         elif event.kind in (NOTE_ON, NOTE_OFF):
             channel.release(event, end)
         elif event.kind == CONTROL:

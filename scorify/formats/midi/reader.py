@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from scorify.core.metre import Metre
 from scorify.core.performance import EITHER_HAND, LEFT_HAND, RIGHT_HAND, Note, Part, Performance
 from scorify.core.timeline import GridBar, Timeline, timeline_of
 from scorify.formats.files import open_input
+from scorify.formats.midi.bends import unbent
 from scorify.formats.midi.events import (
     KEY_SIGNATURE,
     TEMPO,
@@ -41,7 +43,9 @@ def read_midi(path: Path) -> Performance:
     song = read_song(path)
     presses = key_presses(song.events)
     has_drums = any(press.patch.is_drum for press in presses)
-    presses = [press for press in presses if not press.patch.is_drum]
+    pitched = (press for press in presses if not press.patch.is_drum)
+    seconds = partial(_seconds, song)
+    presses = [own for press in pitched for own in unbent(press, seconds, song.division)]
     if not presses:
         drums = ", only drums" if has_drums else ""
         raise ScorifyError(f"{path} holds no pitched notes{drums}; give another file.")

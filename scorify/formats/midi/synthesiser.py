@@ -14,6 +14,7 @@ from scorify.formats.midi.events import (
     DATA_UP,
     NRPN_HIGH,
     NRPN_LOW,
+    PITCH_BEND,
     PROGRAM,
     RPN_HIGH,
     RPN_LOW,
@@ -27,6 +28,9 @@ GM, GS, XG = "General MIDI", "GS", "XG"
 GM_DRUM_BANK, GM_MELODY_BANK = 120, 121
 XG_EFFECTS_BANK, XG_DRUM_BANK = 126, 127
 COARSE_TUNING = (0, 2)  # a registered parameter's high and low number
+BEND_RANGE = (0, 0)
+NO_BEND = 8192
+RESET_CONTROLLERS = 121
 NO_PARAMETER = (127, 127)
 NO_SHIFT = 64  # A tuning is sent as this plus its semitones.
 GS_PART_CHANNELS = (9, *range(9), *range(10, 16))  # GS counts its drum part first.
@@ -50,6 +54,8 @@ class _Setup:
     is_registered: bool = True  # Other parameters are each maker's own.
     coarse_tuning: int = 0
     key_shift: int = 0
+    bend: float = 0.0  # from -1 to 1
+    bend_range: int = 2  # semitones
 
 
 def _fresh_channels() -> list[_Setup]:
@@ -71,12 +77,19 @@ class Synthesiser:
         semitones = self.master_shift + setup.coarse_tuning + setup.key_shift
         return Patch(self.programs.get(channel), is_drum, semitones)
 
+    def bend(self, channel: int) -> float:
+        """In semitones."""
+        return self.channels[channel].bend * self.channels[channel].bend_range
+
     def receive(self, event: Event) -> None:
         setup = self.channels[event.channel]
         if event.kind == SYSTEM:
             self._system_exclusive(event.data)
         elif event.kind == CONTROL:
             _control(setup, *event.data)
+        elif event.kind == PITCH_BEND:
+            low, high = event.data
+            setup.bend = (128 * high + low) / NO_BEND - 1
         elif event.kind == PROGRAM:
             self.programs[event.channel] = event.data[0]
             if setup.bank is not None:
@@ -150,6 +163,10 @@ def _control(setup: _Setup, number: int, value: int) -> None:
         setup.is_registered = True
     elif number in (NRPN_HIGH, NRPN_LOW):
         setup.is_registered = False
+    elif number == RESET_CONTROLLERS:
+        setup.bend = 0.0
+    elif number == DATA_ENTRY and setup.is_registered and setup.parameter == BEND_RANGE:
+        setup.bend_range = value
     elif setup.is_registered and setup.parameter == COARSE_TUNING:
         if number == DATA_ENTRY:
             setup.coarse_tuning = value - NO_SHIFT
