@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from scorify.core.arrays import TINY, Floats
+from scorify.core.arrays import Floats
 from scorify.core.grid import Reading
 from scorify.core.keys import Key
 from scorify.core.performance import Note
 from scorify.core.viterbi import viterbi
+from scorify.notation.key_cues import final_bass, key_cues, note_weights, pitch_classes
 
+WEIGHTS_PATH = Path(__file__).parents[1] / "models" / "keys.npy"
 # The share of the time that each degree sounds (Albrecht and Shanahan 2013).
 MAJOR = (0.238, 0.006, 0.111, 0.006, 0.137, 0.094, 0.016, 0.214, 0.009, 0.080, 0.008, 0.081)
 MINOR = (0.220, 0.006, 0.104, 0.123, 0.019, 0.103, 0.012, 0.214, 0.062, 0.022, 0.061, 0.052)
@@ -19,26 +24,17 @@ MINOR = (0.220, 0.006, 0.104, 0.123, 0.019, 0.103, 0.012, 0.214, 0.062, 0.022, 0
 DORIAN = (0.228, 0.004, 0.110, 0.123, 0.008, 0.105, 0.006, 0.214, 0.006, 0.072, 0.116, 0.008)
 MIXOLYDIAN = (0.238, 0.004, 0.108, 0.008, 0.132, 0.098, 0.006, 0.210, 0.004, 0.082, 0.102, 0.008)
 BLUES = (0.215, 0.008, 0.060, 0.100, 0.105, 0.100, 0.025, 0.155, 0.007, 0.080, 0.115, 0.030)
-# Each scale's key without a signature, its profile, and what it costs for being rarer.
-SCALES = (
-    (Key(0), MAJOR, 0.0),
-    (Key(0, minor=True), MINOR, 0.7),
-    (Key(0, mode="dorian"), DORIAN, 3.0),
-    (Key(0, mode="mixolydian"), MIXOLYDIAN, 3.0),
-    (Key(0, mode="blues"), BLUES, 2.0),
-)
-KEYS = [replace(key, fifths=fifths) for key, *_ in SCALES for fifths in range(-6, 6)]
-TONICS = np.array([7 * key.tonic_fifths % 12 for key in KEYS])
-PROFILES = np.log([np.roll(SCALES[n // 12][1], tonic) for n, tonic in enumerate(TONICS)])
-LONGEST_WEIGHT_S = 1.0
+MODES = {"dorian": DORIAN, "mixolydian": MIXOLYDIAN, "blues": BLUES}
+MODE_COST = 3.0  # A mode must explain the notes this much better than any major or minor key.
 MOST_EVIDENCE = 30  # Beyond so many notes, repetition adds no evidence.
-OPENING_NOTES = 40  # Pieces state their key first, and wander later.
 FINAL_BONUS = 2.0
-ACCIDENTAL_COST = 0.15
-LAST_CHORD_S = 0.1
+ROTATIONS = (np.arange(12)[:, None] + np.arange(12)) % 12  # (tonics, degrees): pitch classes
 EVIDENCE_PER_BAR = 4.0
 # A publisher keeps the signature through an episode in a near key, and changes it for a far one.
-NEAR_CHANGE_COST, FAR_CHANGE_COST, FAR_FIFTHS = 30.0, 14.0, 2
+NEAR_CHANGE_COST = 30.0
+FAR_CHANGE_COST = 14.0
+FAR_FIFTHS = 2
+STEP_UP_COST = 8.0  # A song often goes up by a semitone or a tone for its last verse.
 
 
 def bar_keys(reading: Reading) -> tuple[Key, ...]:
@@ -57,36 +53,60 @@ def bar_keys(reading: Reading) -> tuple[Key, ...]:
     return tuple(bar.key or key for bar, key in zip(bars, keys, strict=True))
 
 
-def _weights(notes: Sequence[Note]) -> Floats:
-    return np.array([min(n.offset_s - n.onset_s, LONGEST_WEIGHT_S) for n in notes]) ** 0.5
+def _table(notes: Sequence[Note]) -> Floats:
+    return np.array([(n.onset_s, n.offset_s, n.midi) for n in sorted(notes)]).reshape(-1, 3)
 
 
-def _pitch_classes(notes: Sequence[Note], weights: Floats) -> Floats:
-    heard = np.bincount(np.array([note.midi % 12 for note in notes], int), weights, 12)
-    return heard / (heard.sum() + TINY)
+def _fits(notes: Floats, profiles: ArrayLike) -> Floats:
+    """(tonics, profiles): a note's mean log probability."""
+    heard = pitch_classes(notes[:, 2].astype(int), note_weights(notes))
+    return heard[ROTATIONS] @ np.log(profiles).T
 
 
 def _signatures(bars: list[list[Note]], opens: list[bool]) -> list[tuple[int, int]]:
-    """For each bar, which piece it belongs to and which signature suits it."""
-    heard = np.array([_pitch_classes(notes, _weights(notes)) for notes in bars])
-    fits = EVIDENCE_PER_BAR * (heard @ PROFILES[:24].T).reshape(-1, 2, 12).max(axis=1)
-    apart = abs((np.arange(12)[:, None] - np.arange(12) + 6) % 12 - 6)
-    costs = np.where(apart >= FAR_FIFTHS, FAR_CHANGE_COST, NEAR_CHANGE_COST) * (apart > 0)
-    path = viterbi(fits, -costs * ~np.array(opens[1:], bool)[:, None, None])[0]
+    """For each bar, which piece it belongs to and the major tonic whose signature suits it."""
+    fits = np.array([_fits(_table(notes), (MAJOR, np.roll(MINOR, -3))) for notes in bars])
+    semitones_up = (np.arange(12) - np.arange(12)[:, None]) % 12
+    fifths_apart = abs((7 * semitones_up + 6) % 12 - 6)
+    costs = np.where(fifths_apart >= FAR_FIFTHS, FAR_CHANGE_COST, NEAR_CHANGE_COST)
+    costs[np.isin(semitones_up, (1, 2))] = STEP_UP_COST
+    np.fill_diagonal(costs, 0)
+    goes_on = ~np.array(opens[1:], bool)
+    path = viterbi(EVIDENCE_PER_BAR * fits.max(axis=2), -costs * goes_on[:, None, None])[0]
     return list(zip(np.cumsum(opens).tolist(), path.tolist(), strict=True))
 
 
+def from_each_tonic(cues: Floats) -> Floats:
+    """(tonics, views * degrees), from (views, pitch classes)."""
+    return cues[:, ROTATIONS].transpose(1, 0, 2).reshape(12, -1)
+
+
+@cache
+def _weights() -> Floats:
+    """(2, views * degrees), for major and minor. `training.keys.train` fits them."""
+    return np.load(WEIGHTS_PATH)
+
+
 def find_key(notes: Sequence[Note]) -> Key:
-    """The key that makes the pitches likeliest, leaning to the last bass note as the tonic."""
-    notes = sorted(notes)
-    weights = _weights(notes) * (1 + 2 * np.exp(-np.arange(len(notes)) / OPENING_NOTES))
-    heard = _pitch_classes(notes, weights) * min(len(notes), MOST_EVIDENCE)
-    last_chord = [n for n in notes if n.offset_s > notes[-1].onset_s + LAST_CHORD_S]
-    final = min(note.midi for note in [*last_chord, notes[-1]])
-    costs = np.repeat([cost for *_, cost in SCALES], 12) + [
-        ACCIDENTAL_COST * abs(k.fifths) for k in KEYS
-    ]
-    return KEYS[int((PROFILES @ heard + FINAL_BONUS * (final % 12 == TONICS) - costs).argmax())]
+    """A key with the signature that a publisher would print, unless a mode fits clearly better.
+
+    Scores do not state modes, so those are judged by profiles, and by the last bass note.
+    """
+    table = _table(notes)
+    fits = min(len(table), MOST_EVIDENCE) * _fits(table, (MAJOR, MINOR, *MODES.values()))
+    fits[final_bass(table) % 12] += FINAL_BONUS
+    plain, modal = np.hsplit(fits, [2])
+    if modal.max() - MODE_COST > plain.max():
+        tonic, mode = divmod(int(modal.argmax()), len(MODES))
+        return _on_tonic(Key(0, mode=list(MODES)[mode]), tonic)
+    as_major, as_minor = _weights() @ from_each_tonic(key_cues(table)).T
+    tonic = int(np.logaddexp(as_major, np.roll(as_minor, 3)).argmax())
+    return replace(_on_tonic(Key(0), tonic), minor=bool(plain[tonic - 3, 1] > plain[tonic, 0]))
+
+
+def _on_tonic(natural: Key, tonic: int) -> Key:
+    """The key of the same kind as `natural`, with the simplest signature for this pitch class."""
+    return replace(natural, fifths=(7 * tonic - natural.tonic_fifths + 6) % 12 - 6)
 
 
 def transposed(key: Key, semitones: int) -> Key:

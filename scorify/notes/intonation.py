@@ -1,7 +1,7 @@
 """Name the notes of one line by their fine pitch.
 
 A singer means the notes of a scale, and drifts. So the key, the drift and the names are chosen
-together: the drift is the path on which the notes lie nearest to the degrees of one key.
+together: the drift is the path on which the notes lie nearest to the degrees of a key.
 """
 
 from dataclasses import replace
@@ -14,7 +14,6 @@ from scorify.core.blocks import map_blocks, spans
 from scorify.core.performance import Note
 from scorify.core.pitches import midi_to_hz
 from scorify.core.spectra import Framing, Spectrogram, spectrogram
-from scorify.core.viterbi import viterbi
 
 FRAMING = Framing(window_s=0.064, hop_s=0.02, padding=4.0)
 BENDS = np.linspace(-1.3, 1.3, 53)  # These are in semitones from the network's pitch.
@@ -23,9 +22,12 @@ SETTLED = (0.2, 0.8)  # Between these shares of a note, the scoop is over and th
 MOST_FRAMES, BLOCK_NOTES = 25, 16
 HELD_PERCENTILE = 60  # Singers come at a note from below, and sag from it.
 IN_TUNE = 0.15  # A player's usual note lies nearer than this to its name, in semitones.
-DRIFTS = np.linspace(-1.5, 1.5, 31)  # semitones
+DRIFTS = np.linspace(-2.2, 1.5, 38)  # semitones
 # The drift changes little from note to note, and is seldom far from the tuning.
 DRIFT_STEP, DRIFT_SPREAD = 0.08, 0.12
+OPENING_NOTES = 4
+ADRIFT_COST = 0.3  # for each note
+KEY_CHANGE_COST = 12.0
 MOST_DRIFT_COST = 3.0  # This is for each note, so only a clear and lasting drift is followed.
 # A long note lies this many semitones from its name. A short one has no time to settle, so it
 # lies further out, by the second figure over its length in seconds.
@@ -70,13 +72,34 @@ def intended_pitches(fine: Floats, lengths_s: Floats, played: Floats | None = No
     fits = -0.5 * ((meant - names) / spread) ** 2
     if played is not None:
         fits = -(DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(-2 * fits / DEGREES_OF_FREEDOM)
-    fits -= np.minimum(0.5 * (DRIFTS[:, None] / DRIFT_SPREAD) ** 2, MOST_DRIFT_COST)
+    in_keys = np.stack([fits + _name_odds(names, tonic, played) for tonic in range(12)], axis=1)
+    scores = in_keys.max(axis=3)
+    pull = np.minimum(0.5 * (DRIFTS / DRIFT_SPREAD) ** 2, MOST_DRIFT_COST)
+    tonics, drifts, total = _best_path(scores - pull)
+    if played is None:  # With nothing to hold on to, a singer may leave the first pitch for good.
+        scores[:OPENING_NOTES] -= pull
+        *adrift, adrift_total = _best_path(scores)
+        if adrift_total - ADRIFT_COST * len(fine) > total:
+            tonics, drifts = adrift
+    notes = np.arange(len(fine))
+    return (names[notes, drifts, 0] + in_keys[notes, tonics, drifts].argmax(axis=1)).tolist()
+
+
+def _best_path(scores: Floats) -> tuple[Ints, Ints, float]:
+    """Through (notes, tonics, DRIFTS): each note's tonic and drift, and the total (Viterbi)."""
     moves = -abs(DRIFTS - DRIFTS[:, None]) / DRIFT_STEP
-    in_keys = [fits + _name_odds(names, tonic, played) for tonic in range(12)]
-    paths = [viterbi(scores.max(axis=2), moves) for scores in in_keys]
-    tonic = int(np.argmax([total for _, total in paths]))
-    chosen = np.arange(len(fine)), paths[tonic][0]
-    return (names[chosen][:, 0] + in_keys[tonic][chosen].argmax(axis=1)).tolist()
+    totals = [scores[0]]
+    for score in scores[1:]:
+        in_key = np.maximum(totals[-1], totals[-1].max(axis=0) - KEY_CHANGE_COST)
+        totals.append((in_key[:, :, None] + moves).max(axis=1) + score)
+    path = [np.unravel_index(totals[-1].argmax(), totals[-1].shape)]
+    for earlier in totals[-2::-1]:
+        tonic, drift = path[-1]
+        key_costs = KEY_CHANGE_COST * (np.arange(12) != tonic)
+        options = earlier + moves[:, drift] - key_costs[:, None]
+        path.append(np.unravel_index(options.argmax(), options.shape))
+    tonics, drifts = np.array(path[::-1]).T
+    return tonics, drifts, float(totals[-1].max())
 
 
 def _name_odds(names: Ints, tonic: int, played: Floats | None) -> Floats:

@@ -162,3 +162,13 @@ def test_a_first_bar_that_lacks_under_a_beat_opens_with_a_rest(rest, given, leng
     notes, bars_s = played(opening, 120, start_s=1), [3.0, 5.0, 7.0]
     score = notated(notes, time="4/4", bars=[bars_s], pickup=given).score
     assert score.times[0].length == length
+
+
+@pytest.mark.parametrize(("semitones", "fifths"), [(2, 3), (1, -4)])
+def test_a_verse_that_steps_up_gets_a_new_signature(semitones, fifths):
+    verse = "G4 A4 B4 C5 D5:2 B4 G4 C5 B4 A4 F#4 G4:2 r:2 E5 C5 A4 C5 B4 A4 G4:2 "
+    notes = played(verse * 2)
+    half = len(notes) // 2
+    notes[half:] = [replace(note, midi=note.midi + semitones) for note in notes[half:]]
+    piece = notated(notes, time="4/4", tempo=100, pickup=0)
+    assert [key.fifths for key in piece.keys[0]] == [1] * 6 + [fifths] * 6

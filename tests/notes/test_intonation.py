@@ -28,3 +28,17 @@ def test_an_instrument_in_tune_keeps_its_quick_chromatic_notes():
     audio = sound(notes, bend=lambda times_s: 0.1 + 0 * times_s)
     assert renamed(notes, audio, 440, sung=False) == notes
     assert renamed(notes, audio, 440, sung=True) != notes
+
+
+@pytest.mark.parametrize("sunk", [1.0, 1.6])
+def test_a_singer_who_sinks_by_a_semitone_or_more_stays_in_the_key(sunk):
+    tune = np.tile(TUNE, 3)
+    fine = tune - np.linspace(0, sunk, len(tune))
+    assert intended_pitches(fine, np.full(len(tune), 0.5)) == tune.tolist()
+
+
+@pytest.mark.parametrize("semitones", [1, 2])
+def test_a_singer_who_steps_up_changes_the_key(semitones):
+    tune = np.r_[TUNE, TUNE + semitones]
+    fine = tune + np.random.default_rng(0).normal(0, 0.15, len(tune))
+    assert intended_pitches(fine, np.full(len(tune), 0.5)) == tune.tolist()
