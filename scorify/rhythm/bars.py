@@ -130,6 +130,9 @@ def find_bars(
     """
     states = [_State(kind, beat) for kind in constraints.kinds for beat in range(kind.beats)]
     counted = _place_scores(opinion, states, constraints)
+    if likeness := constraints.likeness:
+        alike = np.hstack([likeness.beat_scores(beats_s, kind.beats) for kind in constraints.kinds])
+        counted += alike - alike.max(axis=1, keepdims=True)
     counted += PLACE_WEIGHT * _opening_prior(states, len(counted), beats_s, first_s)
     demands, has_taps = _demands(states, beats_s, first_s, constraints), len(constraints.taps_s) > 0
     # Where a given pickup overrules the network, the path may not slip back to its opinion.

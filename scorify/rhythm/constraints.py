@@ -1,6 +1,6 @@
 """What the user knows about the rhythm. Every step of the reading obeys it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -12,6 +12,7 @@ from scorify.core.metre import Metre
 from scorify.core.performance import HeardBeat
 from scorify.core.settings import Settings
 from scorify.rhythm.classes import BAR_KINDS, BarKind
+from scorify.rhythm.likeness import Likeness
 
 NEW_RUN_RATIO = 1.9  # A gap this much longer than the taps' shortest is no single bar.
 PICKUP_DIVISIONS = 24
@@ -31,6 +32,7 @@ class Constraints:
     most_tempi: int | None = None  # A rough reading tries only the likeliest few.
     is_one_piece: bool = False  # No silence ends it, and all its parts keep time together.
     heard: tuple[HeardBeat, ...] = ()  # a band's beats, which give way to all of the above
+    likeness: Likeness | None = field(default=None, compare=False)  # to the tapped bars
 
     @property
     def counts_beats(self) -> bool:

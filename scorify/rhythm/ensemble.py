@@ -8,7 +8,8 @@ from scorify.core.arrays import Floats, Ints
 from scorify.core.grid import BeatGrid
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Part
-from scorify.rhythm.moments import OFFSET, ONSET, Moments, group_moments, note_table
+from scorify.notes.lines import sounding_counts
+from scorify.rhythm.moments import OFFSET, ONSET, group_moments, note_table
 
 # Onsets coincide within this time, or this share of the usual step if that is less.
 COINCIDENT_S, COINCIDENT_STEPS = 0.1, 0.25
@@ -16,6 +17,7 @@ COINCIDENT_S, COINCIDENT_STEPS = 0.1, 0.25
 TOGETHER_SHARE = 0.47
 FEWEST_SHARED_ONSETS = 6
 CHORD_SHARE = 0.25  # More of an accompaniment's moments than this have several notes.
+BROKEN_CHORD_NOTES = 1.5  # So many sound together, on average.
 SAME_TEMPO = 0.08
 IN_STEP = 0.5  # 1 if one part's beats always fall at one place in the other's
 APART_S, APART_STEPS = 0.2, 0.42  # Two players can be this far apart, and still mean one moment.
@@ -25,13 +27,13 @@ ALONE_S = 0.8  # A singer's note this far from every other note helps to show th
 USUAL_LAG_S = 0.05  # One instrument may always speak this much later than another.
 
 
-def is_accompanied(moments: list[Moments]) -> bool:
-    """A tune over chords is one piece, however free it is."""
-    return sum(map(_has_chords, moments)) == 1
-
-
-def _has_chords(moments: Moments) -> bool:
-    return bool(np.mean(moments.sizes > 1) > CHORD_SHARE)
+def is_accompanied(parts: Sequence[Part]) -> bool:
+    """Chords, struck together or broken, make one piece with the other part, however free it is."""
+    is_broken = any(
+        part.instrument == "piano" and sounding_counts(part.notes).mean() > BROKEN_CHORD_NOTES
+        for part in parts
+    )
+    return is_broken or any(map(_plays_chords, parts))
 
 
 def singer_among(parts: Sequence[Part]) -> int | None:
@@ -44,7 +46,7 @@ def singer_among(parts: Sequence[Part]) -> int | None:
 
 
 def _plays_chords(part: Part) -> bool:
-    return _has_chords(group_moments(note_table(part.notes)))
+    return bool(np.mean(group_moments(note_table(part.notes)).sizes > 1) > CHORD_SHARE)
 
 
 def unaccompanied(sung: Floats, backing: Floats) -> Floats:

@@ -8,10 +8,10 @@ import numpy as np
 from scorify.core.arrays import Floats
 from scorify.core.processes import map_jobs
 from scorify.rhythm.constraints import Constraints
-from scorify.rhythm.displacement import read_with_taps
 from scorify.rhythm.marks import prevailing_beat_s
 from scorify.rhythm.moments import OFFSET, Moments
 from scorify.rhythm.section import Section
+from scorify.rhythm.tapped import read_with_taps
 
 SILENCE_S, CERTAIN_SILENCE_S = 2.0, 15.0
 FEWEST_MOMENTS = 10  # Fewer are not enough to judge a metre by.

@@ -27,8 +27,13 @@ class PulseListener:
         self._cues, self._times_s = moment_cues(moments), moments.times_s
         families = {kind.compound for kind in constraints.kinds}
         self._known = families.pop() if len(families) == 1 else None, constraints.heard_taps_s
+        self._likeness = constraints.likeness
 
     def pulse(self, beat_s: Floats | None = None) -> Pulse:
         """With `beat_s`, a beat's length at each moment, the phases are those of that beat."""
         inputs = np.c_[self._cues, pulse_hints(self._times_s, beat_s, *self._known)]
-        return Pulse(*map(np.exp, label_steps("pulse", inputs)))
+        pulse = Pulse(*map(np.exp, label_steps("pulse", inputs)))
+        if self._likeness is None or beat_s is None:
+            return pulse
+        phase = pulse.phase * self._likeness.phase_odds(beat_s)
+        return pulse._replace(phase=phase / phase.sum(axis=1, keepdims=True))

@@ -61,7 +61,7 @@ def read_rhythm(performance: Performance, constraints: Constraints) -> tuple[Rea
     if len(parts) == 2 and not has_beat and not constraints.is_one_piece:
         moments = list(map(group_moments, tables))
         onsets_s = [own.times_s for own in moments]
-        if not is_accompanied(moments) and not onsets_coincide(onsets_s):
+        if not is_accompanied(performance.parts) and not onsets_coincide(onsets_s):
             first, second = (_by_ear({i: parts[i]}, [tables[i]], constraints) for i in parts)
             if not share_a_beat(first.grid, second.grid, onsets_s):
                 return first, second

@@ -18,6 +18,7 @@ from scorify.rhythm.moments import OFFSET, Moments
 from scorify.rhythm.positions import place_moments, usual_beat_s
 from scorify.rhythm.pulse import PulseListener
 from scorify.rhythm.swing import straightened
+from scorify.rhythm.triplets import as_compound
 
 EIGHTH_BEAT_S = 0.36  # Five or seven beats that are quicker than this are written as eighths.
 # Dotted beats are bars of a waltz if they stand alone and last longer than the first of these; or
@@ -67,7 +68,13 @@ def counted_section(
     else:
         sizes = [kind.beats for kind in kinds]
         bars = [GridBar(constraints.metre or _metre(kind, beat_s, kinds)) for kind in kinds]
-    return placed_section(moments, bars, sizes, beats_s, listener, constraints, strict=count.strict)
+    section = placed_section(
+        moments, bars, sizes, beats_s, listener, constraints, strict=count.strict
+    )
+    if constraints.metre or constraints.swing:
+        return section
+    positions, bars = as_compound(section.positions, section.bars)
+    return replace(section, positions=positions, bars=bars)
 
 
 def _is_waltz(kinds: list[BarKind], beat_s: float, moments: Moments) -> bool:

@@ -1,0 +1,79 @@
+"""Taps hold for the whole piece, even where the networks hear its bar lines elsewhere.
+
+They tell what a bar of this piece looks like, and that helps to find the others. Some composers put
+the bass, or a figure's longest note, just after the beat. The networks are then wrong by the same
+amount throughout, so their reading is right once it is moved onto the taps.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from scorify.core.grid import beat_positions, extended
+from scorify.core.timeline import GridBar
+from scorify.rhythm.constraints import Constraints
+from scorify.rhythm.likeness import likeness_to
+from scorify.rhythm.moments import Moments
+from scorify.rhythm.section import Section, read_section, trimmed
+
+EARLY_S = 0.1  # A bar's first note may come this long before its tap.
+FEWEST_TAPPED_BARS = 2
+NEARBY_STEPS = 4
+STEP_ERROR_S = 0.03
+STEP_ERROR = 0.12  # as a share of the step
+DEGREES_OF_FREEDOM = 3
+STEADIER = 0.5  # Another reading wins if it has less than this share of the unsteadiness.
+
+
+def read_with_taps(moments: Moments, constraints: Constraints) -> Section:
+    """As `read_section`. A slip shows in the timing, so a clearly steadier reading is preferred."""
+    plain = read_section(moments, constraints)
+    if len(constraints.tapped_bars_s) < FEWEST_TAPPED_BARS or len(moments) < FEWEST_TAPPED_BARS:
+        return plain
+    guided = _like_tapped_bars(plain, moments, constraints)
+    others = filter(None, (plain, _moved_onto_taps(plain, moments, constraints)))
+    steadiest = min(others, key=lambda other: _unsteadiness(other, moments))
+    is_steadier = _unsteadiness(steadiest, moments) < STEADIER * _unsteadiness(guided, moments)
+    return steadiest if is_steadier else guided
+
+
+def _like_tapped_bars(plain: Section, moments: Moments, constraints: Constraints) -> Section:
+    """The `plain` reading places the notes of the tapped bars, and they guide a second one."""
+    starts_s, ends_s = constraints.tapped_bars_s.T - EARLY_S
+    times_s = moments.times_s[:, None]
+    tapped = np.flatnonzero(((starts_s < times_s) & (times_s < ends_s)).any(axis=1))
+    if not len(tapped):
+        return plain
+    lines = np.cumsum([0, *(float(bar.metre.bar_quarters) for bar in plain.bars)])
+    bars = np.interp([float(plain.positions[n]) for n in tapped], lines, np.arange(len(lines)))
+    likeness = likeness_to(moments, tapped, bars % 1, float(np.median(ends_s - starts_s)))
+    return read_section(moments, replace(constraints, likeness=likeness))
+
+
+def _moved_onto_taps(plain: Section, moments: Moments, constraints: Constraints) -> Section | None:
+    """The reading without taps, if all of them fall on one place within its bars."""
+    if constraints.pickup_beats is not None:
+        return None
+    bpm = 60 / float(np.median(np.diff(plain.beats_s)))
+    metre = plain.bars[0].metre
+    section = read_section(moments, replace(constraints, tap_runs=(), metre=metre, bpm=bpm))
+    step = metre.beat_quarters / (3 if metre.compound else 2)
+    quarters, times_s = beat_positions(tuple(section.bars)), section.beats_s
+    steps = (extended(constraints.taps_s, times_s, quarters) / float(step)).round().astype(int)
+    delays = {-int(own) * step % metre.bar_quarters for own in steps}
+    if len(delays) > 1 or not (delay := delays.pop()) or section.bars[0].words:
+        return None
+    bars = [GridBar(metre)] * (len(section.bars) + 1)
+    beats_s = extended(beat_positions(tuple(bars)) - float(delay), quarters, times_s)
+    positions = [position + delay for position in section.positions]
+    return trimmed(Section(bars, beats_s, positions, section.fermatas))
+
+
+def _unsteadiness(section: Section, moments: Moments) -> float:
+    """How far the steps from moment to moment lie from their written lengths, by Student's t."""
+    quarters, firsts = np.unique(np.array(section.positions, float), return_index=True)
+    steps, steps_s = np.diff(quarters), np.diff(moments.times_s[firsts])
+    quarter_s = gaussian_filter1d(steps_s, NEARBY_STEPS) / gaussian_filter1d(steps, NEARBY_STEPS)
+    surprise = (steps_s - steps * quarter_s) / np.hypot(STEP_ERROR_S, STEP_ERROR * steps_s)
+    return float(np.log1p(surprise**2 / DEGREES_OF_FREEDOM).sum())
