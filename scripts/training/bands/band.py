@@ -1,7 +1,6 @@
 """The sound of a band that plays from a chart."""
 
 import numpy as np
-import soxr
 from numpy.random import Generator
 from scipy.signal import butter, sosfilt
 
@@ -12,25 +11,12 @@ from training.bands.chart import Chart
 from training.bands.drums import play_kit
 from training.notes import effects, oddities, sampler
 from training.notes.clips import Studio
+from training.notes.effects import at_level, overdriven
 from training.notes.music import log_uniform
 
 DRUMS_ODDS = 0.8
 BASS_ODDS = 0.85
 CHORD_PLAYERS = {"keys": 0.27, "strums": 0.24, "overdrive": 0.22, "picking": 0.1, "pad": 0.17}
-
-
-def at_level(sound: Floats, level_db: float) -> Floats:
-    return (sound * (10 ** (level_db / 20) / (sound.std() + 1e-9))).astype(np.float32)
-
-
-def overdriven(rng: Generator, sound: Floats) -> Floats:
-    """Through an amplifier and its loudspeaker. The strings are distorted together."""
-    tightened = sosfilt(butter(1, rng.uniform(100, 700), "highpass", fs=RATE, output="sos"), sound)
-    # At the analysis rate the new partials would fold back, so the clipping is done at twice that.
-    oversampled = soxr.resample(at_level(tightened, rng.uniform(5, 32)), 1, 2, "LQ")
-    clipped = soxr.resample(np.tanh(oversampled + rng.uniform(0, 0.4)), 2, 1, "LQ")
-    band_hz = (rng.uniform(60, 150), rng.uniform(2500, 5500))
-    return sosfilt(butter(2, band_hz, "bandpass", fs=RATE, output="sos"), clipped)
 
 
 def scraped(rng: Generator, sound: Floats, strokes_s: Floats) -> Floats:

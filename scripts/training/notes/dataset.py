@@ -14,6 +14,7 @@ from scorify.pitch.timbres import FRAMES_PER_TIMBRE, KIND_OF_TIMBRE, PLANES, STR
 from training.corpus import pieces
 from training.notes import banks, effects, voices
 from training.notes.clips import SCENES, Studio, Track
+from training.notes.everyday import EVERYDAY_SCENES, EverydayStudio
 from training.notes.music import CLIP_S
 
 DRIFTED_SHARE = 0.25
@@ -31,7 +32,7 @@ class Example(NamedTuple):
 
 
 def open_studio(work: Path, rooms: Path, *, validation: bool) -> Studio:
-    return Studio(
+    return EverydayStudio(
         np.random.default_rng(0),
         banks.load(work / "bank", validation=validation),
         pieces.by_kind(pieces.load(work / "corpus", validation=validation)),
@@ -87,10 +88,11 @@ def example(studio: Studio, scene: str) -> Example:
     return Example(_bytes(features.T * FEATURE_STEPS), *labels(tracks))
 
 
-def random_example(studio: Studio, scenes: dict[str, float] = SCENES) -> Example:
+def random_example(studio: Studio, scenes: dict[str, float] = SCENES | EVERYDAY_SCENES) -> Example:
     """A draw that fails, as when a passage lies outside its instrument's range, is repeated."""
+    shares = np.array(list(scenes.values()))
     while True:
-        scene = studio.rng.choice(list(scenes), p=list(scenes.values()))
+        scene = studio.rng.choice(list(scenes), p=shares / shares.sum())
         try:
             with np.errstate(divide="raise", invalid="raise"):
                 return example(studio, scene)

@@ -9,13 +9,14 @@ import soundfile
 import soxr
 from numpy.random import Generator
 from scipy import fft
-from scipy.signal import butter, fftconvolve, lfilter, sosfilt
+from scipy.signal import ShortTimeFFT, butter, fftconvolve, lfilter, sosfilt
 
 from scorify.core.arrays import Floats
 from scorify.core.audio import ANALYSIS_RATE_HZ as RATE
 from training.notes.music import log_uniform
 
 ONE_VALIDATION_FILE_IN = 6
+VOICE_NOTE_ODDS = 0.07
 LONGEST_RESPONSE_S, DIRECT_S = 3.0, 0.004
 
 
@@ -44,6 +45,20 @@ def load_rooms(folder: Path, *, validation: bool) -> Rooms:
 
     piano = from_direct(read_mono(folder / "impulses/inside-piano.flac"))
     return Rooms(list(map(from_direct, share("impulses/*.flac"))), share("noise/*.ogg"), piano)
+
+
+def at_level(sound: Floats, level_db: float) -> Floats:
+    return (sound * (10 ** (level_db / 20) / (sound.std() + 1e-9))).astype(np.float32)
+
+
+def overdriven(rng: Generator, sound: Floats) -> Floats:
+    """Through an amplifier and its loudspeaker. The strings are distorted together."""
+    tightened = sosfilt(butter(1, rng.uniform(100, 700), "highpass", fs=RATE, output="sos"), sound)
+    # At the analysis rate the new partials would fold back, so the clipping is done at twice that.
+    oversampled = soxr.resample(at_level(tightened, rng.uniform(5, 32)), 1, 2, "LQ")
+    clipped = soxr.resample(np.tanh(oversampled + rng.uniform(0, 0.4)), 2, 1, "LQ")
+    band_hz = (rng.uniform(60, 150), rng.uniform(2500, 5500))
+    return sosfilt(butter(2, band_hz, "bandpass", fs=RATE, output="sos"), clipped)
 
 
 def with_response(sound: Floats, response: Floats, echo_db: float) -> Floats:
@@ -126,6 +141,19 @@ def through_codec(rng: Generator, sound: Floats) -> Floats:
     return peak * soundfile.read(buffer, dtype="float32")[0][: len(sound)]
 
 
+def as_voice_note(rng: Generator, sound: Floats) -> Floats:
+    """Through a phone's noise suppression, which takes a steady tone for noise, and its codec."""
+    transform = ShortTimeFFT.from_window("hann", RATE, 512, 384)
+    spectra = transform.stft(sound)
+    memory = np.exp(-transform.delta_t / log_uniform(rng, 0.25, 1.5))
+    steady = lfilter([1 - memory], [1, -memory], abs(spectra))
+    gain = 1 - rng.uniform(0.5, 1.3) * steady / (abs(spectra) + 1e-9)
+    sound = transform.istft(spectra * gain.clip(log_uniform(rng, 0.04, 0.3)), k1=len(sound))
+    band_hz = (rng.uniform(80, 320), rng.uniform(3300, 7500))
+    sound = sosfilt(butter(3, band_hz, "bandpass", fs=RATE, output="sos"), sound)
+    return through_codec(rng, compressed(rng, sound) if rng.random() < 0.6 else sound)
+
+
 def record(rng: Generator, sound: Floats, rooms: Rooms) -> Floats:
     if rng.random() < 0.55:
         response = rooms.responses[rng.integers(len(rooms.responses))]
@@ -136,6 +164,8 @@ def record(rng: Generator, sound: Floats, rooms: Rooms) -> Floats:
     sound = sound / sound.std() + _background(rng, len(sound))
     if rng.random() < 0.3:
         sound += ambience(rng, rooms, len(sound)) * 10 ** (rng.uniform(-42, -14) / 20)
+    if rng.random() < VOICE_NOTE_ODDS:
+        return as_voice_note(rng, sound).astype(np.float32)
     if rng.random() < 0.07:
         sound = _as_old_record(rng, sound)
     if rng.random() < 0.08:

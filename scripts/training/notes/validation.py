@@ -16,9 +16,11 @@ from scorify.methods import find_players, listened_source
 from scorify.notes.players import Player
 from training.notes.clips import Track
 from training.notes.dataset import open_studio
+from training.notes.everyday import EVERYDAY_SCENES
 from training.notes.music import CLIP_S
 
 CLIPS = {"piano": 24, "guitar": 24, "ensemble": 12, "solo": 30, "voice": 24, "song": 20, "talk": 8}
+CLIPS |= dict.fromkeys(EVERYDAY_SCENES, 8)
 Clip = tuple[str, Audio, list[Track]]
 
 

@@ -14,7 +14,7 @@ FORMS = ("AAAB", "AABA", "ABAB", "ABAC", "ABCD", "AABB", "ABBA", "ABCA")
 EXERCISE_SHARE = 0.15
 
 
-def _piece(kind: str, metre: Metre, rows: list, bpm: float | None = None) -> Piece:
+def piece_of(kind: str, metre: Metre, rows: list, bpm: float | None = None) -> Piece:
     """`rows` are (quarter, length, midi, staff from 0)."""
     notes = in_order(
         [(at, length, midi, 0, 1 + min(staff, 1), 1, 0) for at, length, midi, staff in rows]
@@ -65,7 +65,7 @@ def figuration(rng: Generator) -> Piece:
             (start + at, size, tones[0] + 24 + rng.choice(CHORDS[6]), 0)
             for at, size in zip(sung, lengths, strict=True)
         ]
-    return _piece("figuration", metre, rows)
+    return piece_of("figuration", metre, rows)
 
 
 def lesson(rng: Generator) -> Piece:
@@ -75,10 +75,10 @@ def lesson(rng: Generator) -> Piece:
     else:
         metre = METRES[rng.choice((0, 1, 2, 5), p=(0.1, 0.3, 0.52, 0.08))]
         lengths, degrees = _tune(rng, metre)
-    midi = list(map(_midi, degrees))
+    midi = list(map(midi_of_degree, degrees))
     notes = np.c_[np.cumsum(lengths) - lengths, lengths, midi, np.zeros(len(midi))]
     rows = notes.tolist() + (_left_hand(rng, metre, notes) if rng.random() < 0.45 else [])
-    return _piece("lesson", metre, rows, rng.uniform(95, 135) if min(lengths) >= 0.5 else None)
+    return piece_of("lesson", metre, rows, rng.uniform(95, 135) if min(lengths) >= 0.5 else None)
 
 
 def _left_hand(rng: Generator, metre: Metre, tune: np.ndarray) -> list[tuple[float, ...]]:
@@ -88,9 +88,11 @@ def _left_hand(rng: Generator, metre: Metre, tune: np.ndarray) -> list[tuple[flo
     for start in np.arange(0, tune[-1, 0] + 0.1, span):
         top = tune[np.searchsorted(tune[:, 0], start, "right") - 1, 2]
         roots = [
-            r for r in (0, 0, 3, 4, 4, 5, 1) if top % 12 in [_midi(r + k) % 12 for k in (0, 2, 4)]
+            r
+            for r in (0, 0, 3, 4, 4, 5, 1)
+            if top % 12 in [midi_of_degree(r + k) % 12 for k in (0, 2, 4)]
         ]
-        chord = [_midi(root - 7 + k) for root in [rng.choice(roots)] for k in (0, 2, 4)]
+        chord = [midi_of_degree(root - 7 + k) for root in [rng.choice(roots)] for k in (0, 2, 4)]
         if style < 2:
             rows += [(start, span, midi, 1) for midi in chord[: 1 + 2 * style]]
         else:
@@ -155,21 +157,21 @@ def study(rng: Generator) -> Piece:
         if not motif or rng.random() < 0.6:
             motif = _motif(rng, span, per_beat, calm_odds)
         for offset, length, degree in motif:
-            rows.append((start + offset * beat, length * beat, _midi(root + degree), 0))
+            rows.append((start + offset * beat, length * beat, midi_of_degree(root + degree), 0))
         for step in range(span if has_bass else 0):
             rows.append(
                 (
                     start + step * beat,
                     beat,
-                    _midi(root - 14 + (rng.choice((0, 2, 4, 7)) if step else 0)),
+                    midi_of_degree(root - 14 + (rng.choice((0, 2, 4, 7)) if step else 0)),
                     1,
                 )
             )
         root = (root + rng.choice((3, 3, 4, -1, -1, 1, -2)) + 3) % 7 - 3
-    return _piece("study", metre, rows)
+    return piece_of("study", metre, rows)
 
 
-def _midi(degree: int) -> int:
+def midi_of_degree(degree: int) -> int:
     return 60 + SCALES[0][degree % 7] + 12 * (degree // 7)
 
 
@@ -196,7 +198,7 @@ def _motif(
     return notes
 
 
-def _progression(rng: Generator, bars: int, bar: float) -> list[tuple[float, int]]:
+def chord_progression(rng: Generator, bars: int, bar: float) -> list[tuple[float, int]]:
     """(quarter, root's degree) of each chord. Four or eight bars go round."""
     loop = np.r_[0, rng.choice((0, 3, 3, 4, 4, 5, 1), rng.choice((1, 3, 3, 7)))]
     span = bar * rng.choice((1, 1, 1, 2, 0.5 if bar == 4 else 1))
@@ -213,13 +215,13 @@ def strumming(rng: Generator) -> Piece:
     pattern = (rng.random(len(places)) < odds * rng.uniform(0.7, 1.3)) | (places == 0)
     picked = rng.integers(2, 6, len(places)) if rng.random() < 0.25 else None
     bass_first, early, fret = rng.random() < 0.3, rng.choice((0, 0, 0, step)), rng.choice((0, 0, 3))
-    chords = np.array(_progression(rng, 24, bar))
+    chords = np.array(chord_progression(rng, 24, bar))
     times = np.arange(0, 24 * bar, step)
     times = times[np.tile(pattern, 24) ^ (rng.random(len(times)) < rng.choice((0, 0.03, 0.1)))]
     rows = []
     for at, length in zip(times, np.diff(times, append=24 * bar), strict=True):
         root = int(chords[np.searchsorted(chords[:, 0], at + early, "right") - 1, 1])
-        classes = [_midi(root + k) % 12 for k in (0, 2, 4)]
+        classes = [midi_of_degree(root + k) % 12 for k in (0, 2, 4)]
         shape = [next(m for m in range(s + fret, 99) if m % 12 in classes) for s in GUITAR_STRINGS]
         shape[0] = next(m for m in range(40, 99) if m % 12 == classes[0])
         if (bass_first or picked is not None) and at % (bar / (1 + (metre.beats == 4))) == 0:
@@ -229,23 +231,29 @@ def strumming(rng: Generator) -> Piece:
         else:
             struck = shape[rng.integers(2, 4) if at % (2 * step) else rng.integers(2) :]
         rows += [(at, length, midi, 0) for midi in set(struck)]
-    return _piece("strumming", metre, rows, rng.uniform(*((85, 140) if step == 0.5 else (68, 108))))
+    return piece_of(
+        "strumming", metre, rows, rng.uniform(*((85, 140) if step == 0.5 else (68, 108)))
+    )
 
 
 def jazz(rng: Generator) -> Piece:
     """A line of eighths with rests and tied off-beats, a walking bass, or both."""
-    chords, rows, players = _progression(rng, 24, 4), [], rng.choice((1, 2, 3, 3))
+    chords, rows, players = chord_progression(rng, 24, 4), [], rng.choice((1, 2, 3, 3))
     degree = 7
     for (start, root), (stop, _) in pairwise(chords):
         walk = np.r_[0, rng.choice((2, 4, 1, 4, 5, 6, -1), round(stop - start) - 1)]
-        rows += [(start + n, 1, _midi(root + k - 14), 1) for n, k in enumerate(walk) if players & 2]
+        rows += [
+            (start + n, 1, midi_of_degree(root + k - 14), 1)
+            for n, k in enumerate(walk)
+            if players & 2
+        ]
         times = np.arange(start, stop, 0.5)
         times = times[rng.random(len(times)) < rng.choice((0.3, 0.7, 0.95))]
         for at, length in zip(times, np.diff(times, append=stop), strict=True):
             degree = int(np.clip(degree + rng.choice((-2, -1, -1, 1, 1, 2)), 2, 14))
             degree += at == start and (degree - root) % 7 not in (0, 2, 4)
-            rows += [(at, min(length, 2), _midi(degree), 0)] * int(players & 1)
-    return _piece("jazz", METRES[2], rows, rng.uniform(100, 180))
+            rows += [(at, min(length, 2), midi_of_degree(degree), 0)] * int(players & 1)
+    return piece_of("jazz", METRES[2], rows, rng.uniform(100, 180))
 
 
 def uneven_dance(rng: Generator) -> Piece:
@@ -257,10 +265,10 @@ def uneven_dance(rng: Generator) -> Piece:
         root, degree = rng.choice((0, 0, 3, 4, 4, 5)), 0
         for start, size in zip(line + starts, np.array(groups) / 2, strict=True):
             chord = (-14,) if start == line else (-5, -3)
-            rows += [(start, size, _midi(root + k), 1) for k in chord if has_bass]
+            rows += [(start, size, midi_of_degree(root + k), 1) for k in chord if has_bass]
             places = np.arange(0, size, 0.5)
             places = places[(places == 0) | (rng.random() < busy)]
             for at, length in zip(places, np.diff(places, append=size), strict=True):
                 degree = degree + rng.choice((-1, 1)) if at else root + rng.choice((2, 4, 7))
-                rows.append((start + at, length, _midi(degree), 0))
-    return _piece("uneven_dance", metre, rows, rng.uniform(95, 140))
+                rows.append((start + at, length, midi_of_degree(degree), 0))
+    return piece_of("uneven_dance", metre, rows, rng.uniform(95, 140))

@@ -35,6 +35,7 @@ STYLES = {
     "beginner": ((0.2, 0.6), (0.012, 0.04)),
 }
 QUICKEST_STEP_S, SECTION_END_ODDS = 0.075, 0.12
+BEGINNER_SLOWING = 0.4  # as a logarithm
 BEAT_RANGE_S = (0.19, 2.5)
 KEYBOARDS = ("keyboard", "piano", "piano take", "pianist", "pop", "song", "hymn", "figuration")
 
@@ -113,7 +114,7 @@ def _clock(rng: Generator, passage: Passage, style: str, beat_s: float) -> tuple
 
 def _beat_s(rng: Generator, passage: Passage, style: str) -> float:
     steps = np.diff(np.unique(passage.notes[:, QUARTER]))
-    beat_s = passage.beat_s * np.exp(rng.normal(0.3 * (style == "beginner"), 0.31))
+    beat_s = passage.beat_s * np.exp(rng.normal(BEGINNER_SLOWING * (style == "beginner"), 0.31))
     quickest_s = QUICKEST_STEP_S * (2.2 if style == "beginner" else rng.uniform(1, 1.4))
     return float(np.clip(max(beat_s, quickest_s / np.percentile(steps, 20)), *BEAT_RANGE_S))
 

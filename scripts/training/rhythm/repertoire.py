@@ -9,15 +9,17 @@ from numpy.random import Generator
 from scorify.core.arrays import Bools
 from training.corpus import pieces
 from training.corpus.pieces import LENGTH, MIDI, PART, QUARTER, STAFF
-from training.rhythm import composer
+from training.rhythm import composer, idioms
 from training.rhythm.passages import Passage, in_odd_metre, passages_of
 from training.rhythm.performer import STYLES, Take, as_heard, perform, replay
+from training.rhythm.pupils import with_left_hand, with_stop
 
 CLASSICAL, SONG, BAND = (
     (0.04, 0.05, 0.24, 0.53, 0.14),
     (0.1, 0.12, 0.4, 0.26, 0.12),
     (0.1, 0.4, 0.4, 0.04, 0.06),
 )
+PUPIL = (0.02, 0.08, 0.3, 0.05, 0.55)
 # Each kind's share of the takes, and the odds of the player's styles.
 KINDS = {
     "keyboard": (0.14, CLASSICAL),
@@ -32,6 +34,8 @@ KINDS = {
     "hymn": (0.015, SONG),
     "tune": (0.2, SONG),
     "dance": (0.025, SONG),
+    "lead sheet": (0.09, SONG),
+    "first piece": (0.07, PUPIL),
     "pop": (0.11, BAND),
     "guitar take": (0.08, BAND),
     "lesson": (0.04, SONG),
@@ -40,9 +44,24 @@ KINDS = {
     "strumming": (0.025, BAND),
     "jazz": (0.015, BAND),
     "uneven_dance": (0.015, BAND),
+    "shuffle": (0.015, BAND),
+    "ballad": (0.015, BAND),
+    "riff": (0.015, BAND),
 }
-COMPOSED = ("lesson", "figuration", "study", "strumming", "jazz", "uneven_dance")
+COMPOSERS = {
+    "lesson": composer.lesson,
+    "figuration": composer.figuration,
+    "study": composer.study,
+    "strumming": composer.strumming,
+    "jazz": composer.jazz,
+    "uneven_dance": composer.uneven_dance,
+    "shuffle": idioms.shuffle,
+    "ballad": idioms.ballad,
+    "riff": idioms.riff,
+}
 SWING_ODDS = {"jazz": 0.85, "strumming": 0.15, "pop": 0.1, "guitar take": 0.15}
+SWING_ODDS |= {"shuffle": 0.9, "lead sheet": 0.15}
+STOP_ODDS = {"first piece": 0.4, "lesson": 0.25, "keyboard": 0.1, "guitar": 0.1, "piano": 0.05}
 ODD_METRE_ODDS = 0.06
 
 
@@ -55,15 +74,17 @@ class Repertoire:
         # A long piece is drawn more often than a short one, but not in proportion.
         sizes = {k: np.sqrt([len(p.places) for p in ps]) for k, ps in self.passages.items()}
         self.odds = {kind: size / size.sum() for kind, size in sizes.items()}
-        self.kinds = [kind for kind in KINDS if kind in self.passages or kind in COMPOSED]
+        self.kinds = [kind for kind in KINDS if kind in (*self.passages, *COMPOSERS, "first piece")]
 
     def kind(self, rng: Generator) -> str:
         shares = np.array([KINDS[kind][0] for kind in self.kinds])
         return self.kinds[rng.choice(len(shares), p=shares / shares.sum())]
 
     def passage(self, rng: Generator, kind: str) -> Passage:
-        if kind in COMPOSED:
-            return next(passages_of(getattr(composer, kind)(rng)), None) or self.passage(rng, kind)
+        if kind in COMPOSERS:
+            return next(passages_of(COMPOSERS[kind](rng)), None) or self.passage(rng, kind)
+        if kind == "first piece":
+            return with_left_hand(rng, self.passage(rng, rng.choice(("tune", "lead sheet"))))
         return self.passages[kind][rng.choice(len(self.odds[kind]), p=self.odds[kind])]
 
     def take(self, rng: Generator, kind: str, *, onsets: int = 10**6, beats: int = 10**6) -> Take:
@@ -87,6 +108,8 @@ class Repertoire:
             )
             style = rng.choice(list(STYLES), p=KINDS[kind][1])
             take = perform(rng, replace(passage, notes=passage.notes[order]), style, swing=swing)
+        while rng.random() < STOP_ODDS.get(kind, 0):
+            take = with_stop(rng, take)
         return as_heard(rng, take, from_sound=rng.random() < 0.6)
 
 
