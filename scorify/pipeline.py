@@ -14,6 +14,7 @@ from scorify.arrangement.choir import as_choir
 from scorify.arrangement.clefs import with_chosen_clefs
 from scorify.arrangement.instruments import with_instruments
 from scorify.arrangement.lead_sheet import only_the_tune, tune_of, tune_part
+from scorify.arrangement.misheard import without_misheard
 from scorify.arrangement.one_part import only_one_part
 from scorify.arrangement.passage import in_passage, selected
 from scorify.arrangement.ranges import check_ranges
@@ -260,6 +261,8 @@ def decide(
     chosen = selected(performance, replace(settings, texture=None) if is_heard else settings)
     check_size(chosen)
     chosen = with_instruments(chosen, settings)
+    if is_heard:
+        chosen = without_misheard(chosen, settings)
     planned = list(planned_readings(chosen, settings, plans, read))
     report("Writing the score", 0)
     part_of = {note.id: n for n, part in enumerate(performance.parts) for note in part.notes}
@@ -294,10 +297,15 @@ def _chords(
         warn("A melody alone does not show its chords, so it gets no chord symbols.")
         return []
     singer = singer_among(performance.parts)
+    # A ukulele's lowest note is only one of the chord's, since its last string is tuned high.
+    chordal = {performance.parts[n].instrument for n in set(reading.parts) - tunes - {singer}}
+    has_bass = chordal != {"ukulele"}
     if singer in reading.parts and len(reading.parts) > 1:
         backing = {index: own for index, own in reading.parts.items() if index != singer}
-        return chord_symbols(replace(reading, parts=backing), keys, set(), is_song=True)
-    return chord_symbols(reading, keys, tunes & {0})
+        return chord_symbols(
+            replace(reading, parts=backing), keys, set(), is_song=True, has_bass=has_bass
+        )
+    return chord_symbols(reading, keys, tunes & {0}, has_bass=has_bass)
 
 
 class Stages(NamedTuple):

@@ -14,6 +14,7 @@ from scorify.core.viterbi import IMPOSSIBLE, viterbi
 MIDDLE_LINE = {"treble": 71, "treble_8": 59, "alto": 60, "tenor": 57, "bass": 50, "bass_8": 38}
 FALLBACKS = ("treble", "bass")
 COMFORTABLE = 11  # This many semitones from the middle line need one ledger line at most.
+READABLE = 21  # A guitarist reads down to a dropped D, which lies so far under the middle line.
 SEMITONES_PER_LEDGER_LINE = 3.5
 STEEPNESS = 0.35  # Each further ledger line is harder to count than the one before.
 CLEF_CHANGE_COSTS = {False: 6.0, True: 1.5}  # Pianists, who read both clefs, mind it less.
@@ -33,7 +34,7 @@ def with_clefs(
 
     `usual` holds the instrument's clefs in order of preference, unless they are `equal`.
     """
-    clefs = list(dict.fromkeys([*usual, *FALLBACKS]))
+    clefs = list(dict.fromkeys([*usual, *(FALLBACKS if keyboard else _needed_clefs(bars, usual))]))
     dislike = np.where(np.isin(clefs, usual), SECOND_CHOICE_COST, FOREIGN_COST)
     dislike *= (np.arange(len(clefs)) > 0) * (TIE_BREAK if equal else 1)
     places = [_clef_places(bar) if keyboard else [0] for bar in bars]
@@ -54,6 +55,18 @@ def with_clefs(
 def in_one_clef(bars: Sequence[Bar], clef: str, *, keyboard: bool) -> tuple[Bar, ...]:
     bars = [replace(bar, clef=clef) for bar in bars]
     return _with_octave_lines(bars) if keyboard and clef in OCTAVE_LINES else tuple(bars)
+
+
+def _needed_clefs(bars: Sequence[Bar], usual: Sequence[str]) -> list[str]:
+    """The fallbacks for notes that no player of the instrument reads in its own clefs."""
+    events = (event for bar in bars for voice in bar.voices for event in voice)
+    midi = [pitch.midi for event in events for pitch in event.pitches]
+    middles = [MIDDLE_LINE[clef] for clef in usual]
+    is_needed = {
+        "treble": any(own > max(middles) + READABLE for own in midi),
+        "bass": any(own < min(middles) - READABLE for own in midi),
+    }
+    return [clef for clef in FALLBACKS if is_needed[clef]]
 
 
 def _clef_places(bar: Bar) -> list[int]:

@@ -48,7 +48,12 @@ FEWEST_BROKEN_PITCHES = 3  # So many pitches, played one by one, can make a brok
 
 
 def chord_symbols(
-    reading: Reading, keys: Sequence[Key], tunes: set[int], *, is_song: bool = False
+    reading: Reading,
+    keys: Sequence[Key],
+    tunes: set[int],
+    *,
+    is_song: bool = False,
+    has_bass: bool = True,
 ) -> list[list[ChordSymbol]]:
     """Each bar's symbols, at sounding pitch. The parts in `tunes` count less than the others.
 
@@ -57,6 +62,8 @@ def chord_symbols(
     """
     grid, beats = reading.grid, beat_positions(reading.grid.bars)
     chroma, bass = _chromas(reading, beats, tunes)
+    if not has_bass:
+        bass = np.zeros_like(bass)
     sizes = [bar.metre.beats for bar in grid.bars]
     bar_of = np.repeat(np.arange(len(sizes)), sizes)
     beat_of = np.arange(len(bar_of)) - np.repeat(np.cumsum(sizes) - sizes, sizes)

@@ -7,7 +7,6 @@ from itertools import groupby
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from scorify.core.arrays import Floats
 from scorify.core.grid import Reading
@@ -25,6 +24,7 @@ DORIAN = (0.228, 0.004, 0.110, 0.123, 0.008, 0.105, 0.006, 0.214, 0.006, 0.072, 
 MIXOLYDIAN = (0.238, 0.004, 0.108, 0.008, 0.132, 0.098, 0.006, 0.210, 0.004, 0.082, 0.102, 0.008)
 BLUES = (0.215, 0.008, 0.060, 0.100, 0.105, 0.100, 0.025, 0.155, 0.007, 0.080, 0.115, 0.030)
 MODES = {"dorian": DORIAN, "mixolydian": MIXOLYDIAN, "blues": BLUES}
+RELATIVE_MINOR = MINOR[3:] + MINOR[:3]  # from the tonic of the major key
 MODE_COST = 3.0  # A mode must explain the notes this much better than any major or minor key.
 MOST_EVIDENCE = 30  # Beyond so many notes, repetition adds no evidence.
 FINAL_BONUS = 2.0
@@ -57,7 +57,7 @@ def _table(notes: Sequence[Note]) -> Floats:
     return np.array([(n.onset_s, n.offset_s, n.midi) for n in sorted(notes)]).reshape(-1, 3)
 
 
-def _fits(notes: Floats, profiles: ArrayLike) -> Floats:
+def _fits(notes: Floats, profiles: Sequence[tuple[float, ...]]) -> Floats:
     """(tonics, profiles): a note's mean log probability."""
     heard = pitch_classes(notes[:, 2].astype(int), note_weights(notes))
     return heard[ROTATIONS] @ np.log(profiles).T
@@ -65,7 +65,7 @@ def _fits(notes: Floats, profiles: ArrayLike) -> Floats:
 
 def _signatures(bars: list[list[Note]], opens: list[bool]) -> list[tuple[int, int]]:
     """For each bar, which piece it belongs to and the major tonic whose signature suits it."""
-    fits = np.array([_fits(_table(notes), (MAJOR, np.roll(MINOR, -3))) for notes in bars])
+    fits = np.array([_fits(_table(notes), (MAJOR, RELATIVE_MINOR)) for notes in bars])
     semitones_up = (np.arange(12) - np.arange(12)[:, None]) % 12
     fifths_apart = abs((7 * semitones_up + 6) % 12 - 6)
     costs = np.where(fifths_apart >= FAR_FIFTHS, FAR_CHANGE_COST, NEAR_CHANGE_COST)

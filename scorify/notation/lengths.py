@@ -20,6 +20,7 @@ from scorify.notation.cues import (
     span_classes,
 )
 from scorify.notation.editor_network import Answers, Editor, like_its_repeats
+from scorify.notation.thumb import thumb_ends
 from scorify.notation.values import TICKS, in_ticks
 
 LENGTH_WEIGHT = 0.5  # The length counts less than the span, which says much the same.
@@ -65,12 +66,11 @@ def written_tones(
     ends = _likeliest_ends(editor, answers, staff, is_line, shortest)
     ticks = (TICKS * extended(ends, np.arange(len(positions), dtype=float), positions)).round()
     lowness = answers.voice[:, 1] - answers.voice[:, 0]
-    for placed, own, tick, low in zip(
-        editor.placed, staff, ticks.tolist(), lowness.tolist(), strict=True
-    ):
-        staves[own].append(
-            Tone(placed, placed.start, placed.end or Fraction(int(tick), TICKS), low)
-        )
+    may_be_picked = editor.family == "plucked" and not is_line
+    thumbs = thumb_ends(editor.placed, editor.grid) if may_be_picked else {}
+    for row, placed in enumerate(editor.placed):
+        end = placed.end or thumbs.get(row) or Fraction(int(ticks[row]), TICKS)
+        staves[staff[row]].append(Tone(placed, placed.start, end, float(lowness[row])))
     return staves
 
 

@@ -1,11 +1,14 @@
 """Which string plays each note.
 
-A network that learned from GuitarSet's players scores each note's strings. A search then takes
-one playable shape for each chord, so that the hand shifts little.
+A network that learned from GuitarSet's players scores each note's strings. They favour the middle
+of the neck, so music that was made for the open strings follows a teacher's rule instead: the
+lowest fret. A search then takes one playable shape for each chord, so that the hand shifts little
+and each note can ring on its string.
 """
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,58 +20,44 @@ from scorify.core.models import label_steps
 from scorify.core.performance import Note
 from scorify.core.pitches import note_name
 from scorify.core.score import Fretboard
-from scorify.core.viterbi import IMPOSSIBLE, viterbi
-from scorify.notation.shapes import LAST_FRET, NO_STRING, shapes_of, strings_for
+from scorify.notation.shapes import LAST_FRET, NO_STRING, WIDEST_SPAN, shapes_of, strings_for
+from scorify.notation.string_cues import string_cues
 
-STRING_CUE_COUNT = 98
-WINDOWS_S = (0.06, 0.6, 2.0, 6.0)
-CHORD_S, CHORD_INTERVALS, TAKE_INTERVALS = 0.3, np.arange(-19, 20), np.arange(-7, 8)
-SHAPES_PER_CHORD = 16
 LEAST_BELIEF = 0.01
-STRETCH_COST, SHIFT_COST, STOLEN_STRING_COST = 0.7, 0.15, 1.5  # The second is for each fret.
+TEACHERS_FRET_COST = 0.5
 FRET_COST = 0.1  # When the network is unsure, most players prefer the lower position.
-COMFORTABLE_SPAN, SHIFT_TIME_S, RINGING_S = 3, 0.6, 0.1
+POSITIONS = np.arange(1, LAST_FRET - 2)  # the fret of the first finger
+SHAPES_PER_POSITION = 2
+COMFORTABLE_SPAN = 3
+STRETCH_COST = 0.5
+SHIFT_COST = 0.25  # for each fret
+SHIFT_TIME_S = 0.6  # With more time than this, a shift is easier.
+STOLEN_STRING_COST = 3.0
+RINGING_S = 0.1
 FEWEST_CHORD_NOTES = 3
 MOST_NAMED = 6  # A warning lists no more pitches.
 
 
-def string_cues(notes: Floats) -> Floats:
-    """(notes, STRING_CUE_COUNT), from rows of (onset_s, offset_s, midi) on a standard guitar."""
-    onset_s, offset_s, midi = notes.T
-    frets = midi - np.array(GUITAR_STRINGS)[:, None]
-    near = (np.arange(len(midi))[:, None] + np.arange(-24, 25)).clip(0, len(midi) - 1)
-    apart_s, rise = onset_s[near] - onset_s[:, None], (midi[near] - midi[:, None]) / 12
-    columns = [
-        (midi - 57) / 10,
-        *(frets / 8 - 1).clip(-1.2, 1.5) * (frets >= 0),
-        *(frets < 0),
-        *(frets == 0),
-    ]
-    for inside in (abs(apart_s) < window_s for window_s in WINDOWS_S):
-        columns += [pick(rise, axis=1, where=inside, initial=0) for pick in (np.max, np.min)]
-        columns.append(2 * rise.mean(axis=1, where=inside))
-    together_s = np.minimum(offset_s[near], offset_s[:, None]) - np.maximum(
-        onset_s[near], onset_s[:, None]
-    )
-    for side in (rise > 0, rise < 0):
-        sounding = side & (together_s > 0.05)
-        columns += [sounding.sum(axis=1) / 2, abs(rise).min(axis=1, where=sounding, initial=1.5)]
-    step = np.diff(midi, prepend=midi[0])
-    columns += [np.tanh(step / 5), *(abs(step) == size for size in range(5))]
-    columns += [
-        np.log(gap_s.clip(0.02, 2) / 0.2)
-        for gap_s in (np.diff(onset_s, prepend=-9), offset_s - onset_s)
-    ]
-    columns.append(np.full(len(midi), (np.percentile(midi, 90) - 64) / 6))
-    return np.array([*columns, *_voicing(midi, near, apart_s)], np.float32).T
+class Style(NamedTuple):
+    """What tells a printed study from a jazz or rock player's take."""
+
+    open_share: float  # of the notes, which have an open string's pitch
+    strummed_share: float
+    leaping_share: float  # of the steps in the bass
+    octaves: float
 
 
-def _voicing(midi: Floats, near: Ints, apart_s: Floats) -> list[Floats]:
-    """The intervals in a note's chord tell its shape, and those in its take tell the position."""
-    rise = np.where(abs(apart_s) < CHORD_S, midi[near] - midi[:, None], np.inf)
-    counts = np.bincount(midi.astype(int).clip(0), minlength=128) / len(midi)
-    places = (midi.astype(int) + TAKE_INTERVALS[:, None]).clip(0, 127)
-    return [*(rise == CHORD_INTERVALS[:, None, None]).any(axis=2), *3 * np.sqrt(counts[places])]
+# `training.strings.validation` fits these.
+STUDY_WEIGHTS = Style(open_share=13.7, strummed_share=-2.3, leaping_share=6.5, octaves=3.1)
+LEAST_STUDY_SCORE = 15.2
+
+
+class _Grips(NamedTuple):
+    """Ways to play one chord. The hand has a position even on open strings."""
+
+    shapes: Ints  # (grips, notes): each note's string
+    positions: Ints
+    scores: Floats
 
 
 def choose_strings(notes: Sequence[PlacedNote], board: Fretboard) -> list[int]:
@@ -98,21 +87,48 @@ def _report(lost: list[Note], board: Fretboard) -> None:
 
 def best_strings(table: Floats, chords: Sequence[Ints], board: Fretboard) -> list[int]:
     """`table` has rows of (onset_s, offset_s, midi), and `chords` the rows that sound together."""
-    belief = _same_for_same_chords(_beliefs(table, board), table, chords)
-    shapes, scores, places = zip(
-        *(_candidates(table[rows, 2], belief[rows], board) for rows in chords), strict=True
+    if _suits_open_strings(table[:, 2], chords, board):
+        belief = _teachers_beliefs(table[:, 2], board)
+    else:
+        belief = _players_beliefs(table, board)
+    belief = _same_for_same_chords(belief, table, chords)
+    grips = [_grips(table[rows, 2], belief[rows], board) for rows in chords]
+    path = _easiest_path(grips, [table[rows] for rows in chords], len(board.strings))
+    return [int(string) for own, n in zip(grips, path, strict=True) for string in own.shapes[n]]
+
+
+def style_of(midi: Floats, chords: Sequence[Ints], board: Fretboard) -> Style:
+    bass = np.array([midi[rows].min() for rows in chords])
+    return Style(
+        open_share=float(np.isin(midi, np.add(board.strings, board.capo)).mean()),
+        strummed_share=sum(len(rows) for rows in chords if len(rows) > 2) / len(midi),
+        leaping_share=float(np.mean(abs(np.diff(bass, prepend=bass[0])) > 2)),
+        octaves=float(np.ptp(np.percentile(midi, (5, 95)))) / 12,
     )
-    moves = [
-        _moves(table[chords[n]], table[chords[n + 1][0], 0], shapes[n : n + 2], places[n : n + 2])
-        for n in range(len(chords) - 1)
-    ]
-    path = viterbi(
-        np.array(scores), np.array(moves).reshape(-1, SHAPES_PER_CHORD, SHAPES_PER_CHORD)
-    )[0]
-    return [int(string) for own, index in zip(shapes, path, strict=True) for string in own[index]]
 
 
-def _beliefs(table: Floats, board: Fretboard) -> Floats:
+def _suits_open_strings(midi: Floats, chords: Sequence[Ints], board: Fretboard) -> bool:
+    """A fingerpicked study does, and so does a plain tune within the first four frets."""
+    style = style_of(midi, chords, board)
+    highest_midi = max(board.strings) + board.capo + WIDEST_SPAN
+    is_first_tune = len(chords) == len(midi) and midi.max() <= highest_midi
+    return is_first_tune or bool(np.dot(style, STUDY_WEIGHTS) > LEAST_STUDY_SCORE)
+
+
+def _frets(midi: Floats, strings: Ints, board: Fretboard) -> Floats:
+    """Counted from the capo. A note without a string has fret 0."""
+    frets = midi - np.array((0, *board.strings))[strings] - board.capo
+    return np.where(strings == NO_STRING, 0, frets)
+
+
+def _teachers_beliefs(midi: Floats, board: Fretboard) -> Floats:
+    """(notes, 1 + strings), as logarithms."""
+    belief = -TEACHERS_FRET_COST * _frets(midi[:, None], np.arange(len(board.strings) + 1), board)
+    belief[:, NO_STRING] = np.log(LEAST_BELIEF)
+    return belief
+
+
+def _players_beliefs(table: Floats, board: Fretboard) -> Floats:
     """(notes, 1 + strings). Another instrument counts as the guitar strings most like its own."""
     guitar, own = np.array(GUITAR_STRINGS), np.array(board.strings) + board.capo
     matches = [np.minimum(first + np.arange(len(own)), 5) for first in range(max(1, 7 - len(own)))]
@@ -134,26 +150,42 @@ def _same_for_same_chords(belief: Floats, table: Floats, chords: Sequence[Ints])
     return belief
 
 
-def _candidates(midi: Floats, belief: Floats, board: Fretboard) -> tuple[Ints, Floats, Floats]:
-    """A chord's best shapes, their scores, and the hand's fret in each (NaN on open strings)."""
+def _grips(midi: Floats, belief: Floats, board: Fretboard) -> _Grips:
+    """The best few shapes of a chord in each position from which the hand reaches them."""
     shapes = np.array(shapes_of(tuple(midi.astype(int).tolist()), board))
-    frets = (midi - np.array((0, *board.strings))[shapes] - board.capo) * (shapes != NO_STRING)
-    low, high = frets.min(axis=1, where=frets > 0, initial=LAST_FRET), frets.max(axis=1)
-    scores = belief[np.arange(len(midi)), shapes].sum(axis=1) - STRETCH_COST * (
-        high - low > COMFORTABLE_SPAN
-    )
-    scores -= FRET_COST * frets.sum(axis=1)
+    frets = _frets(midi, shapes, board)
+    scores = belief[np.arange(len(midi)), shapes].sum(axis=1) - FRET_COST * frets.sum(axis=1)
     scores -= (shapes[:, [0, -1]] == NO_STRING).sum(axis=1)  # The bass and the tune go last.
-    best = np.argsort(-scores, kind="stable").take(range(SHAPES_PER_CHORD), mode="clip")
-    padding = IMPOSSIBLE * (np.arange(SHAPES_PER_CHORD) >= len(shapes))
-    return shapes[best], scores[best] + padding, np.where(high > 0, (low + high) / 2, np.nan)[best]
+    lowest = frets.min(axis=1, where=frets > 0, initial=LAST_FRET)
+    spans = frets.max(axis=1) - POSITIONS[:, None]
+    in_reach = (POSITIONS[:, None] <= lowest) & (spans <= WIDEST_SPAN)
+    scores = np.where(in_reach, scores - STRETCH_COST * (spans > COMFORTABLE_SPAN), -np.inf)
+    best = np.argsort(-scores, axis=1, kind="stable")[:, :SHAPES_PER_POSITION]
+    position, rank = np.nonzero(np.take_along_axis(in_reach, best, axis=1))
+    shape = best[position, rank]
+    return _Grips(shapes[shape], POSITIONS[position], scores[position, shape])
 
 
-def _moves(
-    before: Floats, onset_s: float, shapes: tuple[Ints, ...], places: tuple[Floats, ...]
-) -> Floats:
-    hurry = min(1.0, SHIFT_TIME_S / max(onset_s - before[0, 0], 0.01))
-    shifts = (np.nan_to_num(abs(places[0][:, None] - places[1])) - COMFORTABLE_SPAN / 2).clip(0)
-    ringing = shapes[0][:, before[:, 1] > onset_s + RINGING_S]
-    stolen = (ringing[:, None, :, None] == shapes[1][:, None]).any(axis=3).sum(axis=2)
-    return -SHIFT_COST * hurry * shifts - STOLEN_STRING_COST * stolen
+def _easiest_path(grips: list[_Grips], chords: list[Floats], string_count: int) -> list[int]:
+    """One grip for each chord (Viterbi). Each path remembers until when its strings ring."""
+    totals = np.zeros(len(POSITIONS))
+    positions: Ints = POSITIONS
+    rings_until_s = np.zeros((len(POSITIONS), 1 + string_count))
+    before_s = -np.inf
+    origins = []
+    for own, chord in zip(grips, chords, strict=True):
+        onset_s = chord[0, 0]
+        hurry = SHIFT_TIME_S / max(onset_s - before_s, SHIFT_TIME_S)
+        shifts = abs(positions[:, None] - own.positions)
+        stolen = (rings_until_s > onset_s + RINGING_S)[:, own.shapes].sum(axis=2)
+        options = totals[:, None] - SHIFT_COST * hurry * shifts - STOLEN_STRING_COST * stolen
+        origins.append(options.argmax(axis=0))
+        totals = options.max(axis=0) + own.scores
+        rings_until_s = rings_until_s[origins[-1]]
+        np.put_along_axis(rings_until_s, own.shapes, chord[:, 1], axis=1)
+        rings_until_s[:, NO_STRING] = 0
+        positions, before_s = own.positions, onset_s
+    path = [int(totals.argmax())]
+    for origin in origins[:0:-1]:
+        path.append(int(origin[path[-1]]))
+    return path[::-1]

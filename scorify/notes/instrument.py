@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from scorify.core.arrays import TINY, Floats
+from scorify.core.arrays import TINY, Floats, Ints
 from scorify.core.audio import Audio
 from scorify.core.instruments import INSTRUMENTS
 from scorify.core.models import label_steps
@@ -21,6 +21,7 @@ MOST_NOTES, MOST_TONE_NOTES = 300, 48
 SUNG_SHARE = 0.65  # A live player wavers as a singer does, so under this a voice is in doubt.
 LEAST_SHARE = 0.6  # With less of the vote, a neutral name serves better than a wrong one.
 GUITAR_MIDI, HIGHEST_BASS_MIDI = range(38, 89), 55
+UKULELE_MIDI = range(60, 82)
 VIOLIN, LOWEST_VIOLIN_MIDI = TONES.index("violin"), 55
 LARGER_VIOLINS = [TONES.index("viola"), TONES.index("cello")]
 STRAY_SHARE = 0.02  # This share of the notes may be wrongly heard.
@@ -46,6 +47,15 @@ def kind_share(votes: Floats, *kinds: str) -> float:
     return float(votes[np.isin(KINDS, kinds)].sum())
 
 
+def _plucked_name(midi: Ints, *, melody: bool) -> str:
+    """By the range. A low line is a guitar's riff, unless it needs a bass's strings."""
+    fits_guitar = np.mean(~np.isin(midi, GUITAR_MIDI)) <= STRAY_SHARE
+    if fits_guitar:
+        fits_ukulele = np.mean(~np.isin(midi, UKULELE_MIDI)) <= STRAY_SHARE
+        return "ukulele" if fits_ukulele and not melody else "guitar"
+    return "bass" if np.percentile(midi, 90) <= HIGHEST_BASS_MIDI else "piano"
+
+
 def recognise(
     votes: Floats, tones: Callable[[], Floats], notes: Sequence[Note], *, melody: bool
 ) -> str | None:
@@ -57,11 +67,7 @@ def recognise(
     midi = np.array([note.midi for note in notes])
     if kind_share(votes, *STRUCK_KINDS) > 0.5:
         plucked = kind_share(votes, "plucked") > kind_share(votes, "keyboard")
-        if plucked and melody and np.percentile(midi, 90) <= HIGHEST_BASS_MIDI:
-            return "bass"
-        return (
-            "guitar" if plucked and np.mean(~np.isin(midi, GUITAR_MIDI)) <= STRAY_SHARE else "piano"
-        )
+        return _plucked_name(midi, melody=melody) if plucked else "piano"
     if not melody or kind_share(votes, "voice") >= SUNG_SHARE:
         return "voice" if melody else None
     fits_violin = np.mean(midi < LOWEST_VIOLIN_MIDI) <= STRAY_SHARE

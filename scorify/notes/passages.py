@@ -20,6 +20,8 @@ from scorify.notes.texture import is_melody
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 
+CLEARLY_STRUCK = 0.85
+SAME_ONSET_S = 0.12
 LONGEST_PASSAGE_S = 45.0
 BEFORE_S, AFTER_S = 2.0, 12.0  # A passage is read with these margins, so that no note is cut.
 
@@ -28,6 +30,7 @@ class _Passage(NamedTuple):
     hearing: Hearing  # of this passage and its margins alone
     span: range
     is_line: bool
+    is_guess: bool  # Nobody said that it is a line, so a clear note beside the line stays.
 
 
 def melodic_passages(hearing: Hearing) -> list[bool]:
@@ -38,10 +41,11 @@ def melodic_passages(hearing: Hearing) -> list[bool]:
 def heard_notes(
     hearing: Hearing, family: str | None, melody: bool | list[bool], sensitivity: float
 ) -> list[Note]:
-    """The notes of one `family` of sounds, or of all. `melody` may be given for each passage."""
+    """The notes of one `family` of sounds, or of all. `melody` may be guessed for each passage."""
     spans, sung = _spans(hearing), bool(np.any(melody)) and _is_sung(hearing)
+    is_guess = isinstance(melody, list)
     passages = [
-        _Passage(hearing.during(_with_margins(span, hearing)), span, bool(is_line))
+        _Passage(hearing.during(_with_margins(span, hearing)), span, bool(is_line), is_guess)
         for span, is_line in zip(spans, np.broadcast_to(melody, len(spans)), strict=True)
     ]
     decode = partial(_notes_in, family=family, sensitivity=sensitivity, sung=sung)
@@ -55,12 +59,27 @@ def _notes_in(
     roll = passage.hearing.roll(wider, family)
     if passage.is_line:
         found = melody_notes(roll, sensitivity=sensitivity, sung=sung)
+        if passage.is_guess:
+            struck = chord_notes(passage.hearing.roll(wider, "struck"), sensitivity=sensitivity)
+            found = sorted(found + _missed(struck, found))
     else:
         found = chord_notes(roll, sensitivity=sensitivity)
     moved = (_later(note, wider.start * HOP_S) for note in found)
     # The border lies between two frames, where no onset can be rounded to both sides.
     start_s, stop_s = ((frame - 0.51) * HOP_S for frame in (passage.span.start, passage.span.stop))
     return [note for note in moved if start_s <= note.onset_s < stop_s]
+
+
+def _missed(struck: list[Note], line: list[Note]) -> list[Note]:
+    """The clearly struck notes that the line lacks."""
+    onsets_s = np.array([note.onset_s for note in line])
+    midi = np.array([note.midi for note in line])
+    return [
+        note
+        for note in struck
+        if note.confidence > CLEARLY_STRUCK
+        and not np.any((midi == note.midi) & (abs(onsets_s - note.onset_s) < SAME_ONSET_S))
+    ]
 
 
 def _with_margins(span: range, hearing: Hearing) -> range:

@@ -13,6 +13,7 @@ REMEDIES = {
     "--lowest leaves them out": "delete them if they are not music",
     "pick a passage with --start and --end": "bring a shorter part of it",
     "--instrument chooses its clef": "Instrument, under Notes, chooses its clef",
+    "give another range with --lowest": "let Scorify find the instrument",
     "raise --parts": "choose more players under Notes",
     "The times of --bars lie": "The tapped bars lie",
     "give seconds from the start of the recording": "press Reset under Bars, and tap again",

@@ -1,8 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import SAMPLES, TUNE, pitches, played
 
 import scorify
+from scorify.arrangement.instruments import with_instruments
+from scorify.arrangement.misheard import without_misheard
+from scorify.core.performance import Part, Performance
+from scorify.core.settings import Settings, updated
 from scorify.notes.instrument import recognise
 from scorify.notes.tone_cues import TONES
 from scorify.pitch.timbres import TIMBRES
@@ -41,3 +47,37 @@ def test_a_guess_neither_transposes_nor_removes(monkeypatch, tune_wav):
     guessed = scorify.transcribe(tune_wav)
     assert (guessed.score.parts[0].name, guessed.score.parts[0].transposition) == ("Clarinet", 0)
     assert pitches(guessed) == pitches(plain)
+
+
+@pytest.mark.parametrize(
+    ("text", "melody", "name"),
+    [
+        ("E2 E2 G2 E2 A2 E2 B2 A2", True, "guitar"),
+        ("A1 A1 C2 D2 E2 G1 A1 E1", True, "bass"),
+        ("A1+E2 A1 C2+G2 D2 E2 G1 A1 E1", False, "bass"),
+        ("C4+E4+G4+C5 C4+F4+A4 D4+G4+B4", False, "ukulele"),
+    ],
+)
+def test_a_plucked_sound_is_named_by_its_range(text, melody, name):
+    votes = np.array([timbre == "guitar" for timbre in TIMBRES], float)
+    assert recognise(votes, None, played(text), melody=melody) == name
+
+
+def heard_as(text, **settings):
+    """The pitches on the page, if these were heard in a recording."""
+    notes = tuple(replace(note, id=n + 1) for n, note in enumerate(played(text)))
+    settings = updated(Settings(), settings)
+    named = with_instruments(Performance((Part(notes),)), settings)
+    return [note.midi for note in without_misheard(named, settings).parts[0].notes]
+
+
+def test_a_named_instrument_loses_the_notes_that_it_cannot_play():
+    with pytest.warns(scorify.ScorifyWarning, match="2 note.*guitar's range, D2 to C6"):
+        assert heard_as("E1+E2+B2 A1+A2+E3 D2+A2", instrument="guitar") == [40, 47, 45, 52, 38, 45]
+    with pytest.warns(scorify.ScorifyWarning, match="1 note"):
+        assert heard_as("A4 B4 " * 10 + "E3", instrument="violin")[-1] == 64
+
+
+def test_a_tune_from_another_instrument_or_a_given_range_loses_nothing():
+    assert heard_as("C3 E3 G3 C4", instrument="violin") == [48, 52, 55, 60]
+    assert heard_as("E1+E2+B2", instrument="guitar", lowest="C1") == [28, 40, 47]

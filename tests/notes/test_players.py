@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
-from helpers import RATE, SAMPLES, known_fault, pitches, played
+from helpers import RATE, SAMPLES, known_fault, pitches, played, sound
 from scipy.signal import fftconvolve
 
 import scorify
@@ -87,3 +87,11 @@ def test_four_lines_are_followed_through_rests_and_passing_notes():
     notes = sorted(note for line in lines for note in line)
     found = split_lines(notes, np.ones((len(notes), 1)), 4)
     assert [[n.midi for n in line] for line in found] == [[n.midi for n in line] for line in lines]
+
+
+def test_a_short_tune_over_a_held_bass_loses_no_note():
+    tune = played("E5 G5 C6 G5 F5 D5 B4 D5 " * 2, 110, touch=0.2)
+    bass = played("C3:4 G2:4 " * 2, 110)
+    result = scorify.transcribe(sound(tune + bass, decay=1.5, rolloff=1.5))
+    found = sorted(note for part in result.performance.parts for note in part.notes)
+    assert [note.midi for note in found if note.midi > 70] == [note.midi for note in tune]

@@ -13,6 +13,7 @@ from scorify.formats.musicxml.to_music21 import VOICES_PER_STAFF
 
 AFTER_STAFF = ("beam", "notations", "lyric")  # The schema puts these after <staff> in a note.
 KEPT_NOTATIONS = ("tied", "tuplet")
+UNSEEN_TUPLET = {"bracket": "no", "show-number": "none"}
 SHOWN_ON_STAFF_ONLY = ("accidental", "lyric", "stem", "beam")
 
 
@@ -50,6 +51,9 @@ def _copy(note: Element, voice: int) -> Element:
     copy[:] = [child for child in copy if child.tag not in SHOWN_ON_STAFF_ONLY]
     for notations in copy.findall("notations"):
         notations[:] = [child for child in notations if child.tag in KEPT_NOTATIONS]
+    for tuplet in copy.iterfind("notations/tuplet[@type='start']"):
+        tuplet[:] = []
+        tuplet.attrib = {"type": "start", "number": tuplet.get("number", "1"), **UNSEEN_TUPLET}
     for child in copy.iterfind("voice"):
         child.text = str(voice)
     if copy.find("rest") is not None:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from scorify.core.instruments import GUITAR_STRINGS
-from scorify.notation.tablature import STRING_CUE_COUNT, string_cues
+from scorify.notation.string_cues import STRING_CUE_COUNT, string_cues
 from scorify.rhythm.moments import group_moments
 from training import harness, sequences
 from training.corpus import pieces
