@@ -49,10 +49,14 @@ WRITING = {
     "chord_symbols": SWITCH,
     "lead_sheet": SWITCH,
     "title": ("", "<Ode> & 歌"),
-    "note_names": ("letters", "solfege"),
+    "note_names": ("letters", "solfege", "numbers"),
     "transpose": (-2, 7, -12, "F#", "Am"),
     "clef": ("alto", "treble8", "auto,bass"),
     "only": (1, 2, "piano"),
+    "composer": ("", "Trad. <arr.> & 歌"),
+    "paper": ("A4", "letter"),
+    "staff_size": (4, 9.5),
+    "bars_per_line": (1, 4),
 }
 LISTENING = {
     "sources": (1, 2),

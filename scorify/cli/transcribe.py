@@ -61,7 +61,10 @@ def transcribe(
         ),
     ] = None,
     note_names: Annotated[
-        Text, option("letters|solfege", "Print C D E or do re mi under the notes.", group=PAGE)
+        Text,
+        option(
+            "letters|solfege|numbers", "Print C D E, do re mi or 1 2 3 under the notes.", group=PAGE
+        ),
     ] = None,
     chord_symbols: Annotated[
         Switch, switch("--chord-symbols/--no-chord-symbols", "Name the chords.", PAGE)
@@ -91,6 +94,14 @@ def transcribe(
     only: Annotated[
         Text, option("PART", "Write one part alone: its number or its name.", group=HANDOUT)
     ] = None,
+    composer: Annotated[
+        Text, option("TEXT", "It is printed under the title.", group=HANDOUT)
+    ] = None,
+    paper: Annotated[Text, option("a4|letter", "Default: a4.", group=HANDOUT)] = None,
+    staff_size: Annotated[
+        Text, option("MM", "The height of a staff, from 4 to 14. Default: 7.2.", group=HANDOUT)
+    ] = None,
+    bars_per_line: Annotated[Text, option("N", "Default: as many as fit.", group=HANDOUT)] = None,
     time: Annotated[Text, option("METRE", "The time signature, such as 3/4.", group=RHYTHM)] = None,
     bars: Annotated[
         list[str] | None,

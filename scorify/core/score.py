@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from scorify.core.keys import Key, Pitch
+from scorify.core.layout import Layout
 from scorify.core.metre import Metre
 from scorify.core.performance import Note
 
@@ -105,6 +106,7 @@ class BarTime:
     words: tuple[str, ...] = ()
     opens: bool = False  # Another piece begins here.
     title: str = ""  # of the piece that begins here
+    starts_line: bool = False
 
 
 class Fretboard(NamedTuple):
@@ -128,7 +130,9 @@ class Score:
     title: str
     times: tuple[BarTime, ...]
     parts: tuple[WrittenPart, ...]
-    note_names: str | None = None  # "letters" or "solfege", to print under the notes
+    note_names: str | None = None  # "letters", "solfege" or "numbers", to print under the notes
+    composer: str = ""
+    layout: Layout = Layout()
 
     def bar_number(self, index: int) -> int:
         """A pickup is bar 0."""

@@ -217,11 +217,15 @@ class Settings:
     chord_symbols: bool = _setting(False, _switch)
     lead_sheet: bool = _setting(False, _switch)
     title: str | None = _setting(None, str)
-    note_names: str | None = _setting(None, _one_of("letters", "solfege"))
+    note_names: str | None = _setting(None, _one_of("letters", "solfege", "numbers"))
     # The handout
     transpose: int | Tonic = _setting(0, parse_transposition)
     clef: tuple[str, ...] = _setting((), _clefs)
     only: str | None = _setting(None, lambda value: str(value).strip())
+    composer: str | None = _setting(None, lambda value: str(value).strip() or None)
+    paper: str | None = _setting(None, _one_of("a4", "letter"))
+    staff_size: float | None = _setting(None, _number(4, 14))
+    bars_per_line: int | None = _setting(None, _number(1, 16, whole=True))
     # The methods' own parameters
     klapuri: KlapuriSettings = KlapuriSettings()
     hpss: HpssSettings = HpssSettings()
@@ -286,9 +290,12 @@ NOTE_SETTINGS = ("parts", "sensitivity", "texture", "lowest", "highest")
 # These can do nothing to a file of notes.
 SOUND_SETTINGS = ("parts", "sensitivity", *(name for name in LISTENING_SETTINGS if name != "model"))
 # These choose a view of the edited notes, and Scorify decides nothing again for them.
-HANDOUT_SETTINGS = ("transpose", "clef", "only")
+HANDOUT_SETTINGS = (
+    *("transpose", "clef", "only"),
+    *("composer", "paper", "staff_size", "bars_per_line"),
+)
 # The value "auto" takes any other setting back, after a file or a project has set it.
-TEXT_SETTINGS = ("title", "model")
+TEXT_SETTINGS = ("title", "composer", "model")
 SETTING_NAMES = frozenset(item.name for item in fields(Settings))
 
 

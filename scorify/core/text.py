@@ -13,7 +13,7 @@ def printable(text: str) -> str:
     return _UNWRITABLE.sub(" ", text).strip()
 
 
-def title_lines(title: str) -> list[str]:
+def title_lines(title: str, zoom: float = 1.0) -> list[str]:
     """Neither MuseScore nor Verovio breaks a long title by itself."""
     wide = sum(unicodedata.east_asian_width(letter) == "W" for letter in title) / max(1, len(title))
-    return textwrap.wrap(title, round(TITLE_LETTERS / (1 + wide)))
+    return textwrap.wrap(title, round(TITLE_LETTERS / max(1.0, zoom) / (1 + wide)))

@@ -38,7 +38,12 @@ def spare_font_folder() -> Iterator[str]:
 
 def check_fonts(score: Score) -> None:
     """Warn of characters in the titles or the parts' names that no font of this computer has."""
-    texts = (score.title, *(p.name for p in score.parts), *(time.title for time in score.times))
+    texts = (
+        score.title,
+        score.composer,
+        *(p.name for p in score.parts),
+        *(time.title for time in score.times),
+    )
     rare = (
         letter for letter in "".join(texts) if ord(letter) > LAST_LATIN and letter.isprintable()
     )

@@ -8,7 +8,9 @@ from importlib import resources
 import verovio
 
 from scorify.core.errors import ScorifyError
+from scorify.core.layout import SIDE_MARGIN_MM, TOP_MARGIN_MM, Layout
 from scorify.core.piece import Piece
+from scorify.core.score import Score
 from scorify.core.text import title_lines
 from scorify.display.file_names import utf8_file_names
 from scorify.display.fonts import (
@@ -20,21 +22,14 @@ from scorify.display.fonts import (
 )
 from scorify.formats.musicxml.writer import musicxml
 
-A4 = {
-    "pageWidth": 2100,
-    "pageHeight": 2970,
-    "pageMarginLeft": 130,
-    "pageMarginRight": 130,
-    "pageMarginTop": 120,
-    "pageMarginBottom": 120,
-}
-TITLE_LINE = (
-    '<credit page="1"><credit-words justify="center" valign="top" font-size="14">'
-    "{}</credit-words></credit>"
-)
+CREDIT = '<credit page="1"><credit-words justify="{}" valign="top">{}</credit-words></credit>'
+DEFAULTS = re.compile(r"<defaults>.*?</defaults>", re.DOTALL)
+FIRST_CREDIT_SIZE = re.compile(r'(class="pgHead">.*?<tspan font-size=")(\d+)', re.DOTALL)
+TITLE_SCALE = 1.5  # Verovio prints a title of its own so much larger than a credit.
 PDF_LAYOUT = b"""
 #set document(title: sys.inputs.title, date: none)
-#set page(paper: "a4", margin: 0pt)
+#let (width, height) = json(bytes(sys.inputs.page_mm))
+#set page(width: width * 1mm, height: height * 1mm, margin: 0pt)
 #for svg in json(bytes(sys.inputs.pages)) {
   page(image(bytes(svg), format: "svg", width: 100%, height: 100%))
 }
@@ -52,7 +47,10 @@ TEMPO_MARK = re.compile(
     r'<text x="(?P<x>-?\d+)" y="(?P<y>-?\d+)"(?P<opening>[^<>]*>(?:\s*<tspan[^<>]*>)*?)\s*'
     r'<tspan font-family="Leipzig" font-size="(?P<size>\d+)px">(?P<glyphs>[^<]*)</tspan>'
 )
-GLYPH_SCALE, GLYPH_WIDTH = 0.75e-3, 0.33  # of the font size
+GLYPH_SCALE, GLYPH_WIDTH = 0.64e-3, 0.3  # of the font size
+# Verovio takes a tempo mark for narrower than it is, and would let its end touch a beam or a chord
+# symbol. So the mark is engraved with some spaces after it.
+TEMPO_PADDING = "\N{NO-BREAK SPACE}" * 3
 
 
 def engrave(document: bytes, **options: object) -> list[str]:
@@ -68,7 +66,8 @@ def engrave(document: bytes, **options: object) -> list[str]:
                 "whose path has only English letters."
             )
         toolkit.setOptions({"footer": "none", "xmlIdSeed": 1, "smuflTextFont": "none", **options})
-        if not toolkit.loadData(document.decode()):
+        padded = document.decode().replace("</per-minute>", f"{TEMPO_PADDING}</per-minute>")
+        if not toolkit.loadData(padded):
             raise ScorifyError(
                 "The score could not be engraved; write .musicxml and open it in MuseScore."
             )
@@ -85,7 +84,7 @@ def _portable(svg: str) -> str:
             outline = re.sub(
                 r' id="\w+"', "", (DATA / "Leipzig" / f"{ord(glyph):X}.xml").read_text()
             )
-            place = f"translate({x} {y - size // 10}) scale({size * GLYPH_SCALE:.3f})"
+            place = f"translate({x} {y - size // 12}) scale({size * GLYPH_SCALE:.3f})"
             shapes += f'<g transform="{place}">{outline}</g>'
             x += round(size * GLYPH_WIDTH)
         return f'{shapes}<text x="{x}" y="{y}"{mark["opening"]}'
@@ -95,6 +94,7 @@ def _portable(svg: str) -> str:
         text = "".join(ACCIDENTALS[s] for s in signs[2])
         return f'<tspan font-size="{size}px">{text}</tspan>'
 
+    svg = svg.replace(f"{TEMPO_PADDING}</tspan>", "</tspan>")
     svg = TEXT_WITH_SIGNS.sub(f'<text font-family="{SIGN_FONTS}" ', ACCIDENTAL.sub(as_text, svg))
     # Some renderers give a heading's position to the white space before it.
     svg = re.sub(r"<title.*?</title>", "", svg)
@@ -104,18 +104,62 @@ def _portable(svg: str) -> str:
     )
 
 
-def _pages(piece: Piece) -> list[str]:
-    check_fonts(piece.score)
-    document = musicxml(piece.score)
-    if len(lines := title_lines(piece.score.title)) > 1:  # Verovio gives each credit a line.
-        credits = "".join(TITLE_LINE.format(html.escape(line, quote=False)) for line in lines)
-        document = document.replace(b"<part-list>", f"{credits}<part-list>".encode(), 1)
-    return engrave(document, **A4)
+def line_options(score: Score) -> dict[str, object]:
+    """Verovio begins a line where the score does. It may begin more, unless all are set."""
+    if not any(time.starts_line for time in score.times):
+        return {}
+    return {"breaks": "line" if score.layout.bars_per_line else "smart", "breaksSmartSb": 0}
+
+
+def _page_options(layout: Layout) -> dict[str, object]:
+    """Verovio measures in tenths of a millimetre. For a larger staff, it gets a smaller page."""
+    width_mm, height_mm = layout.page_mm
+    lengths_mm = {
+        "pageWidth": width_mm,
+        "pageHeight": height_mm,
+        "pageMarginLeft": SIDE_MARGIN_MM,
+        "pageMarginRight": SIDE_MARGIN_MM,
+        "pageMarginTop": TOP_MARGIN_MM,
+        "pageMarginBottom": TOP_MARGIN_MM,
+    }
+    return {name: round(10 * length_mm / layout.zoom) for name, length_mm in lengths_mm.items()}
+
+
+def _credits(titles: list[str], composers: list[str]) -> str:
+    """Verovio gives each credit a line, and prints the file's own title if there is none."""
+    if len(titles) < 2 and not composers:
+        return ""
+    # Each column begins at the top, so blank lines take the composer down past the title.
+    blanks = ["\N{NO-BREAK SPACE}"] * len(titles) if composers else []
+    lines = [("center", text) for text in titles] + [("right", text) for text in blanks + composers]
+    return "".join(CREDIT.format(side, html.escape(text, quote=False)) for side, text in lines)
+
+
+def printed_pages(score: Score) -> list[str]:
+    """Each page as SVG, at ten pixels to the millimetre."""
+    check_fonts(score)
+    titles = title_lines(score.title, score.layout.zoom)
+    composers = title_lines(score.composer, score.layout.zoom)
+    # Verovio prints no credits for a file that has its own layout.
+    document = DEFAULTS.sub("", musicxml(score).decode(), count=1)
+    document = document.replace("<part-list>", f"{_credits(titles, composers)}<part-list>", 1)
+    options = _page_options(score.layout) | line_options(score)
+    pages = engrave(document.encode(), svgViewBox=True, **options)
+    if composers and len(titles) == 1:
+        pages[0] = FIRST_CREDIT_SIZE.sub(
+            lambda size: f"{size[1]}{round(TITLE_SCALE * int(size[2]))}", pages[0], count=1
+        )
+    width_mm, height_mm = score.layout.page_mm
+    size = f'<svg width="{10 * width_mm:g}px" height="{10 * height_mm:g}px" '
+    return [page.replace("<svg ", size, 1) for page in pages]
 
 
 def svg_files(piece: Piece) -> list[bytes]:
     paper = '<rect width="100%" height="100%" fill="white" style="stroke:none"/>'
-    return [page.replace("</desc>", "</desc>" + paper, 1).encode() for page in _pages(piece)]
+    return [
+        page.replace("</desc>", "</desc>" + paper, 1).encode()
+        for page in printed_pages(piece.score)
+    ]
 
 
 def png_files(piece: Piece) -> list[bytes]:
@@ -125,11 +169,14 @@ def png_files(piece: Piece) -> list[bytes]:
 
 
 def pdf_file(piece: Piece) -> bytes:
-    """The engraved score on A4 pages."""
     import typst
 
     # The title and the pages go in as data, so that no text is taken for Typst's own commands.
-    inputs = {"title": piece.score.title, "pages": json.dumps(_pages(piece))}
+    inputs = {
+        "title": piece.score.title,
+        "pages": json.dumps(printed_pages(piece.score)),
+        "page_mm": json.dumps(piece.score.layout.page_mm),
+    }
     with spare_font_folder() as folder:
         fonts = typst.Fonts(include_embedded_fonts=False, font_paths=[folder])
         return typst.compile(PDF_LAYOUT, font_paths=fonts, sys_inputs=inputs)

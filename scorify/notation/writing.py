@@ -8,11 +8,13 @@ from itertools import pairwise
 
 from scorify.core.chord_names import moved_by_fifths
 from scorify.core.draft import Draft, DraftNote, DraftPiece, Player
+from scorify.core.layout import Layout
 from scorify.core.performance import Part
 from scorify.core.score import Bar, BarTime, Score, WrittenPart
 from scorify.core.settings import Settings
 from scorify.core.text import printable
 from scorify.notation.bars import BarSpan
+from scorify.notation.line_breaks import with_line_breaks
 from scorify.notation.staff import Staff, finished_bars
 from scorify.notation.values import in_ticks
 
@@ -45,9 +47,15 @@ def write_score(draft: Draft, settings: Settings) -> Score:
             staff.pop()
     parts = [draft.parts[number] for number in players]
     finished = map(_written_part, parts, players.values(), part_names(parts), staves.values())
-    return Score(
-        printable(settings.title or ""), tuple(times), tuple(finished), settings.note_names
+    score = Score(
+        printable(settings.title or ""),
+        tuple(times),
+        tuple(finished),
+        settings.note_names,
+        composer=printable(settings.composer or ""),
+        layout=Layout(settings.paper, settings.staff_size, settings.bars_per_line),
     )
+    return with_line_breaks(score)
 
 
 def _bars_after_hidden(piece: DraftPiece) -> int:

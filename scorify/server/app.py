@@ -18,6 +18,7 @@ from starlette.routing import Mount, Route
 
 from scorify.api.outputs import file_contents
 from scorify.core.errors import ScorifyError, collected_warnings
+from scorify.display.pages import printed_pages
 from scorify.formats.audio.writer import encode_audio
 from scorify.formats.digests import digest_of
 from scorify.server.changes import SHAPES, changed
@@ -57,6 +58,7 @@ def application(library: Library, scratch: Scratch, token: str) -> Starlette:
         Route("/takes/{id}/sounds/{number:int}", _sound),
         Route("/takes/{id}/spectrogram", _spectrogram),
         Route("/takes/{id}/source", _source),
+        Route("/takes/{id}/pages", _pages),
         Route("/takes/{id}/files/{extension}", _file),
     ]
     handlers: dict[Any, Any] = dict.fromkeys((ScorifyError, HTTPException, Exception), _failure)
@@ -242,6 +244,11 @@ def _source(request: Request) -> Response:
     if not source.is_file():
         raise HTTPException(NOT_FOUND, f"{source} is no longer there.")
     return FileResponse(source, media_type="application/octet-stream")
+
+
+def _pages(request: Request) -> Response:
+    with _take(request).current() as now, _engraving, collected_warnings():
+        return _json(printed_pages(now.piece.score))
 
 
 def _file(request: Request) -> Response:

@@ -75,6 +75,7 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
         "sounds": sounds,
         "spectrogram": f"{home}/spectrogram?{version}" if piece.playable else None,
         "downloads": downloads,
+        "printedUrl": f"{home}/pages",
         "warnings": now.warnings,
         "settings": {name: value for name, value in settings.items() if name in PAGE_SETTINGS},
         "decided": {

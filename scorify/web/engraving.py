@@ -10,12 +10,13 @@ from itertools import accumulate, pairwise
 
 from scorify.core.processes import Job
 from scorify.core.score import Score
-from scorify.display.pages import engrave
+from scorify.display.pages import engrave, line_options
 from scorify.formats.musicxml.stretches import Stretch
 from scorify.formats.musicxml.writer import numbered_musicxml
 
 REMEMBERED_STRETCHES = 256  # This holds an hour of piano music, or many steps of undoing.
 STRETCHES_IN_SIGHT = 2
+NARROWEST_WITH_SET_LINES = 2000
 SHORTEST_LAST_LINE = 0.7  # This is a share of what the stretch's other lines hold.
 EMPTY_BAR_WIDTH = 2  # A bar is as wide as so many notes, and its own.
 OPTIONS = {
@@ -55,14 +56,18 @@ def _engraved(stretch: Stretch, width: int) -> str:
     document = numbered_musicxml(stretch)
     seed = width + stretch.first_number  # All stretches are on one page, so their ids must differ.
     options = OPTIONS | {"pageWidth": width, "xmlIdSeed": seed}
+    # A phone has no room for so many bars on a line as paper has.
+    lines = line_options(stretch.score) if width >= NARROWEST_WITH_SET_LINES else {}
     if not stretch.opens:
         document = FIRST_METRE.sub(r'\1 print-object="no">', document)
         document = document.replace("<part-name>", '<part-name print-object="no">')
     if not stretch.closes:
         options |= {"minLastJustification": 0}  # The music goes on, so its last line is full.
-    svg = "\n".join(engrave(document.encode(), **options))
+    svg = "\n".join(engrave(document.encode(), **options, **lines))
     firsts = [int(bar) for bar in FIRST_BAR_OF_LINE.findall(svg)]
-    if stretch.closes or not (even := _even_lines(stretch.score, firsts)):
+    if stretch.closes or any(time.starts_line for time in stretch.score.times):
+        return svg
+    if not (even := _even_lines(stretch.score, firsts)):
         return svg
     for bar in even:
         document = re.sub(

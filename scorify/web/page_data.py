@@ -9,6 +9,7 @@ from PIL import Image
 
 from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, mono
 from scorify.core.grid import BeatGrid
+from scorify.core.layout import USUAL_PAPER
 from scorify.core.performance import Note
 from scorify.core.piece import Piece, Sound
 from scorify.core.pitches import HIGHEST_MIDI, LOWEST_MIDI
@@ -52,6 +53,8 @@ def view_of(piece: Piece, layouts: tuple[str, ...], in_sight: int | None = None)
 
     return {
         "title": piece.score.title,
+        "composer": piece.score.composer,
+        "paper": piece.score.layout.paper or USUAL_PAPER,
         "startS": start_s,
         "durationS": piece.sound.duration_s if piece.sound else end_s,
         "tuningHz": piece.performance.tuning_hz,

@@ -7,6 +7,7 @@ import re
 from importlib import resources
 
 from scorify.core.piece import Piece
+from scorify.display.pages import printed_pages
 from scorify.formats.audio.writer import encode_audio
 from scorify.formats.midi.writer import midi_file
 from scorify.formats.musicxml.writer import MIME_TYPE, musicxml
@@ -65,6 +66,7 @@ def _scripts() -> str:
 
 def _data(piece: Piece) -> str:
     data: Json = view_of(piece, tuple(PAGE_WIDTHS)) | {"sounds": [], "spectrogram": None}
+    data["printed"] = printed_pages(piece.score)
     if sound := piece.playable:
         for number, name in sound_names(piece).items():
             content = bytes(encode_audio(sound_of(sound, number), "MP3", "MPEG_LAYER_III"))

@@ -8,6 +8,7 @@ from music21.musicxml.m21ToXml import ScoreExporter
 
 from scorify.core.score import Score
 from scorify.core.text import title_lines
+from scorify.formats.musicxml.page_layout import add_page_layout
 from scorify.formats.musicxml.sounds import sound_of
 from scorify.formats.musicxml.stretches import Stretch
 from scorify.formats.musicxml.swing import FEELS, STRAIGHT, feel_sound
@@ -36,6 +37,8 @@ def exported(stretch: Stretch) -> tuple[str, ...]:
     _wrap_title(root, score.title)
     _renumber(root)
     _drop_defaults(root)
+    _name_composer(root, score.composer)
+    add_page_layout(root, score.layout)
     _name_sounds(root, score)
     _play_swing(root.findall("part")[0], stretch)
     for element, part in zip(root.findall("part"), score.parts, strict=True):
@@ -81,13 +84,21 @@ def _join_rests(measures: list[Element], score: Score) -> None:
     for run in long_rests(score):
         measure = measures[run.start]
         if (attributes := measure.find("attributes")) is None:
-            measure.insert(0, attributes := Element("attributes"))
+            after_print = len(measure.findall("print"))
+            measure.insert(after_print, attributes := Element("attributes"))
         SubElement(SubElement(attributes, "measure-style"), "multiple-rest").text = str(len(run))
 
 
 def _wrap_title(root: Element, title: str) -> None:
     if len(lines := title_lines(title)) > 1:
         root.findall("work/work-title")[0].text = "\n".join(lines)
+
+
+def _name_composer(root: Element, composer: str) -> None:
+    if composer:
+        creator = Element("creator", type="composer")
+        creator.text = "\n".join(title_lines(composer))
+        root.findall("identification")[0].insert(0, creator)
 
 
 def _renumber(root: Element) -> None:

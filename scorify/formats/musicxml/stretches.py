@@ -35,7 +35,8 @@ def stretches(score: Score) -> Iterator[Stretch]:
         goes_on = before.metre == after.metre and not after.opens
         has_notes = any(staff[line].voices for staff in staves)  # Empty bars may share one rest.
         is_long = line - first >= FEWEST_BARS and notes[line] - notes[first] >= FEWEST_NOTES
-        if is_long and is_free[line - 1] and goes_on and has_notes:
+        may_break = after.starts_line or score.layout.bars_per_line is None
+        if is_long and may_break and is_free[line - 1] and goes_on and has_notes:
             yield _between(score, slice(first, line), may_swing=may_swing)
             first = line
     yield _between(score, slice(first, None), may_swing=may_swing)

@@ -11,6 +11,7 @@ from scorify.core.score import ARPEGGIO, FERMATA, STACCATO, TRILL, Event
 TIES = {(False, True): "start", (True, True): "continue", (True, False): "stop"}
 BRACKET_ENDS: dict[str, Literal["start", "stop"]] = {"start": "start", "stop": "stop"}
 SOLFEGE = dict(zip("CDEFGAB", ("do", "re", "mi", "fa", "sol", "la", "si"), strict=True))
+STEPS_IN_FIFTH = 4
 PRINTED_SIGNS = str.maketrans("#b", "♯♭")
 
 
@@ -39,12 +40,18 @@ def pitch_class(spelled: Pitch) -> str:
     return spelled.letter + spelled.name[1:].replace("b", "-")
 
 
-def note_names(event: Event, names: str, first_row: int) -> list[note.Lyric]:
+def _note_name(spelled: Pitch, names: str, key: Key) -> str:
+    if names == "numbers":
+        degree = (spelled.fifths - key.tonic_fifths) * STEPS_IN_FIFTH % 7 + 1
+        alter = Pitch(0, spelled.fifths - key.fifths).alter  # This is against the signature.
+        return "♯" * alter + "♭" * -alter + str(degree)
+    word = SOLFEGE[spelled.letter] if names == "solfege" else spelled.letter
+    return word + spelled.name[1:].translate(PRINTED_SIGNS)
+
+
+def note_names(event: Event, names: str, key: Key, first_row: int) -> list[note.Lyric]:
     """The top note's name comes first."""
-    letters = SOLFEGE if names == "solfege" else {}
-    words = [
-        letters.get(p.letter, p.letter) + p.name[1:].translate(PRINTED_SIGNS) for p in event.pitches
-    ]
+    words = [_note_name(spelled, names, key) for spelled in event.pitches]
     return [
         note.Lyric(word, row, applyRaw=True) for row, word in enumerate(reversed(words), first_row)
     ]

@@ -26,6 +26,7 @@ from music21 import (
 )
 from music21.base import Music21Object
 
+from scorify.core.keys import Key
 from scorify.core.score import (
     NO_CHORD,
     PEDAL_DOWN,
@@ -61,7 +62,9 @@ Symbols = list[tuple[Event, note.GeneralNote]]  # of one bar, in the order in wh
 def to_music21(score: Score) -> stream.Score:
     """The same finished bars as music21 objects. No decision about notation is made here."""
     result = stream.Score()
-    result.insert(0, metadata.Metadata(title=score.title))
+    result.insert(0, heading := metadata.Metadata(title=score.title))
+    if score.composer:
+        heading.composer = score.composer
     choir = []
     for number, part in enumerate(score.parts):
         staves = [
@@ -94,6 +97,8 @@ def _staff(score: Score, part: WrittenPart, index: int, *, marks_tempo: bool) ->
             *(_tempo_marks(time) if marks_tempo else ()),
         ):
             measure.coreInsert(0, item)
+        if time.starts_line:
+            measure.coreInsert(0, layout.SystemLayout(isNew=True))
         for at, mark in _marks(content):
             measure.coreInsert(at, mark)
         written.append(_fill(measure, content, time, VOICES_PER_STAFF * index + 1, lone=lone))
@@ -109,7 +114,7 @@ def _staff(score: Score, part: WrittenPart, index: int, *, marks_tempo: bool) ->
         staff.coreInsert(offset, measure)
         offset += time.length
         if score.note_names:
-            _add_names(written[-1], score.note_names)
+            _add_names(written[-1], score.note_names, content.key)
     rests = _long_rests(staff, score) if lone else ()
     for line in (*_octave_lines(bars, written), *_pedal_lines(bars, written), *rests):
         staff.coreInsert(0, line)
@@ -206,11 +211,11 @@ def _fill(
     return written
 
 
-def _add_names(bar_symbols: Symbols, names: str) -> None:
+def _add_names(bar_symbols: Symbols, names: str, signature: Key) -> None:
     rows = Counter[float | Fraction]()  # Voices that sound together list their names in turn.
     for event, symbol in bar_symbols:
         if not event.tied_from:
-            symbol.lyrics = note_names(event, names, 1 + rows[symbol.offset])
+            symbol.lyrics = note_names(event, names, signature, 1 + rows[symbol.offset])
             rows[symbol.offset] += len(event.pitches)
 
 

@@ -1,10 +1,10 @@
 // The controls under Handout. Each chooses a view of the same notes.
-import { choose } from "./decisions.js";
+import { choose, showText } from "./decisions.js";
 import { byId, make, withSigns } from "./helpers.js";
 import { server } from "./server.js";
 
 const CLEFS = { auto: "Automatic", treble: "Treble", treble8: "Treble, with an 8 below", alto: "Alto", tenor: "Tenor", bass: "Bass", bass8: "Bass, with an 8 below" };
-const LISTS = ["transpose"];
+const LISTS = ["transpose", "staff_size", "bars_per_line"];
 
 function moveText(semitones, key) {
   if (!semitones) return `No: ${withSigns(key)}, as played`;
@@ -13,9 +13,11 @@ function moveText(semitones, key) {
 }
 
 export const handout = {
-  show({ settings, handout: { keys, capo, parts, clefs, only } }) {
+  show({ settings, paper, handout: { keys, capo, parts, clefs, only } }) {
     byId("transpose").replaceChildren(...keys.map(([semitones, key]) => new Option(moveText(semitones, key), semitones || "auto")));
     for (const name of LISTS) choose(byId(name), settings[name] ?? "auto");
+    byId("paper").value = paper;
+    showText(byId("composer"), settings.composer ?? "");
     byId("capo-advice").textContent = capo ? `On a guitar, a capo at fret ${capo.fret} gives the open chords of ${withSigns(capo.shapes)}.` : "";
     byId("only").replaceChildren(new Option("All", "auto"), ...parts.map((name, n) => new Option(`${name} alone`, n + 1)));
     byId("only").value = only ?? "auto";
@@ -37,7 +39,8 @@ export const handout = {
   },
 
   listen() {
-    for (const name of LISTS) byId(name).onchange = () => server.set({ [name]: byId(name).value });
+    for (const name of [...LISTS, "paper", "composer"]) byId(name).onchange = () => server.set({ [name]: byId(name).value });
+    byId("composer").onkeydown = (event) => event.key !== "Enter" || event.target.blur();
     const clefs = () => [...byId("clefs").querySelectorAll("select")].map((own) => own.value);
     byId("clefs").onchange = () => server.set({ clef: clefs() });
     byId("only").onchange = () => server.set({ only: byId("only").value, clef: clefs() });

@@ -25,6 +25,7 @@ export const page = {
     this.view = view;
     byId("piece").hidden = false;
     document.title = byId("heading").textContent = view.title;
+    byId("byline").textContent = view.composer;
     selection.load(view);
     roll.load(view);
     player.load(view);

@@ -6,12 +6,13 @@ import { drawing } from "./drawing.js";
 import { editing } from "./editing.js";
 import { handout } from "./handout.js";
 import { page } from "./page.js";
+import { printing } from "./printing.js";
 import { readings } from "./readings.js";
 import { server } from "./server.js";
 import { start } from "./start.js";
 import { tapping } from "./tapping.js";
 
 // A later module's keys win over an earlier one's.
-for (const module of [page, server, decisions, handout, readings, editing, chords, dragging, drawing, tapping, start]) module.listen();
+for (const module of [page, server, decisions, handout, printing, readings, editing, chords, dragging, drawing, tapping, start]) module.listen();
 start.route();
 start.recover();
