@@ -58,7 +58,7 @@ class DraftNote:
     last_edit: int = 0  # Of two edited notes that want one string, the later gives way.
     is_squeezed: bool = False  # No voice had room for it as it was asked for.
 
-    @property
+    @cached_property
     def length(self) -> Fraction:
         return self.end - self.start
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -25,6 +25,8 @@ FULL_BAR_EXPONENT = 0.7  # A full bar costs more than a sparse one, but not in p
 # For each clef: the way that its octave line goes, and the cost of each chord under it.
 OCTAVE_LINES = {"treble": (1, 1.8), "bass": (-1, 3.6)}
 LINE_END_COST, LINE_OVER_REST_COST = 2.0, 0.5
+REMEMBERED_BARS = 4096  # After an edit, nearly every bar is as it was.
+Heads = tuple[tuple[int, int], ...]  # the index of each notehead's event, and its pitch
 
 
 def with_clefs(
@@ -39,7 +41,7 @@ def with_clefs(
     dislike *= (np.arange(len(clefs)) > 0) * (TIE_BREAK if equal else 1)
     places = [_clef_places(bar) if keyboard else [0] for bar in bars]
     costs = [
-        _group_costs(bar, own, clefs, keyboard) + dislike / len(own)
+        _group_costs(_heads(bar), tuple(own), tuple(clefs), keyboard) + dislike / len(own)
         for bar, own in zip(bars, places, strict=True)
     ]
     changes = CLEF_CHANGE_COSTS[keyboard] + WITHIN_BAR_COST * (np.concatenate(places)[1:] > 0)
@@ -97,12 +99,19 @@ def _ledger_costs(midi: Ints, middle: Ints | int) -> Floats:
     return lines + STEEPNESS * lines**2
 
 
-def _group_costs(bar: Bar, places: list[int], clefs: list[str], octave_lines: bool) -> Floats:
+def _heads(bar: Bar) -> Heads:
+    events = (pair for voice in bar.voices for pair in enumerate(voice))
+    return tuple((index, pitch.midi) for index, event in events for pitch in event.pitches)
+
+
+@lru_cache(REMEMBERED_BARS)
+def _group_costs(
+    heads: Heads, places: tuple[int, ...], clefs: tuple[str, ...], octave_lines: bool
+) -> Floats:
     """(places, clefs): the cost of the notes from each place to the next.
 
     A note costs no more than it would under an octave line.
     """
-    heads = [(n, p.midi) for own in bar.voices for n, e in enumerate(own) for p in e.pitches]
     event, midi = np.array(heads, int).reshape(-1, 2).T
     middles = np.array([[MIDDLE_LINE[clef]] for clef in clefs])
     costs = _ledger_costs(midi, middles)
@@ -151,6 +160,8 @@ def _with_octave_lines(bars: list[Bar]) -> tuple[Bar, ...]:
     tied = np.array([any(event.tied_from for event in events) for events, _ in columns[1:]], bool)
     moves = np.where(tied, IMPOSSIBLE, -LINE_END_COST)[:, None, None] * (1 - np.eye(3))
     costs = np.array([_column_costs(*column) for column in columns])
+    if (costs[:, 1] <= costs.min(axis=1)).all():  # No note gains by a line, as in most staves.
+        return tuple(bars)
     costs[0] += LINE_END_COST * np.array([1, 0, 1])
     octaves = iter((viterbi(-costs, moves)[0] - 1).tolist())
 

@@ -24,6 +24,7 @@ from scorify.formats.digests import digest_of
 from scorify.server.changes import SHAPES, changed
 from scorify.server.faults import report_fault
 from scorify.server.handout_data import part_alone
+from scorify.server.known import without_known_stretches
 from scorify.server.library import Library, UnknownTakeError
 from scorify.server.mended import Mended
 from scorify.server.scratch import Scratch
@@ -175,10 +176,12 @@ def _shower(request: Request, take: Take) -> Show:
         raise HTTPException(BAD_REQUEST, "There is no such layout.")
     sight = request.query_params.get("sight", "")
     in_sight = int(sight) if re.fullmatch("[0-9]{1,6}", sight) else None
+    known = set(request.query_params.get("known", "").split(","))
 
     def show(now: Mended) -> Json:
         with _engraving:
-            return take_view(take, now, request.path_params["id"], layout, in_sight)
+            view = take_view(take, now, request.path_params["id"], layout, in_sight)
+        return without_known_stretches(view, known)
 
     return show
 

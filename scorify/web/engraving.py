@@ -14,9 +14,9 @@ from scorify.display.pages import engrave, line_options
 from scorify.formats.musicxml.stretches import Stretch
 from scorify.formats.musicxml.writer import numbered_musicxml
 
-REMEMBERED_STRETCHES = 256  # This holds an hour of piano music, or many steps of undoing.
-STRETCHES_IN_SIGHT = 2
 NARROWEST_WITH_SET_LINES = 2000
+REMEMBERED_STRETCHES = 512  # This holds an hour of piano music, or many steps of undoing.
+STRETCHES_IN_SIGHT = 3
 SHORTEST_LAST_LINE = 0.7  # This is a share of what the stretch's other lines hold.
 EMPTY_BAR_WIDTH = 2  # A bar is as wide as so many notes, and its own.
 OPTIONS = {

@@ -239,7 +239,7 @@ def test_a_long_score_is_the_same_in_stretches_as_in_one_piece(monkeypatch):
         tempo=100,
         capo=2,
     )
-    monkeypatch.setattr(stretches, "FEWEST_NOTES", 0)
+    monkeypatch.setattr(stretches, "USUAL_NOTES", 0)
     assert len(list(stretches.stretches(piece.score))) > 2
     joined = musicxml(piece.score)
     monkeypatch.setattr(stretches, "FEWEST_BARS", 1000)
@@ -249,7 +249,7 @@ def test_a_long_score_is_the_same_in_stretches_as_in_one_piece(monkeypatch):
 
 
 def test_each_notehead_s_id_leads_to_its_own_note(monkeypatch):
-    monkeypatch.setattr(stretches, "FEWEST_NOTES", 0)
+    monkeypatch.setattr(stretches, "USUAL_NOTES", 0)
     piece = notated(
         played("E5:3 D5+G5:2 C5:3 " * 12) + played("C4 G4 " * 48) + played("C2+G2:8 " * 12),
         instruments=["piano"],
@@ -274,11 +274,21 @@ def test_each_notehead_s_id_leads_to_its_own_note(monkeypatch):
         assert all(view["notes"][n]["onS"] <= on_s + 0.01 < off_s for n, on_s, off_s in listed)
 
 
+def test_one_note_fewer_changes_one_stretch_alone():
+    notes = played(f"{TUNE} " * 48)
+    before, after = (
+        list(stretches.stretches(notated(own, time="4/4", tempo=100, pickup=0).score))
+        for own in (notes, notes[:2] + notes[3:])
+    )
+    assert len(before) > 2
+    assert (before[0] == after[0], before[1:] == after[1:]) == (False, True)
+
+
 def test_the_bars_in_sight_are_engraved_first(monkeypatch):
-    monkeypatch.setattr(stretches, "FEWEST_NOTES", 0)
-    piece = notated(played(f"{TUNE} " * 12), title="In sight")
+    monkeypatch.setattr(stretches, "USUAL_NOTES", 0)
+    piece = notated(played(f"{TUNE} " * 10), title="In sight")
     early = view_of(piece, ("narrow",), in_sight=1)["scores"]["narrow"]
-    assert [svg is not None for svg in early] == [False, True, True, False]
+    assert [svg is not None for svg in early] == [False, True, True, True, False]
     whole = view_of(piece, ("narrow",))["scores"]["narrow"]
-    assert whole[1:3] == early[1:3]
-    assert ['class="meterSig"' in svg and "E084" in svg for svg in whole] == [True, *[False] * 3]
+    assert whole[1:4] == early[1:4]
+    assert ['class="meterSig"' in svg and "E084" in svg for svg in whole] == [True, *[False] * 4]

@@ -84,7 +84,7 @@ def test_swing_is_written_for_playback_too(tmp_path, instrument):
 
 
 def test_the_piece_after_a_swung_one_is_played_straight(tmp_path, monkeypatch):
-    monkeypatch.setattr(stretches, "FEWEST_NOTES", 0)
+    monkeypatch.setattr(stretches, "USUAL_NOTES", 0)
     score = notated(played(SWUNG * 5), time="4/4", tempo=100, pickup=0, swing=True).score
     times = list(score.times)
     times[15] = replace(times[15], opens=True)

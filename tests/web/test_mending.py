@@ -196,6 +196,13 @@ def test_a_change_late_in_a_long_score_redraws_only_its_own_bars(chromium, serve
     user.settle()
     assert user.value(f"page.view.notes[{number}].midi") == midi + 1
     assert user.value("first.isConnected")
+    sizes = user.value(
+        "performance.getEntriesByType('resource').map((e) => [e.name, e.encodedBodySize])"
+    )
+    whole, change = (
+        next(size for name, size in sizes if kind in name) for kind in ("/view", "/changes")
+    )
+    assert change < 0.75 * whole
     assert user.value("document.querySelectorAll('#score .question').length") == 13 * 24 - 1
 
 

@@ -12,7 +12,10 @@ from typing import NamedTuple
 from scorify.core.score import PEDAL_DOWN, PEDAL_UP, Bar, Score
 from scorify.formats.musicxml.swing import SWUNG_VALUES
 
-FEWEST_BARS, FEWEST_NOTES = 12, 250  # On the page, each stretch begins a new line.
+# On the page each stretch begins a new line, and an edit waits until its stretch is engraved.
+FEWEST_BARS = 8
+USUAL_NOTES = 150
+PHRASE_BARS = 4
 
 
 class Stretch(NamedTuple):
@@ -27,19 +30,28 @@ def stretches(score: Score) -> Iterator[Stretch]:
     """In order. Each ends at a bar line that no tie, pedal mark or octave line crosses."""
     staves = [staff for part in score.parts for staff in part.staves]
     is_free = [all(column) for column in zip(*map(_free_lines, staves), strict=True)]
-    notes = list(accumulate(map(_note_count, zip(*staves, strict=True)), initial=0))
+    usual_bars = _usual_bars(list(map(_note_count, zip(*staves, strict=True))))
     may_swing = any(words in SWUNG_VALUES for time in score.times for words in time.words)
     first = 0
     for line in range(1, len(score.times)):
         before, after = score.times[line - 1 : line + 1]
         goes_on = before.metre == after.metre and not after.opens
         has_notes = any(staff[line].voices for staff in staves)  # Empty bars may share one rest.
-        is_long = line - first >= FEWEST_BARS and notes[line] - notes[first] >= FEWEST_NOTES
+        # Cuts keep near the multiples of one length, so an edit moves none of the later ones.
+        is_due = line // usual_bars > first // usual_bars
+        is_long = is_due and min(line - first, len(score.times) - line) > usual_bars / 2
         may_break = after.starts_line or score.layout.bars_per_line is None
         if is_long and may_break and is_free[line - 1] and goes_on and has_notes:
             yield _between(score, slice(first, line), may_swing=may_swing)
             first = line
     yield _between(score, slice(first, None), may_swing=may_swing)
+
+
+def _usual_bars(note_counts: list[int]) -> int:
+    """The length of a stretch. Full bars weigh most in it, since their stretches are slowest."""
+    notes_per_bar = sum(count**2 for count in note_counts) / max(1, sum(note_counts))
+    phrases = round(USUAL_NOTES / max(1, notes_per_bar) / PHRASE_BARS)
+    return max(FEWEST_BARS, phrases * PHRASE_BARS)
 
 
 def _note_count(bars: tuple[Bar, ...]) -> int:

@@ -17,12 +17,20 @@ export const roll = {
     this.rowHeight = Math.max(this.HEIGHT / rows, this.LOWEST_ROW);
     this.height = rows * this.rowHeight;
     const width = view.durationS * this.PIXELS_PER_S;
+    const frame = [width, view.low, view.high, view.semitones, view.spectrogram].join();
+    if (frame !== this.frame) this.drawFrame(svg, width);
+    this.frame = frame;
+    this.showGrid(view.grid);
+    this.showNotes(view.notes);
+  },
+
+  drawFrame(svg, width) {
     svg.replaceChildren();
     setAttributes(svg, { width, height: this.height });
     this.drawBackground(svg, width);
     this.lines = draw(svg, "g", {});
-    this.showGrid(view.grid);
-    this.shapes = new Map(view.notes.map((note) => [note, this.drawNote(note)]));
+    this.notes = draw(svg, "g", {});
+    this.shapes = new Map();
     this.drawn = draw(svg, "rect", { class: "selected", height: this.rowHeight });
     this.loop = draw(svg, "rect", { class: "loop", height: this.height });
     this.cursor = draw(svg, "line", { class: "cursor", y2: this.height });
@@ -45,8 +53,18 @@ export const roll = {
     }
   },
 
+  // Drawing is slow, so a note that looks as it did keeps its shape.
+  showNotes(notes) {
+    const look = (note) => [note.id, note.onS, note.offS, note.midi, note.part, note.doubtful].join();
+    const before = new Map([...this.shapes].map(([note, shape]) => [look(note), shape]));
+    const shapes = new Map(notes.map((note) => [note, before.get(look(note)) ?? this.drawNote(note)]));
+    const kept = new Set(shapes.values());
+    for (const shape of this.shapes.values()) if (!kept.has(shape)) shape.remove();
+    this.shapes = shapes;
+  },
+
   drawNote(note) {
-    return draw(byId("roll"), "rect", {
+    return draw(this.notes, "rect", {
       class: `played ${note.part % 2 ? "second" : ""} ${note.doubtful ? "doubtful" : ""}`,
       x: note.onS * this.PIXELS_PER_S,
       y: this.y(note.midi),

@@ -9,21 +9,21 @@ export const score = {
   columns: [],
   lit: [],
   measures: [],
+  bands: [],
   headsById: new Map(),
 
   load(view, svgs) {
     this.showStretches(svgs);
     this.heads = [...byId("pages").children].flatMap((stretch, index) =>
-      [...(svgs[index] ? stretch.querySelectorAll('[data-id^="head-"]') : [])].map((shape) => {
+      (svgs[index] ? stretch.noteShapes : []).map((shape) => {
         const [number, onS, offS] = view.heads[index][Number(shape.dataset.id.slice("head-".length))];
         return { shape, stretch, note: view.notes[number], onS, offS };
       }),
     );
     this.heads.sort((a, b) => a.onS - b.onS);
-    this.measures = [...byId("pages").querySelectorAll(':scope > :not(.stale) [data-id^="bar-"]')].map((shape) => {
-      const index = [...byId("pages").children].indexOf(shape.closest("#pages > div"));
-      return { shape, bar: view.firstBars[index] + Number(shape.dataset.id.slice("bar-".length)) };
-    });
+    this.measures = [...byId("pages").children].flatMap((stretch, index) =>
+      (svgs[index] ? stretch.barShapes : []).map((shape) => ({ shape, bar: view.firstBars[index] + Number(shape.dataset.id.slice("bar-".length)) })),
+    );
     this.columns = [];
     this.headsById = new Map();
     for (const head of this.heads) {
@@ -43,6 +43,8 @@ export const score = {
       const stretch = stretches[index] ?? byId("pages").appendChild(make("div", {}));
       if (stretch.classList.toggle("stale", !svg) || stretch.svg === svg) return;
       stretch.innerHTML = stretch.svg = svg;
+      stretch.noteShapes = [...stretch.querySelectorAll('[data-id^="head-"]')];
+      stretch.barShapes = [...stretch.querySelectorAll('[data-id^="bar-"]')];
       // The browser lays out only the stretches in sight, so it must be told the others' size.
       const boxes = [...stretch.children].map((sheet) => sheet.viewBox.baseVal);
       stretch.style.aspectRatio = boxes[0].width / boxes.reduce((sum, box) => sum + box.height, 0);
@@ -118,12 +120,13 @@ export const score = {
 
   // A band behind each bar of the loop. Its place is read from the staff lines, which needs no layout.
   showLoop(first, last) {
-    for (const band of byId("pages").querySelectorAll(".looped")) band.remove();
+    for (const band of this.bands.splice(0)) band.remove();
     for (const { shape } of this.measures.filter(({ bar }) => first <= bar && bar <= last)) {
       const lines = [...shape.querySelectorAll(":scope > .staff > path")].map((line) => line.getAttribute("d").match(/-?\d+/g).map(Number));
       const [[left, top, right], [, bottom]] = [lines[0], lines.at(-1)];
       const place = { x: left, y: top - this.BAND_MARGIN, width: right - left, height: bottom - top + 2 * this.BAND_MARGIN };
-      shape.prepend(draw(shape, "rect", { class: "looped", ...place }));
+      this.bands.push(draw(shape, "rect", { class: "looped", ...place }));
+      shape.prepend(this.bands.at(-1));
     }
   },
 };

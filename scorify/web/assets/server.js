@@ -50,7 +50,6 @@ export const server = {
   setWaiting(change) {
     this.waiting += change;
     byId("busy").hidden = !this.waiting;
-    document.body.classList.toggle("busy", this.waiting > 0);
     if (change > 0) this.tell();
   },
 
@@ -73,7 +72,7 @@ export const server = {
     const done = this.inTurn(async (takeId) => {
       const body = JSON.stringify(typeof request === "function" ? request() : request);
       if (body) {
-        const view = await this.ask(`takes/${takeId}/changes?layout=${page.layout}&sight=${score.inSight()}`, { method: "POST", body });
+        const view = await this.askForChange(takeId, body);
         onAnswer(view);
         this.show(takeId, view);
       }
@@ -82,6 +81,16 @@ export const server = {
     const number = this.changes;
     this.inTurn((takeId) => number === this.changes && this.showRest(takeId, page.view));
     return done;
+  },
+
+  // The server sends only the checksum of a stretch of bars that the page has already.
+  async askForChange(takeId, body) {
+    const { layout, view: shown } = page;
+    const known = new Map(shown.checksums[layout]?.map((checksum, index) => [checksum, shown.scores[layout][index]]));
+    const query = `layout=${layout}&sight=${score.inSight()}&known=${[...known.keys()].join()}`;
+    const view = await this.ask(`takes/${takeId}/changes?${query}`, { method: "POST", body });
+    view.scores[layout] = view.checksums[layout].map((checksum, index) => view.scores[layout][index] ?? known.get(checksum) ?? null);
+    return view;
   },
 
   // A change to the notes that are selected now, whatever is selected when its turn comes.
@@ -111,6 +120,7 @@ export const server = {
     // The change may have been undone, because its later bars could not be engraved.
     if (whole.revision !== view.revision || !whole.scores[layout].length) return this.show(takeId, whole);
     view.scores = whole.scores;
+    view.checksums = whole.checksums;
     page.showScore();
   },
 
