@@ -1,0 +1,147 @@
+"""Actions that add, copy and delete notes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from scorify.core.draft import DraftNote, DraftPiece
+from scorify.core.errors import ScorifyError
+from scorify.core.keys import LETTERS_BY_FIFTHS, Pitch
+from scorify.project.actions.pitches import lettered, written_key
+from scorify.project.actions.selection import Edits, Selection, adding_note, in_one_piece
+from scorify.project.edits import (
+    Delete,
+    SetLength,
+    SetPitch,
+    SetSign,
+    SetSpelling,
+)
+from scorify.project.places import STEP, Places
+
+THIRD_FIFTHS = 4
+DRAWING_REACH_S = 0.09  # A drawn note begins with a note or an eighth that is this near.
+SECONDS_PER_SEMITONE = 0.25  # This weighs time against pitch, to find the nearest note.
+
+
+def add_above(chosen: Selection, letter: str = "") -> Edits:
+    """The next note of this letter above the selected one, or else a third on top of its chord."""
+    note = max(chosen.mains, key=lambda own: (own.start, own.pitch.midi))
+    chord = {own.pitch.midi: own for own in chosen.staff_of(note) if own.start == note.start}
+    below = note if letter else chord[max(chord)]
+    written = Pitch(0, below.pitch.fifths - written_key(chosen, note)[1])
+    letter = (
+        letter or LETTERS_BY_FIFTHS[(LETTERS_BY_FIFTHS.index(written.letter) + THIRD_FIFTHS) % 7]
+    )
+    pitch = lettered(chosen, note, letter, below.pitch.midi + 1)
+    while pitch.midi in chord:
+        pitch = lettered(chosen, note, letter, pitch.midi + 1)
+    yield from adding_note(chosen, note, pitch.midi, note.start, note.end)
+    yield SetSpelling(chosen.added[-1], pitch.fifths)
+
+
+def repeat(chosen: Selection, direction: int) -> Edits:
+    """A copy of the selected notes follows them, or with the direction -1 comes before them."""
+    notes = in_one_piece(chosen)
+    span = direction * (max(note.end for note in notes) - notes[0].start)
+    for note in notes:
+        yield from adding_note(chosen, note, note.pitch.midi, note.start + span, note.end + span)
+        yield SetSpelling(chosen.added[-1], note.pitch.fifths)
+
+
+def paste(chosen: Selection, copied: list[int]) -> Edits:
+    """The copied notes replace those from the selected note on. One staff goes to that note's."""
+    return _pasted(chosen, Selection(chosen.draft, copied, chosen.next_id), chosen.mains[0])
+
+
+def paste_at_each(chosen: Selection, copied: list[int]) -> Edits:
+    """As `paste`, at every selected note that an earlier copy does not replace."""
+    source = Selection(chosen.draft, copied, chosen.next_id)
+    mains = in_one_piece(source)
+    span = max(note.end for note in mains) - mains[0].start
+    ends: dict[tuple[int, ...], Fraction] = {}
+    for target in chosen.mains:
+        staff = (target.part, target.staff) if _share_a_staff(mains) else ()
+        where = (chosen.draft.notes[target.id][0], *staff)
+        if target.start >= ends.get(where, target.start):
+            ends[where] = target.start + span
+            yield from _pasted(chosen, source, target)
+
+
+def _share_a_staff(notes: Sequence[DraftNote]) -> bool:
+    return len({(note.part, note.staff) for note in notes}) == 1
+
+
+def _pasted(chosen: Selection, source: Selection, target: DraftNote) -> Edits:
+    mains = in_one_piece(source)
+    shift, end = target.start - mains[0].start, max(note.end for note in mains)
+    copies = [replace(n, start=n.start + shift, end=n.end + shift) for n in source.notes]
+    if _share_a_staff(mains):
+        copies = [replace(note, part=target.part, staff=target.staff) for note in copies]
+    staves = {(note.part, note.staff) for note in copies}
+    replaced = [
+        note
+        for note in chosen.piece_of(target).notes
+        if (note.part, note.staff) in staves and target.start <= note.start < end + shift
+    ]
+
+    def place(note: DraftNote) -> tuple[object, ...]:
+        return note.part, note.staff, note.start, note.pitch.midi, note.is_grace
+
+    # A note that is right already stays, so that it keeps the timing with which it was played.
+    present = {place(note): note for note in replaced}
+    clock = chosen.piece_of(target).clock
+    for copy in copies:
+        if old := present.pop(place(copy), None):
+            chosen.reused.append(old.id)
+            yield SetPitch(old.id, copy.pitch.midi)
+            yield SetLength(old.id, clock.seconds(copy.start), clock.seconds(copy.end))
+        else:
+            like = replace(copy, id=target.id)
+            yield from adding_note(chosen, like, copy.pitch.midi, copy.start, copy.end)
+        number = old.id if old else chosen.added[-1]
+        yield SetSpelling(number, copy.pitch.fifths)
+        for sign in sorted(copy.signs ^ (old.signs if old else frozenset())):
+            yield SetSign(number, sign, sign in copy.signs)
+    yield from map(Delete, sorted({note.id for note in replaced} - set(chosen.reused)))
+
+
+def draw(chosen: Selection, midi: int, start_s: float, end_s: float) -> Edits:
+    """A note that is drawn on the piano roll joins the staff that plays nearest to it."""
+
+    def distance_s(note: DraftNote) -> float:
+        played = note.heard[0].note
+        return abs(played.onset_s - start_s) + SECONDS_PER_SEMITONE * abs(played.midi - midi)
+
+    if not 0 <= midi <= 127:
+        raise ScorifyError("The note cannot go any further.")
+    draft = chosen.draft
+    here = {draft.piece_at(start_s, part) for part in draft.shown_parts}
+    around = [note for index in here for note in draft.pieces[index].notes]
+    if not around:
+        raise ScorifyError("This part has no note in that piece; show all parts, and add it there.")
+    near = min(around, key=distance_s)
+    piece = chosen.piece_of(near)
+    start = _drawn_position(piece, start_s)
+    end = _drawn_position(piece, piece.clock.seconds(start) + end_s - start_s)
+    if end_s <= start_s:
+        end = start + piece.bars[max(0, piece.grid.bar_at(start))].metre.beat_quarters
+    if any((n.start, n.pitch.midi) == (start, midi) for n in chosen.staff_of(near)):
+        raise ScorifyError("That note is there already.")
+    yield from adding_note(chosen, near, midi, start, end if end > start else start + STEP)
+
+
+def _drawn_position(piece: DraftPiece, time_s: float) -> Fraction:
+    onset = Places(piece).onset_near(time_s, DRAWING_REACH_S)
+    if onset is not None:
+        return onset
+    quarters = piece.clock.position(time_s)
+    eighth = Fraction(round(2 * quarters), 2)
+    is_near = abs(piece.clock.seconds(eighth) - time_s) < DRAWING_REACH_S
+    return eighth if is_near else round(quarters / STEP) * STEP
+
+
+def delete(chosen: Selection) -> Edits:
+    """With its grace notes."""
+    gone = dict.fromkeys(own.id for own, _ in chosen.with_graces(chosen.notes))
+    chosen.ids = []
+    return map(Delete, gone)

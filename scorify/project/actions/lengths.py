@@ -1,0 +1,136 @@
+"""Actions on where notes begin and how long they last."""
+
+from collections import defaultdict
+from fractions import Fraction
+
+from scorify.core.draft import DraftNote
+from scorify.core.errors import ScorifyError
+from scorify.notation.values import DOTTED
+from scorify.project.actions.selection import (
+    Edits,
+    Selection,
+    adding_note,
+    in_one_piece,
+    placing,
+)
+from scorify.project.edits import (
+    Delete,
+    SetSpelling,
+    SetString,
+)
+
+
+def set_length(chosen: Selection, quarters: Fraction) -> Edits:
+    return placing(chosen, {note.id: (note.start, note.start + quarters) for note in chosen.mains})
+
+
+def scale_length(chosen: Selection, factor: Fraction) -> Edits:
+    spans = {note.id: (note.start, note.start + note.length * factor) for note in chosen.mains}
+    return placing(chosen, spans)
+
+
+def toggle_dot(chosen: Selection) -> Edits:
+    are_dotted = all(note.length in DOTTED or note.length == 12 for note in chosen.mains)
+    return scale_length(chosen, Fraction(2, 3) if are_dotted else Fraction(3, 2))
+
+
+def toggle_triplet(chosen: Selection) -> Edits:
+    """Three notes that fill a plain value share it evenly. Others shrink by a third, or grow."""
+    notes = in_one_piece(chosen)
+    starts = sorted({note.start for note in notes})
+    first = starts[0]
+    step = (max(note.end for note in notes) - first) / len(starts)
+    even = {n.id: (at := first + step * starts.index(n.start), at + step) for n in notes}
+    is_even = all(even[note.id] == (note.start, note.end) for note in notes)
+    if len(starts) % 3 == 0 and step.denominator % 3 == 0 and not is_even:
+        return placing(chosen, even)
+    factor = Fraction(3, 2) if notes[0].length.denominator % 3 == 0 else Fraction(2, 3)
+    spans = {
+        note.id: (first + (note.start - first) * factor, first + (note.end - first) * factor)
+        for note in notes
+    }
+    return placing(chosen, spans)
+
+
+def hold(chosen: Selection) -> Edits:
+    """Each note lasts until the next one of its staff, or the last one until its bar ends."""
+    spans = {}
+    starts_of: dict[tuple[int, int, int], list[Fraction]] = {}
+    for note in chosen.mains:
+        staff = (chosen.draft.notes[note.id][0], note.part, note.staff)
+        if staff not in starts_of:
+            starts_of[staff] = sorted({other.start for other in chosen.staff_of(note)})
+        grid = chosen.piece_of(note).grid
+        bar_end = grid.bar_lines[grid.bar_at(note.start) + 1]
+        later = (start for start in starts_of[staff] if start > note.start)
+        spans[note.id] = (note.start, next(later, bar_end))
+    return placing(chosen, spans)
+
+
+def move(chosen: Selection, quarters: Fraction) -> Edits:
+    spans = {note.id: (note.start + quarters, note.end + quarters) for note in chosen.mains}
+    return placing(chosen, spans)
+
+
+def move_start(chosen: Selection, quarters: Fraction) -> Edits:
+    """The note's end stays, and a note that ends where it begins ends where it will begin."""
+    spans = {note.id: (note.start + quarters, note.end) for note in chosen.mains}
+    for note in chosen.mains:
+        start = note.start + quarters
+        for before in chosen.staff_of(note):
+            if before.voice == note.voice and min(start, note.start) <= before.end <= note.start:
+                spans[before.id] = (spans.get(before.id, (before.start,))[0], start)
+    return _stepped(chosen, spans)
+
+
+def move_end(chosen: Selection, quarters: Fraction) -> Edits:
+    return _stepped(chosen, {note.id: (note.start, note.end + quarters) for note in chosen.mains})
+
+
+def _stepped(chosen: Selection, spans: dict[int, tuple[Fraction, Fraction]]) -> Edits:
+    if any(end <= start for start, end in spans.values()):
+        raise ScorifyError("A note would have no length left; choose a smaller step.")
+    return placing(chosen, spans)
+
+
+def split(chosen: Selection) -> Edits:
+    """Into halves, or a dotted note into its note and its dot."""
+    spans = {}
+    for note in chosen.mains:
+        is_dotted = note.length.numerator % 3 == 0
+        middle = note.start + note.length * (Fraction(2, 3) if is_dotted else Fraction(1, 2))
+        spans[note.id] = (note.start, middle)
+        yield from adding_note(chosen, note, note.pitch.midi, middle, note.end)
+        yield SetSpelling(chosen.added[-1], note.pitch.fifths)
+        if note.string:
+            yield SetString(chosen.added[-1], note.string)
+    yield from placing(chosen, spans)
+
+
+def join(chosen: Selection) -> Edits:
+    """The notes of a line become its first one. In chords, the notes of each pitch are joined."""
+    notes = in_one_piece(chosen)
+    if len({note.start for note in notes}) == 1:
+        notes += filter(None, [_next_to_join(chosen, note, len(notes) == 1) for note in notes])
+    is_line = len({note.start for note in notes}) == len(notes)
+    runs = defaultdict(list)
+    for note in {note.id: note for note in notes}.values():
+        runs[note.part, note.staff, 0 if is_line else note.pitch.midi].append(note)
+    joined = [run for run in runs.values() if len(run) > 1]
+    if not joined:
+        raise ScorifyError("No note follows that it can be joined with; select both notes.")
+    chosen.ids = [run[0].id for run in joined]
+    yield from placing(chosen, {r[0].id: (r[0].start, max(n.end for n in r)) for r in joined})
+    for gone, _ in chosen.with_graces([note for run in joined for note in run[1:]]):
+        yield Delete(gone.id)
+
+
+def _next_to_join(chosen: Selection, note: DraftNote, is_alone: bool) -> DraftNote | None:
+    """Of the notes that begin next on its staff, the one of its pitch, or else the only one."""
+    later = [other for other in chosen.staff_of(note) if other.start >= note.end]
+    start = min((other.start for other in later), default=None)
+    following = [other for other in later if other.start == start]
+    alike = [other for other in following if other.pitch.midi == note.pitch.midi]
+    if alike or (is_alone and len(following) == 1):
+        return (alike or following)[0]
+    return None

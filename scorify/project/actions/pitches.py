@@ -1,0 +1,70 @@
+"""Actions on the pitch and the spelling of notes, as their player reads them."""
+
+from scorify.core.draft import DraftNote
+from scorify.core.errors import ScorifyError
+from scorify.core.keys import LETTERS_BY_FIFTHS, Key, Pitch
+from scorify.notation.key import transposed
+from scorify.project.actions.selection import Edits, Selection
+from scorify.project.edits import (
+    SetPitch,
+    SetSpelling,
+)
+
+SCALE = "CDEFGAB"
+SPELLINGS = range(-15, 20)  # from F double flat to B double sharp, on the line of fifths
+SINGLE_SPELLINGS = range(-8, 13)
+
+
+def move_pitch(chosen: Selection, semitones: int) -> Edits:
+    """By no semitones, it says that the note is right."""
+    for note in chosen.notes:
+        if not 0 <= note.pitch.midi + semitones <= 127:
+            raise ScorifyError("The note cannot go any further.")
+        yield SetPitch(note.id, note.pitch.midi + semitones)
+
+
+def written_key(chosen: Selection, note: DraftNote) -> tuple[Key, int]:
+    """The key that the note's player reads, and the fifths from written to sounding."""
+    sounding = chosen.piece_of(note).key_at(note.start)
+    written = transposed(sounding, chosen.draft.players[note.part].transposition)
+    return written, sounding.fifths - written.fifths
+
+
+def lettered(chosen: Selection, note: DraftNote, letter: str, lowest: int) -> Pitch:
+    """The first sounding pitch from `lowest` up that is written with this letter of the key."""
+    key, to_sounding = written_key(chosen, note)
+    fifths = (LETTERS_BY_FIFTHS.index(letter) - key.fifths) % 7 - 1 + key.fifths + to_sounding
+    midi = lowest + (7 * fifths - lowest) % 12
+    if not 0 <= midi <= 127:
+        raise ScorifyError("The note cannot go any further.")
+    return Pitch(midi, fifths)
+
+
+def set_letter(chosen: Selection, letter: str) -> Edits:
+    for note in chosen.notes:
+        pitch = lettered(chosen, note, letter, note.pitch.midi - 6)
+        yield SetPitch(note.id, pitch.midi)
+        yield SetSpelling(note.id, pitch.fifths)
+
+
+def move_on_staff(chosen: Selection, steps: int) -> Edits:
+    """By lines and spaces, to a note of the key."""
+    for note in chosen.notes:
+        written = Pitch(0, note.pitch.fifths - written_key(chosen, note)[1])
+        letter = SCALE[(SCALE.index(written.letter) + steps) % len(SCALE)]
+        near_midi = note.pitch.midi + round(12 * steps / len(SCALE))
+        pitch = lettered(chosen, note, letter, near_midi - 6)
+        yield SetPitch(note.id, pitch.midi)
+        yield SetSpelling(note.id, pitch.fifths)
+
+
+def respell(chosen: Selection) -> Edits:
+    """The next name of the same pitch. A double sharp or flat comes only if there is no other."""
+    for note in chosen.notes:
+        to_sounding = written_key(chosen, note)[1]
+        written = note.pitch.fifths - to_sounding
+        names = [own for own in SINGLE_SPELLINGS if (own - written) % 12 == 0]
+        if len(names) == 1:
+            names = [own for own in SPELLINGS if (own - written) % 12 == 0]
+        following = next((own for own in names if own > written), names[0])
+        yield SetSpelling(note.id, following + to_sounding)

@@ -1,0 +1,82 @@
+"""Actions on signs, marks and chord symbols."""
+
+from scorify.core.chord_names import chord_name, moved_by_fifths, parse_chord
+from scorify.core.draft import GRACE
+from scorify.core.errors import ScorifyError
+from scorify.core.score import TRILL
+from scorify.notation.key import transposed
+from scorify.project.actions.selection import Edits, Selection, start_time_s
+from scorify.project.edits import (
+    DYNAMIC,
+    PEDAL,
+    TEMPO_WORDS,
+    WORDS,
+    Erase,
+    SetChord,
+    SetPosition,
+    SetSign,
+)
+from scorify.project.places import Places
+
+
+def toggle_sign(chosen: Selection, sign: str) -> Edits:
+    """A sign belongs to a whole chord. If any selected note has it, it goes."""
+    is_on = not any(sign in note.signs for note in chosen.notes)
+    if sign == GRACE:
+        yield from _resized(chosen, is_on)
+        return
+    chords = {
+        (chosen.draft.notes[n.id][0], n.part, n.staff, n.voice, n.start) for n in chosen.mains
+    }
+    for index, note in chosen.draft.notes.values():
+        if (index, note.part, note.staff, note.voice, note.start) in chords and not note.is_grace:
+            yield SetSign(note.id, sign, is_on)
+
+
+def _resized(chosen: Selection, is_small: bool) -> Edits:
+    """A new grace note leads into the next note of its staff."""
+    for note in chosen.notes:
+        if is_small:
+            others = (own for own in chosen.staff_of(note) if own.id not in chosen.ids)
+            later = [own.start for own in others if own.start > note.start]
+            if not later:
+                raise ScorifyError("A grace note needs a note after it.")
+            for own, _ in chosen.with_graces([note]):
+                yield SetPosition(
+                    own.id, start_time_s(chosen, note, min(later)), is_only_written=True
+                )
+            yield SetSign(note.id, TRILL, False)
+        yield SetSign(note.id, GRACE, is_small)
+
+
+def erase(chosen: Selection, mark: str) -> Edits:
+    """The mark of that kind in each selected note's bar, or the pedal mark under it."""
+    edits: dict[Erase, None] = {}
+    for note in chosen.notes:
+        piece = chosen.piece_of(note)
+        bar = piece.grid.bar_at(note.start)
+        if mark == PEDAL:
+            held = (own for own in piece.pedals if own.first <= note.start <= own.last)
+            places = [own.first for own in held if own.part == note.part]
+        elif mark == DYNAMIC:
+            own_part = (own.position for own in piece.dynamics if own.part == note.part)
+            places = [at for at in own_part if max(0, piece.grid.bar_at(at)) == bar]
+        else:
+            has_words = not set(TEMPO_WORDS).isdisjoint(piece.bars[bar].words)
+            places = [piece.grid.bar_lines[bar]] if has_words else []
+        part = piece.notes[0].part if mark == WORDS else note.part
+        edits |= dict.fromkeys(Erase(mark, part, piece.clock.seconds(at)) for at in places)
+    return iter(edits)
+
+
+def set_chord(chosen: Selection, at_s: float, text: str) -> Edits:
+    """The text is as the top player reads it. An empty one removes the symbol."""
+    draft = chosen.draft
+    piece = draft.pieces[draft.piece_at(at_s)]
+    position = Places(piece).at(at_s)
+    if not 0 <= position < piece.grid.bar_lines[-1]:
+        raise ScorifyError("That place lies outside the music.")
+    sounding = piece.key_at(position)
+    written = transposed(sounding, draft.players[draft.top_part(piece)].transposition)
+    fifths = sounding.fifths - written.fifths
+    yield SetChord(at_s, text.strip() and chord_name(moved_by_fifths(parse_chord(text), fifths)))
