@@ -93,7 +93,7 @@ def is_in_chord_with(own, others, notes):
     return any(notes[other][:3] == notes[own][:3] for other in others if other in notes)
 
 
-class Session:
+class RandomUser:
     def __init__(self, folder, project, seed):
         self.user, self.random, self.done = Mender(folder, project), Random(seed), Counter()
         self.past, self.future = [], []
@@ -275,6 +275,6 @@ class Session:
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("kind", MUSIC)
 def test_each_change_does_only_what_it_names(kind, seed, tmp_path):
-    session = Session(tmp_path, MUSIC[kind](), f"{kind} {seed}")
-    session.run()
-    assert session.done.total() > STEPS / 2
+    user = RandomUser(tmp_path, MUSIC[kind](), f"{kind} {seed}")
+    user.run()
+    assert user.done.total() > STEPS / 2

@@ -1,14 +1,20 @@
 """Each kind of edit in a real browser, by keyboard, mouse and touch."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from browsing import Server, User
 from helpers import TUNE, played, sound
 from mending import project_of
 from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
+from songs import mixed, sung
 
 import scorify
+from scorify.core.settings import Settings
 from scorify.formats.project import project_file
+from scorify.pipeline import start_project, with_settings
 
 CHORDS = "G2+D3+B3:4 C3+G3+C4:4 D3+A3:4 G2+D3+B3:4"
 PIANO = ("piano", played(TUNE) + played(CHORDS))
@@ -329,6 +335,22 @@ def test_guesses_are_overruled_and_taken_back(opened, tmp_path):
         user.choose(control, user.texts(f"{control} option")[0])
         user.settle()
         assert user.value("page.view.notes.map((note) => note.midi)") == before
+
+
+@pytest.mark.filterwarnings("ignore:Talk was left out")
+def test_talk_is_said_to_be_singing_and_left_out_again(opened, tmp_path):
+    phrases = played("C4 E4 G4:2") + played("G4 F4 E4 D4 C4:2", start_s=5)
+    project = start_project(mixed(sung(phrases)), Settings(instrument=("voice",)))
+    # The first phrase counts as talk here, whatever the network makes of it.
+    (line,) = project.lines
+    is_early = np.arange(len(line.talk)) < len(line.talk) / 2
+    project = replace(project, lines=(replace(line, talk=is_early.astype(float)),))
+    user = opened(content=project_file(with_settings(project, Settings()), tmp_path))
+    assert min(written(user, "onS")) > 4
+    user.choose("#talk", "It is singing")
+    assert min(written(user, "onS")) < 2
+    user.choose("#talk", "Leave it out")
+    assert (min(written(user, "onS")) > 4, "Talk was left out" in told(user)) == (True, True)
 
 
 def test_enter_ends_tapping_from_a_list_and_a_text_field_keeps_its_keys(opened):
