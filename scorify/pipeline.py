@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
@@ -39,10 +39,11 @@ from scorify.core.performance import TIME_DECIMALS, HeardBeat, Note, Part, Perfo
 from scorify.core.piece import Piece, Sound
 from scorify.core.progress import report
 from scorify.core.score import ChordSymbol
-from scorify.core.settings import HANDOUT_SETTINGS, Settings
+from scorify.core.settings import HANDOUT_SETTINGS, WORD_SETTINGS, Settings
 from scorify.formats.audio.reader import STANDARD_INPUT, read_audio, read_passage
 from scorify.formats.digests import digest_of, has_content
 from scorify.formats.registry import notes_in
+from scorify.lyrics.speech_model import model_folder
 from scorify.methods import Source, find_players, listened_source, talk_in
 from scorify.notation.drafting import draft_reading, players_for
 from scorify.notation.fitting import fitted
@@ -63,6 +64,7 @@ from scorify.project.reading_apart import RhythmReader, planned_readings
 from scorify.project.rebarring import separate_pieces
 from scorify.project.redoing import needs_listening, needs_other_notes, under_settings, without
 from scorify.project.state import Project, Recording
+from scorify.project.words import lacks_transcript, mended_by_words, with_words
 from scorify.rhythm.ensemble import singer_among
 from scorify.rhythm.reading import read_rhythm
 from scorify.separation.harmonic import without_drums
@@ -199,6 +201,8 @@ def start_project(source: Path | Audio, settings: Settings) -> Project:
 
 def _listened(place: Path | Audio, settings: Settings) -> Project:
     audio = audible(read_passage(place, settings, ANALYSIS_RATE_HZ))
+    if settings.hear_lyrics:
+        model_folder()  # If the model cannot be had, the user learns it before the long work.
     performance, sources = listen(audio, settings)
     recording = Recording(
         place.absolute() if isinstance(place, Path) else place,
@@ -212,7 +216,8 @@ def _listened(place: Path | Audio, settings: Settings) -> Project:
     )
     hearings = tuple(source.hearing for source in sources if source.hearing)
     lines = tuple(source.line for source in sources if source.hearing)
-    return Project(performance, settings, recording, hearings, lines=lines)
+    project = Project(performance, settings, recording, hearings, lines=lines)
+    return mended_by_words(project, lambda: audio)
 
 
 def with_settings(project: Project, settings: Settings) -> Project:
@@ -221,10 +226,21 @@ def with_settings(project: Project, settings: Settings) -> Project:
     if recording and needs_listening(project, settings):
         new = _listened(_place(recording), settings)
         after = replace(after, recording=new.recording, hearings=new.hearings, lines=new.lines)
-        return with_performance(after, new.performance)
-    if recording and needs_other_notes(project, settings):
-        return with_performance(after, _heard_again(project, recording, settings))
+        return with_performance(replace(after, transcript=new.transcript), new.performance)
+    if recording and (needs_other_notes(project, settings) or lacks_transcript(after)):
+        heard = project.performance
+        if needs_other_notes(project, settings):
+            heard = _heard_again(project, recording, settings)
+        audio = partial(_heard_passage, recording, settings)
+        new = mended_by_words(replace(after, performance=heard), audio)
+        return with_performance(replace(after, transcript=new.transcript), new.performance)
     return after
+
+
+def _heard_passage(recording: Recording, settings: Settings) -> Audio:
+    end_s = recording.start_s + recording.duration_s
+    passage = replace(settings, start=recording.start_s, end=end_s)
+    return _fetched(recording, passage, ANALYSIS_RATE_HZ)
 
 
 def _heard_again(project: Project, recording: Recording, settings: Settings) -> Performance:
@@ -232,9 +248,7 @@ def _heard_again(project: Project, recording: Recording, settings: Settings) -> 
 
     @cache
     def audio() -> Audio | None:
-        end_s = recording.start_s + recording.duration_s
-        passage = replace(settings, start=recording.start_s, end=end_s)
-        return None if recording.is_lost else mono(_fetched(recording, passage, ANALYSIS_RATE_HZ))
+        return None if recording.is_lost else mono(_heard_passage(recording, settings))
 
     tuning_hz = project.performance.tuning_hz
     heard = zip_longest(project.hearings, project.lines)
@@ -338,6 +352,7 @@ def _decided(project: Project, stages: Stages) -> Draft:
     settings = without(project.settings, ("title", "note_names", *HANDOUT_SETTINGS))
     if settings.wants_tablature:  # Another key needs other strings.
         settings = replace(settings, transpose=project.settings.transpose)
+    settings = without(settings, WORD_SETTINGS)
     plans = tuple(plan.for_drafting for plan in project.pieces)
     is_heard = project.recording is not None
     return stages.decide(project.performance, settings, plans, is_heard, stages.read)
@@ -351,7 +366,7 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
     if not settings.has_chord_symbols:
         edits = tuple(edit for edit in edits if not isinstance(edit, SetChord))
     named = {edit.note for edit in edits if isinstance(edit, NoteEdit)}
-    draft = edited(decided, edits, project.known_notes)
+    draft = edited(with_words(decided, project), edits, project.known_notes)
     draft = in_passage(draft, settings, named - project.exempt)
     if settings.lead_sheet:
         stated = {edit.note: edit.is_on for edit in edits if isinstance(edit, SetInTune)}
@@ -385,7 +400,10 @@ def piece_of(project: Project, stages: Stages = PLAIN_STAGES) -> Piece:
     draft = draft_of(upgraded(project, stages), stages)
     performance = replace(project.performance, parts=played_parts(draft))
     sound = _sound(recording, settings) if recording else None
-    return Piece(performance, *joined_readings(draft), write_score(draft, settings), sound, draft)
+    transcript = project.transcript if settings.hear_lyrics else None
+    language = transcript.language if transcript else None
+    score = write_score(draft, settings)
+    return Piece(performance, *joined_readings(draft), score, sound, draft, language)
 
 
 def _sound(recording: Recording, settings: Settings) -> Sound:

@@ -57,6 +57,8 @@ WRITING = {
     "paper": ("A4", "letter"),
     "staff_size": (4, 9.5),
     "bars_per_line": (1, 4),
+    "lyrics": ("none", "la", "[Chorus]", "Glo-ri-a _ _ <in> & 歌,\nex-cel-sis\n\n" * 9, "_ a- -"),
+    "language": ("it", "haw"),
 }
 LISTENING = {
     "sources": (1, 2),
@@ -104,11 +106,11 @@ def check_score_or_error(project_with, values):
 
 
 def test_every_setting_is_tried():
-    # A trained model has tests of its own, since it takes a file.
-    assert {*WRITING, *LISTENING, "model"} == SETTING_NAMES
+    # A trained model and the speech recogniser have tests of their own, since they take files.
+    assert {*WRITING, *LISTENING, "model", "hear_lyrics"} == SETTING_NAMES
 
 
-@pytest.mark.parametrize("always", [{}, {"lead_sheet": True}])
+@pytest.mark.parametrize("always", [{}, {"lyrics": WRITING["lyrics"][3]}, {"lead_sheet": True}])
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
 @given(performance=performances(), values=some_of(WRITING))
 def test_notes_under_any_settings(always, performance, values):

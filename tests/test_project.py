@@ -14,8 +14,8 @@ from scorify.core.settings import SETTING_NAMES
 
 # Each imports only those before it.
 LAYERS = (
-    *("core", "mixing", "separation", "pitch", "notes", "singer", "band", "rhythm", "notation"),
-    *("arrangement", "project", "formats", "methods", "pipeline"),
+    *("core", "mixing", "separation", "pitch", "notes", "singer", "lyrics", "band", "rhythm"),
+    *("notation", "arrangement", "project", "formats", "methods", "pipeline"),
     *("evaluation", "display", "web"),
     *("live", "api", "server", "batch", "cli"),
 )

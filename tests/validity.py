@@ -49,6 +49,9 @@ def check_document(document, score):
             assert set(filled.values()) == {time.length}
             assert not any(tuplets.values())
         assert not any(ties.values())
+        for line in ("slur", "extend"):
+            kinds = Counter(mark.get("type") for mark in part.iter(line))
+            assert kinds["start"] == kinds["stop"]
         for line, staff in product(("pedal", "octave-shift"), "12"):
             own = (d for d in part.iter("direction") if d.findtext("staff", "1") == staff)
             ends = [mark.get("type") == "stop" for d in own for mark in d.iter(line)]

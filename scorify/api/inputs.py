@@ -9,6 +9,7 @@ from scorify.core.settings import Settings, setting_name, updated
 from scorify.formats.audio import reader as audio_reader
 from scorify.formats.audio.writer import audio_writer
 from scorify.formats.files import write_files
+from scorify.formats.text.lyrics import with_lyrics_read
 
 AnyPath = str | os.PathLike[str]
 Source = AnyPath | Audio
@@ -53,7 +54,8 @@ def given_settings(
         from scorify.formats.text.config import config_values
 
         from_file = config_values(Path(config))
-    settings = updated(updated(earlier or Settings(), from_file), values)
+    settings = updated(earlier or Settings(), with_lyrics_read(from_file))
+    settings = updated(settings, with_lyrics_read(values))
     settings.check()
     given = (*from_file.items(), *values.items())
     return settings, frozenset(setting_name(name) for name, value in given if value is not None)

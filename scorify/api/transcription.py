@@ -23,6 +23,7 @@ from scorify.formats.digests import digest_of
 from scorify.formats.files import Writer, check_outputs, write_files, writing
 from scorify.formats.locks import sole_writer_of_projects
 from scorify.formats.project import is_project, read_project
+from scorify.formats.text.lyrics import lyrics_file
 from scorify.pipeline import piece_of, start_project, upgraded, with_settings
 from scorify.project.redoing import forgotten_names, overridden, without
 from scorify.project.state import Project
@@ -140,7 +141,19 @@ def transcribe(
     kept = without(earlier.project.settings, forgotten) if earlier else None
     chosen, given = given_settings(config, settings, kept)
     with reporting(progress):
-        return _transcribed(source, earlier, chosen, given | forgotten, config)
+        result = _transcribed(source, earlier, chosen, given | forgotten, config)
+    result._inputs += [path.absolute() for path in paths_among(_lyrics_file(config, settings))]
+    return result
+
+
+def _lyrics_file(config: AnyPath | None, settings: dict[str, object]) -> Path | None:
+    """A table of notes has the extension .txt too, and must not replace the words."""
+    value = settings.get("lyrics")
+    if value is None and config is not None:
+        from scorify.formats.text.config import config_values
+
+        value = config_values(Path(config)).get("lyrics")
+    return lyrics_file(value)
 
 
 def transcribe_with(source: Path, settings: Settings, given: frozenset[str]) -> Transcription:

@@ -17,8 +17,13 @@ from scorify.notes.skyline import FAR_BELOW, as_line, top_line
 
 
 def tune_part(parts: Mapping[int, Part], among: Collection[int]) -> int:
-    """A singer, or else the first melody instrument, or else the first part."""
-    return max(among, key=lambda n: (parts[n].instrument == "voice", is_line(parts[n].notes), -n))
+    """A part with words, or a singer, or the first melody instrument, or else the first part."""
+
+    def claim(number: int) -> tuple[bool, bool, bool, int]:
+        part = parts[number]
+        return bool(part.lyrics), part.instrument == "voice", is_line(part.notes), -number
+
+    return max(among, key=claim)
 
 
 def tune_of(parts: Mapping[int, Part], reading: Reading) -> tuple[PlacedNote, ...]:

@@ -14,7 +14,7 @@ from scorify.core.errors import ScorifyError
 from scorify.formats.audio.reader import is_recording
 
 # In a folder, a file with one of these names must be readable. Any other is taken if it is sound.
-PROMISING = ".wav .flac .aif .aiff .ogg .opus .mp3 .m4a .aac .wma .mid .midi".split()  # noqa: SIM905
+PROMISING = ".wav .flac .aif .aiff .ogg .opus .mp3 .m4a .aac .wma .mid .midi .kar".split()  # noqa: SIM905
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from scorify.core.instruments import INSTRUMENTS
 OUTPUT, PAGE, RHYTHM = "What to write", "How the page looks", "If the rhythm is wrong"
 HANDOUT = "A handout"
 NOTES, METHOD, MANY = "If notes or players are wrong", "Other methods", "Many files"
+WORDS = "The words of a song"
 
 
 def transcribe(
@@ -102,6 +103,24 @@ def transcribe(
         Text, option("MM", "The height of a staff, from 4 to 14. Default: 7.2.", group=HANDOUT)
     ] = None,
     bars_per_line: Annotated[Text, option("N", "Default: as many as fit.", group=HANDOUT)] = None,
+    lyrics: Annotated[
+        Path | None,
+        option(
+            "FILE|none", "Put these words under the tune: a line for each sung line.", group=WORDS
+        ),
+    ] = None,
+    hear_lyrics: Annotated[
+        Switch,
+        switch(
+            "--hear-lyrics/--no-hear-lyrics",
+            "A speech recogniser writes the words, or times the typed ones. Needs the extra "
+            "'lyrics', and one download.",
+            WORDS,
+        ),
+    ] = None,
+    language: Annotated[
+        Text, option("CODE", "Of the words, such as en, de or ja.", group=WORDS)
+    ] = None,
     time: Annotated[Text, option("METRE", "The time signature, such as 3/4.", group=RHYTHM)] = None,
     bars: Annotated[
         list[str] | None,
@@ -203,6 +222,7 @@ def transcribe(
         if name in SETTING_NAMES and value != ()
     }
     settings |= {"bars": [[run] for run in bars]} if bars else {}  # Each flag is a run of its own.
+    settings |= {"lyrics": lyrics} if lyrics else {}  # As a text, it could be taken for the words.
     if out_dir:
         if output or stems or plot or show:
             raise ScorifyError(

@@ -16,6 +16,7 @@ import numpy as np
 from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended, grid_on
 from scorify.core.instruments import Instrument
 from scorify.core.keys import Key, Pitch
+from scorify.core.lyrics import Syllable
 from scorify.core.performance import Note, Part
 from scorify.core.score import ChordSymbol, Fretboard
 from scorify.core.timeline import GridBar
@@ -57,6 +58,7 @@ class DraftNote:
     is_edited: bool = False  # Its pitch, place, length, staff or voice is not the decided one.
     last_edit: int = 0  # Of two edited notes that want one string, the later gives way.
     is_squeezed: bool = False  # No voice had room for it as it was asked for.
+    syllables: tuple[Syllable, ...] = ()
 
     @cached_property
     def length(self) -> Fraction:

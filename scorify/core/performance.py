@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import NamedTuple
 
+from scorify.core.lyrics import TimedSyllable
 from scorify.core.pitches import STANDARD_TUNING_HZ
 from scorify.core.timeline import Timeline
 
@@ -34,6 +35,7 @@ class Part:
     name: str | None = None  # The input file may give one.
     program: int | None = None  # Likewise for General MIDI's sound, from 0.
     source: int = 0  # If a recording was separated, 0 is its left source and 1 its right.
+    lyrics: tuple[TimedSyllable, ...] = ()  # The input file may give them.
 
 
 class HeardBeat(NamedTuple):

@@ -34,6 +34,7 @@ class Piece:
     score: Score
     sound: Sound | None  # A file of notes has none.
     draft: Draft  # The score was written from this.
+    heard_language: str | None = None  # The speech recogniser took the words to be in this.
 
     @property
     def playable(self) -> Sound | None:

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from scorify.core.keys import Key, Pitch
 from scorify.core.layout import Layout
+from scorify.core.lyrics import Lyric
 from scorify.core.metre import Metre
 from scorify.core.performance import Note
 
 # The signs that an event may carry.
 FERMATA, STACCATO, TRILL, ARPEGGIO = "fermata", "staccato", "trill", "arpeggio"
 PEDAL_DOWN, PEDAL_UP = "pedal down", "pedal up"  # The pedal comes up at the event's end.
+SLUR_START, SLUR_STOP = "slur start", "slur stop"
 NO_CHORD = "none"  # This kind of chord symbol is printed as N.C.
 
 
@@ -43,6 +45,7 @@ class Event:
     octave: int = 0  # 1 under an 8va line, and -1 over an 8vb line
     clef: str | None = None  # This new clef stands before it, within the bar.
     grace_notes: tuple[Note, ...] = ()  # the played note behind each small one
+    lyrics: tuple[Lyric, ...] = ()  # by verse
 
     @property
     def value(self) -> Fraction:
@@ -123,6 +126,7 @@ class WrittenPart:
     transposition: int = 0  # semitones from written to sounding
     fretboard: Fretboard | None = None  # With one, a tablature repeats the staff.
     is_in_choir: bool = False  # A bracket joins such parts.
+    verses: int = 0  # Note names stand under so many rows of lyrics.
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 from scorify.core.errors import ScorifyError
 from scorify.core.instruments import AUTOMATIC, CHOIR, CHOIR_CLEFS, parse_instrument
 from scorify.core.keys import Key
+from scorify.core.languages import parse_language
 from scorify.core.metre import Metre
 from scorify.core.pitches import parse_note
 from scorify.core.tonics import Tonic, parse_transposition
@@ -20,6 +21,8 @@ from scorify.core.tonics import Tonic, parse_transposition
 METHODS = ("auto", "klapuri", "yin", "acf", "hps", "saa", "wavelet-svm")
 CLEFS = ("treble", "treble8", "alto", "tenor", "bass", "bass8")
 SHORTEST_BAR_S = 0.25
+NO_LYRICS = "none"
+LONGEST_LYRICS = 100_000
 Parser = Callable[[Any], Any]
 Group = TypeVar("Group")
 
@@ -152,6 +155,14 @@ def _clefs(value: object) -> tuple[str, ...]:
     return () if set(names) == {AUTOMATIC} else names
 
 
+def _lyrics(value: object) -> str:
+    """The words themselves. An empty text leaves out even those of the input file."""
+    text = str(value).strip()
+    if len(text) > LONGEST_LYRICS:
+        raise ScorifyError(f"they have over {LONGEST_LYRICS:,} letters; give only this song's.")
+    return "" if text.lower() == NO_LYRICS else text
+
+
 LIST_PARSERS = (_instruments, _tap_runs, _strings, _cuts, _clefs)
 
 
@@ -226,6 +237,10 @@ class Settings:
     paper: str | None = _setting(None, _one_of("a4", "letter"))
     staff_size: float | None = _setting(None, _number(4, 14))
     bars_per_line: int | None = _setting(None, _number(1, 16, whole=True))
+    # The words
+    lyrics: str | None = _setting(None, _lyrics)
+    hear_lyrics: bool = _setting(False, _switch)
+    language: str | None = _setting(None, parse_language)
     # The methods' own parameters
     klapuri: KlapuriSettings = KlapuriSettings()
     hpss: HpssSettings = HpssSettings()
@@ -287,8 +302,15 @@ LISTENING_SETTINGS = (
 )
 # These only read other notes from what was heard.
 NOTE_SETTINGS = ("parts", "sensitivity", "texture", "lowest", "highest")
+# These place the words anew, and the words mend a singer's notes.
+WORD_SETTINGS = ("lyrics", "hear_lyrics", "language")
 # These can do nothing to a file of notes.
-SOUND_SETTINGS = ("parts", "sensitivity", *(name for name in LISTENING_SETTINGS if name != "model"))
+SOUND_SETTINGS = (
+    "parts",
+    "sensitivity",
+    "hear_lyrics",
+    *(name for name in LISTENING_SETTINGS if name != "model"),
+)
 # These choose a view of the edited notes, and Scorify decides nothing again for them.
 HANDOUT_SETTINGS = (
     *("transpose", "clef", "only"),

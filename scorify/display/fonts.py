@@ -37,12 +37,13 @@ def spare_font_folder() -> Iterator[str]:
 
 
 def check_fonts(score: Score) -> None:
-    """Warn of characters in the titles or the parts' names that no font of this computer has."""
+    """Warn of characters in the titles, names or lyrics that no font of this computer has."""
     texts = (
         score.title,
         score.composer,
         *(p.name for p in score.parts),
         *(time.title for time in score.times),
+        *_lyrics(score),
     )
     rare = (
         letter for letter in "".join(texts) if ord(letter) > LAST_LATIN and letter.isprintable()
@@ -52,6 +53,12 @@ def check_fonts(score: Score) -> None:
             f"No font of this computer has {' '.join(sorted(missing)[:8])}, so the page shows a "
             "gap; install a font for that script, such as Noto, or set another --title."
         )
+
+
+def _lyrics(score: Score) -> Iterator[str]:
+    bars = (bar for part in score.parts if part.verses for staff in part.staves for bar in staff)
+    events = (event for bar in bars for voice in bar.voices for event in voice)
+    return (text for event in events for lyric in event.lyrics for text in lyric.texts)
 
 
 @lru_cache(maxsize=16)  # The page asks after each change.

@@ -26,6 +26,7 @@ CREDIT = '<credit page="1"><credit-words justify="{}" valign="top">{}</credit-wo
 DEFAULTS = re.compile(r"<defaults>.*?</defaults>", re.DOTALL)
 FIRST_CREDIT_SIZE = re.compile(r'(class="pgHead">.*?<tspan font-size=")(\d+)', re.DOTALL)
 TITLE_SCALE = 1.5  # Verovio prints a title of its own so much larger than a credit.
+LYRICS = {"lyricElision": "unicode", "lyricSize": 4.2, "lyricWordSpace": 1.6}
 PDF_LAYOUT = b"""
 #set document(title: sys.inputs.title, date: none)
 #let (width, height) = json(bytes(sys.inputs.page_mm))
@@ -65,6 +66,7 @@ def engrave(document: bytes, **options: object) -> list[str]:
                 f"The music fonts in {DATA} cannot be opened; install Scorify again, in a folder "
                 "whose path has only English letters."
             )
+        toolkit.setOptions(LYRICS)
         toolkit.setOptions({"footer": "none", "xmlIdSeed": 1, "smuflTextFont": "none", **options})
         padded = document.decode().replace("</per-minute>", f"{TEMPO_PADDING}</per-minute>")
         if not toolkit.loadData(padded):

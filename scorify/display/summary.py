@@ -66,6 +66,14 @@ def decisions(piece: Piece) -> Iterator[Decision]:
     readings = joined_readings(draft.with_hidden)[0] if draft.parts_of_score else piece.readings
     for reading, keys in zip(readings, piece.keys, strict=True):
         yield from _of_reading(reading, keys, f" {min(reading.parts) + 1}" if apart else "", piece)
+    yield from _of_words(piece)
+
+
+def _of_words(piece: Piece) -> Iterator[Decision]:
+    syllables = [own for _, note in piece.draft.notes.values() for own in note.syllables]
+    if count := sum(1 for syllable in syllables if syllable.text):
+        heard = f", heard in the language {piece.heard_language}" if piece.heard_language else ""
+        yield Decision("Words", f"{count} syllable(s){heard}", "--lyrics, --language")
     yield from _of_handout(piece.draft)
 
 

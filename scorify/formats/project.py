@@ -35,6 +35,7 @@ from scorify.formats.project_choices import (
     with_choices,
     within,
 )
+from scorify.formats.project_words import timed_syllables, transcript_of
 from scorify.formats.text.notes_csv import LATEST_S
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Cells, Hearing
@@ -96,6 +97,7 @@ def project_file(project: Project, folder: Path) -> bytes:
         "hearings": [hearing.frame_count for hearing in project.hearings],
         "lines": [line is not None for line in project.lines],
         "beats": performance.beats,
+        "transcript": project.transcript,
     }
     if project.corrections:
         document["corrections"] = [
@@ -274,6 +276,7 @@ def _project(document: Json, hearings: tuple[Hearing, ...], home: Path | None) -
     project = Project(performance, settings, recording, hearings, corrections=corrections)
     if document["version"] == 1:
         return project
+    project = replace(project, transcript=transcript_of(document.get("transcript")))
     unheard = tuple((whole(n, 0, MOST_PARTS), _note(row)) for n, row in document["unheard"])
     ids = [note.id for part in parts for note in part.notes] + [note.id for _, note in unheard]
     within(len(set(ids) - {0}), len(ids), len(ids))
@@ -302,6 +305,7 @@ def _part(part: Json, sources: int) -> Part:
         part["name"] and str(part["name"]),
         part["program"] and whole(part["program"], 0, 127),
         whole(part["source"], 0, sources - 1),
+        timed_syllables(part.get("lyrics", [])),
     )
 
 

@@ -8,9 +8,11 @@ from typing import Any
 from scorify.core.chord_names import parse_chord
 from scorify.core.errors import ScorifyError
 from scorify.core.limits import MOST_BARS, MOST_PARTS
+from scorify.core.lyrics import MOST_VERSES
 from scorify.core.metre import Metre
 from scorify.core.settings import Settings, given_values, updated
 from scorify.formats.text.notes_csv import LATEST_S
+from scorify.lyrics.shorthand import LONGEST_SHORTHAND
 from scorify.notation.fitting import MOST_VOICES
 from scorify.project.edits import EDIT_TYPES, MARKS, SIGNS, Edit
 from scorify.project.pieces import PIECE_SETTINGS, BarStart, OtherBars, PiecePlan
@@ -56,6 +58,8 @@ FIELD_CHECKS: dict[str, Callable[[Any], object]] = {
     "sign": lambda value: SIGNS[SIGNS.index(value)],
     "mark": lambda value: MARKS[MARKS.index(value)],
     "name": _chord_name,
+    "verse": lambda value: whole(value, 0, MOST_VERSES - 1),
+    "text": lambda value: str(value)[:LONGEST_SHORTHAND],
     "start_s": _time_s,
     "end_s": _time_s,
     "at_s": _time_s,

@@ -9,11 +9,11 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from scorify.core.metre import Metre
-from scorify.core.score import FERMATA, PEDAL_UP, Event, Voice
+from scorify.core.score import FERMATA, PEDAL_UP, SLUR_STOP, Event, Voice
 from scorify.notation.beams import Blank, beamed
 from scorify.notation.values import TICKS, in_ticks, symbols, tuplet_spans
 
-CLOSING_SIGNS = frozenset({FERMATA, PEDAL_UP})  # These stand on the last of several tied notes.
+CLOSING_SIGNS = frozenset({FERMATA, PEDAL_UP, SLUR_STOP})  # They stand on the last tied note.
 REMEMBERED_RHYTHMS = 2048
 
 
@@ -134,4 +134,5 @@ def _tied(blanks: Voice, whole: Event, *, begins: bool, ends: bool) -> Iterator[
             signs=frozenset(s for s in whole.signs if (last if s in CLOSING_SIGNS else first)),
             strings=whole.strings,
             grace_notes=whole.grace_notes if first else (),
+            lyrics=tuple(own for own in whole.lyrics if (first if own.texts else last)),
         )

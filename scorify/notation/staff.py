@@ -13,6 +13,7 @@ from scorify.core.score import ARPEGGIO, PEDAL_DOWN, PEDAL_UP, Bar, Event
 from scorify.notation.bars import BarSpan, WrittenChord, staff_bars
 from scorify.notation.clefs import in_one_clef, with_clefs
 from scorify.notation.key import transposed
+from scorify.notation.underlay import add_lyrics
 from scorify.notation.values import in_ticks
 
 WRITABLE_MIDI = range(14, 128)
@@ -48,6 +49,7 @@ def finished_bars(staff: Staff, bars: Sequence[BarSpan], keys: Sequence[Key]) ->
     player = staff.player
     voices = _voices(staff, bars, keys)
     _add_pedals(voices, staff.pedals)
+    add_lyrics(voices, staff.notes)
     filled = zip(staff_bars(voices, bars), keys, strict=True)
     without_clefs = [Bar(own, "", transposed(key, player.transposition)) for own, key in filled]
     is_alone = player.staves == 1

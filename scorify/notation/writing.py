@@ -162,6 +162,8 @@ def _as_pickup(span: BarSpan, piece: DraftPiece, *, is_given: bool) -> BarSpan:
 def _written_part(part: Part, player: Player, name: str, staves: list[list[Bar]]) -> WrittenPart:
     program = player.instrument.program if part.program is None else part.program
     finished = tuple(map(tuple, staves))
+    events = (event for bars in staves for bar in bars for own in bar.voices for event in own)
+    verses = max((lyric.verse + 1 for event in events for lyric in event.lyrics), default=0)
     return WrittenPart(
-        name, finished, program, player.transposition, player.fretboard, player.is_in_choir
+        name, finished, program, player.transposition, player.fretboard, player.is_in_choir, verses
     )

@@ -12,7 +12,9 @@ from scorify.core.errors import ScorifyError
 from scorify.core.grid import PlacedNote
 from scorify.core.keys import Pitch
 from scorify.core.limits import LONGEST_S, MOST_EDITS, MOST_NOTES, RINGING_S
+from scorify.core.lyrics import Syllable
 from scorify.core.performance import LEFT_HAND, RIGHT_HAND, TIME_DECIMALS, Note
+from scorify.lyrics.shorthand import parse_shorthand
 from scorify.notation.spelling import spell
 from scorify.project.edits import (
     DYNAMIC,
@@ -33,6 +35,7 @@ from scorify.project.edits import (
     SetSign,
     SetSpelling,
     SetString,
+    SetSyllable,
     SetVoice,
 )
 from scorify.project.places import STEP, Places
@@ -187,6 +190,7 @@ def _edited_note(
         voice=voice,
         string=string,
         signs=_signs(note, edits),
+        syllables=_syllables(note, edits),
         is_edited=note.is_edited or has_moved or not is_same,
     )
     return _with_played(changed, _player_of(note, changed, edits, piece))
@@ -217,6 +221,13 @@ def _signs(note: DraftNote, edits: list[NoteEdit]) -> frozenset[str]:
         if isinstance(edit, SetSign):
             signs = signs | {edit.sign} if edit.is_on else signs - {edit.sign}
     return signs
+
+
+def _syllables(note: DraftNote, edits: list[NoteEdit]) -> tuple[Syllable, ...]:
+    texts = {edit.verse: edit.text for edit in edits if isinstance(edit, SetSyllable)}
+    kept = [syllable for syllable in note.syllables if syllable.verse not in texts]
+    stated = [own for verse, text in texts.items() for own in parse_shorthand(text, verse)]
+    return tuple(sorted(kept + stated, key=lambda syllable: syllable.verse))
 
 
 def _player_of(

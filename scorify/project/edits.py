@@ -90,6 +90,12 @@ class SetInTune(NoteEdit):
 
 
 @dataclass(frozen=True)
+class SetSyllable(NoteEdit):
+    verse: int
+    text: str  # It is in the shorthand of lyrics/shorthand.py.
+
+
+@dataclass(frozen=True)
 class SetChord:
     at_s: float
     name: str  # It is at sounding pitch. An empty name removes the symbol.
@@ -122,6 +128,7 @@ EDIT_TYPES: dict[str, type[Edit]] = {
     "string": SetString,
     "sign": SetSign,
     "tune": SetInTune,
+    "syllable": SetSyllable,
     "chord": SetChord,
     "erase": Erase,
 }

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scorify.core.audio import Audio
+from scorify.core.lyrics import Transcript
 from scorify.core.performance import Note, Performance, numbered
 from scorify.core.settings import Settings
 from scorify.pitch.hearing import Hearing
@@ -53,6 +54,7 @@ class Project:
     # Format 1 showed these corrected notes outside the passage or the range, so they stay.
     exempt: frozenset[int] = frozenset()
     corrections: tuple[Correction, ...] = ()  # Opening a project turns them into edits.
+    transcript: Transcript | None = None  # It stays when the user no longer asks for its words.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "performance", numbered(self.performance))

@@ -24,6 +24,7 @@ from scorify.server.changes import PAGE_SETTINGS
 from scorify.server.handout_data import handout_view, part_downloads
 from scorify.server.mended import Mended
 from scorify.server.take import Take
+from scorify.server.words import words_view
 from scorify.singer.line import Line
 from scorify.singer.talk import spoken_frames
 from scorify.web.page_data import Json, grid_view, origin_s, sound_names, view_of
@@ -89,6 +90,7 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
         "otherParts": []
         if project.settings.lead_sheet or draft.parts_of_score
         else [{"number": n, "name": name} for n, name in names],
+        "words": words_view(now),
         "hasEdits": bool(project.edits),
         "hasTalk": any(map(_has_talk, filter(None, project.lines))),
         "wasHeard": project.recording is not None,

@@ -14,6 +14,8 @@ REMEDIES = {
     "pick a passage with --start and --end": "bring a shorter part of it",
     "--instrument chooses its clef": "Instrument, under Notes, chooses its clef",
     "give another range with --lowest": "let Scorify find the instrument",
+    "give --instrument voice if somebody does": "choose Voice under Notes if somebody does",
+    "type them with --lyrics": "paste them under Words",
     "raise --parts": "choose more players under Notes",
     "The times of --bars lie": "The tapped bars lie",
     "give seconds from the start of the recording": "press Reset under Bars, and tap again",

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import Any, NamedTuple
 
 from scorify.core.chord_names import chord_name
 from scorify.core.draft import DraftNote, DraftPiece
 from scorify.core.piece import Piece
 from scorify.core.score import Score
+from scorify.lyrics.shorthand import shorthand_of
 from scorify.notation.staff import written_pitch
 from scorify.notation.values import TICKS, in_ticks
 from scorify.project.edits import DYNAMIC, PEDAL, TEMPO_WORDS, WORDS
@@ -92,10 +93,17 @@ def note_facts(piece: Piece) -> dict[int, Json]:
                 "length": str(note.length),
                 "signs": [*note.signs, *marks.at(note, bar)],
                 "atS": own.clock.seconds(start),
+                "syllables": _shorthands(note),
             }
         first_bar += len(own.bars)
         first_place += float(own.grid.bar_lines[-1])
     return facts
+
+
+def _shorthands(note: DraftNote) -> dict[int, str]:
+    """By verse."""
+    verses = groupby(note.syllables, key=lambda syllable: syllable.verse)
+    return {verse: shorthand_of(list(own)).replace("\n", " ").strip() for verse, own in verses}
 
 
 class _Marks:

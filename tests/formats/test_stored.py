@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 from helpers import ROOT, pitches, played, sound
+from underlay import underlay
 
 import scorify
 from scorify.core.performance import Note, Part
@@ -91,10 +92,19 @@ def test_corrections_of_format_1_outside_its_passage_hold_when_that_is_widened()
     assert sorted(piano[:7]) == [43, 50, 57, 59, 62, 62, 69]
 
 
+def test_project_2_with_words():
+    """One part has its file's words, and the other has typed ones with a changed syllable."""
+    path = STORED / "project-2-lyrics.scorify"
+    score = scorify.transcribe(path).score
+    assert [underlay(score, part) for part in (0, 1)] == ["Twin- kle lit- tle car", "Ah . Oh"]
+    assert read_project(path).transcript == ((("star", 2.5, 3.0, True),), "en", True)
+
+
 def test_project_2_keeps_its_steps_of_undo():
     path = STORED / "project-2.scorify"
     history = read_history(path, read_project(path))
-    assert {type(edit) for edit in history.project.edits} == set(EDIT_TYPES.values())
+    edits = history.project.edits + read_project(STORED / "project-2-lyrics.scorify").edits
+    assert set(map(type, edits)) == set(EDIT_TYPES.values())
     assert (history.past[0].edits, history.past[0].settings.title, len(history.future)) == (
         (),
         "Take",

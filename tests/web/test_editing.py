@@ -64,7 +64,7 @@ def selected(user):
 def test_a_newcomer_sees_the_score_and_few_controls(opened):
     user = opened(PIANO)
     controls = "[...document.querySelectorAll('button, select, input, summary')]"
-    assert user.value(f"{controls}.filter((own) => own.checkVisibility()).length") <= 16
+    assert user.value(f"{controls}.filter((own) => own.checkVisibility()).length") <= 17
     assert user.find("#score").rect["y"] < 200
 
 

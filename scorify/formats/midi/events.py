@@ -23,6 +23,7 @@ TRACK_NAME, PORT, END_OF_TRACK, TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = (
     0x58,
     0x59,
 )
+TEXT, LYRIC = 1, 5
 # These controllers choose a sound, or choose and set a parameter such as the tuning.
 BANK = 0
 DATA_ENTRY, DATA_UP, DATA_DOWN = 6, 96, 97

@@ -27,6 +27,7 @@ from scorify.formats.midi.events import (
     read_song,
 )
 from scorify.formats.midi.key_presses import Press, key_presses
+from scorify.formats.midi.lyrics import with_lyrics
 
 DEFAULT_BPM = 120.0
 SHORTEST_S = 0.001
@@ -56,7 +57,9 @@ def read_midi(path: Path) -> Performance:
     for press, times_s in zip(presses, _seconds(song, ticks).tolist(), strict=True):
         event = press.event
         voices[event.track, event.port, event.channel].append((press, _note(press, *times_s)))
-    return Performance(tuple(_parts(dict(sorted(voices.items())), song)), timeline=_timeline(song))
+    parts = _parts(dict(sorted(voices.items())), song)
+    sung = with_lyrics(parts, song.events, partial(_seconds, song))
+    return Performance(sung, timeline=_timeline(song))
 
 
 def is_midi(path: Path) -> bool:

@@ -10,6 +10,7 @@ import mido
 import numpy as np
 
 from scorify.core.arrays import Floats, Ints
+from scorify.core.draft import Draft
 from scorify.core.grid import BeatGrid, beat_positions, extended
 from scorify.core.keys import Key, Pitch
 from scorify.core.metre import Metre
@@ -23,7 +24,7 @@ SLOWEST_TEMPO_US = 0xFFFFFF
 SHORTEST_LEAD_BEATS = 0.25  # A shorter silence is folded into the first beat.
 CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 # Within one tick, the pedal catches a note before its release, and that comes before a new note.
-PROGRAM_ORDER, PEDAL_ORDER, OFF_ORDER, ON_ORDER = range(4)
+PROGRAM_ORDER, PEDAL_ORDER, OFF_ORDER, LYRIC_ORDER, ON_ORDER = range(5)
 Timed = tuple[int, int, mido.Message]  # tick, order within the tick, message
 
 
@@ -57,6 +58,7 @@ def midi_file(piece: Piece) -> bytes:
         port, channel = divmod(index, len(CHANNELS))
         events = [(0, -1, mido.MetaMessage("midi_port", port=port))] if port else []
         events += _part_events(part, written.program, CHANNELS[channel], clock.ticks)
+        events += _lyric_events(piece.draft, piece.draft.shown_parts[index], clock.ticks)
         tracks.append(_track(written.name, events))
     buffer = io.BytesIO()
     mido.MidiFile(tracks=tracks, ticks_per_beat=TICKS_PER_QUARTER, charset="utf-8").save(
@@ -124,6 +126,19 @@ def _part_events(
     for down, up in pedals:
         yield down, PEDAL_ORDER, message("control_change", control=SUSTAIN_PEDAL, value=127)
         yield up, PEDAL_ORDER, message("control_change", control=SUSTAIN_PEDAL, value=0)
+
+
+def _lyric_events(draft: Draft, part: int, ticks: Callable[[Floats], Floats]) -> Iterator[Timed]:
+    """MIDI has room for one verse. A space ends a word, and a carriage return a line."""
+    notes = [note for _, note in draft.notes.values() if note.part == part and note.syllables]
+    verse = min((syllable.verse for note in notes for syllable in note.syllables), default=0)
+    onsets = ticks(np.array([note.played[0].onset_s for note in notes])).round().astype(int)
+    for note, tick in zip(notes, onsets.tolist(), strict=True):
+        for syllable in (own for own in note.syllables if own.text and own.verse == verse):
+            text = syllable.text if syllable.joins_next else f"{syllable.text} "
+            yield tick, LYRIC_ORDER, mido.MetaMessage("lyrics", text=text)
+            if syllable.ends_line:
+                yield tick, LYRIC_ORDER, mido.MetaMessage("lyrics", text="\r")
 
 
 def _track(name: str, events: list[Timed]) -> mido.MidiTrack:

@@ -8,6 +8,7 @@ from music21.musicxml.m21ToXml import ScoreExporter
 
 from scorify.core.score import Score
 from scorify.core.text import title_lines
+from scorify.formats.musicxml.lyrics_out import add_extenders
 from scorify.formats.musicxml.page_layout import add_page_layout
 from scorify.formats.musicxml.sounds import sound_of
 from scorify.formats.musicxml.stretches import Stretch
@@ -44,6 +45,8 @@ def exported(stretch: Stretch) -> tuple[str, ...]:
     for element, part in zip(root.findall("part"), score.parts, strict=True):
         for head in element.iterfind("measure/note[pitch]"):
             head.attrib = {"id": "head"} | head.attrib
+        if part.verses:
+            add_extenders(element, part)
         if part.fretboard:
             add_tablature(element, part, part.fretboard, declared=not stretch.opens)
         if not is_one_staff(score):

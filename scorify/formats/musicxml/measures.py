@@ -9,6 +9,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from scorify.core.pitches import LETTER_SEMITONES
+from scorify.formats.musicxml.lyrics_in import Underlay, read_underlay
 from scorify.formats.musicxml.swing import read_feel
 
 MARKS = frozenset({"fermata", "staccato", "trill-mark", "arpeggiate"})
@@ -40,6 +41,7 @@ class Measure:
     tempi: dict[Fraction, float] = field(default_factory=dict)  # Quarter notes per minute.
     feel: str | None = None  # swing or straight, where the bar says so
     is_counted: bool = True  # A pickup is not.
+    underlay: list[Underlay] = field(default_factory=list)
 
 
 class PartReader:
@@ -61,6 +63,8 @@ class PartReader:
                 if item.find("chord") is None:
                     onset, now = now, now + length
                 self._add_head(item, onset, length, measure)
+                if int(item.findtext("staff", "1")) not in self.repeating_staves:
+                    measure.underlay += read_underlay(item, onset, element)
             elif item.tag == "backup":
                 now = max(Fraction(0), now - self._length(item))
             elif item.tag == "forward":

@@ -7,9 +7,11 @@ import numpy as np
 from scorify.core.errors import warn
 from scorify.core.instruments import instrument_by_name, instrument_named, instrument_of_part
 from scorify.core.keys import MOST_ACCIDENTALS, Key
+from scorify.core.lyrics import TimedSyllable
 from scorify.core.metre import Metre
 from scorify.core.performance import EITHER_HAND, LEFT_HAND, RIGHT_HAND, Note, Part, Performance
 from scorify.core.timeline import GridBar, Timeline, timeline_of
+from scorify.formats.musicxml.lyrics_in import verses_of
 from scorify.formats.musicxml.sheet import Sheet, SheetBar, SheetPart, read_sheet
 from scorify.formats.musicxml.sounds import instrument_of_sound
 from scorify.formats.musicxml.swing import STRAIGHT
@@ -73,4 +75,13 @@ def _part(part: SheetPart, sheet: Sheet) -> Part:
         Note(onset_s, offset_s, note.midi, hand=hand)
         for note, (onset_s, offset_s), hand in zip(part.notes, times_s, hands, strict=True)
     )
-    return Part(tuple(sorted(notes)), instrument, part.name or None, part.program)
+    lyrics = _lyrics(part, sheet)
+    return Part(tuple(sorted(notes)), instrument, part.name or None, part.program, lyrics=lyrics)
+
+
+def _lyrics(part: SheetPart, sheet: Sheet) -> tuple[TimedSyllable, ...]:
+    if not part.underlay:
+        return ()
+    sung = verses_of(part.underlay, [(n.start, n.start + n.length) for n in part.notes])
+    times_s = Timeline(sheet.tempi, ()).seconds(np.array([at for at, _ in sung], float))
+    return tuple(map(TimedSyllable, times_s.tolist(), (syllable for _, syllable in sung)))

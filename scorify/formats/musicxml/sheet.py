@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element
 
 from scorify.core.errors import ScorifyError
 from scorify.formats.musicxml.container import read_root
+from scorify.formats.musicxml.lyrics_in import Underlay
 from scorify.formats.musicxml.measures import Measure, PartReader
 from scorify.formats.musicxml.sounds import instrument_of_sound
 from scorify.formats.musicxml.swing import STRAIGHT
@@ -44,6 +45,7 @@ class SheetPart:
     program: int | None  # General MIDI, from 0
     instrument_name: str = ""
     sound_id: str = ""
+    underlay: tuple[Underlay, ...] = ()
 
 
 class SheetBar(NamedTuple):
@@ -94,7 +96,7 @@ def _sheet(root: Element) -> Sheet:
         reader.has_drums |= (drums := _plays_drums(entry))
         shown_above = parts and reader.tablatures and _places(part) == _places(parts[-1])
         if part.notes and not drums and not shown_above:
-            parts.append(part)
+            parts.append(replace(part, underlay=_underlay(own, bars)))
     tempi = {0.0: DEFAULT_QUARTER_BPM} | {
         max(0.0, float(bar.start + offset)): bpm
         for bar, column in zip(bars, columns, strict=True)
@@ -150,6 +152,14 @@ def _merged(measures: list[Measure], bars: list[SheetBar]) -> list[WrittenNote]:
             if head.length:
                 latest[head.midi].append(index)
     return notes
+
+
+def _underlay(measures: list[Measure], bars: list[SheetBar]) -> tuple[Underlay, ...]:
+    return tuple(
+        lyric._replace(position=bar.start + lyric.position)
+        for measure, bar in zip(measures, bars, strict=False)
+        for lyric in measure.underlay
+    )
 
 
 def _without_repeats(notes: list[WrittenNote], tablatures: set[int]) -> list[WrittenNote]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
-from scorify.core.score import PEDAL_DOWN, PEDAL_UP, Bar, Score
+from scorify.core.score import PEDAL_DOWN, PEDAL_UP, Bar, Event, Score
 from scorify.formats.musicxml.swing import SWUNG_VALUES
 
 # On the page each stretch begins a new line, and an edit waits until its stretch is engraved.
@@ -27,7 +27,7 @@ class Stretch(NamedTuple):
 
 
 def stretches(score: Score) -> Iterator[Stretch]:
-    """In order. Each ends at a bar line that no tie, pedal mark or octave line crosses."""
+    """In order. Each ends at a bar line that no tie, hyphen or other line crosses."""
     staves = [staff for part in score.parts for staff in part.staves]
     is_free = [all(column) for column in zip(*map(_free_lines, staves), strict=True)]
     usual_bars = _usual_bars(list(map(_note_count, zip(*staves, strict=True))))
@@ -62,15 +62,24 @@ def _free_lines(staff: tuple[Bar, ...]) -> list[bool]:
     """Whether each bar is followed by no new clef or key, and by no line that goes on."""
     events = [[event for voice in bar.voices for event in voice] for bar in staff]
     presses = (sum((PEDAL_DOWN in e.signs) - (PEDAL_UP in e.signs) for e in own) for own in events)
+    lines = accumulate(sum(map(_sung_lines_opened, own)) for own in events)
     return [
         (bar.last_clef, bar.key.fifths) == (after.clef, after.key.fifths)
         and not is_down
+        and not is_open
         and not any(voice[-1].tied_to for voice in bar.voices)
         and not (own and own[-1].octave)
-        for bar, after, own, is_down in zip(
-            staff, staff[1:], events, accumulate(presses), strict=False
+        for bar, after, own, is_down, is_open in zip(
+            staff, staff[1:], events, accumulate(presses), lines, strict=False
         )
     ]
+
+
+def _sung_lines_opened(event: Event) -> int:
+    """How many hyphens and extender lines begin at it, less those that end there."""
+    opened = [lyric for lyric in event.lyrics if lyric.joins_next or lyric.has_extender]
+    closed = [lyric for lyric in event.lyrics if lyric.joins_last or not lyric.texts]
+    return len(opened) - len(closed)
 
 
 def _between(score: Score, bars: slice, *, may_swing: bool) -> Stretch:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import groupby
+from itertools import chain, groupby
 
 from music21 import (
     bar,
@@ -38,6 +38,7 @@ from scorify.core.score import (
     Score,
     WrittenPart,
 )
+from scorify.formats.musicxml.lyrics_out import slurs, sung_lyrics
 from scorify.formats.musicxml.symbols import (
     Accidentals,
     grace_note,
@@ -99,7 +100,7 @@ def _staff(score: Score, part: WrittenPart, index: int, *, marks_tempo: bool) ->
             measure.coreInsert(0, item)
         if time.starts_line:
             measure.coreInsert(0, layout.SystemLayout(isNew=True))
-        for at, mark in _marks(content):
+        for at, mark in _marks(content, is_sung=part.verses > 0):
             measure.coreInsert(at, mark)
         written.append(_fill(measure, content, time, VOICES_PER_STAFF * index + 1, lone=lone))
         if time.length < time.metre.bar_quarters:
@@ -114,9 +115,10 @@ def _staff(score: Score, part: WrittenPart, index: int, *, marks_tempo: bool) ->
         staff.coreInsert(offset, measure)
         offset += time.length
         if score.note_names:
-            _add_names(written[-1], score.note_names, content.key)
+            _add_names(written[-1], score.note_names, content.key, part.verses)
     rests = _long_rests(staff, score) if lone else ()
-    for line in (*_octave_lines(bars, written), *_pedal_lines(bars, written), *rests):
+    melismas = slurs(chain(*written))
+    for line in (*_octave_lines(bars, written), *_pedal_lines(bars, written), *melismas, *rests):
         staff.coreInsert(0, line)
     staff.coreElementsChanged()
     return staff
@@ -159,10 +161,10 @@ def _tempo_marks(time: BarTime) -> Iterator[Music21Object]:
         yield text
 
 
-def _marks(content: Bar) -> Iterator[tuple[Fraction, Music21Object]]:
+def _marks(content: Bar, *, is_sung: bool) -> Iterator[tuple[Fraction, Music21Object]]:
     if content.dynamic:
         sign = dynamics.Dynamic(content.dynamic)
-        sign.placement = "below"
+        sign.placement = "above" if is_sung else "below"
         sign.style.absoluteX = sign.style.absoluteY = None
         yield (
             next((at for at, _, event in content.timed_events() if event.pitches), Fraction(0)),
@@ -201,6 +203,7 @@ def _fill(
                 offset, grace_note(grace, accidentals, alone=len(event.graces) == 1)
             )
         written.append((event, symbol_of(event, accidentals)))
+        written[-1][1].lyrics = sung_lyrics(event)
         if len(voices) > 1 and isinstance(written[-1][1], note.NotRest):
             written[-1][1].stemDirection = "down" if n % 2 else "up"
         voices[n].coreInsert(offset, written[-1][1])
@@ -211,11 +214,11 @@ def _fill(
     return written
 
 
-def _add_names(bar_symbols: Symbols, names: str, signature: Key) -> None:
+def _add_names(bar_symbols: Symbols, names: str, signature: Key, verses: int) -> None:
     rows = Counter[float | Fraction]()  # Voices that sound together list their names in turn.
     for event, symbol in bar_symbols:
         if not event.tied_from:
-            symbol.lyrics = note_names(event, names, signature, 1 + rows[symbol.offset])
+            symbol.lyrics += note_names(event, names, signature, 1 + verses + rows[symbol.offset])
             rows[symbol.offset] += len(event.pitches)
 
 

@@ -7,6 +7,7 @@ import yaml
 from scorify.core.errors import ScorifyError
 from scorify.core.settings import Settings, setting_name, updated
 from scorify.formats.text.decoding import read_text
+from scorify.formats.text.lyrics import lyrics_file, with_lyrics_read
 
 VERSION = 1
 UNSET = ("", "~", "null")
@@ -14,7 +15,7 @@ UNSET = ("", "~", "null")
 
 def read_config(path: Path, earlier: Settings | None = None) -> Settings:
     """What the file does not set stays as in `earlier`, or has its default."""
-    return updated(earlier or Settings(), config_values(path))
+    return updated(earlier or Settings(), with_lyrics_read(config_values(path)))
 
 
 def config_values(path: Path) -> dict[str, object]:
@@ -36,6 +37,8 @@ def config_values(path: Path) -> dict[str, object]:
             )
         if model := values.get("model"):
             values["model"] = path.parent / Path(str(model)).expanduser()
+        if words := lyrics_file(values.get("lyrics"), path.parent):
+            values["lyrics"] = words
         updated(Settings(), values)
         return values
     except ScorifyError as error:

@@ -10,9 +10,11 @@ import { printing } from "./printing.js";
 import { readings } from "./readings.js";
 import { server } from "./server.js";
 import { start } from "./start.js";
+import { syllables } from "./syllables.js";
 import { tapping } from "./tapping.js";
+import { words } from "./words.js";
 
 // A later module's keys win over an earlier one's.
-for (const module of [page, server, decisions, handout, printing, readings, editing, chords, dragging, drawing, tapping, start]) module.listen();
+for (const module of [page, server, decisions, handout, printing, readings, editing, chords, words, syllables, dragging, drawing, tapping, start]) module.listen();
 start.route();
 start.recover();

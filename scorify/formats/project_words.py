@@ -1,0 +1,30 @@
+"""A project's stored words, from JSON values. Damage raises a ValueError or a TypeError."""
+
+from scorify.core.languages import LANGUAGES
+from scorify.core.lyrics import MOST_VERSES, HeardWord, Syllable, TimedSyllable, Transcript
+from scorify.core.text import printable
+from scorify.formats.project_choices import Json, whole, within
+from scorify.formats.text.notes_csv import LATEST_S
+
+
+def timed_syllables(rows: Json) -> tuple[TimedSyllable, ...]:
+    return tuple(
+        TimedSyllable(
+            within(time_s, 0, LATEST_S),
+            Syllable(printable(text), bool(joins), bool(ends), whole(verse, 0, MOST_VERSES - 1)),
+        )
+        for time_s, (text, joins, ends, verse) in rows
+    )
+
+
+def transcript_of(entry: Json) -> Transcript | None:
+    if entry is None:
+        return None
+    rows, language, is_detected = entry
+    words = tuple(
+        HeardWord(
+            printable(text), within(start_s, 0, LATEST_S), within(end_s, 0, LATEST_S), bool(ends)
+        )
+        for text, start_s, end_s, ends in rows
+    )
+    return Transcript(words, LANGUAGES[LANGUAGES.index(language)], bool(is_detected))

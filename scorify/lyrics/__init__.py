@@ -1,0 +1,1 @@
+"""The words of a song: their syllables, their notes, and the speech recogniser."""

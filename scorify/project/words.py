@@ -1,0 +1,122 @@
+"""A project's words: which part sings them, when they must be heard, and where they go."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from scorify.arrangement.lead_sheet import tune_part
+from scorify.core.audio import Audio, mono
+from scorify.core.draft import Draft
+from scorify.core.errors import warn
+from scorify.core.instruments import CHOIR
+from scorify.core.performance import TIME_DECIMALS, Note
+from scorify.lyrics.attaching import with_syllables
+from scorify.lyrics.recogniser import hear_words
+from scorify.lyrics.slots import Voice
+from scorify.lyrics.words import Words, mended_notes, syllables_on
+from scorify.notation.staves import is_line
+from scorify.notes.skyline import as_line, top_line
+from scorify.project.state import Project
+
+
+def lacks_transcript(project: Project) -> bool:
+    """Whether the settings ask for a singer's words that have not been heard in this language."""
+    settings, transcript = project.settings, project.transcript
+    if not (settings.hear_lyrics and project.recording and _has_singer(project)):
+        return False
+    if transcript is None:
+        return True
+    if settings.language:
+        return settings.language != transcript.language
+    return not transcript.is_detected
+
+
+def mended_by_words(project: Project, audio: Callable[[], Audio]) -> Project:
+    """With its transcript, and with the singer's notes as the words show them.
+
+    Its notes must be as they were heard. `audio` gives the passage, at the analysis rate.
+    """
+    if project.recording and lacks_transcript(project):
+        start_s, language = project.recording.start_s, project.settings.language
+        transcript = hear_words(mono(audio()), _tune(project), start_s, language)
+        project = replace(project, transcript=transcript)
+    words, parts = _words(project), list(project.performance.parts)
+    if words and (voice := _voice(project)):
+        index = _sung_part(project)
+        notes = mended_notes(parts[index].notes, words, voice)
+        parts[index] = replace(parts[index], notes=notes)
+    return replace(project, performance=replace(project.performance, parts=tuple(parts)))
+
+
+def with_words(draft: Draft, project: Project) -> Draft:
+    """Typed or heard words take the place of those that the tune had in its file.
+
+    They are placed on all that was heard, so that cutting off an end moves no word.
+    """
+    settings, words = project.settings, _words(project)
+    by_part = {} if settings.lyrics == "" else {n: p.lyrics for n, p in draft.parts.items()}
+    named = zip(draft.parts, settings.part_instruments, strict=False)
+    choir = [number for number, name in named if name == CHOIR]
+    if words and choir:
+        by_part |= {n: syllables_on(_line_of(draft.parts[n].notes), words, None) for n in choir}
+    elif words:
+        by_part[_sung_part(project)] = syllables_on(_tune(project), words, _voice(project))
+    _warn_of_no_words(project)
+    start_s = round(settings.start or 0.0, TIME_DECIMALS)
+    end_s = settings.end or float("inf")
+    inside = {
+        part: [own for own in timed if start_s <= own.time_s < end_s]
+        for part, timed in by_part.items()
+    }
+    return with_syllables(draft, inside)
+
+
+def _warn_of_no_words(project: Project) -> None:
+    if not (project.settings.hear_lyrics and project.recording):
+        return
+    if not _has_singer(project):
+        warn(
+            "Nobody seems to sing, so no words were heard; give --instrument voice if somebody "
+            "does."
+        )
+    elif project.transcript and not (project.transcript.words or project.settings.lyrics):
+        warn("No words could be made out; type them with --lyrics.")
+
+
+def _words(project: Project) -> Words | None:
+    settings = project.settings
+    transcript = project.transcript if settings.hear_lyrics and _has_singer(project) else None
+    if settings.lyrics or transcript:
+        return Words(settings.lyrics, transcript, settings.language)
+    return None
+
+
+def _sung_part(project: Project) -> int:
+    parts = dict(enumerate(project.performance.parts))
+    named = [n for n, name in enumerate(project.settings.part_instruments) if name == "voice"]
+    return named[0] if named and named[0] in parts else tune_part(parts, parts)
+
+
+def _has_singer(project: Project) -> bool:
+    part = project.performance.parts[_sung_part(project)]
+    return part.instrument == "voice" or project.settings.names_voice
+
+
+def _tune(project: Project) -> tuple[Note, ...]:
+    return _line_of(project.performance.parts[_sung_part(project)].notes)
+
+
+def _line_of(notes: tuple[Note, ...]) -> tuple[Note, ...]:
+    return as_line(notes) if _is_one_line(notes) else top_line(notes)
+
+
+def _is_one_line(notes: tuple[Note, ...]) -> bool:
+    return len({note.onset_s for note in notes}) == len(notes) and is_line(notes)
+
+
+def _voice(project: Project) -> Voice | None:
+    """What the singer's network heard, if the tune is that singer's."""
+    part = project.performance.parts[_sung_part(project)]
+    line = project.lines[part.source] if part.source < len(project.lines) else None
+    if project.recording and line and part.instrument == "voice" and _is_one_line(part.notes):
+        return Voice(line, project.recording.start_s)
+    return None

@@ -1,0 +1,1 @@
+"""The weights that place syllables on notes, from lead sheets with words."""

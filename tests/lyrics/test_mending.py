@@ -1,0 +1,58 @@
+"""Changing the words of a take, as the page does."""
+
+import pytest
+from mending import Mender, project_of
+from underlay import underlay
+
+from scorify import ScorifyError
+
+SUNG = "Twin- kle lit- tle star"
+
+
+@pytest.fixture
+def take(tmp_path):
+    return Mender(tmp_path, project_of(("voice", "C4 D4 E4 F4 G4:4"), lyrics="Twinkle little star"))
+
+
+def words(take):
+    return underlay(take.piece.score)
+
+
+def test_a_changed_syllable_outlives_other_bars_and_a_restart(take):
+    take.do("syllable", notes=[take.ids[4]], verse=0, text="<car> & co")
+    take.do("syllable", notes=[take.ids[1]], verse=0, text="_")
+    take.set(time="3/4")
+    take.restart()
+    assert words(take) == "Twin- . lit- tle <car>+&+co"
+    take.do("undo")
+    take.do("undo")
+    assert words(take) == "Twin- kle lit- tle <car>+&+co"
+
+
+@pytest.mark.parametrize(
+    ("direction", "pushed"), [(1, "Twin- kle . lit- tle+star"), (-1, "Twin- kle+lit- tle star .")]
+)
+def test_a_push_loses_no_word_and_the_opposite_push_takes_it_back(take, direction, pushed):
+    answer = take.do("push words", notes=[take.ids[2]], verse=0, direction=direction)
+    assert words(take) == pushed
+    take.do("push words", notes=answer["selects"], verse=0, direction=-direction)
+    assert words(take) == SUNG
+
+
+def test_words_are_not_pushed_off_the_tune(take):
+    with pytest.raises(ScorifyError, match="cannot go any further"):
+        take.do("push words", notes=[take.ids[0]], verse=0, direction=-1)
+
+
+def test_joining_and_deleting_notes_keeps_the_syllables_that_can_stay(take):
+    take.do("syllable", notes=[take.ids[1]], verse=0, text="_")
+    take.do("delete", notes=[take.ids[0]])
+    take.do("join", notes=take.ids[1:3])
+    assert words(take) == "Twin- little star"
+
+
+def test_new_words_replace_changed_syllables_and_say_so(take):
+    take.do("syllable", notes=[take.ids[0]], verse=0, text="Spar-")
+    take.set(lyrics="How I wonder now")
+    assert words(take) == "How I won- der now"
+    assert "placed anew" in take.take.now.warnings[0]
