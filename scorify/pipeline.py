@@ -12,12 +12,14 @@ import numpy as np
 
 from scorify.arrangement.choir import as_choir
 from scorify.arrangement.clefs import with_chosen_clefs
+from scorify.arrangement.easy_piano import as_easy_piano, for_easy_piano
 from scorify.arrangement.instruments import with_instruments
 from scorify.arrangement.lead_sheet import only_the_tune, tune_of, tune_part
 from scorify.arrangement.misheard import without_misheard
 from scorify.arrangement.one_part import only_one_part
 from scorify.arrangement.passage import in_passage, selected
 from scorify.arrangement.ranges import check_ranges
+from scorify.arrangement.simple import simplified
 from scorify.arrangement.transposition import transposed_piece, with_strings_for
 from scorify.band.beats import beats_of, has_drums, hear_pulse
 from scorify.core.audio import (
@@ -61,8 +63,9 @@ from scorify.project.edits import NoteEdit, SetChord, SetInTune
 from scorify.project.ids import with_performance
 from scorify.project.pieces import PiecePlan, as_planned, plan_index
 from scorify.project.reading_apart import RhythmReader, planned_readings
-from scorify.project.rebarring import separate_pieces
+from scorify.project.rebarring import separate_pieces, with_bars_for_all
 from scorify.project.redoing import needs_listening, needs_other_notes, under_settings, without
+from scorify.project.shown_edits import easy_piano_edits, is_of_left_hand, stated_by
 from scorify.project.state import Project, Recording
 from scorify.project.words import lacks_transcript, mended_by_words, with_words
 from scorify.rhythm.ensemble import singer_among
@@ -360,8 +363,11 @@ def _decided(project: Project, stages: Stages) -> Draft:
 
 def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
     """Scorify's decisions; then the edits, the arrangement and the bar tools; then the rules."""
-    settings, plans, edits = project.settings, project.pieces, project.edits
-    check_edits(edits, project.known_notes)
+    if project.settings.easy_piano:
+        project = replace(project, settings=for_easy_piano(project.settings))
+    settings, plans = project.settings, project.pieces
+    check_edits(project.edits, project.known_notes)
+    edits = tuple(edit for edit in project.edits if not is_of_left_hand(edit))
     decided = _decided(project, stages)
     if not settings.has_chord_symbols:
         edits = tuple(edit for edit in edits if not isinstance(edit, SetChord))
@@ -375,22 +381,30 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
     for piece, before in zip(draft.pieces, decided.pieces, strict=True):
         if piece.notes:
             piece = as_planned(piece, before, plans[plan_index(plans, piece)], settings)
-            piece = transposed_piece(piece, settings.transpose, before.keys[0])
-            pieces.append(fitted(piece, draft.players))
+            pieces.append(transposed_piece(piece, settings.transpose, before.keys[0]))
     if not pieces:
         raise ScorifyError("That would leave no notes; a score needs at least one.")
-    return _handout(draft.with_pieces(pieces), project)
+    return _handout(_fitted(draft.with_pieces(pieces)), project)
+
+
+def _fitted(draft: Draft) -> Draft:
+    return draft.with_pieces([fitted(piece, draft.players) for piece in draft.pieces])
 
 
 def _handout(draft: Draft, project: Project) -> Draft:
     """The views that work on finished bars."""
     settings = project.settings
+    if settings.simple:
+        draft = _fitted(simplified(draft, stated_by(project.edits)))
+    if settings.easy_piano:
+        draft = as_easy_piano(draft)
+        draft = edited(draft, easy_piano_edits(project.edits, draft), {})
+        draft = _fitted(draft.with_pieces([with_bars_for_all(own) for own in draft.pieces]))
     if settings.only is not None:
         draft = only_one_part(draft, settings.only)
     draft = with_chosen_clefs(draft, settings)
-    check_ranges(
-        draft, {part for n, part in enumerate(draft.parts) if settings.names_instrument(n)}
-    )
+    named = {part for index, part in enumerate(draft.parts) if settings.names_instrument(index)}
+    check_ranges(draft, named)
     return draft
 
 

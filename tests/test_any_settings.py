@@ -53,6 +53,8 @@ WRITING = {
     "transpose": (-2, 7, -12, "F#", "Am"),
     "clef": ("alto", "treble8", "auto,bass"),
     "only": (1, 2, "piano"),
+    "simple": SWITCH,
+    "easy_piano": SWITCH,
     "composer": ("", "Trad. <arr.> & 歌"),
     "paper": ("A4", "letter"),
     "staff_size": (4, 9.5),
@@ -110,7 +112,9 @@ def test_every_setting_is_tried():
     assert {*WRITING, *LISTENING, "model", "hear_lyrics"} == SETTING_NAMES
 
 
-@pytest.mark.parametrize("always", [{}, {"lyrics": WRITING["lyrics"][3]}, {"lead_sheet": True}])
+@pytest.mark.parametrize(
+    "always", [{}, {"lyrics": WRITING["lyrics"][3]}, {"lead_sheet": True}, {"simple": True}]
+)
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
 @given(performance=performances(), values=some_of(WRITING))
 def test_notes_under_any_settings(always, performance, values):

@@ -16,7 +16,7 @@ def with_chosen_clefs(draft: Draft, settings: Settings) -> Draft:
     for part, name in zip(draft.parts, settings.part_instruments, strict=False):
         if name == CHOIR and (clef := CHOIR_CLEFS.get(draft.parts[part].name or "")):
             players[part] = replace(players[part], clef=clef, is_in_choir=True)
-    for part in draft.shown_parts if settings.lead_sheet else ():
+    for part in draft.shown_parts if settings.lead_sheet and not settings.easy_piano else ():
         players[part] = replace(players[part], clef=_treble_clef(draft, part))
     for part, name in named_clefs(draft, settings).items():
         if name != AUTOMATIC:

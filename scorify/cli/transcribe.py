@@ -95,6 +95,12 @@ def transcribe(
     only: Annotated[
         Text, option("PART", "Write one part alone: its number or its name.", group=HANDOUT)
     ] = None,
+    simple: Annotated[
+        Switch, switch("--simple/--no-simple", "Plain rhythms, and hardly any signs.", HANDOUT)
+    ] = None,
+    easy_piano: Annotated[
+        Switch, switch("--easy-piano/--no-easy-piano", "The tune over plain chords.", HANDOUT)
+    ] = None,
     composer: Annotated[
         Text, option("TEXT", "It is printed under the title.", group=HANDOUT)
     ] = None,

@@ -17,12 +17,14 @@ from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended, gr
 from scorify.core.instruments import Instrument
 from scorify.core.keys import Key, Pitch
 from scorify.core.lyrics import Syllable
-from scorify.core.performance import Note, Part
+from scorify.core.performance import TIME_DECIMALS, Note, Part
 from scorify.core.score import ChordSymbol, Fretboard
 from scorify.core.timeline import GridBar
 
 ANY_VOICE = -1  # An edit has moved the note, and it goes where there is room.
 GRACE = "grace"  # This is a sign of a draft only: the note is written small, before its chord.
+TOUCH = 0.95  # A note with a new length sounds for this share of it.
+SHORTEST_PLAYED_S = 0.01
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,10 @@ class Clock:
     def position(self, time_s: float) -> float:
         return _on_line(time_s, self.times_s, self.quarters)
 
+    @cached_property
+    def usual_quarter_s(self) -> float:
+        return float(np.median(np.diff(self.times_s) / np.diff(self.quarters)))
+
 
 def _on_line(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
     """As `extended`, which is slow for one number."""
@@ -155,7 +161,19 @@ class DraftPiece:
     def fifths_moved(self, position: Fraction) -> int:
         """How far the transposition has moved the names at this place."""
         bar = max(0, self.grid.bar_at(position))
+        bar = min(bar, len(self.played_keys) - 1)  # An edit may have added bars since.
         return self.keys[bar].fifths - self.played_keys[bar].fifths if self.played_keys else 0
+
+    def with_span(self, note: DraftNote, start: Fraction, end: Fraction) -> DraftNote:
+        """The note at this place, played as it is written. If it stays, so does its onset."""
+        played = note.heard[0].note
+        onset_s = played.onset_s if start == note.start else max(0.0, self.clock.seconds(start))
+        length_s = max(TOUCH * (self.clock.seconds(end) - onset_s), SHORTEST_PLAYED_S)
+        on_s, off_s = (round(at_s, TIME_DECIMALS) for at_s in (onset_s, onset_s + length_s))
+        played = replace(played, onset_s=on_s, offset_s=off_s, sustain_s=0.0, id=note.id)
+        is_edited = note.is_edited or start != note.start
+        heard = (PlacedNote(start, played),)
+        return replace(note, start=start, end=end, heard=heard, is_edited=is_edited)
 
     def with_notes(self, notes: Sequence[DraftNote]) -> "DraftPiece":
         return replace(self, notes=tuple(notes))

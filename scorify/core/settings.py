@@ -233,6 +233,8 @@ class Settings:
     transpose: int | Tonic = _setting(0, parse_transposition)
     clef: tuple[str, ...] = _setting((), _clefs)
     only: str | None = _setting(None, lambda value: str(value).strip())
+    simple: bool = _setting(False, _switch)
+    easy_piano: bool = _setting(False, _switch)
     composer: str | None = _setting(None, lambda value: str(value).strip() or None)
     paper: str | None = _setting(None, _one_of("a4", "letter"))
     staff_size: float | None = _setting(None, _number(4, 14))
@@ -313,7 +315,7 @@ SOUND_SETTINGS = (
 )
 # These choose a view of the edited notes, and Scorify decides nothing again for them.
 HANDOUT_SETTINGS = (
-    *("transpose", "clef", "only"),
+    *("transpose", "clef", "only", "simple", "easy_piano"),
     *("composer", "paper", "staff_size", "bars_per_line"),
 )
 # The value "auto" takes any other setting back, after a file or a project has set it.

@@ -35,6 +35,12 @@ def whole(value: int, low: int, high: int) -> int:
     return int(within(value, low, high))
 
 
+def _note_id(value: int) -> int:
+    """The left hand of an easy piano piece has negative ones."""
+    whole(abs(value), 1, LARGEST_ID)
+    return int(value)
+
+
 def _time_s(value: float) -> float:
     return within(value, -LATEST_S, LATEST_S)
 
@@ -47,7 +53,7 @@ def _chord_name(name: str) -> str:
 
 # Each field of an edit is checked by its name.
 FIELD_CHECKS: dict[str, Callable[[Any], object]] = {
-    "note": lambda value: whole(value, 1, LARGEST_ID),
+    "note": _note_id,
     "part": lambda value: whole(value, 0, MOST_PARTS),
     "midi": lambda value: whole(value, 0, 127),
     "velocity": lambda value: whole(value, 1, 127),

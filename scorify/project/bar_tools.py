@@ -20,7 +20,6 @@ from scorify.project.pieces import (
     PiecePlan,
     plan_index,
     plans_from,
-    usual_quarter_s,
 )
 from scorify.project.places import Places
 from scorify.project.rebarring import scaled, usual_metre
@@ -185,7 +184,7 @@ def scale_values(project: Project, draft: Draft, piece: int, doubles: bool) -> P
         raise ScorifyError(
             f"These notes in {usual_metre(before)} cannot be any {how}; choose another metre."
         )
-    quarter_s = None if after.scale == 1 else usual_quarter_s(after)
+    quarter_s = None if after.scale == 1 else after.clock.usual_quarter_s
     return _with_plan(project, index, replace(plan, quarter_s=quarter_s))
 
 

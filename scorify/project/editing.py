@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TypeVar
 
 from scorify.core.chord_names import parse_chord
-from scorify.core.draft import ANY_VOICE, Draft, DraftNote, DraftPiece
+from scorify.core.draft import ANY_VOICE, SHORTEST_PLAYED_S, TOUCH, Draft, DraftNote, DraftPiece
 from scorify.core.errors import ScorifyError
 from scorify.core.grid import PlacedNote
 from scorify.core.keys import Pitch
@@ -41,8 +41,6 @@ from scorify.project.edits import (
 from scorify.project.places import STEP, Places
 
 MIDDLE_C = 60
-TOUCH = 0.95  # A note with a new length sounds for this share of it.
-SHORTEST_PLAYED_S = 0.01
 WORDS_REACH_BARS = 2
 # After one of these the user vouches for the note, so it stays when it is no longer heard.
 VOUCHING = (SetPitch, SetPosition, SetPart, SetInTune)

@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from math import log2
 from typing import NamedTuple
 
-import numpy as np
-
 from scorify.core.draft import DraftPiece
 from scorify.core.metre import Metre
 from scorify.core.settings import Settings
@@ -96,11 +94,6 @@ def plan_index(plans: Sequence[PiecePlan], piece: DraftPiece) -> int:
     return max(index for index, plan in enumerate(plans) if plan.start_s <= piece.start_s)
 
 
-def usual_quarter_s(piece: DraftPiece) -> float:
-    clock = piece.clock
-    return float(np.median(np.diff(clock.times_s) / np.diff(clock.quarters)))
-
-
 def as_planned(
     piece: DraftPiece, decided: DraftPiece, plan: PiecePlan, settings: Settings
 ) -> DraftPiece:
@@ -110,7 +103,7 @@ def as_planned(
     """
     piece = with_bars_for_all(piece)
     if plan.quarter_s:
-        doublings = round(log2(usual_quarter_s(decided) / plan.quarter_s))
+        doublings = round(log2(decided.clock.usual_quarter_s / plan.quarter_s))
         doublings = min(max(doublings, -MOST_DOUBLINGS), MOST_DOUBLINGS)
         piece = scaled(piece, doublings, keeps_lines=bool(plan.over(settings).bars))
     starts = (start for start in plan.bar_starts if start.tune == piece.tune)

@@ -4,47 +4,119 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from scorify.arrangement.easy_piano import IDS_PER_CHORD
+from scorify.arrangement.simple import Stated
 from scorify.arrangement.transposition import moved_symbol
 from scorify.core.chord_names import chord_name, parse_chord
 from scorify.core.draft import Draft, DraftPiece
 from scorify.core.errors import ScorifyError
-from scorify.project.edits import Add, Edit, SetChord, SetPitch, SetSpelling
+from scorify.project.edits import (
+    Add,
+    Edit,
+    NoteEdit,
+    SetChord,
+    SetHand,
+    SetInTune,
+    SetLength,
+    SetPitch,
+    SetPosition,
+    SetSign,
+    SetSpelling,
+)
 from scorify.project.places import Places
+from scorify.project.state import Project
 
 Place = tuple[DraftPiece, Fraction]
+TO_PLAYED, TO_SHOWN = -1, 1
 
 
-def as_played(edits: Sequence[Edit], shown: Draft) -> list[Edit]:
-    """In the key in which the music was played."""
+def as_stored(
+    edits: Sequence[Edit], selected: list[int], shown: Draft, project: Project
+) -> tuple[list[Edit], list[int]]:
+    """The edits to store, and the ids that the `selected` notes have afterwards."""
+    settings = project.settings
+    if settings.easy_piano:
+        edits, selected = _with_left_hand_ids(edits, selected, project)
+    stored = _transposed(edits, shown, TO_PLAYED)
+    if any(isinstance(edit, SetPitch | Add) and not 0 <= edit.midi <= 127 for edit in stored):
+        raise ScorifyError("The note cannot go any further.")
+    if settings.lead_sheet or settings.easy_piano:
+        added = (edit.note for edit in edits if isinstance(edit, Add))
+        stored += [SetInTune(number, True) for number in added if number > 0]
+    return stored, selected
+
+
+def is_of_left_hand(edit: Edit) -> bool:
+    """Whether it names a note that only an easy piano piece has."""
+    return isinstance(edit, NoteEdit) and edit.note < 0
+
+
+def _with_left_hand_ids(
+    edits: Sequence[Edit], selected: list[int], project: Project
+) -> tuple[list[Edit], list[int]]:
+    """A note that is added to the left hand of an easy piano piece belongs to no other view."""
+    in_left_hand = {edit.note for edit in edits if isinstance(edit, SetHand) and edit.staff == 1}
+    last = min([0, *(edit.note for edit in project.edits if isinstance(edit, Add))])
+    added = (edit.note for edit in edits if isinstance(edit, Add) and edit.note in in_left_hand)
+    ids = {number: last - IDS_PER_CHORD * count for count, number in enumerate(added, 1)}
+    renamed: list[Edit] = [
+        replace(edit, note=ids.get(edit.note, edit.note)) if isinstance(edit, NoteEdit) else edit
+        for edit in edits
+    ]
+    return renamed, [ids.get(number, number) for number in selected]
+
+
+def easy_piano_edits(edits: Sequence[Edit], shown: Draft) -> list[Edit]:
+    """Those that wait until there is a left hand, in the key that is shown."""
+    known = shown.notes.keys() | {e.note for e in edits if isinstance(e, Add) and e.note < 0}
+    waiting = [
+        edit
+        for edit in edits
+        if isinstance(edit, NoteEdit)
+        and edit.note in known
+        and (is_of_left_hand(edit) or isinstance(edit, SetHand))
+    ]
+    moved = _transposed(waiting, shown, TO_SHOWN)
+    return [e for e in moved if not isinstance(e, SetPitch | Add) or 0 <= e.midi <= 127]
+
+
+def stated_by(edits: Sequence[Edit]) -> Stated:
+    return Stated(
+        frozenset(edit.note for edit in edits if isinstance(edit, Add | SetPosition)),
+        frozenset(edit.note for edit in edits if isinstance(edit, Add | SetLength)),
+        frozenset((edit.note, edit.sign) for edit in edits if isinstance(edit, SetSign)),
+    )
+
+
+def _transposed(edits: Sequence[Edit], shown: Draft, direction: int) -> list[Edit]:
     if not any(piece.semitones or piece.played_keys for piece in shown.pieces):
         return list(edits)
-    added = {e.note: _place_at(shown, e.start_s, e.part) for e in edits if isinstance(e, Add)}
-    return [_untransposed(edit, shown, added) for edit in edits]
+    places = [Places(piece) for piece in shown.pieces]
 
+    def place_at(time_s: float, part: int | None = None) -> Place:
+        index = shown.piece_at(time_s, part)
+        return shown.pieces[index], places[index].at(time_s)
 
-def _place_at(shown: Draft, time_s: float, part: int | None = None) -> Place:
-    piece = shown.pieces[shown.piece_at(time_s, part)]
-    return piece, Places(piece).at(time_s)
+    added = {
+        edit.note: place_at(edit.start_s, edit.part) for edit in edits if isinstance(edit, Add)
+    }
 
+    def place_of(number: int) -> Place:
+        if number in added:
+            return added[number]
+        index, note = shown.notes[number]
+        return shown.pieces[index], note.start
 
-def _place_of(number: int, shown: Draft, added: dict[int, Place]) -> Place:
-    if number in added:
-        return added[number]
-    index, note = shown.notes[number]
-    return shown.pieces[index], note.start
+    def moved(edit: Edit) -> Edit:
+        if isinstance(edit, SetPitch | Add):
+            return replace(edit, midi=edit.midi + direction * place_of(edit.note)[0].semitones)
+        if isinstance(edit, SetSpelling):
+            piece, position = place_of(edit.note)
+            return replace(edit, fifths=edit.fifths + direction * piece.fifths_moved(position))
+        if isinstance(edit, SetChord) and edit.name:
+            piece, position = place_at(edit.at_s)
+            symbol = moved_symbol(parse_chord(edit.name), direction * piece.fifths_moved(position))
+            return replace(edit, name=chord_name(symbol))
+        return edit
 
-
-def _untransposed(edit: Edit, shown: Draft, added: dict[int, Place]) -> Edit:
-    if isinstance(edit, SetPitch | Add):
-        midi = edit.midi - _place_of(edit.note, shown, added)[0].semitones
-        if not 0 <= midi <= 127:
-            raise ScorifyError("The note cannot go any further.")
-        return replace(edit, midi=midi)
-    if isinstance(edit, SetSpelling):
-        piece, position = _place_of(edit.note, shown, added)
-        return replace(edit, fifths=edit.fifths - piece.fifths_moved(position))
-    if isinstance(edit, SetChord) and edit.name:
-        piece, position = _place_at(shown, edit.at_s)
-        symbol = moved_symbol(parse_chord(edit.name), -piece.fifths_moved(position))
-        return replace(edit, name=chord_name(symbol))
-    return edit
+    return list(map(moved, edits))

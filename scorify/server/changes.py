@@ -12,10 +12,10 @@ from scorify.core.settings import HANDOUT_SETTINGS, WORD_SETTINGS, Settings, upd
 from scorify.pipeline import with_settings
 from scorify.project import actions, bar_tools, syllable_actions
 from scorify.project.actions import Selection
-from scorify.project.edits import MARKS, SIGNS, Edit, SetInTune
+from scorify.project.edits import MARKS, SIGNS, Edit
 from scorify.project.pieces import OtherBars
 from scorify.project.redoing import overridden, without_edits
-from scorify.project.shown_edits import as_played
+from scorify.project.shown_edits import as_stored
 from scorify.project.state import Project
 from scorify.server.mended import Mended, Outcome
 from scorify.server.shapes import Shape, a, fraction, number, one_of, several, whole
@@ -28,7 +28,7 @@ PAGE_SETTINGS = (
     *WORD_SETTINGS,
     *HANDOUT_SETTINGS,
 )
-PART_SETTINGS = ("parts", "lead_sheet")  # After these, the score has other parts.
+PART_SETTINGS = ("parts", "lead_sheet", "easy_piano")  # These give the score other parts.
 LETTERS = tuple("CDEFGAB")
 VERSE = one_of(*range(MOST_VERSES))
 
@@ -97,14 +97,10 @@ def _edit(
     chosen = Selection(now.piece.draft, notes, project.next_id)
     if edits := list(action(chosen, *values)):
         kept = actions.kept_strings(chosen.draft, project.edits, edits)
-        edits = as_played([*kept, *edits], chosen.draft)
-    if project.settings.lead_sheet:
-        edits += [SetInTune(added, True) for added in chosen.added]
-    outcome = _to(
-        now,
-        replace(project, edits=(*project.edits, *edits)),
-        chosen.reused + chosen.added or chosen.ids,
-    )
+        edits = [*kept, *edits]
+    selected = chosen.reused + chosen.added or chosen.ids
+    edits, selected = as_stored(edits, selected, chosen.draft, project)
+    outcome = _to(now, replace(project, edits=(*project.edits, *edits)), selected)
     return outcome._replace(is_edit=True)
 
 

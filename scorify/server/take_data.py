@@ -88,7 +88,7 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
         "instruments": list(INSTRUMENTS),
         "handout": handout_view(draft, project.settings),
         "otherParts": []
-        if project.settings.lead_sheet or draft.parts_of_score
+        if project.settings.lead_sheet or project.settings.easy_piano or draft.parts_of_score
         else [{"number": n, "name": name} for n, name in names],
         "words": words_view(now),
         "hasEdits": bool(project.edits),

@@ -16,7 +16,8 @@ export const chords = {
   shown: "", // This is the text that the place has in the score.
 
   open(place) {
-    if (!page.view.settings.chord_symbols && !page.view.settings.lead_sheet && !this.place) server.set({ chord_symbols: true });
+    const hasSymbols = ["chord_symbols", "lead_sheet", "easy_piano"].some((name) => page.view.settings[name]);
+    if (!hasSymbols && !this.place) server.set({ chord_symbols: true });
     this.place = place;
     byId("chord-row").hidden = false;
     byId("chord").value = this.shown = this.textAt(place);

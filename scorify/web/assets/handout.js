@@ -4,6 +4,7 @@ import { byId, make, withSigns } from "./helpers.js";
 import { server } from "./server.js";
 
 const CLEFS = { auto: "Automatic", treble: "Treble", treble8: "Treble, with an 8 below", alto: "Alto", tenor: "Tenor", bass: "Bass", bass8: "Bass, with an 8 below" };
+const SWITCHES = ["simple", "easy_piano"];
 const LISTS = ["transpose", "staff_size", "bars_per_line"];
 
 function moveText(semitones, key) {
@@ -16,6 +17,7 @@ export const handout = {
   show({ settings, paper, handout: { keys, capo, parts, clefs, only } }) {
     byId("transpose").replaceChildren(...keys.map(([semitones, key]) => new Option(moveText(semitones, key), semitones || "auto")));
     for (const name of LISTS) choose(byId(name), settings[name] ?? "auto");
+    for (const name of SWITCHES) byId(name).checked = Boolean(settings[name]);
     byId("paper").value = paper;
     showText(byId("composer"), settings.composer ?? "");
     byId("capo-advice").textContent = capo ? `On a guitar, a capo at fret ${capo.fret} gives the open chords of ${withSigns(capo.shapes)}.` : "";
@@ -40,6 +42,7 @@ export const handout = {
 
   listen() {
     for (const name of [...LISTS, "paper", "composer"]) byId(name).onchange = () => server.set({ [name]: byId(name).value });
+    for (const name of SWITCHES) byId(name).onchange = () => server.set({ [name]: byId(name).checked });
     byId("composer").onkeydown = (event) => event.key !== "Enter" || event.target.blur();
     const clefs = () => [...byId("clefs").querySelectorAll("select")].map((own) => own.value);
     byId("clefs").onchange = () => server.set({ clef: clefs() });
