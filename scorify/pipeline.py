@@ -36,6 +36,7 @@ from scorify.core.grid import Reading
 from scorify.core.joining import joined_readings, played_parts
 from scorify.core.keys import Key
 from scorify.core.limits import check_size
+from scorify.core.lyrics import Transcript
 from scorify.core.memory import remembering
 from scorify.core.performance import TIME_DECIMALS, HeardBeat, Note, Part, Performance
 from scorify.core.piece import Piece, Sound
@@ -64,7 +65,13 @@ from scorify.project.ids import with_performance
 from scorify.project.pieces import PiecePlan, as_planned, plan_index
 from scorify.project.reading_apart import RhythmReader, planned_readings
 from scorify.project.rebarring import separate_pieces, with_bars_for_all
-from scorify.project.redoing import needs_listening, needs_other_notes, under_settings, without
+from scorify.project.redoing import (
+    kept_transcript,
+    needs_listening,
+    needs_other_notes,
+    under_settings,
+    without,
+)
 from scorify.project.shown_edits import easy_piano_edits, is_of_left_hand, stated_by
 from scorify.project.state import Project, Recording
 from scorify.project.words import lacks_transcript, mended_by_words, with_words
@@ -202,9 +209,11 @@ def start_project(source: Path | Audio, settings: Settings) -> Project:
     return _listened(source, settings)
 
 
-def _listened(place: Path | Audio, settings: Settings) -> Project:
+def _listened(
+    place: Path | Audio, settings: Settings, transcript: Transcript | None = None
+) -> Project:
     audio = audible(read_passage(place, settings, ANALYSIS_RATE_HZ))
-    if settings.hear_lyrics:
+    if settings.hear_lyrics and transcript is None:
         model_folder()  # If the model cannot be had, the user learns it before the long work.
     performance, sources = listen(audio, settings)
     recording = Recording(
@@ -219,7 +228,9 @@ def _listened(place: Path | Audio, settings: Settings) -> Project:
     )
     hearings = tuple(source.hearing for source in sources if source.hearing)
     lines = tuple(source.line for source in sources if source.hearing)
-    project = Project(performance, settings, recording, hearings, lines=lines)
+    project = Project(
+        performance, settings, recording, hearings, lines=lines, transcript=transcript
+    )
     return mended_by_words(project, lambda: audio)
 
 
@@ -227,7 +238,7 @@ def with_settings(project: Project, settings: Settings) -> Project:
     """The project under other settings. It listens again only if they ask for other sound."""
     recording, after = project.recording, under_settings(project, settings)
     if recording and needs_listening(project, settings):
-        new = _listened(_place(recording), settings)
+        new = _listened(_place(recording), settings, kept_transcript(project, settings))
         after = replace(after, recording=new.recording, hearings=new.hearings, lines=new.lines)
         return with_performance(replace(after, transcript=new.transcript), new.performance)
     if recording and (needs_other_notes(project, settings) or lacks_transcript(after)):

@@ -3,11 +3,10 @@
 import hashlib
 import os
 import re
-import tempfile
-from contextvars import copy_context
+import shutil
+from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock
 from platformdirs import user_cache_path
@@ -31,6 +30,8 @@ SMALL_FILES = (
     "vocabulary.json",
     "vocabulary.txt",
 )
+CHUNK_BYTES = 1_000_000
+PATIENCE_S = 60
 NO_EXTRA = (
     "Hearing words needs Scorify's extra “lyrics”; install it with `pip install '.[lyrics]'` in "
     "Scorify's folder."
@@ -98,13 +99,19 @@ def _kept_folder(name: str) -> Path:
 def _prepare(name: str, kept: Path) -> None:
     """The folder appears whole or not at all, even if several jobs ask at once."""
     kept.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(f"{kept}.lock"), tempfile.TemporaryDirectory(dir=kept.parent) as scratch:
+    scratch = kept.with_name(f"{kept.name}.partial")
+    with FileLock(f"{kept}.lock"):
         if kept.is_dir():
             return
-        folder = _own_folder(name) or _downloaded(name, Path(scratch, "downloaded"))
-        if not (folder / READY_WEIGHTS).is_file():
-            folder = _converted(folder, Path(scratch, "converted"), name)
-        folder.rename(kept)
+        shutil.rmtree(scratch, ignore_errors=True)  # A run that was killed may have left it.
+        scratch.mkdir()
+        try:
+            folder = _own_folder(name) or _downloaded(name, scratch / "downloaded")
+            if not (folder / READY_WEIGHTS).is_file():
+                folder = _converted(folder, scratch / "converted", name)
+            folder.rename(kept)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _converted(source: Path, target: Path, name: str) -> Path:
@@ -132,9 +139,13 @@ def _downloaded(name: str, folder: Path) -> Path:
         size_bytes = hub.get_hf_file_metadata(hub.hf_hub_url(name, weights), token=False).size or 1
         what = f"the speech model {name}, {size_bytes / 1e6:,.0f} MB"
         warn(f"Scorify downloads {what}, from Hugging Face; it does so only once.")
-        bar = _progress_bar(f"Downloading {what}", size_bytes)
-        for file in (*(own for own in SMALL_FILES if own in listed), weights):
-            hub.hf_hub_download(name, file, local_dir=folder, token=False, tqdm_class=bar)
+        folder.mkdir()
+        for file in (own for own in SMALL_FILES if own in listed):
+            (folder / file).write_bytes(b"".join(_chunks(name, file)))
+        with (folder / weights).open("wb") as target:
+            for chunk in _chunks(name, weights):
+                report(f"Downloading {what}", min(1.0, (target.tell() + len(chunk)) / size_bytes))
+                target.write(chunk)
     except Exception as error:
         if not _is_from_network(error):
             raise
@@ -145,25 +156,17 @@ def _downloaded(name: str, folder: Path) -> Path:
     return folder
 
 
+def _chunks(name: str, file: str) -> Iterator[bytes]:
+    """The hub's own download reports from other threads, where it could not be cancelled."""
+    from huggingface_hub import constants, get_session, hf_hub_url
+
+    url, patience_s = hf_hub_url(name, file), max(PATIENCE_S, constants.HF_HUB_DOWNLOAD_TIMEOUT)
+    with get_session().stream("GET", url, follow_redirects=True, timeout=patience_s) as response:
+        response.raise_for_status()
+        yield from response.iter_bytes(CHUNK_BYTES)
+
+
 def _is_from_network(error: Exception) -> bool:
     """Releases of the hub's client use different HTTP libraries, whose errors share no class."""
     library = type(error).__module__
     return library.startswith(("huggingface_hub", "http")) or isinstance(error, ConnectionError)
-
-
-def _progress_bar(stage: str, size_bytes: int) -> Any:
-    """The hub's client reports to a tqdm class, and may do so from a thread of its own."""
-    from tqdm import tqdm
-
-    context = copy_context()
-
-    class Bar(tqdm):  # type: ignore[misc]
-        def __init__(self, *arguments: Any, **options: Any) -> None:
-            super().__init__(disable=True)
-            self.done_bytes = options.get("initial", 0)
-
-        def update(self, count: float | None = 1) -> None:
-            self.done_bytes += count or 0
-            context.copy().run(report, stage, min(1.0, self.done_bytes / size_bytes))
-
-    return Bar

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from scorify.core.errors import ScorifyError, warn
+from scorify.core.lyrics import Transcript
 from scorify.core.settings import (
     LISTENING_SETTINGS,
     NOTE_SETTINGS,
@@ -67,6 +68,16 @@ def _covers(recording: Recording, settings: Settings) -> bool:
     end_s = recording.start_s + recording.duration_s
     in_time = recording.reaches_end or (settings.end is not None and settings.end <= end_s + 1e-3)
     return in_time and (settings.start or 0) >= recording.start_s
+
+
+def kept_transcript(project: Project, settings: Settings) -> Transcript | None:
+    """What a new listening need not hear again: the words of a passage within the last one."""
+    transcript, recording = project.transcript, project.recording
+    if not (transcript and recording and _covers(recording, settings)):
+        return None
+    start_s, end_s = settings.start or 0.0, settings.end or float("inf")
+    inside = (word for word in transcript.words if word.end_s > start_s and word.start_s < end_s)
+    return transcript._replace(words=tuple(inside))
 
 
 def _needs_other_sources(recording: Recording, old: Settings, new: Settings) -> bool:

@@ -10,7 +10,7 @@ from scorify.core.lyrics import MOST_VERSES
 from scorify.core.metre import Metre
 from scorify.core.settings import HANDOUT_SETTINGS, WORD_SETTINGS, Settings, updated
 from scorify.pipeline import with_settings
-from scorify.project import actions, bar_tools, syllable_actions
+from scorify.project import actions, bar_tools
 from scorify.project.actions import Selection
 from scorify.project.edits import MARKS, SIGNS, Edit
 from scorify.project.pieces import OtherBars
@@ -144,7 +144,7 @@ CHANGES = {
     "move start": _on_notes(actions.move_start, quarters=fraction),
     "move end": _on_notes(actions.move_end, quarters=fraction),
     "split": _on_notes(actions.split),
-    "join": _on_notes(syllable_actions.join),
+    "join": _on_notes(actions.join),
     "hand": _on_notes(actions.set_hand, staff=one_of(0, 1)),
     "voice": _on_notes(actions.swap_voice),
     "part": _on_notes(actions.set_part, part=whole),
@@ -155,12 +155,12 @@ CHANGES = {
     "repeat": _on_notes(actions.repeat, direction=one_of(-1, 1)),
     "paste": _on_notes(actions.paste, copied=several(whole)),
     "paste at each": _on_notes(actions.paste_at_each, copied=several(whole)),
-    "delete": _on_notes(syllable_actions.delete),
+    "delete": _on_notes(actions.delete),
     "draw": _on_place(actions.draw, midi=whole, startS=number, endS=number),
     "chord": _on_place(actions.set_chord, atS=number, text=a(str)),
     # Words
-    "syllable": _on_notes(syllable_actions.set_syllable, verse=VERSE, text=a(str)),
-    "push words": _on_notes(syllable_actions.push_syllables, verse=VERSE, direction=one_of(-1, 1)),
+    "syllable": _on_notes(actions.set_syllable, verse=VERSE, text=a(str)),
+    "push words": _on_notes(actions.push_syllables, verse=VERSE, direction=one_of(-1, 1)),
 }
 SHAPES = {action: change.shape for action, change in CHANGES.items()}
 

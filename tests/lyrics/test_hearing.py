@@ -72,8 +72,9 @@ def test_whisper_writes_the_words_and_the_project_keeps_them(song, monkeypatch):
     monkeypatch.setattr(socket.socket, "connect", None)
     assert "language de" in str(scorify.transcribe(project, language="de"))
 
-    # And what the project holds needs neither the model nor the recording.
+    # And what the project holds needs no model, even for a new listening, and no recording.
     monkeypatch.delattr(words, "hear_words")
+    assert sung_words(scorify.transcribe(project, tuning=441)) == sung_words(result)
     song.unlink()
     with pytest.warns(scorify.ScorifyWarning, match="was not found"):
         assert scorify.transcribe(project).score == result.score

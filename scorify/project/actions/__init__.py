@@ -1,9 +1,8 @@
 """What a musician does to the selected notes, each as the edits that state its result."""
 
-from scorify.project.actions.adding import add_above, delete, draw, paste, paste_at_each, repeat
+from scorify.project.actions.adding import add_above, draw, paste, paste_at_each, repeat
 from scorify.project.actions.lengths import (
     hold,
-    join,
     move,
     move_end,
     move_start,
@@ -23,6 +22,7 @@ from scorify.project.actions.players import (
 )
 from scorify.project.actions.selection import Edits, Selection
 from scorify.project.actions.signs import erase, set_chord, toggle_sign
+from scorify.project.actions.syllables import delete, join, push_syllables, set_syllable
 
 __all__ = [
     "Edits",
@@ -42,6 +42,7 @@ __all__ = [
     "move_string",
     "paste",
     "paste_at_each",
+    "push_syllables",
     "repeat",
     "respell",
     "scale_length",
@@ -50,6 +51,7 @@ __all__ = [
     "set_length",
     "set_letter",
     "set_part",
+    "set_syllable",
     "split",
     "swap_voice",
     "toggle_dot",

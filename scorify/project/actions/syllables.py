@@ -6,8 +6,8 @@ from scorify.core.draft import DraftNote
 from scorify.core.errors import ScorifyError
 from scorify.core.lyrics import Syllable
 from scorify.lyrics.shorthand import LONGEST_SHORTHAND, parse_shorthand, shorthand_of
-from scorify.project import actions
-from scorify.project.actions import Edits, Selection
+from scorify.project.actions import adding, lengths
+from scorify.project.actions.selection import Edits, Selection
 from scorify.project.edits import Delete, Edit, SetSyllable
 
 Slots = list[list[Syllable]]  # what each note of a row has in one verse
@@ -60,14 +60,14 @@ def _together(first: list[Syllable], second: list[Syllable]) -> list[Syllable]:
 
 def delete(chosen: Selection) -> Edits:
     """The first note of a melisma hands its syllable on to the next."""
-    edits = list(actions.delete(chosen))
+    edits = list(adding.delete(chosen))
     yield from edits
     yield from _handed_on(chosen, edits, direction=1)
 
 
 def join(chosen: Selection) -> Edits:
     """The joined note has the syllables of them all."""
-    edits = list(actions.join(chosen))
+    edits = list(lengths.join(chosen))
     yield from edits
     yield from _handed_on(chosen, edits, direction=-1)
 
