@@ -12,7 +12,7 @@ from scorify.core.performance import Note
 from scorify.core.pitches import STANDARD_TUNING_HZ, hz_to_midi
 from scorify.core.viterbi import IMPOSSIBLE
 from scorify.notes.intonation import intended_pitches
-from scorify.notes.spans import ATTACK_S, adjusted, peaks, velocity
+from scorify.notes.spans import ATTACK_S, adjusted, believed_starts, peaks, velocity
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.singer.backing import played_classes
@@ -82,7 +82,7 @@ def cut(line: Line, sensitivity: float) -> list[Sung]:
     for first, last in runs(_is_sounding(line, gains > 0, sensitivity)):
         starts = np.union1d(first, first + np.flatnonzero(gains[first:last] > IMPOSSIBLE))
         pitches, fits = _pitch_fits(line, slice(first, last), starts - first)
-        kept = _believed_starts(fits, gains[starts])
+        kept = believed_starts(fits, gains[starts])
         frames = pairwise([*starts[kept].tolist(), last])
         for (start, stop), fit in zip(frames, np.add.reduceat(fits, kept), strict=True):
             is_announced = gains[start : start + 2].max() > 0
@@ -123,27 +123,6 @@ def _pitch_fits(line: Line, stretch: slice, starts: Ints) -> tuple[Floats, Float
     beliefs = below + (places % 1) * (above - below)
     votes = line.voiced[stretch, None] * np.log(beliefs + LEAST_BELIEF)
     return pitches, PITCH_WEIGHT * np.add.reduceat(votes, starts)
-
-
-def _believed_starts(fits: Floats, gains: Floats) -> Ints:
-    """Which of the possible starts begin a note, by the best path (Viterbi).
-
-    A note keeps one pitch. To begin another brings that start's gain, which is negative for a
-    faint onset, so only a real change of pitch makes up for it.
-    """
-    totals = fits[0]
-    began = np.zeros(fits.shape[1], int)  # where the note on each pitch began
-    earlier = [0]  # for each start, where the best note before it began
-    for start in range(1, len(fits)):
-        best = totals.argmax()
-        earlier.append(began[best])
-        anew = totals[best] + gains[start]
-        began = np.where(anew > totals, start, began)
-        totals = np.maximum(totals, anew) + fits[start]
-    kept = [began[totals.argmax()]]
-    while kept[-1] > 0:
-        kept.append(earlier[kept[-1]])
-    return np.array(kept[::-1])
 
 
 def _sung(line: Line, start: int, stop: int, fine_midi: float) -> Sung:

@@ -1,39 +1,39 @@
-"""Notes that lie far from the tune: an octave that was misheard, or a bass note in a rest."""
+"""Notes that lie far from the tune: an octave that was misheard, or a bass note in a rest.
+
+`training.singer.register` measures this, and the numbers were chosen with it.
+"""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from scorify.core.arrays import Bools, Floats, Ints
 
-NEARBY_S = 4.0
-OWN_NEARBY_S = 0.5  # Strays come in twos and threes, so the nearest notes count less.
-REGISTER_SEMITONES = 3.0
+NEARBY_NOTES = 12
+REGISTER_SEMITONES = 3.5
 OCTAVES = np.array([0, -12, 12])
-# A note is moved by an octave, or is left out, if that is likelier than a leap to it by these odds.
-MISHEARD_OCTAVE_ODDS = 0.1
-STRAY_ODDS = 0.2
-LONGEST_WEIGHT_S = 0.5
+# These are the odds for a short note of the usual doubt.
+MISHEARD_OCTAVE_ODDS = 0.006
+STRAY_ODDS = 0.01
+USUAL_DOUBT = 0.15
+LEAST_DOUBT = 0.02
+LONGEST_DOUBTED_S = 0.5
 
 
 def in_register(times_s: Floats, midi: Floats, confidence: Floats) -> tuple[Ints, Bools]:
     """For each note, the semitones that bring it into the singer's register, and whether it stays.
 
-    `times_s` has rows of (onset, offset). The register is that of the notes around, so a verse may
-    lie an octave under its chorus. A long and sure note is believed wherever it lies.
+    `times_s` has rows of (onset, offset). A note may fit the middle of the notes before it, or of
+    those after it, so a verse may lie an octave under its chorus. A long and sure note is believed.
     """
-    sureness = confidence * np.minimum(np.diff(times_s)[:, 0] / LONGEST_WEIGHT_S, 1)
-    fits = np.array([_register_fits(times_s[:, 0], midi, sureness, n) for n in range(len(midi))])
-    doubt = 1 - sureness
+    if len(midi) < NEARBY_NOTES:
+        return np.zeros(len(midi), int), np.ones(len(midi), bool)
+    windows = sliding_window_view(np.pad(midi, NEARBY_NOTES, "reflect"), NEARBY_NOTES)
+    middles = np.median(windows, axis=1)
+    before, after = middles[: len(midi)], middles[-len(midi) :]
+    distances = midi[:, None] + OCTAVES - np.array([before, after])[:, :, None]
+    fits = np.exp(-0.5 * (distances / REGISTER_SEMITONES) ** 2).mean(axis=0)
+    shortness = np.minimum(LONGEST_DOUBTED_S / np.diff(times_s)[:, 0], 1) ** 2
+    doubt = shortness * (1 + LEAST_DOUBT - confidence) / USUAL_DOUBT
     odds = np.c_[fits[:, 0], MISHEARD_OCTAVE_ODDS * doubt[:, None] * fits[:, 1:]]
-    is_kept = odds.max(axis=1) > STRAY_ODDS * doubt * (1 - confidence)
-    return OCTAVES[odds.argmax(axis=1)], is_kept
-
-
-def _register_fits(onsets_s: Floats, midi: Floats, sureness: Floats, number: int) -> Floats:
-    """The share of the notes around that lie near this one, in each of its OCTAVES."""
-    nearby = slice(*np.searchsorted(onsets_s, onsets_s[number] + NEARBY_S * np.array([-3, 3])))
-    gaps_s = abs(onsets_s[nearby] - onsets_s[number])
-    weights = sureness[nearby] * np.exp(-gaps_s / NEARBY_S) * np.minimum(gaps_s / OWN_NEARBY_S, 1)
-    if not weights.any():
-        return np.ones(len(OCTAVES))
-    intervals = midi[number] + OCTAVES[:, None] - midi[nearby]
-    return np.exp(-0.5 * (intervals / REGISTER_SEMITONES) ** 2) @ weights / weights.sum()
+    is_stray = (midi < np.minimum(before, after)) & (odds.max(axis=1) < STRAY_ODDS * doubt)
+    return OCTAVES[odds.argmax(axis=1)], ~is_stray

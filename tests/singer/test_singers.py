@@ -55,7 +55,8 @@ def test_short_notes_are_not_taken_for_talk(seed):
 
 @pytest.mark.parametrize("drums", [False, True])
 def test_a_singer_in_a_mix_is_the_first_part(drums):
-    voice, backing = scorify.transcribe(song(drums=drums)).performance.parts
+    voice, backing, *section = scorify.transcribe(song(drums=drums)).performance.parts
+    assert any(part.is_kit for part in section) == drums
     assert voice.instrument == "voice"
     assert share_right(voice.notes, song_notes()) > 0.85
     assert len(backing.notes) > 3 * len(voice.notes)
@@ -65,7 +66,8 @@ def test_a_song_in_wide_stereo_has_one_singer():
     middle = song(drums=True).samples[:, 0]
     side = 0.5 * np.roll(middle, 150)
     parts = scorify.transcribe(Audio(np.c_[middle + side, middle - side], RATE)).performance.parts
-    assert [part.instrument == "voice" for part in parts] == [True, False]
+    assert [index for index, part in enumerate(parts) if part.instrument == "voice"] == [0]
+    assert {part.source for part in parts} == {0}
 
 
 def test_a_song_becomes_a_lead_sheet():
