@@ -9,9 +9,11 @@ from scorify.formats.musicxml.sheet import DEFAULT_QUARTER_BPM, read_sheet
 from training.corpus.pieces import MARK_BITS, Piece, in_order, whole_bars
 
 
-def read_musicxml(path: Path, kind: str, work: str, *, one_player: bool = False) -> Piece:
+def read_musicxml(
+    path: Path, kind: str, work: str, *, one_player: bool = False, takes_repeats: bool = False
+) -> Piece:
     """With `one_player`, the file's parts are the staves of one instrument."""
-    sheet, rows = read_sheet(path), []
+    sheet, rows = read_sheet(path, takes_repeats=takes_repeats), []
     for number, part in enumerate(sheet.parts):
         voices = sorted({(note.staff, note.voice) for note in part.notes + part.graces})
         for note in part.graces + part.notes:

@@ -41,7 +41,7 @@ PROGRAMS = {
     "clarinet": ((71,), 50, 94),
     "flute": ((72, 73, 74), 60, 108),
     "reeds": ((19, 20, 21, 22), 43, 91),
-    "drums": ((0, 8, 32), 35, 77),
+    "drums": ((0, 8, 16, 24, 25, 32), 35, 77),
 }
 DECAYING = ("piano", "keys", "guitar", "bass", "pizzicato")
 DRUM_CHANNEL = 9
@@ -99,7 +99,7 @@ def load(folder: Path, *, validation: bool) -> list[Patch]:
     return patches
 
 
-def _prepared(samples: Floats, rate_hz: int) -> Floats:
+def from_attack(samples: Floats, rate_hz: int) -> Floats:
     """The note from its attack on, at a standard level."""
     samples = soxr.resample(samples, rate_hz, ANALYSIS_RATE_HZ)
     samples = soxr.resample(samples, ANALYSIS_RATE_HZ, BANK_RATE_HZ)
@@ -111,7 +111,7 @@ def _prepared(samples: Floats, rate_hz: int) -> Floats:
 def _save(path: Path, notes: list[tuple[int, int, Floats]], rate_hz: int) -> None:
     """Each note is its pitch, its layer or velocity, and its samples."""
     midi, layers, sounds = zip(*(note for note in notes if note[2].std() > 1e-5), strict=True)
-    sounds = [_prepared(sound, rate_hz) for sound in sounds]
+    sounds = [from_attack(sound, rate_hz) for sound in sounds]
     ranks = np.unique(layers, return_inverse=True)[1]
     np.savez(
         path,

@@ -104,11 +104,17 @@ def reverberated(rng: Generator, sound: Floats) -> Floats:
     return fftconvolve(sound, tail.astype(np.float32))[: len(sound)]
 
 
-def equalised(rng: Generator, sound: Floats) -> Floats:
-    hz = np.maximum(fft.rfftfreq(len(sound), 1 / RATE), 1)
+def random_gains(rng: Generator, hz: Floats) -> Floats:
+    """The bumps and the slope of an equaliser."""
+    hz = np.maximum(hz, 1)
     knots = np.linspace(4.5, 13, rng.integers(5, 24))
     gain_db = np.interp(np.log2(hz), knots, rng.normal(0, rng.uniform(1, 5), len(knots)))
-    gain = 10 ** ((gain_db + rng.uniform(-3, 2) * np.log2(hz / 500).clip(-2)) / 20)
+    return 10 ** ((gain_db + rng.uniform(-3, 2) * np.log2(hz / 500).clip(-2)) / 20)
+
+
+def equalised(rng: Generator, sound: Floats) -> Floats:
+    hz = np.maximum(fft.rfftfreq(len(sound), 1 / RATE), 1)
+    gain = random_gains(rng, hz)
     gain /= np.hypot(1, (log_uniform(rng, 20, 250) / hz) ** 2)
     if rng.random() < 0.15:
         gain /= np.hypot(1, (hz / rng.uniform(3400, 7000)) ** 16)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from scorify.core.arrays import Floats
-from training.notes import builders, effects, music, sampler
+from training.notes import builders, effects, music, oddities, sampler
 from training.notes.clips import Studio, Track
 from training.notes.music import CLIP_S, log_uniform
 
@@ -15,6 +15,7 @@ EVERYDAY_SCENES = {
     "harmonica": 0.02,
     "music_box": 0.015,
     "ukulele": 0.02,
+    "band": 0.04,
 }
 RIFF_STEPS = (0, 0, 0, 3, 5, 7, 10, 2, 1, 8)
 RIFF_SHAPES = ((0,), (0, 7), (0, 7), (0, 7, 12), (0, 7, 12), (0, 5))
@@ -152,3 +153,13 @@ class EverydayStudio(Studio):
 
     def ukulele(self) -> list[Track]:
         return [self.strike(self.patch("guitar"), _with_releases(ukulele_strums(self.rng)))]
+
+    def band(self) -> list[Track]:
+        """A song, a tune or chords, over a bass and a drum kit."""
+        rng = self.rng
+        tracks = self._one_of([self.song, self.song, self.guitar, self.solo])()
+        line = music.melody(rng, 28, 50, log_uniform(rng, 0.22, 0.6))
+        bass = self.strike(self.patch("bass"), _with_releases(line))
+        kit = Track(oddities.drum_kit(rng, self.patch("drums")), np.empty((0, 4)), ())
+        level = sum(track.sound for track in tracks).std()
+        return [*tracks, *(own.at_level(level * log_uniform(rng, 0.3, 1)) for own in (bass, kit))]
