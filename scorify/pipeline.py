@@ -8,8 +8,6 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from scorify.arrangement.choir import as_choir
 from scorify.arrangement.clefs import with_chosen_clefs
 from scorify.arrangement.easy_piano import as_easy_piano, for_easy_piano
@@ -19,9 +17,12 @@ from scorify.arrangement.misheard import without_misheard
 from scorify.arrangement.one_part import only_one_part
 from scorify.arrangement.passage import in_passage, selected
 from scorify.arrangement.ranges import check_ranges
+from scorify.arrangement.repeats.echoes import with_echoes, within_signs
+from scorify.arrangement.repeats.folding import folded
 from scorify.arrangement.simple import simplified
 from scorify.arrangement.transposition import transposed_piece, with_strings_for
 from scorify.band.beats import beats_of, has_drums, hear_pulse
+from scorify.band.section import RhythmSection, hear_section
 from scorify.core.audio import (
     ANALYSIS_RATE_HZ,
     Audio,
@@ -30,7 +31,8 @@ from scorify.core.audio import (
     mono,
     playing_level,
 )
-from scorify.core.draft import Draft
+from scorify.core.draft import Draft, DraftPiece
+from scorify.core.drums import DRUMS
 from scorify.core.errors import ScorifyError, collected_warnings, warn
 from scorify.core.grid import Reading
 from scorify.core.joining import joined_readings, played_parts
@@ -38,7 +40,7 @@ from scorify.core.keys import Key
 from scorify.core.limits import check_size
 from scorify.core.lyrics import Transcript
 from scorify.core.memory import remembering
-from scorify.core.performance import TIME_DECIMALS, HeardBeat, Note, Part, Performance
+from scorify.core.performance import HeardBeat, Note, Performance
 from scorify.core.piece import Piece, Sound
 from scorify.core.progress import report
 from scorify.core.score import ChordSymbol
@@ -46,8 +48,9 @@ from scorify.core.settings import HANDOUT_SETTINGS, WORD_SETTINGS, Settings
 from scorify.formats.audio.reader import STANDARD_INPUT, read_audio, read_passage
 from scorify.formats.digests import digest_of, has_content
 from scorify.formats.registry import notes_in
+from scorify.lineup import performance_of, players_of
 from scorify.lyrics.speech_model import model_folder
-from scorify.methods import Source, find_players, listened_source, talk_in
+from scorify.methods import Source, listened_source, talk_in
 from scorify.notation.drafting import draft_reading, players_for
 from scorify.notation.fitting import fitted
 from scorify.notation.harmony import chord_symbols
@@ -55,8 +58,6 @@ from scorify.notation.key import bar_keys
 from scorify.notation.staves import is_line
 from scorify.notation.writing import write_score
 from scorify.notes.duets import are_one_player
-from scorify.notes.lines import sounding_counts
-from scorify.notes.players import Player
 from scorify.pitch.tuning import estimate_tuning
 from scorify.project import format_1
 from scorify.project.editing import check_edits, edited
@@ -64,7 +65,7 @@ from scorify.project.edits import NoteEdit, SetChord, SetInTune
 from scorify.project.ids import with_performance
 from scorify.project.pieces import PiecePlan, as_planned, plan_index
 from scorify.project.reading_apart import RhythmReader, planned_readings
-from scorify.project.rebarring import separate_pieces, with_bars_for_all
+from scorify.project.rebarring import on_bars_of, separate_pieces, with_bars_for_all
 from scorify.project.redoing import (
     kept_transcript,
     needs_listening,
@@ -72,7 +73,7 @@ from scorify.project.redoing import (
     under_settings,
     without,
 )
-from scorify.project.shown_edits import easy_piano_edits, is_of_left_hand, stated_by
+from scorify.project.shown_edits import easy_piano_edits, edited_by, is_of_left_hand, stated_by
 from scorify.project.state import Project, Recording
 from scorify.project.words import lacks_transcript, mended_by_words, with_words
 from scorify.rhythm.ensemble import singer_among
@@ -99,11 +100,16 @@ def cleaned(audio: Audio, settings: Settings) -> Audio:
     return without_drums(audio, settings.hpss) if settings.remove_drums else audio
 
 
-def listen(recording: Audio, settings: Settings) -> tuple[Performance, tuple[Source, ...]]:
+class Heard(NamedTuple):
+    performance: Performance
+    sources: tuple[Source, ...]  # one or two
+    section: RhythmSection
+
+
+def listen(recording: Audio, settings: Settings) -> Heard:
     """Find each player's notes in a recording that is audible and at the analysis rate.
 
     Players are separated by direction where they have one, and then by timbre and register.
-    Returns the performance, and the one or two sources in which it was heard.
     """
     start_s = settings.start or 0.0
     beats = beats_of(hear_pulse(mono(recording)), start_s) if settings.method == "auto" else ()
@@ -113,86 +119,36 @@ def listen(recording: Audio, settings: Settings) -> tuple[Performance, tuple[Sou
     sounds = without_leakage(find_sources(clean, 1 if is_one_source else settings.sources))
     tuning_hz = settings.tuning or estimate_tuning(sounds)
     sources = tuple(listened_source(sound, tuning_hz, settings) for sound in sounds)
-    players = players_of(sources, settings)
-    if len(sources) == 2 and not settings.sources and are_one_player(*players):
-        sources = (listened_source(mono(clean), tuning_hz, settings),)
-        players = players_of(sources, settings)
+    section = RhythmSection()
+    if len(sources) == 2 and not settings.sources:
+        players = players_of(sources, section, settings)
+        if are_one_player(*players):
+            sources = (listened_source(mono(clean), tuning_hz, settings),)
+    if settings.method == "auto":
+        has_voice = any(source.line for source in sources)
+        section = hear_section(mono(clean), beats, tuning_hz, settings, has_voice=has_voice)
+    if len(sources) == 1 or settings.sources or section != RhythmSection():
+        players = players_of(sources, section, settings)
     if _are_strays([note for own in players for player in own for note in player.notes], clean):
         players = []
     for source in sources:
         report_talk(talk_in(source, settings), start_s)
     performance = performance_of(players, tuning_hz, start_s, settings)
-    return replace(performance, beats=_trusted(beats, performance)), sources
+    return Heard(replace(performance, beats=_trusted(beats, performance)), sources, section)
 
 
 def _trusted(beats: tuple[HeardBeat, ...], performance: Performance) -> tuple[HeardBeat, ...]:
     """The beat network knows bands and songs. In other music the notes show the beat better."""
     is_song = singer_among(performance.parts) is not None
-    return beats if is_song or has_drums(beats) else ()
+    has_kit = any(part.is_kit for part in performance.parts)
+    return beats if is_song or has_kit or has_drums(beats) else ()
 
 
 def _are_strays(notes: list[Note], audio: Audio) -> bool:
-    """A drum now and then rings at a pitch, but such notes explain little of the sound."""
+    """A knock now and then rings at a pitch, but such notes explain little of the sound."""
     return len(notes) <= MOST_STRAYS and (
         sum(note.offset_s - note.onset_s for note in notes) < STRAY_SHARE * loud_duration_s(audio)
     )
-
-
-def players_of(sources: tuple[Source, ...], settings: Settings) -> list[list[Player]]:
-    """The players of each source. Of several in two sources, the fuller source gets more."""
-    named = len(settings.part_instruments)
-    count = settings.parts or (named if named > 1 else None)
-    if len(sources) == 1:
-        return [find_players(sources[0], settings, count)]
-    players = [find_players(source, settings, 1) for source in sources]
-    if count and count > 2 and all(players):
-        left, right = (float(sounding_counts(own[0].notes).mean()) for own in players)
-        on_left = min(max(round(count * left / (left + right)), 1), count - 1)
-        shares = zip(sources, (on_left, count - on_left), strict=True)
-        return [find_players(source, settings, share) for source, share in shares]
-    return players
-
-
-def performance_of(
-    players: list[list[Player]], tuning_hz: float, start_s: float, settings: Settings
-) -> Performance:
-    """From each source's players: the tunes from the top down, and then an accompaniment.
-
-    A singer comes first, unless the user names the voice in another place.
-    """
-    found = [(player, source) for source, own in enumerate(players) for player in own]
-    if not found:
-        raise ScorifyError(
-            "No notes were found, and drums and talk are not written; check the recording, or "
-            "raise --sensitivity."
-        )
-    found.sort(key=lambda pair: _place_in_score(pair[0]))
-    singers = [pair for pair in found if pair[0].instrument == "voice"]
-    if len(singers) == 1:
-        found.remove(singers[0])
-        place = settings.part_instruments.index("voice") if settings.names_voice else 0
-        found.insert(place, singers[0])
-    if settings.parts and len(found) < settings.parts:
-        warn(
-            f"Only {len(found)} of {settings.parts} parts could be heard; try a higher "
-            "--sensitivity."
-        )
-    parts = (
-        Part(tuple(sorted(_shifted(n, start_s) for n in own.notes)), own.instrument, source=source)
-        for own, source in found
-    )
-    return Performance(tuple(parts), tuning_hz)
-
-
-def _place_in_score(player: Player) -> tuple[bool, float]:
-    height = float(np.mean([note.midi for note in player.notes]))
-    return not player.is_melody, -height
-
-
-def _shifted(note: Note, seconds: float) -> Note:
-    times_s = (note.onset_s, note.offset_s)
-    onset_s, offset_s = (round(max(0, time_s) + seconds, TIME_DECIMALS) for time_s in times_s)
-    return replace(note, onset_s=onset_s, offset_s=offset_s, sustain_s=round(note.sustain_s, 2))
 
 
 def start_project(source: Path | Audio, settings: Settings) -> Project:
@@ -215,7 +171,7 @@ def _listened(
     audio = audible(read_passage(place, settings, ANALYSIS_RATE_HZ))
     if settings.hear_lyrics and transcript is None:
         model_folder()  # If the model cannot be had, the user learns it before the long work.
-    performance, sources = listen(audio, settings)
+    performance, sources, section = listen(audio, settings)
     recording = Recording(
         place.absolute() if isinstance(place, Path) else place,
         place.stat().st_size if isinstance(place, Path) else 0,
@@ -228,10 +184,8 @@ def _listened(
     )
     hearings = tuple(source.hearing for source in sources if source.hearing)
     lines = tuple(source.line for source in sources if source.hearing)
-    project = Project(
-        performance, settings, recording, hearings, lines=lines, transcript=transcript
-    )
-    return mended_by_words(project, lambda: audio)
+    project = Project(performance, settings, recording, hearings, lines, section=section)
+    return mended_by_words(replace(project, transcript=transcript), lambda: audio)
 
 
 def with_settings(project: Project, settings: Settings) -> Project:
@@ -240,7 +194,8 @@ def with_settings(project: Project, settings: Settings) -> Project:
     if recording and needs_listening(project, settings):
         new = _listened(_place(recording), settings, kept_transcript(project, settings))
         after = replace(after, recording=new.recording, hearings=new.hearings, lines=new.lines)
-        return with_performance(replace(after, transcript=new.transcript), new.performance)
+        after = replace(after, section=new.section, transcript=new.transcript)
+        return with_performance(after, new.performance)
     if recording and (needs_other_notes(project, settings) or lacks_transcript(after)):
         heard = project.performance
         if needs_other_notes(project, settings):
@@ -267,7 +222,7 @@ def _heard_again(project: Project, recording: Recording, settings: Settings) -> 
     tuning_hz = project.performance.tuning_hz
     heard = zip_longest(project.hearings, project.lines)
     sources = tuple(Source(audio, hearing, tuning_hz, line) for hearing, line in heard)
-    players = players_of(sources, settings)
+    players = players_of(sources, project.section, settings)
     performance = performance_of(players, tuning_hz, recording.start_s, settings)
     for source in sources:
         report_talk(talk_in(source, settings), recording.start_s)
@@ -306,34 +261,42 @@ def decide(
     pieces = []
     for reading, plan, tune in planned:
         given = plan.over(settings).key
-        keys = (given,) * len(reading.grid.bars) if given else bar_keys(reading)
-        chords = _chords(chosen, reading, keys) if settings.has_chord_symbols else []
+        pitched = _without_drums(reading, chosen)
+        keys = (given,) * len(reading.grid.bars) if given else bar_keys(pitched)
+        chords = _chords(chosen, pitched, keys) if settings.has_chord_symbols else []
         reading = replace(reading, parts={numbers[n]: own for n, own in reading.parts.items()})
         if settings.lead_sheet:
             reading = replace(reading, parts={lead: tune_of(parts, reading)})
         whole = draft_reading(reading, drafted, keys, chords, Fraction(4, settings.shortest))
+        if settings.lead_sheet and is_heard:  # In a mix, a singer's level is the engineer's.
+            whole = replace(whole, dynamics=())
         pieces += separate_pieces(replace(whole, start_s=plan.start_s, tune=tune))
     draft = Draft(parts, players, tuple(pieces))
     return with_strings_for(draft, settings.transpose) if settings.transpose else draft
+
+
+def _without_drums(reading: Reading, performance: Performance) -> Reading:
+    parts = {n: own for n, own in reading.parts.items() if not performance.parts[n].is_kit}
+    return replace(reading, parts=parts)
 
 
 def _chords(
     performance: Performance, reading: Reading, keys: tuple[Key, ...]
 ) -> list[list[ChordSymbol]]:
     tunes = {index for index in reading.parts if is_line(performance.parts[index].notes)}
-    if len(reading.parts) == len(tunes) == 1:
+    if len(reading.parts) == len(tunes) <= 1:
         warn("A melody alone does not show its chords, so it gets no chord symbols.")
         return []
     singer = singer_among(performance.parts)
     # A ukulele's lowest note is only one of the chord's, since its last string is tuned high.
     chordal = {performance.parts[n].instrument for n in set(reading.parts) - tunes - {singer}}
     has_bass = chordal != {"ukulele"}
-    if singer in reading.parts and len(reading.parts) > 1:
-        backing = {index: own for index, own in reading.parts.items() if index != singer}
-        return chord_symbols(
-            replace(reading, parts=backing), keys, set(), is_song=True, has_bass=has_bass
-        )
-    return chord_symbols(reading, keys, tunes & {0}, has_bass=has_bass)
+    bassists = {n for n in reading.parts if performance.parts[n].instrument == "bass"}
+    is_song = singer in reading.parts and len(reading.parts) > 1
+    if is_song:
+        reading = replace(reading, parts={n: p for n, p in reading.parts.items() if n != singer})
+    tunes = set() if is_song else tunes & {0}
+    return chord_symbols(reading, keys, tunes, bassists, is_song=is_song, has_bass=has_bass)
 
 
 class Stages(NamedTuple):
@@ -374,16 +337,17 @@ def _decided(project: Project, stages: Stages) -> Draft:
 
 def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
     """Scorify's decisions; then the edits, the arrangement and the bar tools; then the rules."""
+    project = replace(project, settings=_for_named_player(project))
     if project.settings.easy_piano:
         project = replace(project, settings=for_easy_piano(project.settings))
     settings, plans = project.settings, project.pieces
     check_edits(project.edits, project.known_notes)
     edits = tuple(edit for edit in project.edits if not is_of_left_hand(edit))
-    decided = _decided(project, stages)
+    decided = with_words(_decided(project, stages), project)
     if not settings.has_chord_symbols:
         edits = tuple(edit for edit in edits if not isinstance(edit, SetChord))
     named = {edit.note for edit in edits if isinstance(edit, NoteEdit)}
-    draft = edited(with_words(decided, project), edits, project.known_notes)
+    draft = edited(decided, edits, project.known_notes)
     draft = in_passage(draft, settings, named - project.exempt)
     if settings.lead_sheet:
         stated = {edit.note: edit.is_on for edit in edits if isinstance(edit, SetInTune)}
@@ -391,15 +355,40 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
     pieces = []
     for piece, before in zip(draft.pieces, decided.pieces, strict=True):
         if piece.notes:
-            piece = as_planned(piece, before, plans[plan_index(plans, piece)], settings)
-            pieces.append(transposed_piece(piece, settings.transpose, before.keys[0]))
+            plan = plans[plan_index(plans, piece)]
+            piece = as_planned(piece, before, plan, settings)
+            if settings.repeats:
+                unedited = on_bars_of(as_planned(before, before, plan, settings), piece)
+                piece = folded(piece, unedited, edited_by(edits), draft.players)
+            pieces.append(transposed_piece(piece, settings.transpose, before.keys[0], draft.kits))
+    pieces = [piece for piece in pieces if piece.notes]
     if not pieces:
         raise ScorifyError("That would leave no notes; a score needs at least one.")
+    if settings.repeats:
+        _report_repeats(pieces)
     return _handout(_fitted(draft.with_pieces(pieces)), project)
 
 
+def _for_named_player(project: Project) -> Settings:
+    """Somebody who brings a band, and names only its bass or its drums, wants that part."""
+    settings = project.settings
+    lower_parts = {(part.instrument,) for part in project.performance.parts[1:]}
+    section = {("bass",), (DRUMS,)} if project.section.bass else {(DRUMS,)}
+    if settings.instrument not in section & lower_parts:
+        return settings
+    is_free = settings.only is None and not (settings.lead_sheet or settings.easy_piano)
+    return replace(
+        settings, instrument=(), only=settings.instrument[0] if is_free else settings.only
+    )
+
+
 def _fitted(draft: Draft) -> Draft:
-    return draft.with_pieces([fitted(piece, draft.players) for piece in draft.pieces])
+    return draft.with_pieces([fitted(within_signs(own), draft.players) for own in draft.pieces])
+
+
+def _report_repeats(pieces: list[DraftPiece]) -> None:
+    if not any(piece.repeats for piece in pieces):
+        warn("No passage of four bars or more comes again at once, so there are no repeat signs.")
 
 
 def _handout(draft: Draft, project: Project) -> Draft:
@@ -416,7 +405,7 @@ def _handout(draft: Draft, project: Project) -> Draft:
     draft = with_chosen_clefs(draft, settings)
     named = {part for index, part in enumerate(draft.parts) if settings.names_instrument(index)}
     check_ranges(draft, named)
-    return draft
+    return draft.with_pieces(list(map(with_echoes, draft.pieces))) if settings.repeats else draft
 
 
 def piece_of(project: Project, stages: Stages = PLAIN_STAGES) -> Piece:

@@ -23,6 +23,9 @@ MUSIC = (
     "r:9 " + TUNE,
     "r:3 D5 " + TUNE,
     "A4",
+    f"{TUNE} {TUNE} {TUNE}",
+    "D5:1/2 " + "G4:3/2 A4:5/2 B4:3 C5:3 D5:2 E5 F#5 G5:2 " * 2 + "C5:4 " * 9,
+    "C2+F#2:1/2 F#2:1/2 D2+F#2:1/2 A#2:1/3 C#3:1/6 " * 16,
     "C5:1/3 D5:1/3 E5:1/3 F5 r:12 G5:1/4 A5:1/4 B5:1/2 C6:3",
     "C1 C8 r:1/2 C1+C8:5/2",
 )
@@ -42,7 +45,16 @@ WRITING = {
     "shortest": (4, 8, 16),
     "triplets": SWITCH,
     "key": ("C", "F# minor", "Gb"),
-    "instrument": ("voice", "piano", "clarinet", "bass", "voice,guitar", "auto,ukulele", "choir"),
+    "instrument": (
+        "voice",
+        "piano",
+        "clarinet",
+        "bass",
+        "voice,guitar",
+        "auto,ukulele",
+        "choir",
+        "drums",
+    ),
     "tab": SWITCH,
     "capo": (2, 12),
     "strings": ("D2 A2 D3 G3 B3 E4", "G3 D4 A4"),
@@ -53,6 +65,7 @@ WRITING = {
     "transpose": (-2, 7, -12, "F#", "Am"),
     "clef": ("alto", "treble8", "auto,bass"),
     "only": (1, 2, "piano"),
+    "repeats": SWITCH,
     "simple": SWITCH,
     "easy_piano": SWITCH,
     "composer": ("", "Trad. <arr.> & 歌"),
@@ -90,7 +103,7 @@ def performances(draw):
     bpm = draw(st.sampled_from((60, 100, 170)))
     jitter_s = draw(st.sampled_from((0, 0.03)))
     texts = draw(st.lists(st.sampled_from(MUSIC), min_size=1, max_size=3))
-    instruments = st.sampled_from((None, "voice", "piano", "guitar"))
+    instruments = st.sampled_from((None, "voice", "piano", "guitar", "bass", "drums"))
     parts = [Part(tuple(played(text, bpm, jitter_s=jitter_s)), draw(instruments)) for text in texts]
     return Performance(tuple(parts))
 
@@ -113,7 +126,14 @@ def test_every_setting_is_tried():
 
 
 @pytest.mark.parametrize(
-    "always", [{}, {"lyrics": WRITING["lyrics"][3]}, {"lead_sheet": True}, {"simple": True}]
+    "always",
+    [
+        {},
+        {"lyrics": WRITING["lyrics"][3]},
+        {"lead_sheet": True},
+        {"simple": True},
+        {"repeats": True},
+    ],
 )
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
 @given(performance=performances(), values=some_of(WRITING))

@@ -87,11 +87,11 @@ def _clear_notes(audio: Audio) -> Performance | None:
     """The notes, if those of the opening explain its attacks."""
     opening = replace(audio, samples=audio.samples[: OPENING_S * audio.rate_hz])
     try:
-        performance = listen(opening, Settings())[0]
+        performance = listen(opening, Settings()).performance
     except ScorifyError:
         return None
-    notes = (note for part in performance.parts for note in part.notes)
+    notes = (note for part in performance.parts if not part.is_kit for note in part.notes)
     onsets_s = np.array([note.onset_s for note in notes if note.confidence > SURE])
     if len(onsets_s) < FEWEST_NOTES or explained_share(novelty(opening), onsets_s) < CLEAR_SHARE:
         return None
-    return performance if audio.duration_s <= OPENING_S else listen(audio, Settings())[0]
+    return performance if audio.duration_s <= OPENING_S else listen(audio, Settings()).performance

@@ -27,7 +27,8 @@ def suggested_capo(draft: Draft) -> Capo | None:
     """For the first piece, if it has chord symbols or a guitar, and no capo or tuning yet."""
     piece, key = draft.pieces[0], draft.pieces[0].keys[0]
     boards = [player.fretboard for player in draft.players.values() if player.fretboard]
-    is_for_piano = all(draft.players[part].staves == 2 for part in draft.shown_parts)
+    pitched = (draft.players[part] for part in draft.shown_parts if part not in draft.kits)
+    is_for_piano = all(player.staves == 2 for player in pitched)
     if is_for_piano or any(board.capo or board.strings != GUITAR_STRINGS for board in boards):
         return None
     symbols = [symbol for symbol in piece.symbols if symbol.kind != NO_CHORD]

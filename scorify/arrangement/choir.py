@@ -24,7 +24,8 @@ def as_choir(performance: Performance, settings: Settings, *, is_heard: bool) ->
         return performance
     parts = list(performance.parts)
     first = settings.instrument.index(CHOIR)
-    count = min(len(CHOIR_CLEFS), len(parts) - (len(settings.instrument) - 1))
+    pitched = sum(not part.is_kit for part in parts)
+    count = min(len(CHOIR_CLEFS), pitched - (len(settings.instrument) - 1))
     if count < 1:
         raise ScorifyError(TOO_FEW)
     voices = parts[first : first + count]

@@ -19,6 +19,8 @@ def with_chosen_clefs(draft: Draft, settings: Settings) -> Draft:
     for part in draft.shown_parts if settings.lead_sheet and not settings.easy_piano else ():
         players[part] = replace(players[part], clef=_treble_clef(draft, part))
     for part, name in named_clefs(draft, settings).items():
+        if name != AUTOMATIC and players[part].is_kit:
+            raise ScorifyError("The drums have a clef of their own; leave theirs automatic.")
         if name != AUTOMATIC:
             players[part] = replace(players[part], clef=name.replace("8", "_8"))
     return replace(draft, players=players)

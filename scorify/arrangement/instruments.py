@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from scorify.core.drums import DRUMS
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.instruments import AUTOMATIC, CHOIR, INSTRUMENTS, instrument_named
 from scorify.core.performance import Part, Performance
@@ -18,12 +19,14 @@ def with_instruments(performance: Performance, settings: Settings) -> Performanc
         )
     for index, name in enumerate(names):
         if name not in (AUTOMATIC, CHOIR):  # A choir has its voices already.
+            _check_kit(parts[index], index, name)
             parts[index] = _played_on(parts[index], name)
     if settings.wants_tablature and not any(instrument_named(p.instrument).strings for p in parts):
-        free = [index for index in range(len(parts)) if not settings.names_instrument(index)]
+        pitched = [index for index, part in enumerate(parts) if not part.is_kit]
+        free = [index for index in pitched if not settings.names_instrument(index)]
         if not free:
             fretted = ", ".join(name for name, own in INSTRUMENTS.items() if own.strings)
-            named = " or ".join(settings.instrument)
+            named = " or ".join(settings.instrument or [DRUMS])
             raise ScorifyError(
                 f"There is no tablature for {named}; turn the tablature off, or "
                 f"name one of {fretted}."
@@ -33,6 +36,19 @@ def with_instruments(performance: Performance, settings: Settings) -> Performanc
             warn(f"There is no tablature for {found}, so that part is written for a guitar.")
         parts[index] = _played_on(parts[index], "guitar")
     return replace(performance, parts=tuple(parts))
+
+
+def _check_kit(part: Part, index: int, name: str) -> None:
+    if part.is_kit and name != DRUMS:
+        raise ScorifyError(
+            f"Part {index + 1} is the drums, and cannot be written for {name}; name fewer "
+            "instruments."
+        )
+    if name == DRUMS and not part.is_kit:
+        raise ScorifyError(
+            f"Part {index + 1} has pitches, and cannot be written for drums; a band's drums get "
+            "the last part by themselves."
+        )
 
 
 def _played_on(part: Part, instrument: str) -> Part:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from scorify.core.draft import Draft, DraftNote
-from scorify.core.errors import warn
+from scorify.core.errors import ScorifyError, warn
 from scorify.core.grid import PlacedNote, Reading
 from scorify.core.performance import Note, Part
 from scorify.notation.editor_network import Editor
@@ -17,11 +17,16 @@ from scorify.notes.skyline import FAR_BELOW, as_line, top_line
 
 
 def tune_part(parts: Mapping[int, Part], among: Collection[int]) -> int:
-    """A part with words, or a singer, or the first melody instrument, or else the first part."""
+    """A part with words, or a singer, or the first melody instrument, or else the first part.
 
-    def claim(number: int) -> tuple[bool, bool, bool, int]:
+    A band's bass has the tune only if there is no other, and its drums come after that.
+    """
+
+    def claim(number: int) -> tuple[int, ...]:
         part = parts[number]
-        return bool(part.lyrics), part.instrument == "voice", is_line(part.notes), -number
+        is_sung = (bool(part.lyrics), part.instrument == "voice")
+        is_above_bass = (not part.is_kit, part.instrument != "bass")
+        return *is_sung, *is_above_bass, is_line(part.notes), -number
 
     return max(among, key=claim)
 
@@ -29,6 +34,8 @@ def tune_part(parts: Mapping[int, Part], among: Collection[int]) -> int:
 def tune_of(parts: Mapping[int, Part], reading: Reading) -> tuple[PlacedNote, ...]:
     """It is chosen before lengths are decided, since a line is written otherwise than chords."""
     index = tune_part(parts, reading.parts)
+    if parts[index].is_kit:
+        raise ScorifyError("Drums alone have no tune; turn the lead sheet or easy piano off.")
     if all(p.end or p.grace for p in reading.parts[index]) and parts[index].instrument == "voice":
         sung = tuple(p for p in reading.parts[index] if not p.grace)
         if len({p.start for p in sung}) == len(sung):

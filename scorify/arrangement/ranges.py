@@ -40,7 +40,7 @@ def check_ranges(draft: Draft, named: Collection[int]) -> None:
 
     Scorify may have mistaken any other instrument, so that only gets a warning.
     """
-    for part in draft.shown_parts:
+    for part in (own for own in draft.shown_parts if own not in draft.kits):
         name = draft.parts[part].instrument or "piano"
         moves = [
             (note.pitch.midi - piece.semitones, note.pitch.midi)

@@ -1,5 +1,6 @@
 """Another key: notes, signatures, chord symbols and strings move together."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -45,8 +46,13 @@ def _moved_key(key: Key, fifths: int) -> Key:
     return replace(key, fifths=moved)
 
 
-def transposed_piece(piece: DraftPiece, wanted: int | Tonic, opening_key: Key) -> DraftPiece:
-    """The piece's `opening_key` goes where it is wanted, and its other keys follow."""
+def transposed_piece(
+    piece: DraftPiece, wanted: int | Tonic, opening_key: Key, kits: Collection[int]
+) -> DraftPiece:
+    """The piece's `opening_key` goes where it is wanted, and its other keys follow.
+
+    The parts in `kits` are drums, and stay as they are.
+    """
     semitones, fifths = interval_from(opening_key, wanted)
     if not semitones and not fifths:
         return piece
@@ -54,7 +60,10 @@ def transposed_piece(piece: DraftPiece, wanted: int | Tonic, opening_key: Key) -
     keys[opening_key] = replace(opening_key, fifths=opening_key.fifths + fifths)
     bars = (replace(bar, key=keys[key]) for bar, key in zip(piece.bars, piece.keys, strict=True))
     piece = replace(piece, bars=tuple(bars), semitones=semitones, played_keys=piece.keys)
-    notes = (_moved_note(note, semitones, piece.fifths_moved(note.start)) for note in piece.notes)
+    notes = (
+        note if note.part in kits else _moved_note(note, semitones, piece.fifths_moved(note.start))
+        for note in piece.notes
+    )
     symbols = (moved_symbol(own, piece.fifths_moved(own.offset)) for own in piece.symbols)
     return replace(piece, notes=tuple(notes), symbols=tuple(symbols))
 

@@ -95,6 +95,9 @@ def transcribe(
     only: Annotated[
         Text, option("PART", "Write one part alone: its number or its name.", group=HANDOUT)
     ] = None,
+    repeats: Annotated[
+        Switch, switch("--repeats/--no-repeats", "Write repeated passages once.", HANDOUT)
+    ] = None,
     simple: Annotated[
         Switch, switch("--simple/--no-simple", "Plain rhythms, and hardly any signs.", HANDOUT)
     ] = None,

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from scorify.core.instruments import Instrument
 from scorify.core.keys import Key, Pitch
 from scorify.core.lyrics import Syllable
 from scorify.core.performance import TIME_DECIMALS, Note, Part
+from scorify.core.repeats import Repeat, printed_bars
 from scorify.core.score import ChordSymbol, Fretboard
 from scorify.core.timeline import GridBar
 
@@ -25,6 +26,7 @@ ANY_VOICE = -1  # An edit has moved the note, and it goes where there is room.
 GRACE = "grace"  # This is a sign of a draft only: the note is written small, before its chord.
 TOUCH = 0.95  # A note with a new length sounds for this share of it.
 SHORTEST_PLAYED_S = 0.01
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,10 @@ class Player:
     fretboard: Fretboard | None
     clef: str | None = None  # The top staff keeps this one throughout.
     is_in_choir: bool = False
+
+    @property
+    def is_kit(self) -> bool:
+        return self.instrument.is_kit
 
     @property
     def family(self) -> str:
@@ -145,6 +151,24 @@ class DraftPiece:
     semitones: int = 0  # Its notes are this much higher than they were played.
     played_keys: tuple[Key, ...] = ()  # Each bar was played in this key, if it is transposed.
     hidden: tuple[DraftNote, ...] = ()  # Other parts play these, and the bars are theirs too.
+    repeats: tuple[Repeat, ...] = ()
+    passes: tuple[DraftNote, ...] = ()  # These were its notes before the repeats were folded.
+    echoes: tuple[DraftNote, ...] = ()  # The later passes play these. Each has its written id.
+
+    @property
+    def sounding(self) -> tuple[DraftNote, ...]:
+        """With the repeats taken."""
+        return self.notes + self.echoes
+
+    @cached_property
+    def printed_bars(self) -> list[int]:
+        """For each of its bars, the index of the printed one that stands for it."""
+        return printed_bars(self.repeats, len(self.bars))
+
+    def printed(self, of_bars: Sequence[Item]) -> list[Item]:
+        """Of something that each bar has, that of the printed bars."""
+        echoed = {bar for repeat in self.repeats for bar in repeat.echoed}
+        return [item for bar, item in enumerate(of_bars) if bar not in echoed]
 
     @cached_property
     def grid(self) -> BeatGrid:
@@ -201,6 +225,20 @@ class Draft:
     def shown_parts(self) -> list[int]:
         """Those that have notes, from the top down."""
         return sorted({note.part for piece in self.pieces for note in piece.notes})
+
+    @cached_property
+    def kits(self) -> frozenset[int]:
+        """The parts that are drums."""
+        return frozenset(part for part, player in self.players.items() if player.is_kit)
+
+    @property
+    def printed_bars(self) -> list[int]:
+        """For each bar of each piece in turn, its index in the score."""
+        indices: list[int] = []
+        for piece in self.pieces:
+            first = max(indices, default=-1) + 1
+            indices += [first + index for index in piece.printed_bars]
+        return indices
 
     @property
     def with_hidden(self) -> "Draft":

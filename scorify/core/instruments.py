@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from scorify.core.drums import DRUMS
 from scorify.core.errors import ScorifyError
 
 
@@ -15,6 +16,7 @@ class Instrument:
     decays: bool = False
     grand_staff: bool = False
     strings: tuple[int, ...] = ()  # of a fretted instrument, as MIDI numbers from the first string
+    is_kit: bool = False  # Its notes are General MIDI's drum keys, and not pitches.
 
 
 GUITAR_STRINGS = (64, 59, 55, 50, 45, 40)
@@ -43,6 +45,7 @@ INSTRUMENTS = {
     "trombone": Instrument(57, ("bass", "tenor")),
     "tuba": Instrument(58, ("bass",)),
     "voice": Instrument(53, ("treble", "treble_8", "bass")),
+    DRUMS: Instrument(0, ("percussion",), is_kit=True),
 }
 UNKNOWN = Instrument(0, ("treble", "bass"), grand_staff=True)
 AUTOMATIC = "auto"

@@ -15,7 +15,7 @@ from scorify.core.performance import Part
 
 def played_parts(draft: Draft) -> tuple[Part, ...]:
     """Those that are shown, with the notes as the edits left them."""
-    notes = [note for piece in draft.pieces for note in piece.notes]
+    notes = [note for piece in draft.pieces for note in piece.sounding]
     return tuple(
         replace(
             draft.parts[part],
@@ -38,7 +38,7 @@ def _reading(pieces: Sequence[DraftPiece], shown: list[int]) -> Reading:
     for piece in pieces:
         if piece is not pieces[0]:
             bars += [replace(piece.bars[0], opens=True), *piece.bars[1:]]
-        for note in piece.notes:
+        for note in piece.sounding:
             position = start + note.start if start else note.start
             placed = (p if p.start is position else _at(p, position) for p in note.heard)
             parts.setdefault(shown.index(note.part), []).extend(placed)

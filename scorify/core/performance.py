@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import NamedTuple
 
+from scorify.core.drums import DRUMS
 from scorify.core.lyrics import TimedSyllable
 from scorify.core.pitches import STANDARD_TUNING_HZ
 from scorify.core.timeline import Timeline
@@ -36,6 +37,11 @@ class Part:
     program: int | None = None  # Likewise for General MIDI's sound, from 0.
     source: int = 0  # If a recording was separated, 0 is its left source and 1 its right.
     lyrics: tuple[TimedSyllable, ...] = ()  # The input file may give them.
+
+    @property
+    def is_kit(self) -> bool:
+        """Whether its notes are drums, each with its General MIDI key in place of a pitch."""
+        return self.instrument == DRUMS
 
 
 class HeardBeat(NamedTuple):

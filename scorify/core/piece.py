@@ -43,10 +43,10 @@ class Piece:
 
     def notes_with_bars(self) -> Iterator[tuple[Note, int, int]]:
         """Each note, its part's index, and the number of the bar in which it is written."""
-        first = self.score.bar_number(0)
+        printed, first = self.draft.printed_bars, 0
         for reading in self.readings:
             for index, part in reading.parts.items():
                 for placed in part:
-                    bar = first + reading.grid.bar_at(placed.start)
+                    bar = self.score.bar_number(printed[first + reading.grid.bar_at(placed.start)])
                     yield from ((note, index, bar) for note in placed.played)
             first += len(reading.grid.bars)

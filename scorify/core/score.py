@@ -10,6 +10,7 @@ from scorify.core.layout import Layout
 from scorify.core.lyrics import Lyric
 from scorify.core.metre import Metre
 from scorify.core.performance import Note
+from scorify.core.repeats import FormSigns
 
 # The signs that an event may carry.
 FERMATA, STACCATO, TRILL, ARPEGGIO = "fermata", "staccato", "trill", "arpeggio"
@@ -82,6 +83,10 @@ class Bar:
     chord_symbols: tuple[ChordSymbol, ...] = ()
 
     @property
+    def is_of_kit(self) -> bool:
+        return self.clef == "percussion"
+
+    @property
     def last_clef(self) -> str:
         """The clef that holds at the bar's end."""
         changes = [event.clef for voice in self.voices for event in voice if event.clef]
@@ -110,6 +115,7 @@ class BarTime:
     opens: bool = False  # Another piece begins here.
     title: str = ""  # of the piece that begins here
     starts_line: bool = False
+    form: FormSigns = FormSigns()
 
 
 class Fretboard(NamedTuple):
@@ -127,6 +133,8 @@ class WrittenPart:
     fretboard: Fretboard | None = None  # With one, a tablature repeats the staff.
     is_in_choir: bool = False  # A bracket joins such parts.
     verses: int = 0  # Note names stand under so many rows of lyrics.
+    # A drum part has these General MIDI keys. Its pitches are places on a treble staff.
+    drums: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

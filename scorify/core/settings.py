@@ -233,6 +233,7 @@ class Settings:
     transpose: int | Tonic = _setting(0, parse_transposition)
     clef: tuple[str, ...] = _setting((), _clefs)
     only: str | None = _setting(None, lambda value: str(value).strip())
+    repeats: bool = _setting(False, _switch)
     simple: bool = _setting(False, _switch)
     easy_piano: bool = _setting(False, _switch)
     composer: str | None = _setting(None, lambda value: str(value).strip() or None)
@@ -315,7 +316,7 @@ SOUND_SETTINGS = (
 )
 # These choose a view of the edited notes, and Scorify decides nothing again for them.
 HANDOUT_SETTINGS = (
-    *("transpose", "clef", "only", "simple", "easy_piano"),
+    *("transpose", "clef", "only", "repeats", "simple", "easy_piano"),
     *("composer", "paper", "staff_size", "bars_per_line"),
 )
 # The value "auto" takes any other setting back, after a file or a project has set it.

@@ -20,6 +20,7 @@ from scorify.display.fonts import (
     spare_font_folder,
     spare_fonts,
 )
+from scorify.display.lines import engraved_in_lines
 from scorify.formats.musicxml.writer import musicxml
 
 CREDIT = '<credit page="1"><credit-words justify="{}" valign="top">{}</credit-words></credit>'
@@ -106,13 +107,6 @@ def _portable(svg: str) -> str:
     )
 
 
-def line_options(score: Score) -> dict[str, object]:
-    """Verovio begins a line where the score does. It may begin more, unless all are set."""
-    if not any(time.starts_line for time in score.times):
-        return {}
-    return {"breaks": "line" if score.layout.bars_per_line else "smart", "breaksSmartSb": 0}
-
-
 def _page_options(layout: Layout) -> dict[str, object]:
     """Verovio measures in tenths of a millimetre. For a larger staff, it gets a smaller page."""
     width_mm, height_mm = layout.page_mm
@@ -145,8 +139,10 @@ def printed_pages(score: Score) -> list[str]:
     # Verovio prints no credits for a file that has its own layout.
     document = DEFAULTS.sub("", musicxml(score).decode(), count=1)
     document = document.replace("<part-list>", f"{_credits(titles, composers)}<part-list>", 1)
-    options = _page_options(score.layout) | line_options(score)
-    pages = engrave(document.encode(), svgViewBox=True, **options)
+    options = _page_options(score.layout) | {"svgViewBox": True}
+    pages = engraved_in_lines(
+        score, document, lambda text, breaks: engrave(text.encode(), breaks=breaks, **options)
+    )
     if composers and len(titles) == 1:
         pages[0] = FIRST_CREDIT_SIZE.sub(
             lambda size: f"{size[1]}{round(TITLE_SCALE * int(size[2]))}", pages[0], count=1

@@ -44,17 +44,20 @@ def decisions(piece: Piece) -> Iterator[Decision]:
         yield Decision("Sources", sources + shared, "--sources, --parts")
     for index, part in enumerate(piece.performance.parts):
         texture = "" if sound is None else ", a melody" if is_line(part.notes) else ", with chords"
+        texture = "" if part.is_kit else texture
         written = piece.score.parts[index].transposition
         texture += ", at concert pitch" * (
             instrument_named(part.instrument).transposition != written
         )
         flags = "--instrument, --texture" if sound else "--instrument"
+        if part.is_kit:
+            flags = "--remove-drums" if sound else "--only"
         yield Decision(
             f"Part {numbers.index(draft.shown_parts[index]) + 1}",
             f"{part.instrument or 'unknown instrument'}, {_counted_notes(part)}{texture}",
             flags,
         )
-    if sound:
+    if sound and not all(part.is_kit for part in piece.performance.parts):
         yield Decision("Tuning", f"A4 = {piece.performance.tuning_hz:.0f} Hz", "--tuning")
     if (pieces := len(piece.draft.pieces)) > len(piece.readings):
         starts = ", ".join(f"{own.start_s:g}" for own in piece.draft.pieces[1 : MOST_LISTED + 1])
@@ -86,6 +89,9 @@ def _of_handout(draft: Draft) -> Iterator[Decision]:
     ]
     if moves:
         yield Decision("Moved", _in_turn(moves), "--transpose")
+    if repeats := [repeat for own in draft.pieces for repeat in own.repeats]:
+        passages = _in_turn(f"{own.period} bars {own.passes} times" for own in repeats)
+        yield Decision("Repeats", f"{len(repeats)} found: {passages}", "--no-repeats")
     if capo := suggested_capo(draft):
         advice = f"fret {capo.fret} would give the open chords of {capo.shapes}"
         yield Decision("Capo", advice, f"--capo {capo.fret}")
@@ -110,7 +116,8 @@ def _of_reading(
     yield Decision(f"Tempo{whose}", f"{tempi} {beats} a minute{swung}", "--tempo, --swing")
     metres = _in_turn(str(bar.metre) for bar in bars)
     yield Decision(f"Metre{whose}", f"{metres}, {_pickup(reading)}", "--time, --pickup, --bars")
-    yield Decision(f"Key{whose}", _in_turn(map(str, keys)), "--key")
+    if not all(part.is_kit for part in piece.performance.parts):
+        yield Decision(f"Key{whose}", _in_turn(map(str, keys)), "--key")
 
 
 def described_grid(reading: Reading) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from scorify.core.arrays import Floats, Ints
+from scorify.core.errors import ScorifyError
 from scorify.core.performance import Note
 from scorify.evaluation import written
 from scorify.formats.musicxml.sheet import Sheet, WrittenNote, read_sheet
@@ -34,12 +35,23 @@ class Line:
 
 
 def read_lines(path: Path) -> list[Line]:
-    """The notes of each part of a file, with their bar numbers where the file has them."""
+    """The notes of each pitched part of a file, with their bar numbers where it has them."""
     if path.suffix.lower() in SCORE_EXTENSIONS:
         sheet = read_sheet(path)
-        return [_written(part.notes, sheet) for part in sheet.parts]
+        lines = [_written(part.notes, sheet) for part in sheet.parts]
+    else:
+        lines = _played_lines(path)
+    if not lines:
+        raise ScorifyError(
+            f"{path} holds only drums, and they are not compared; give another file."
+        )
+    return lines
+
+
+def _played_lines(path: Path) -> list[Line]:
     performance = read_performance(path)
-    parts, bars = performance.parts, defaultdict[Note, int](lambda: NO_BAR)
+    parts = [part for part in performance.parts if not part.is_kit]
+    bars = defaultdict[Note, int](lambda: NO_BAR)
     if path.suffix.lower() == ".csv":
         bars |= {
             note: int(row["bar"])

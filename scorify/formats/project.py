@@ -16,6 +16,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from scorify.band.beats import SHORTEST_HEARD_BEAT_S
+from scorify.band.section import RhythmSection
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.instruments import parse_instrument
 from scorify.core.keys import Key
@@ -98,6 +99,7 @@ def project_file(project: Project, folder: Path) -> bytes:
         "lines": [line is not None for line in project.lines],
         "beats": performance.beats,
         "transcript": project.transcript,
+        "section": _section_json(project.section),
     }
     if project.corrections:
         document["corrections"] = [
@@ -134,6 +136,11 @@ def settings_of(values: Json, home: Path | None) -> Settings:
 
 def _row(note: Note) -> list[float]:
     return list(vars(note).values())
+
+
+def _section_json(section: RhythmSection) -> Json:
+    notes = {"bass": list(map(_row, section.bass)), "strokes": list(map(_row, section.strokes))}
+    return vars(section) | notes
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -277,6 +284,11 @@ def _project(document: Json, hearings: tuple[Hearing, ...], home: Path | None) -
     if document["version"] == 1:
         return project
     project = replace(project, transcript=transcript_of(document.get("transcript")))
+    if section := document.get("section"):
+        bass, strokes = (tuple(sorted(map(_note, section[own]))) for own in ("bass", "strokes"))
+        project = replace(
+            project, section=RhythmSection(bass, strokes, bool(section["has_others"]))
+        )
     unheard = tuple((whole(n, 0, MOST_PARTS), _note(row)) for n, row in document["unheard"])
     ids = [note.id for part in parts for note in part.notes] + [note.id for _, note in unheard]
     within(len(set(ids) - {0}), len(ids), len(ids))

@@ -25,6 +25,8 @@ def players_for(parts: dict[int, Part], named: set[int], settings: Settings) -> 
 
 def _player(part: Part, is_named: bool, fretted: int, settings: Settings) -> Player:
     instrument = instrument_named(part.instrument)
+    if instrument.is_kit:
+        return Player(instrument, 1, 0, False, None)
     staves = 2 if not settings.lead_sheet and needs_grand_staff(part, named=is_named) else 1
     is_melody = settings.lead_sheet or settings.texture == "melody"
     line = is_melody or (settings.texture is None and staves == 1 and is_line(part.notes))

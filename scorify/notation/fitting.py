@@ -14,6 +14,7 @@ from scorify.core.draft import ANY_VOICE, GRACE, DraftNote, DraftPiece, Player
 from scorify.core.errors import warn
 from scorify.core.pitches import note_name
 from scorify.core.score import Fretboard
+from scorify.notation.drums import in_drum_voices
 from scorify.notation.lengths import DIVISIONS
 from scorify.notation.shapes import NO_STRING, fret_of, strings_for
 from scorify.notation.values import TICKS, in_ticks
@@ -36,8 +37,10 @@ def fitted(piece: DraftPiece, players: dict[int, Player]) -> DraftPiece:
             notes.append(note)
         else:
             staves[note.part, note.staff].append(note)
-    for on_staff in staves.values():
+    for (part, _), on_staff in staves.items():
         has_changed = piece.is_rebarred or any(note.is_edited for note in on_staff)
+        if players[part].is_kit:
+            on_staff = in_drum_voices(on_staff, piece.grid)
         notes += _in_voices(on_staff, quarter_of, lines) if has_changed else on_staff
     for part, player in players.items():
         if player.fretboard:

@@ -1,6 +1,7 @@
 """Chord symbols: the simplest chord that fits each beat, changing mostly on strong beats."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 
@@ -51,18 +52,24 @@ def chord_symbols(
     reading: Reading,
     keys: Sequence[Key],
     tunes: set[int],
+    bassists: Collection[int] = (),
     *,
     is_song: bool = False,
     has_bass: bool = True,
 ) -> list[list[ChordSymbol]]:
     """Each bar's symbols, at sounding pitch. The parts in `tunes` count less than the others.
 
+    Wherever one of the `bassists` plays, that part alone is the bass.
     Under a singer, more notes are misheard. So if it `is_song`, plain chords are preferred more,
     and a passage that comes again is judged from all its passes together.
     """
     grid, beats = reading.grid, beat_positions(reading.grid.bars)
     chroma, bass = _chromas(reading, beats, tunes)
-    if not has_bass:
+    if bassists:
+        played = replace(reading, parts={index: reading.parts[index] for index in bassists})
+        line = _chromas(played, beats, set())[1]
+        bass = np.where(line.any(axis=1, keepdims=True), line, bass)
+    elif not has_bass:
         bass = np.zeros_like(bass)
     sizes = [bar.metre.beats for bar in grid.bars]
     bar_of = np.repeat(np.arange(len(sizes)), sizes)

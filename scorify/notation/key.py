@@ -49,7 +49,8 @@ def bar_keys(reading: Reading) -> tuple[Key, ...]:
     ):
         own = list(span)
         heard = [note for bar in own for note in notes[bar]]
-        keys += [find_key(heard) if heard else keys[-1]] * len(own)
+        before = keys[-1] if keys else Key(0)
+        keys += [find_key(heard) if heard else before] * len(own)
     return tuple(bar.key or key for bar, key in zip(bars, keys, strict=True))
 
 

@@ -1,6 +1,7 @@
 """Which empty bars are written as one multi-bar rest."""
 
 from scorify.core.score import BarTime, Score
+from scorify.notation.sections import has_sign_at_end
 
 
 def long_rests(score: Score) -> list[range]:
@@ -13,6 +14,7 @@ def long_rests(score: Score) -> list[range]:
         if any(bar.voices or bar.chord_symbols for bar in bars):
             continue
         follows = bool(runs) and runs[-1].stop == index and bars == columns[index - 1]
+        follows = follows and not has_sign_at_end(score.times[index - 1].form)
         if follows and time == BarTime(score.times[index - 1].metre, time.length):
             runs[-1] = range(runs[-1].start, index + 1)
         else:

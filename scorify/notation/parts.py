@@ -14,6 +14,7 @@ from scorify.core.grid import BeatGrid, PlacedNote
 from scorify.core.keys import Key, Pitch
 from scorify.core.processes import Item, Result, map_jobs
 from scorify.core.score import ARPEGGIO, FERMATA, STACCATO, TRILL
+from scorify.notation.drums import drafted_strokes
 from scorify.notation.editor_network import Editor
 from scorify.notation.hands import split_hands
 from scorify.notation.key import transposed
@@ -50,6 +51,8 @@ def draft_part(
 ) -> PartDraft:
     """`part` begins with its number, and `sounding` is the key of each bar."""
     number, player, heard = part
+    if player.is_kit:
+        return PartDraft(drafted_strokes(number, heard, grid), [], [])
     graces = split_graces(heard)
     graces_of = {id(main): small for main, small in graces.items()}
     pitch_of = _spelling(graces, grid, sounding, player.transposition)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scorify.core.draft import DraftNote, Pedal, Player
+from scorify.core.drums import drum_of
 from scorify.core.errors import warn
 from scorify.core.keys import Key, Pitch
 from scorify.core.performance import Note
@@ -51,6 +52,8 @@ def finished_bars(staff: Staff, bars: Sequence[BarSpan], keys: Sequence[Key]) ->
     _add_pedals(voices, staff.pedals)
     add_lyrics(voices, staff.notes)
     filled = zip(staff_bars(voices, bars), keys, strict=True)
+    if player.is_kit:
+        return [Bar(own, player.instrument.clefs[0], Key(0)) for own, _ in filled]
     without_clefs = [Bar(own, "", transposed(key, player.transposition)) for own, key in filled]
     is_alone = player.staves == 1
     if player.clef and staff.number == 0:
@@ -70,22 +73,28 @@ def _voices(staff: Staff, bars: Sequence[BarSpan], keys: Sequence[Key]) -> list[
     for (start, voice), notes in sorted(chords.items()):
         while ends[bar] <= start:
             bar += 1
-        whole = _event(sorted(notes, key=lambda note: note.pitch.midi), staff, keys[bar])
+        whole = _event(notes, staff, keys[bar])
         voices[voice].append(WrittenChord(start, in_ticks(notes[0].end), whole))
     return voices
 
 
 def _event(notes: list[DraftNote], staff: Staff, key: Key) -> Event:
     """A chord as one event of its whole length."""
-    transposition = staff.player.transposition
+
+    def written(note: DraftNote) -> Pitch:
+        if staff.player.is_kit:
+            return drum_of(note.pitch.midi).staff_pitch
+        return written_pitch(note.pitch, key, staff.player.transposition)
+
+    notes = sorted(notes, key=lambda note: (written(note).midi, note.pitch.midi))
     graces = [small for note in notes for small in staff.graces.get(note.id, ())]
     graces.sort(key=lambda small: small.heard[0].note)
     signs = frozenset().union(*(note.signs for note in notes))
     return Event(
         notes[0].length,
-        tuple(written_pitch(note.pitch, key, transposition) for note in notes),
+        tuple(map(written, notes)),
         tuple(map(_played, notes)),
-        graces=tuple(written_pitch(small.pitch, key, transposition) for small in graces),
+        graces=tuple(map(written, graces)),
         grace_notes=tuple(map(_played, graces)),
         signs=signs if len(notes) > 1 else signs - {ARPEGGIO},
         strings=tuple(note.string for note in notes) if staff.player.fretboard else (),

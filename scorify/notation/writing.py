@@ -15,6 +15,7 @@ from scorify.core.settings import Settings
 from scorify.core.text import printable
 from scorify.notation.bars import BarSpan
 from scorify.notation.line_breaks import with_line_breaks
+from scorify.notation.sections import has_sign_at_end, with_form
 from scorify.notation.staff import Staff, finished_bars
 from scorify.notation.values import in_ticks
 
@@ -26,22 +27,28 @@ def write_score(draft: Draft, settings: Settings) -> Score:
     staves = {n: [list[Bar]() for _ in range(player.staves)] for n, player in players.items()}
     for piece in draft.pieces:
         spans = _bar_spans(piece)
-        if not times and len(spans) > 1:
+        opens_with_repeat = any(repeat.first == 0 for repeat in piece.repeats)
+        if not times and len(spans) > 1 and not opens_with_repeat:
             spans[0] = _as_pickup(spans[0], piece, is_given=settings.pickup is not None)
-        times += _bar_times(piece, spans, is_first=not times)
+        played_times = _bar_times(piece, spans, is_first=not times)
+        times += piece.printed(with_form(played_times, piece.repeats))
         for number, player in players.items():
             written = [
                 finished_bars(staff, spans, piece.keys) for staff in _staves(piece, number, player)
             ]
             _add_dynamics(written[0], piece, number)
-            if piece.symbols and number == draft.top_part(piece):
+            if piece.symbols and number == draft.top_part(piece) and not player.is_kit:
                 _add_symbols(written[0], piece, spans)
             for staff, bars in zip(staves[number], written, strict=True):
-                staff += bars
+                staff += piece.printed(bars)
     every_staff = [staff for own in staves.values() for staff in own]
     # The last note may ring into a bar in which nothing is written.
     fewest_bars = max(1, len(times) - _bars_after_hidden(draft.pieces[-1]))
-    while len(times) > fewest_bars and all(_is_blank(staff[-1]) for staff in every_staff):
+    while (
+        len(times) > fewest_bars
+        and not has_sign_at_end(times[-1].form)
+        and all(_is_blank(staff[-1]) for staff in every_staff)
+    ):
         times.pop()
         for staff in every_staff:
             staff.pop()
@@ -162,8 +169,17 @@ def _as_pickup(span: BarSpan, piece: DraftPiece, *, is_given: bool) -> BarSpan:
 def _written_part(part: Part, player: Player, name: str, staves: list[list[Bar]]) -> WrittenPart:
     program = player.instrument.program if part.program is None else part.program
     finished = tuple(map(tuple, staves))
-    events = (event for bars in staves for bar in bars for own in bar.voices for event in own)
+    events = [event for bars in staves for bar in bars for own in bar.voices for event in own]
+    played = (note for event in events for note in event.notes + event.grace_notes)
+    drums = tuple(sorted({note.midi for note in played})) if player.is_kit else ()
     verses = max((lyric.verse + 1 for event in events for lyric in event.lyrics), default=0)
     return WrittenPart(
-        name, finished, program, player.transposition, player.fretboard, player.is_in_choir, verses
+        name,
+        finished,
+        program,
+        player.transposition,
+        player.fretboard,
+        player.is_in_choir,
+        verses,
+        drums,
     )

@@ -55,3 +55,25 @@ def notes_of(roll: PitchRoll, stretches: list[tuple[int, int, int]]) -> list[Not
 def _greatest(table: Floats, pitch: Ints, start: Ints, stop: Ints) -> Floats:
     frames, firsts = joined_ranges(start, stop - start)
     return np.maximum.reduceat(table[frames, np.repeat(pitch, stop - start)], firsts)
+
+
+def believed_starts(fits: Floats, gains: Floats) -> Ints:
+    """Which of the possible starts begin a note, by the best path (Viterbi).
+
+    `fits` is (starts, pitches): how well each pitch fits from that start to the next.
+    A note keeps one pitch. To begin another brings that start's gain, which is negative for a
+    faint onset, so only a real change of pitch makes up for it.
+    """
+    totals = fits[0]
+    began = np.zeros(fits.shape[1], int)  # where the note on each pitch began
+    earlier = [0]  # for each start, where the best note before it began
+    for start in range(1, len(fits)):
+        best = totals.argmax()
+        earlier.append(began[best])
+        anew = totals[best] + gains[start]
+        began = np.where(anew > totals, start, began)
+        totals = np.maximum(totals, anew) + fits[start]
+    kept = [began[totals.argmax()]]
+    while kept[-1] > 0:
+        kept.append(earlier[kept[-1]])
+    return np.array(kept[::-1])

@@ -152,8 +152,9 @@ def _put_in(add: Add, note: Note, draft: Draft, piece: DraftPiece, places: Place
 
 
 def _nearest_part(part: int, draft: Draft) -> int:
-    """Another listening may have found fewer parts."""
-    return min(draft.players, key=lambda number: abs(number - part))
+    """Another listening may have found fewer parts. The drums stand in for no other."""
+    pitched = [number for number in draft.players if number == part or number not in draft.kits]
+    return min(pitched or draft.players, key=lambda number: abs(number - part))
 
 
 def _usual_staff(midi: int, part: int, draft: Draft) -> int:

@@ -62,7 +62,8 @@ def upgraded(project: Project, draft: Drafter, read: RhythmReader) -> Project:
     edits = [*project.edits, *added_and_deleted(plain, corrected)]
     changes = list(differences(edited(plain, edits, project.known_notes), corrected))
     notes = (note for _, note in corrected.notes.values())
-    exempt = frozenset(note.id for note in notes if not is_selected(note.played[0], settings))
+    outside = (n for n in notes if not is_selected(n.played[0], corrected.parts[n.part], settings))
+    exempt = frozenset(note.id for note in outside)
     if settings.lead_sheet:
         edits += [edit for edit in changes if isinstance(edit, SetPitch | SetPart | SetHand)]
         plain, corrected = draft(settings, read), draft(settings, read_mended)

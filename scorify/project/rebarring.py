@@ -12,7 +12,7 @@ from scorify.core.draft import Clock, DraftPiece
 from scorify.core.limits import check_bar_count
 from scorify.core.metre import Metre
 from scorify.core.timeline import DENOMINATORS, GridBar
-from scorify.notation.values import in_ticks
+from scorify.notation.values import TICKS, in_ticks
 
 FINEST_BAR_QUARTERS = Fraction(4, DENOMINATORS[-1])
 REGROUPED_NUMERATORS = (2, 4)  # A wrong tempo in these metres also gives bars of a wrong length.
@@ -40,6 +40,14 @@ def _shifted(piece: DraftPiece, by: Fraction, bars: Sequence[GridBar]) -> DraftP
         piece = _moved(piece, lambda at: at + by)
         piece = replace(piece, clock=Clock(quarters, piece.clock.times_s))
     return replace(piece, bars=tuple(bars))
+
+
+def on_bars_of(piece: DraftPiece, edited: DraftPiece) -> DraftPiece:
+    """The piece on the bars of its edited self, which may have more or fewer at each end."""
+    shift = Fraction(edited.clock.quarters[0] - piece.clock.quarters[0]).limit_denominator(TICKS)
+    piece = _shifted(piece, shift, edited.bars)
+    end = piece.grid.bar_lines[-1]
+    return piece.with_notes([note for note in piece.notes if 0 <= note.start < end])
 
 
 def _plain(bar: GridBar) -> GridBar:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
+from scorify.core.drums import DRUMS
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.lyrics import Transcript
 from scorify.core.settings import (
@@ -32,8 +33,17 @@ def needs_listening(project: Project, settings: Settings) -> bool:
         not _changed(project, settings).isdisjoint(LISTENING_SETTINGS)
         or not _covers(recording, settings)
         or (needs_other_notes(project, settings) and lacks_hearing)
+        or _names_unheard_player(project, settings)
         or _needs_other_sources(recording, project.settings, settings)
     )
+
+
+def _names_unheard_player(project: Project, settings: Settings) -> bool:
+    """A bass or a drum kit that the user names is listened for, even if none seemed to play."""
+    new_names = set(settings.instrument) - set(project.settings.instrument)
+    heard = {part.instrument for part in project.performance.parts}
+    is_lost = project.recording is None or project.recording.is_lost
+    return not is_lost and not (new_names - heard).isdisjoint(("bass", DRUMS))
 
 
 def needs_other_notes(project: Project, settings: Settings) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from scorify.arrangement.easy_piano import IDS_PER_CHORD
+from scorify.arrangement.repeats.folding import Edited
 from scorify.arrangement.simple import Stated
 from scorify.arrangement.transposition import moved_symbol
 from scorify.core.chord_names import chord_name, parse_chord
@@ -22,6 +23,7 @@ from scorify.project.edits import (
     SetPosition,
     SetSign,
     SetSpelling,
+    SetSyllable,
 )
 from scorify.project.places import Places
 from scorify.project.state import Project
@@ -88,6 +90,13 @@ def stated_by(edits: Sequence[Edit]) -> Stated:
     )
 
 
+def edited_by(edits: Sequence[Edit]) -> Edited:
+    return Edited(
+        {edit.note: turn for turn, edit in enumerate(edits) if isinstance(edit, NoteEdit)},
+        frozenset((edit.note, edit.verse) for edit in edits if isinstance(edit, SetSyllable)),
+    )
+
+
 def _transposed(edits: Sequence[Edit], shown: Draft, direction: int) -> list[Edit]:
     if not any(piece.semitones or piece.played_keys for piece in shown.pieces):
         return list(edits)
@@ -107,7 +116,12 @@ def _transposed(edits: Sequence[Edit], shown: Draft, direction: int) -> list[Edi
         index, note = shown.notes[number]
         return shown.pieces[index], note.start
 
+    strokes = {number for number, (_, note) in shown.notes.items() if note.part in shown.kits}
+    strokes |= {edit.note for edit in edits if isinstance(edit, Add) and edit.part in shown.kits}
+
     def moved(edit: Edit) -> Edit:
+        if isinstance(edit, NoteEdit) and edit.note in strokes:
+            return edit
         if isinstance(edit, SetPitch | Add):
             return replace(edit, midi=edit.midi + direction * place_of(edit.note)[0].semitones)
         if isinstance(edit, SetSpelling):

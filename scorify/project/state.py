@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from scorify.band.section import RhythmSection
 from scorify.core.audio import Audio
 from scorify.core.lyrics import Transcript
 from scorify.core.performance import Note, Performance, numbered
@@ -55,6 +56,7 @@ class Project:
     exempt: frozenset[int] = frozenset()
     corrections: tuple[Correction, ...] = ()  # Opening a project turns them into edits.
     transcript: Transcript | None = None  # It stays when the user no longer asks for its words.
+    section: RhythmSection = RhythmSection()  # It is as it was heard, before any setting.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "performance", numbered(self.performance))

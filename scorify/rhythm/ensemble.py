@@ -41,7 +41,8 @@ def singer_among(parts: Sequence[Part]) -> int | None:
     singers = [index for index, part in enumerate(parts) if part.instrument == "voice"]
     if len(singers) != 1 or _plays_chords(parts[singers[0]]):
         return None
-    has_backing = any(instrument_named(p.instrument).decays or _plays_chords(p) for p in parts)
+    pitched = (part for part in parts if not part.is_kit)
+    has_backing = any(instrument_named(p.instrument).decays or _plays_chords(p) for p in pitched)
     return singers[0] if has_backing else None
 
 
@@ -50,7 +51,7 @@ def _plays_chords(part: Part) -> bool:
 
 
 def unaccompanied(sung: Floats, backing: Floats) -> Floats:
-    """The singer's notes before and after the accompaniment's, and in its long pauses."""
+    """A singer's or drummer's notes before and after the others', and in their long pauses."""
     onsets_s, marks_s = sung[:, ONSET], np.sort(backing[:, ONSET])
     is_outside = (onsets_s < marks_s[0] - APART_S) | (onsets_s > marks_s[-1] + APART_S)
     is_far = abs(marks_s[_nearest(marks_s, onsets_s)] - onsets_s) > ALONE_S

@@ -23,13 +23,15 @@ from scorify.rhythm.ensemble import (
     unaccompanied,
 )
 from scorify.rhythm.gestures import Played, with_signs, with_trills_joined
-from scorify.rhythm.moments import ONSET, Moments, group_moments, note_table
+from scorify.rhythm.moments import MIDI, ONSET, Moments, group_moments, note_table
 from scorify.rhythm.pieces import read_pieces
 from scorify.rhythm.section import Section, held_until_s, lasting_until, with_marks
 from scorify.rhythm.songbook import songbook_notes
 from scorify.rhythm.stated import read_stated
+from scorify.rhythm.strokes import placed_strokes
 
 HELD_ON_S = 0.6  # An earlier note that sounds this far into a fermata shares it.
+NO_NOTES = np.empty((0, 4))
 Parts = dict[int, list[Played]]  # by index in the performance
 
 
@@ -40,32 +42,54 @@ def read_rhythm(performance: Performance, constraints: Constraints) -> tuple[Rea
     would count. A file whose notes keep to its own bars is believed. Otherwise several tempi are
     proposed, a grid is fitted to each, and the one that makes the best bars is taken. Whatever
     the constraints say of the rhythm is obeyed throughout. An accompanied singer has no say in
-    the beat.
+    the beat, and a drummer's strokes are placed last.
 
     Returns one reading for parts that keep time together, or one each for two unrelated tunes.
     """
     _check_taps(performance, constraints)
+    kits = {index: part for index, part in enumerate(performance.parts) if part.is_kit}
+    if not kits:
+        return _pitched_readings(performance, NO_NOTES, constraints)
+    indices = [index for index in range(len(performance.parts)) if index not in kits]
+    pitched = replace(performance, parts=tuple(performance.parts[index] for index in indices))
+    strokes = note_table(sorted(note for kit in kits.values() for note in kit.notes))
+    (reading,) = _pitched_readings(pitched, strokes, constraints)
+    parts = {indices[index]: placed for index, placed in reading.parts.items()}
+    for index, kit in kits.items():
+        parts[index] = placed_strokes(kit.notes, reading.grid, constraints)
+    return (replace(reading, parts=dict(sorted(parts.items()))),)
+
+
+def _pitched_readings(
+    performance: Performance, strokes: Floats, constraints: Constraints
+) -> tuple[Reading, ...]:
+    """The bars also reach over the drummer's `strokes`, which may be all that there is."""
     timeline = performance.timeline
     written = timeline is not None and timeline.is_score  # Then there are no gestures to join.
     parts: Parts = {
         index: [(note, ()) for note in part.notes] if written else with_trills_joined(part.notes)
         for index, part in enumerate(performance.parts)
     }
-    if timeline and (reading := _as_stated(parts, timeline, constraints)):
+    if timeline and (reading := _as_stated(parts, strokes, timeline, constraints)):
         return (reading,)
     constraints = replace(constraints, heard=performance.beats)
     if (singer := singer_among(performance.parts)) is not None:
-        return (_song(performance, parts, singer, constraints),)
+        return (_song(performance, parts, singer, strokes, constraints),)
     tables = [_onset_table(part, parts[index]) for index, part in enumerate(performance.parts)]
-    has_beat = constraints.bpm or constraints.tap_runs or constraints.heard
+    has_beat = constraints.bpm or constraints.tap_runs or constraints.heard or len(strokes)
     if len(parts) == 2 and not has_beat and not constraints.is_one_piece:
         moments = list(map(group_moments, tables))
         onsets_s = [own.times_s for own in moments]
         if not is_accompanied(performance.parts) and not onsets_coincide(onsets_s):
-            first, second = (_by_ear({i: parts[i]}, [tables[i]], constraints) for i in parts)
+            first, second = (_by_ear({i: parts[i]}, tables[i], constraints) for i in parts)
             if not share_a_beat(first.grid, second.grid, onsets_s):
                 return first, second
-    return (_by_ear(parts, tables, constraints),)
+    table = _with_unaccompanied(synchronised(tables), strokes) if tables else strokes
+    return (_by_ear(parts, table, constraints),)
+
+
+def _with_unaccompanied(table: Floats, others: Floats) -> Floats:
+    return np.vstack([table, unaccompanied(others, table)])
 
 
 def _check_taps(performance: Performance, constraints: Constraints) -> None:
@@ -87,8 +111,8 @@ def _onset_table(part: Part, played: list[Played]) -> Floats:
     return table if instrument_named(part.instrument).decays else gathered(table)
 
 
-def _by_ear(parts: Parts, tables: list[Floats], constraints: Constraints) -> Reading:
-    table = synchronised(tables)
+def _by_ear(parts: Parts, table: Floats, constraints: Constraints) -> Reading:
+    """`table` begins with the notes of `parts`. Its later rows only help to show the beat."""
     order = np.argsort(table[:, ONSET], kind="stable")
     moments = group_moments(table[order])
     sections = [
@@ -99,14 +123,15 @@ def _by_ear(parts: Parts, tables: list[Floats], constraints: Constraints) -> Rea
     return Reading(grid_of(whole), _placed(parts, order.argsort(), moments, whole, None))
 
 
-def _song(performance: Performance, parts: Parts, singer: int, constraints: Constraints) -> Reading:
+def _song(
+    performance: Performance, parts: Parts, singer: int, strokes: Floats, constraints: Constraints
+) -> Reading:
     """The accompaniment gives the bars and beats, and the singer's notes are placed on them."""
     sung = performance.parts[singer].notes
     backing = {index: played for index, played in parts.items() if index != singer}
     tables = [_onset_table(performance.parts[index], played) for index, played in backing.items()]
-    backing_table = synchronised(tables)
-    alone = unaccompanied(note_table(sung), backing_table)
-    counted = _by_ear(backing, [np.vstack([backing_table, alone])], constraints)
+    table = _with_unaccompanied(synchronised(tables), strokes)
+    counted = _by_ear(backing, _with_unaccompanied(table, note_table(sung)), constraints)
     grid = _lasting_for(counted.grid, sung)
     held = {placed.start for own in counted.parts.values() for placed in own if placed.fermata}
     placed = songbook_notes(sung, grid, constraints)
@@ -123,12 +148,30 @@ def _lasting_for(grid: BeatGrid, sung: Sequence[Note]) -> BeatGrid:
     return replace(grid, bars=bars, beats_s=tuple(grid.seconds(beat_positions(bars)).tolist()))
 
 
-def _as_stated(parts: Parts, timeline: Timeline, constraints: Constraints) -> Reading | None:
-    table = note_table([note for played in parts.values() for note, _ in played])
+def _as_stated(
+    parts: Parts, strokes: Floats, timeline: Timeline, constraints: Constraints
+) -> Reading | None:
+    table = strokes
+    if parts:
+        table = note_table([note for played in parts.values() for note, _ in played])
+        table = np.vstack([table, _on_sixteenths(_outer_strokes(strokes, table), timeline)])
     order = np.argsort(table[:, ONSET], kind="stable")
     if (stated := read_stated(table[order], timeline, constraints)) is None:
         return None
     return Reading(grid_of(stated.section), _placed(parts, order.argsort(), *stated), stated=True)
+
+
+def _outer_strokes(strokes: Floats, table: Floats) -> Floats:
+    """The first and the last, as far as they lie outside the other notes."""
+    early = strokes[strokes[:, ONSET] < table[:, ONSET].min()]
+    late = strokes[strokes[:, ONSET] > table[:, ONSET].max()]
+    return np.vstack([early[:1], late[-1:]])
+
+
+def _on_sixteenths(strokes: Floats, timeline: Timeline) -> Floats:
+    """A drummer who plays loosely must not make exact parts look loose."""
+    sixteenths = (4 * timeline.quarters(strokes[:, [ONSET]])).round() + np.arange(2)
+    return np.c_[timeline.seconds(sixteenths / 4), strokes[:, MIDI:]]
 
 
 def _joined(sections: list[Section]) -> Section:

@@ -81,15 +81,15 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
         "settings": {name: value for name, value in settings.items() if name in PAGE_SETTINGS},
         "decided": {
             "parts": len(project.performance.parts),
-            "instruments": [part.instrument for part in draft.parts.values()],
+            "instruments": [part.instrument for part in draft.parts.values() if not part.is_kit],
             "texture": "melody" if is_melody else "chords",
         },
         "pieces": [_piece_view(project, own) for own in draft.pieces],
-        "instruments": list(INSTRUMENTS),
+        "instruments": [name for name, own in INSTRUMENTS.items() if not own.is_kit],
         "handout": handout_view(draft, project.settings),
         "otherParts": []
         if project.settings.lead_sheet or project.settings.easy_piano or draft.parts_of_score
-        else [{"number": n, "name": name} for n, name in names],
+        else [{"number": n, "name": name} for n, name in names if n not in draft.kits],
         "words": words_view(now),
         "hasEdits": bool(project.edits),
         "hasTalk": any(map(_has_talk, filter(None, project.lines))),

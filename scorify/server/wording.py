@@ -9,6 +9,7 @@ REMEDIES = {
     "singing, give --instrument voice": "singing, say so at Talk, under Notes",
     "or give --instrument voice if somebody sings": "or choose Voice under Notes for a singer",
     "give --no-lead-sheet to see them": "turn off “Only the tune and its chords” to see them",
+    "give --no-repeats to see every pass": "turn off “Repeat signs” to see every pass",
     "set another --title": "change the title",
     "--lowest leaves them out": "delete them if they are not music",
     "pick a passage with --start and --end": "bring a shorter part of it",

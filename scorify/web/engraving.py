@@ -10,7 +10,8 @@ from itertools import accumulate, pairwise
 
 from scorify.core.processes import Job
 from scorify.core.score import Score
-from scorify.display.pages import engrave, line_options
+from scorify.display.lines import engraved_in_lines
+from scorify.display.pages import engrave
 from scorify.formats.musicxml.stretches import Stretch
 from scorify.formats.musicxml.writer import numbered_musicxml
 
@@ -56,24 +57,29 @@ def _engraved(stretch: Stretch, width: int) -> str:
     document = numbered_musicxml(stretch)
     seed = width + stretch.first_number  # All stretches are on one page, so their ids must differ.
     options = OPTIONS | {"pageWidth": width, "xmlIdSeed": seed}
-    # A phone has no room for so many bars on a line as paper has.
-    lines = line_options(stretch.score) if width >= NARROWEST_WITH_SET_LINES else {}
     if not stretch.opens:
         document = FIRST_METRE.sub(r'\1 print-object="no">', document)
         document = document.replace("<part-name>", '<part-name print-object="no">')
     if not stretch.closes:
         options |= {"minLastJustification": 0}  # The music goes on, so its last line is full.
-    svg = "\n".join(engrave(document.encode(), **options, **lines))
+
+    def engraving(text: str, breaks: str) -> list[str]:
+        return engrave(text.encode(), breaks=breaks, **options)
+
+    if any(time.starts_line for time in stretch.score.times):
+        # A phone has no room for so many bars on a line as paper has.
+        if width < NARROWEST_WITH_SET_LINES:
+            return "\n".join(engraving(document, "auto"))
+        return "\n".join(engraved_in_lines(stretch.score, document, engraving))
+    svg = "\n".join(engraving(document, "auto"))
     firsts = [int(bar) for bar in FIRST_BAR_OF_LINE.findall(svg)]
-    if stretch.closes or any(time.starts_line for time in stretch.score.times):
-        return svg
-    if not (even := _even_lines(stretch.score, firsts)):
+    if stretch.closes or not (even := _even_lines(stretch.score, firsts)):
         return svg
     for bar in even:
         document = re.sub(
             f'<measure id="bar-{bar}"[^>]*>', r'\g<0><print new-system="yes"/>', document
         )
-    return "\n".join(engrave(document.encode(), breaks="line", **options))
+    return "\n".join(engraving(document, "line"))
 
 
 def _even_lines(score: Score, firsts: list[int]) -> list[int]:

@@ -19,7 +19,7 @@ from scorify.display.summary import decisions
 from scorify.formats.musicxml.stretches import stretches
 from scorify.pitch.picture import pitch_range, spectrogram_image
 from scorify.web.engraving import engraved
-from scorify.web.written import Head, bar_facts, note_facts, timed_heads, written_bars
+from scorify.web.written import Head, bar_facts, echoed_bars, note_facts, timed_heads, written_bars
 
 DOUBTFUL_CONFIDENCE = 0.85
 RECORDING_RATE_HZ = 32000
@@ -77,6 +77,7 @@ def view_of(piece: Piece, layouts: tuple[str, ...], in_sight: int | None = None)
             for own, first in zip(cut, first_bars, strict=True)
         ],
         "bars": bar_facts(piece, bars, onsets_s, start_s),
+        "echoedBars": echoed_bars(piece, start_s),
         "firstBars": first_bars,
         "grid": grid_view([reading.grid for reading in piece.readings], start_s),
         "decisions": list(decisions(piece)),
@@ -91,7 +92,7 @@ def origin_s(piece: Piece) -> float:
 
 def _listed_notes(piece: Piece) -> list[tuple[Note, int]]:
     """Each played note in the page's order, with the id of the written note that stands for it."""
-    written = (note for own in piece.draft.pieces for note in own.notes)
+    written = (note for own in piece.draft.pieces for note in own.sounding)
     pairs = ((played, note.id) for note in written for played in note.played)
     return sorted(
         pairs, key=lambda pair: (pair[0].onset_s, pair[0].offset_s, pair[0].midi, pair[1])

@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 from typing import Any, NamedTuple
 
 from scorify.core.chord_names import chord_name
 from scorify.core.draft import DraftNote, DraftPiece
+from scorify.core.drums import drum_of
 from scorify.core.piece import Piece
 from scorify.core.score import Score
+from scorify.core.synthesis import drum_sound
 from scorify.lyrics.shorthand import shorthand_of
 from scorify.notation.staff import written_pitch
 from scorify.notation.values import TICKS, in_ticks
@@ -38,12 +40,30 @@ def written_bars(piece: Piece) -> list[WrittenBar]:
     spans = (
         (own, line, end)
         for own in piece.draft.pieces
-        for line, end in zip(own.grid.bar_lines, own.grid.bar_lines[1:], strict=False)
+        for line, end in own.printed(list(pairwise(own.grid.bar_lines)))
     )
     return [
         WrittenBar(own, line, end - time.length, end)
         for (own, line, end), time in zip(spans, piece.score.times, strict=False)
     ]
+
+
+def echoed_bars(piece: Piece, origin_s: float) -> list[Json]:
+    """Each bar of a later pass: when it sounds, and the printed bar that stands for it."""
+    echoed, first_bar = [], 0
+    for own in piece.draft.pieces:
+        lines_s = [round(own.clock.seconds(line) - origin_s, 3) for line in own.grid.bar_lines]
+        echoed += [
+            {
+                "fromS": lines_s[bar],
+                "toS": lines_s[bar + 1],
+                "bar": first_bar + own.printed_bars[bar],
+            }
+            for repeat in own.repeats
+            for bar in repeat.echoed
+        ]
+        first_bar += max(own.printed_bars) + 1
+    return echoed
 
 
 def timed_heads(score: Score, bars: list[WrittenBar]) -> Iterator[Head]:
@@ -78,26 +98,33 @@ def note_facts(piece: Piece) -> dict[int, Json]:
             start = float(note.start)
             bar = own.grid.bar_at(note.start)
             pitch = written_pitch(note.pitch, own.keys[bar], draft.players[note.part].transposition)
+            is_drum = note.part in draft.kits
             early_s = own.clock.seconds(start) - note.heard[0].note.onset_s
             facts[note.id] = {
                 "part": shown[note.part],
                 "piece": index,
-                "bar": first_bar + bar,
+                "bar": first_bar + own.printed_bars[bar],
                 "place": first_place
                 + start
                 - GRACE_LEAD * note.is_grace * (2 + min(abs(early_s), 9)),
                 "row": first_rows[note.part] + note.staff,
                 "staff": note.staff,
                 "pitch": note.pitch.midi,
-                "name": f"{pitch.name}{pitch.octave}",
+                "name": drum_of(note.pitch.midi).name if is_drum else f"{pitch.name}{pitch.octave}",
+                **({"drumSound": _drum_sound(note.pitch.midi)} if is_drum else {}),
                 "length": str(note.length),
                 "signs": [*note.signs, *marks.at(note, bar)],
                 "atS": own.clock.seconds(start),
                 "syllables": _shorthands(note),
             }
-        first_bar += len(own.bars)
+        first_bar += max(own.printed_bars) + 1
         first_place += float(own.grid.bar_lines[-1])
     return facts
+
+
+def _drum_sound(key: int) -> Json:
+    sound = drum_sound(key)
+    return {"hz": sound.hz, "hissHz": sound.hiss_hz, "hiss": sound.hiss, "decayS": sound.decay_s}
 
 
 def _shorthands(note: DraftNote) -> dict[int, str]:

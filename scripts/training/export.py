@@ -14,7 +14,9 @@ from onnx import TensorProto, helper, numpy_helper
 from torch import nn
 
 from training import harness
+from training.bass.model import BassNetwork
 from training.beats.train import beat_network
+from training.drums.train import DrumNetwork
 from training.editor.train import editor_network
 from training.notes.deployed import Deployed
 from training.notes.model import Network
@@ -38,6 +40,8 @@ NETWORKS = {
     "singer": SingerNetwork,
     "beats": beat_network,
     "songbook": songbook_network,
+    "drums": DrumNetwork,
+    "bass": BassNetwork,
 }
 SMALLEST_HALVED = 64  # Smaller arrays are not worth storing at half precision.
 

@@ -44,6 +44,7 @@ MUSIC = {
         ("voice", TUNE), ("piano", played(CHORDS) + played(BASS)), chord_symbols=True
     ),
     "lead sheet": lambda: project_of(("flute", TUNE), ("guitar", CHORDS), lead_sheet=True),
+    "repeats": lambda: project_of(("flute", f"{TUNE} {TUNE} {TUNE}"), repeats=True),
     "two pieces": lambda: project_of(("violin", played(TUNE) + played(WALTZ, 150, start_s=30))),
 }
 RHYTHM = {"start_s", "length"}

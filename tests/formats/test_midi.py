@@ -153,11 +153,8 @@ DRUM_SETUPS = {  # the messages, a channel from 1, and whether it then plays dru
 def test_banks_and_system_messages_decide_which_channels_are_drums(read, case):
     setup, channel, is_drum = DRUM_SETUPS[case]
     content = song(f"00 9{channel - 1:x}3c50 64 8{channel - 1:x}3c00", setup)
-    if is_drum:
-        with pytest.raises(ScorifyError, match="only drums"):
-            read(content)
-    else:
-        assert [note.midi for note in read(content).parts[0].notes] == [60]
+    (part,) = read(content).parts
+    assert ([note.midi for note in part.notes], part.instrument == "drums") == ([60], is_drum)
 
 
 COARSE_TUNING = "00 b06500 00 b06402"

@@ -105,11 +105,11 @@ def test_a_midi_performance_with_pedal_and_drums(tmp_path):
         ]
     )
     song.save(path := tmp_path / "unnamed")
-    with pytest.warns(scorify.ScorifyWarning, match="drums"):
-        result = scorify.transcribe(path)
+    result = scorify.transcribe(path)
     result.save(tmp_path / "again.mid", tmp_path / "again.csv")
     for name in ("again.mid", "again.csv"):
-        (part,) = read_performance(tmp_path / name).parts
+        part, kit = read_performance(tmp_path / name).parts
+        assert (kit.instrument, [note.midi for note in kit.notes]) == ("drums", [36])
         (n,) = part.notes
         assert (n.onset_s, n.offset_s, n.midi, n.velocity, n.sustain_s) == pytest.approx(
             (0, 0.2, 60, 70, 0.8), abs=0.002

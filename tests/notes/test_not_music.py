@@ -7,7 +7,7 @@ import pytest
 from helpers import RATE, SAMPLES, TUNE, pitches, played, sound
 
 import scorify
-from scorify import Audio, ScorifyError, pipeline
+from scorify import Audio, ScorifyError, lineup
 from scorify.core.audio import resample
 from scorify.core.performance import Note
 from scorify.notes.count_in import without_count_in
@@ -44,13 +44,11 @@ def test_a_voice_before_a_piano_is_left_out():
 def test_one_ringing_drum_is_no_score_but_one_note_in_silence_is(monkeypatch):
     lone = sound([Note(3, 3.4, 45)])
     assert pitches(scorify.transcribe(lone)) == [45]
-    monkeypatch.setattr(
-        pipeline, "find_players", lambda *_: [Player([Note(3, 3.4, 45)], None, True)]
-    )
+    monkeypatch.setattr(lineup, "find_players", lambda *_: [Player([Note(3, 3.4, 45)], None, True)])
     beats = np.random.default_rng(0).normal(size=8 * RATE) * np.tile(
         np.exp(-np.arange(RATE // 2) / 2000), 16
     )
-    with pytest.raises(ScorifyError, match="drums"):
+    with pytest.raises(ScorifyError, match="No notes"):
         scorify.transcribe(Audio(beats, RATE))
 
 

@@ -8,6 +8,7 @@ import pytest
 from browsing import Server, User
 from helpers import BASS, TUNE
 from mending import project_of
+from selenium.webdriver.common.keys import Keys
 
 from scorify.formats.project import project_file
 
@@ -63,3 +64,31 @@ def test_a_part_is_transposed_laid_out_and_printed_as_its_pdf(opened, server):
     assert downloaded[0] == [(612, 792)] * 2
     assert pages_of(base64.b64decode(printed["data"])) == downloaded
     assert "V" in pages_of(server.request(f"{take}/files/pdf?part=1")[1])[1][0]
+
+
+def test_the_cursor_goes_back_in_a_repeat_and_an_edit_holds_in_each_pass(opened):
+    user, _ = opened(("violin", f"{TUNE} " * 3), tempo=100, pickup=0)
+    user.click("#repeats")
+    user.settle()
+    assert user.value("page.view.bars.length") == 4
+    user.run("player.jump(0.3 + 2 * 9.6 + 1.3)")
+    assert user.lit() == [2]
+    user.click_note(2)
+    user.press(Keys.ARROW_UP)
+    user.settle()
+    assert user.value("page.view.notes.filter((note) => note.midi === 70).length") == 3
+
+
+def test_a_drum_is_named_changed_and_played(opened):
+    user, _ = opened(("drums", "36+42 42 38+42 42 " * 4), tempo=100, pickup=0)
+    user.click_note(2)
+    assert user.find("#note-name").text == "Snare"
+    user.run("""
+        const voice = synth.voice.bind(synth);
+        window.struck = [];
+        synth.voice = (hz, ...times) => struck.push(hz) && voice(hz, ...times);
+    """)
+    user.press("e")
+    user.settle()
+    assert user.find("#note-name").text == "High Tom"
+    assert user.wait("struck.length && struck") == [350]

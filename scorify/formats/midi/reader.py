@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from scorify.core.arrays import Floats
-from scorify.core.errors import ScorifyError, warn
+from scorify.core.drums import DRUMS, STROKE_S
+from scorify.core.errors import ScorifyError
 from scorify.core.instruments import instrument_of_part
 from scorify.core.keys import MOST_ACCIDENTALS, Key
 from scorify.core.metre import Metre
@@ -40,26 +41,38 @@ HAND = re.compile(
 
 
 def read_midi(path: Path) -> Performance:
-    """One part for each track and channel; the two hands of a piano are one part."""
+    """One part for each track and channel. A piano's hands are one, and so are all the drums."""
     song = read_song(path)
     presses = key_presses(song.events)
-    has_drums = any(press.patch.is_drum for press in presses)
-    pitched = (press for press in presses if not press.patch.is_drum)
+    if not presses:
+        raise ScorifyError(f"{path} holds no notes; give another file.")
+    pitched = [press for press in presses if not press.patch.is_drum]
+    strokes = [press for press in presses if press.patch.is_drum]
+    parts = _pitched_parts(pitched, song) if pitched else ()
+    return Performance(
+        parts + ((_kit(strokes, song),) if strokes else ()), timeline=_timeline(song)
+    )
+
+
+def _kit(strokes: list[Press], song: Song) -> Part:
+    onsets_s = _seconds(song, np.array([press.event.tick for press in strokes], float)).tolist()
+    notes = (
+        Note(onset_s, onset_s + STROKE_S, press.event.data[0], press.event.data[1])
+        for press, onset_s in zip(strokes, onsets_s, strict=True)
+    )
+    return Part(tuple(sorted(notes)), DRUMS)
+
+
+def _pitched_parts(pitched: list[Press], song: Song) -> tuple[Part, ...]:
     seconds = partial(_seconds, song)
     presses = [own for press in pitched for own in unbent(press, seconds, song.division)]
-    if not presses:
-        drums = ", only drums" if has_drums else ""
-        raise ScorifyError(f"{path} holds no pitched notes{drums}; give another file.")
-    if has_drums:
-        warn(f"The drums of {path} are left out; Scorify writes pitched notes only.")
     ticks = np.array([(press.event.tick, press.released, press.damped) for press in presses], float)
     voices: dict[tuple[int, int, int], list[tuple[Press, Note]]] = defaultdict(list)
     for press, times_s in zip(presses, _seconds(song, ticks).tolist(), strict=True):
         event = press.event
         voices[event.track, event.port, event.channel].append((press, _note(press, *times_s)))
     parts = _parts(dict(sorted(voices.items())), song)
-    sung = with_lyrics(parts, song.events, partial(_seconds, song))
-    return Performance(sung, timeline=_timeline(song))
+    return with_lyrics(parts, song.events, seconds)
 
 
 def is_midi(path: Path) -> bool:
@@ -111,6 +124,8 @@ def _parts(voices: dict[tuple[int, int, int], list[tuple[Press, Note]]], song: S
         hand = _hand(name)
         name = HAND.sub("", name).strip(" -_:,()[]") if hand else name
         instrument = instrument_of_part(name, program, list(names.values()))
+        if instrument == DRUMS:  # The channel decides that, and not the name.
+            instrument = instrument_of_part("", program, ())
         notes = tuple(replace(note, hand=hand) if hand else note for _, note in played)
         same_piano = (name, "hands" if hand else tuple(channel))
         owner = same_piano if hand or instrument == "piano" else (track, *channel)

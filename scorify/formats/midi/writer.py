@@ -56,8 +56,9 @@ def midi_file(piece: Piece) -> bytes:
         zip(piece.performance.parts, piece.score.parts, strict=True)
     ):
         port, channel = divmod(index, len(CHANNELS))
+        channel = DRUM_CHANNEL if part.is_kit else CHANNELS[channel]
         events = [(0, -1, mido.MetaMessage("midi_port", port=port))] if port else []
-        events += _part_events(part, written.program, CHANNELS[channel], clock.ticks)
+        events += _part_events(part, written.program, channel, clock.ticks)
         events += _lyric_events(piece.draft, piece.draft.shown_parts[index], clock.ticks)
         tracks.append(_track(written.name, events))
     buffer = io.BytesIO()
@@ -130,7 +131,8 @@ def _part_events(
 
 def _lyric_events(draft: Draft, part: int, ticks: Callable[[Floats], Floats]) -> Iterator[Timed]:
     """MIDI has room for one verse. A space ends a word, and a carriage return a line."""
-    notes = [note for _, note in draft.notes.values() if note.part == part and note.syllables]
+    sounding = (note for piece in draft.pieces for note in piece.sounding)
+    notes = [note for note in sounding if note.part == part and note.syllables]
     verse = min((syllable.verse for note in notes for syllable in note.syllables), default=0)
     onsets = ticks(np.array([note.played[0].onset_s for note in notes])).round().astype(int)
     for note, tick in zip(notes, onsets.tolist(), strict=True):

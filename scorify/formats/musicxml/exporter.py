@@ -6,8 +6,9 @@ from xml.etree.ElementTree import Element, SubElement
 from music21.chord import Chord
 from music21.musicxml.m21ToXml import ScoreExporter
 
-from scorify.core.score import Score
+from scorify.core.score import BarTime, Score
 from scorify.core.text import title_lines
+from scorify.formats.musicxml.drum_set import add_drum_set
 from scorify.formats.musicxml.lyrics_out import add_extenders
 from scorify.formats.musicxml.page_layout import add_page_layout
 from scorify.formats.musicxml.sounds import sound_of
@@ -16,6 +17,8 @@ from scorify.formats.musicxml.swing import FEELS, STRAIGHT, feel_sound
 from scorify.formats.musicxml.tablature import add_tablature
 from scorify.formats.musicxml.to_music21 import is_one_staff, to_music21
 from scorify.notation.long_rests import long_rests
+
+PITCHED_HEADS = "measure/note[pitch]"
 
 
 class _Exporter(ScoreExporter):
@@ -42,9 +45,12 @@ def exported(stretch: Stretch) -> tuple[str, ...]:
     add_page_layout(root, score.layout)
     _name_sounds(root, score)
     _play_swing(root.findall("part")[0], stretch)
-    for element, part in zip(root.findall("part"), score.parts, strict=True):
-        for head in element.iterfind("measure/note[pitch]"):
+    entries = root.findall("part-list/score-part")
+    for entry, element, part in zip(entries, root.findall("part"), score.parts, strict=True):
+        for head in element.iterfind("measure/note[unpitched]" if part.drums else PITCHED_HEADS):
             head.attrib = {"id": "head"} | head.attrib
+        if part.drums:
+            add_drum_set(entry, element, part)
         if part.verses:
             add_extenders(element, part)
         if part.fretboard:
@@ -75,11 +81,20 @@ def _bars_text(measures: list[Element], stretch: Stretch) -> str:
     if not stretch.opens:
         measures[0][:] = [child for child in measures[0] if child.tag != "attributes"]
     if not stretch.closes:
-        measures[-1][:] = [child for child in measures[-1] if child.tag != "barline"]
+        _go_on(measures[-1], stretch.score.times[-1])
     for number, measure in enumerate(measures, stretch.first_number):
         measure.set("number", str(number))
         ElementTree.indent(measure, level=2)
     return "\n".join("    " + ElementTree.tostring(m, encoding="unicode") for m in measures)
+
+
+def _go_on(measure: Element, time: BarTime) -> None:
+    """The bar that ends a stretch was given a final bar line."""
+    for line in measure.findall("barline[@location='right']") if not time.form.passes else ():
+        if time.form.closes_section:
+            line.findall("bar-style")[0].text = "light-light"
+        else:
+            measure.remove(line)
 
 
 def _join_rests(measures: list[Element], score: Score) -> None:
@@ -116,7 +131,7 @@ def _name_sounds(root: Element, score: Score) -> None:
     """music21 does not write <instrument-sound>."""
     names = [part.name for part in score.parts]
     for listed, part in zip(root.iter("score-part"), score.parts, strict=True):
-        if sound := sound_of(part, names):
+        if not part.drums and (sound := sound_of(part, names)):
             instrument = listed.findall("score-instrument")[0]
             del instrument[:]
             SubElement(instrument, "instrument-name").text = sound.name

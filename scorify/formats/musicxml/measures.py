@@ -9,7 +9,9 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from scorify.core.pitches import LETTER_SEMITONES
+from scorify.formats.musicxml.drum_set import key_of
 from scorify.formats.musicxml.lyrics_in import Underlay, read_underlay
+from scorify.formats.musicxml.repeats_in import Signs, read_signs
 from scorify.formats.musicxml.swing import read_feel
 
 MARKS = frozenset({"fermata", "staccato", "trill-mark", "arpeggiate"})
@@ -42,20 +44,23 @@ class Measure:
     feel: str | None = None  # swing or straight, where the bar says so
     is_counted: bool = True  # A pickup is not.
     underlay: list[Underlay] = field(default_factory=list)
+    signs: Signs = field(default_factory=Signs)
 
 
 class PartReader:
     """Reads the bars of one part in order, and remembers what holds from bar to bar."""
 
-    def __init__(self) -> None:
+    def __init__(self, drum_keys: dict[str, int] | None) -> None:
+        """A drum part has `drum_keys`, the MIDI key of each of its instruments."""
+        self.drum_keys = drum_keys
         self.divisions = "1"
         self.transpositions = {EVERY_STAFF: 0}
         self.repeating_staves: set[int] = set()
         self.tablatures: set[int] = set()
-        self.has_drums = False
 
     def read(self, element: Element) -> Measure:
         measure = Measure(element.get("number", ""), is_counted=element.get("implicit") != "yes")
+        measure.signs = read_signs(element)
         now = onset = Fraction(0)
         for item in element:
             if item.tag == "note":
@@ -90,19 +95,27 @@ class PartReader:
         return -quarters if text.startswith("-") else quarters
 
     def _add_head(self, note: Element, onset: Fraction, length: Fraction, into: Measure) -> None:
-        self.has_drums |= note.find("unpitched") is not None
-        pitch, staff = note.find("pitch"), int(note.findtext("staff", "1"))
-        if pitch is None or note.find("cue") is not None or staff in self.repeating_staves:
+        staff = int(note.findtext("staff", "1"))
+        if note.find("cue") is not None or staff in self.repeating_staves:
             return
-        midi = 12 * (int(pitch.findtext("octave", "")) + 1) + self._transposition(staff)
-        midi += LETTER_SEMITONES[pitch.findtext("step", "").strip()]
-        midi += round(float(pitch.findtext("alter", "0")))
+        if (midi := self._midi(note, staff)) is None:
+            return
         signs = [sign for group in note.findall("notations") for sign in group.iter()]
         ties = [*note.findall("tie"), *(sign for sign in signs if sign.tag == "tied")]
         tied_from = any(tie.get("type") in ("stop", "continue") for tie in ties)
         marks = MARKS.intersection(sign.tag for sign in signs)
         voice = note.findtext("voice", "1")
         into.heads.append(Head(onset, length, midi, staff, voice, tied_from, marks))
+
+    def _midi(self, note: Element, staff: int) -> int | None:
+        """None for a rest, and for an unpitched note in a pitched part."""
+        if self.drum_keys is not None and note.find("unpitched") is not None:
+            return key_of(note, self.drum_keys)
+        if (pitch := note.find("pitch")) is None:
+            return None
+        midi = 12 * (int(pitch.findtext("octave", "")) + 1) + self._transposition(staff)
+        midi += LETTER_SEMITONES[pitch.findtext("step", "").strip()]
+        return midi + round(float(pitch.findtext("alter", "0")))
 
     def _transposition(self, staff: int) -> int:
         return self.transpositions.get(staff, self.transpositions[EVERY_STAFF])
@@ -123,7 +136,7 @@ class PartReader:
                 self.tablatures.add(int(clef.get("number", "1")))
         if attributes.findtext("time/beats"):
             into.metre = _metre(attributes.findall("time[beats]")[0])
-        if fifths := attributes.findtext("key/fifths"):
+        if (fifths := attributes.findtext("key/fifths")) and self.drum_keys is None:
             sounding = int(fifths) + (7 * self._transposition(1) + 6) % 12 - 6
             into.key = sounding, attributes.findtext("key/mode", "").strip() == "minor"
 

@@ -1,9 +1,10 @@
-"""A MusicXML score as a performance, played at its own tempo marks. Repeats are not taken."""
+"""A MusicXML score as a performance, played at its own tempo marks. Its repeats are taken."""
 
 from pathlib import Path
 
 import numpy as np
 
+from scorify.core.drums import DRUMS, STROKE_S
 from scorify.core.errors import warn
 from scorify.core.instruments import instrument_by_name, instrument_named, instrument_of_part
 from scorify.core.keys import MOST_ACCIDENTALS, Key
@@ -20,12 +21,14 @@ from scorify.formats.musicxml.swing import STRAIGHT
 def read_as_played(path: Path) -> Performance:
     """A score's notes in seconds, at its own tempo marks, with its bars as their timeline."""
     sheet = read_sheet(path)
-    if sheet.has_drums:
-        warn(f"The drums of {path} are left out; Scorify writes pitched notes only.")
+    if sheet.has_unpitched:
+        warn(f"A pitched part of {path} has some notes with no pitch, and they are left out.")
     written = [_first_bar(sheet.bars), *sheet.bars[1:]]
     feels = [STRAIGHT, *(bar.feel for bar in written)]
     bars = [(bar.length, _bar(bar, before)) for bar, before in zip(written, feels, strict=False)]
     parts = tuple(_part(part, sheet) for part in sheet.parts)
+    if sheet.strokes:
+        parts += (_kit(sheet),)
     return Performance(parts, timeline=timeline_of(sheet.tempi, bars, is_score=True))
 
 
@@ -62,8 +65,17 @@ def _instrument(part: SheetPart, names: list[str]) -> str | None:
     return instrument_of_part(name, part.program, names)
 
 
+def _kit(sheet: Sheet) -> Part:
+    starts = np.array([note.start for note in sheet.strokes], float)
+    onsets_s = Timeline(sheet.tempi, ()).seconds(starts).tolist()
+    strokes = zip(onsets_s, sheet.strokes, strict=True)
+    return Part(tuple(Note(at_s, at_s + STROKE_S, note.midi) for at_s, note in strokes), DRUMS)
+
+
 def _part(part: SheetPart, sheet: Sheet) -> Part:
     instrument = _instrument(part, [other.name for other in sheet.parts])
+    if instrument == DRUMS:  # Its notes have pitches, whatever its name says.
+        instrument = None
     has_hands = instrument_named(instrument).grand_staff and len({n.staff for n in part.notes}) > 1
     quarters = np.array([(float(n.start), float(n.start + n.length)) for n in part.notes])
     times_s = Timeline(sheet.tempi, ()).seconds(quarters).tolist()

@@ -3,20 +3,21 @@
 from collections import defaultdict, deque
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from scorify.core.errors import ScorifyError
 from scorify.formats.musicxml.container import read_root
+from scorify.formats.musicxml.drum_set import DRUM_CHANNEL, listed_keys
 from scorify.formats.musicxml.lyrics_in import Underlay
 from scorify.formats.musicxml.measures import Measure, PartReader
+from scorify.formats.musicxml.repeats_in import Signs, Visit, playing_order, sung_in_order
 from scorify.formats.musicxml.sounds import instrument_of_sound
 from scorify.formats.musicxml.swing import STRAIGHT
 
 DEFAULT_QUARTER_BPM = 120.0
-DRUM_CHANNEL = "10"
 MELODY_BANKS = range(121 * 128 + 1, 122 * 128 + 1)  # General MIDI 2's, as MusicXML counts them
 MIDI_NUMBERS = range(128)
 
@@ -63,39 +64,47 @@ class Sheet:
     parts: tuple[SheetPart, ...]
     bars: tuple[SheetBar, ...]
     tempi: tuple[tuple[float, float], ...]  # (quarter, quarters per minute), from quarter 0 on
-    has_drums: bool
+    strokes: tuple[WrittenNote, ...]  # of all its drums, each with its General MIDI key
+    has_unpitched: bool  # A pitched part has unpitched notes too, and they were left out.
 
 
-def read_sheet(path: Path) -> Sheet:
-    """Each note once: cue notes, and a tablature that repeats its staff, are left out."""
+def read_sheet(path: Path, *, takes_repeats: bool = True) -> Sheet:
+    """Cue notes, and a tablature that doubles its staff, are left out."""
     root = read_root(path)
     try:
-        sheet = _sheet(root)
+        sheet = _sheet(root, takes_repeats=takes_repeats)
     except (ValueError, LookupError, ArithmeticError) as error:
         raise ScorifyError(f"{path} is a damaged score ({error}); export it again.") from None
-    if not sheet.parts:
-        raise ScorifyError(f"{path} holds no pitched notes; give another file.")
+    if not sheet.parts and not sheet.strokes:
+        raise ScorifyError(f"{path} holds no notes; give another file.")
     return sheet
 
 
-def _sheet(root: Element) -> Sheet:
-    """Without drums, and without a tablature that only repeats the part above it."""
+def _sheet(root: Element, *, takes_repeats: bool) -> Sheet:
+    """Without a tablature that only repeats the part above it."""
     listed = {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
     elements = root.findall("part")
-    readers = [PartReader() for _ in elements]
+    entries = [listed.get(element.get("id"), Element("score-part")) for element in elements]
+    readers = list(map(PartReader, map(_drum_keys, entries, elements)))
     measures = [
         [reader.read(measure) for measure in element.iterfind("measure")]
         for reader, element in zip(readers, elements, strict=True)
     ]
     columns = [[m for m in column if m is not None] for column in zip_longest(*measures)]
     bars = _bars(columns)
+    if takes_repeats:
+        order = _playing_order(columns)
+        bars = _in_order(bars, order)
+        columns = [columns[visit.bar] for visit in order]
+        measures = [_as_played(own, order) for own in measures]
     parts: list[SheetPart] = []
-    for element, reader, own in zip(elements, readers, measures, strict=True):
-        entry = listed.get(element.get("id"), Element("score-part"))
-        part = _part(entry, _without_repeats(_merged(own, bars), reader.tablatures))
-        reader.has_drums |= (drums := _plays_drums(entry))
+    strokes: list[WrittenNote] = []
+    for entry, reader, own in zip(entries, readers, measures, strict=True):
+        part = _part(entry, _without_doubles(_merged(own, bars), reader.tablatures))
         shown_above = parts and reader.tablatures and _places(part) == _places(parts[-1])
-        if part.notes and not drums and not shown_above:
+        if reader.drum_keys is not None:
+            strokes += part.notes
+        elif part.notes and not shown_above:
             parts.append(replace(part, underlay=_underlay(own, bars)))
     tempi = {0.0: DEFAULT_QUARTER_BPM} | {
         max(0.0, float(bar.start + offset)): bpm
@@ -103,8 +112,12 @@ def _sheet(root: Element) -> Sheet:
         for measure in reversed(column)
         for offset, bpm in measure.tempi.items()
     }
-    has_drums = any(reader.has_drums for reader in readers)
-    return Sheet(tuple(parts), tuple(bars), tuple(sorted(tempi.items())), has_drums)
+    has_unpitched = any(
+        reader.drum_keys is None and element.find("measure/note/unpitched") is not None
+        for reader, element in zip(readers, elements, strict=True)
+    )
+    in_order = tuple(sorted(tempi.items()))
+    return Sheet(tuple(parts), tuple(bars), in_order, tuple(sorted(strokes)), has_unpitched)
 
 
 def _bars(columns: list[list[Measure]]) -> list[SheetBar]:
@@ -123,6 +136,26 @@ def _bars(columns: list[list[Measure]]) -> list[SheetBar]:
         last = SheetBar(start, length, number, metre, key, feel, column[0].is_counted)
         bars.append(last)
     return bars
+
+
+def _playing_order(columns: list[list[Measure]]) -> list[Visit]:
+    """Some programs write the endings only in the top part."""
+    signs = [Signs(*map(max, zip(*(m.signs for m in column), strict=True))) for column in columns]
+    return playing_order(signs, [sum(len(m.heads) for m in column) for column in columns])
+
+
+def _in_order(bars: list[SheetBar], order: list[Visit]) -> list[SheetBar]:
+    played = [bars[visit.bar] for visit in order]
+    starts = accumulate((bar.length for bar in played), initial=Fraction(0))
+    return [bar._replace(start=start) for bar, start in zip(played, starts, strict=False)]
+
+
+def _as_played(measures: list[Measure], order: list[Visit]) -> list[Measure]:
+    """A part may have fewer bars than the others."""
+    missing = max((visit.bar + 1 for visit in order), default=0) - len(measures)
+    measures = measures + [Measure("")] * missing
+    sung = sung_in_order([measure.underlay for measure in measures], order)
+    return [replace(measures[bar], underlay=own) for (bar, _), own in zip(order, sung, strict=True)]
 
 
 def _merged(measures: list[Measure], bars: list[SheetBar]) -> list[WrittenNote]:
@@ -162,7 +195,7 @@ def _underlay(measures: list[Measure], bars: list[SheetBar]) -> tuple[Underlay, 
     )
 
 
-def _without_repeats(notes: list[WrittenNote], tablatures: set[int]) -> list[WrittenNote]:
+def _without_doubles(notes: list[WrittenNote], tablatures: set[int]) -> list[WrittenNote]:
     if not tablatures:
         return notes
     on_staff = {(note.start, note.midi) for note in notes if note.staff not in tablatures}
@@ -179,6 +212,12 @@ def _part(entry: Element, notes: list[WrittenNote]) -> SheetPart:
         entry.findtext(".//instrument-name", ""),
         entry.findtext(".//instrument-sound", "").strip(),
     )
+
+
+def _drum_keys(entry: Element, part: Element) -> dict[str, int] | None:
+    """None unless it is a drum part."""
+    unpitched, pitched = (part.findall(f"measure/note/{tag}") for tag in ("unpitched", "pitch"))
+    return listed_keys(entry) if _plays_drums(entry) or len(unpitched) > len(pitched) else None
 
 
 def _plays_drums(entry: Element) -> bool:

@@ -65,7 +65,7 @@ INSTRUMENTS_BY_ID = {sound.id: instrument for instrument, sound in SOUNDS.items(
 def sound_of(part: WrittenPart, names: Sequence[str]) -> Sound | None:
     """None if the instrument is not known. `names` are those of all the score's parts."""
     instrument = instrument_of_part(part.name, part.program, names)
-    if instrument is None:
+    if instrument not in SOUNDS:
         return None
     if part.program in RELATIVES:
         return RELATIVES[part.program]

@@ -35,7 +35,7 @@ def stretches(score: Score) -> Iterator[Stretch]:
     first = 0
     for line in range(1, len(score.times)):
         before, after = score.times[line - 1 : line + 1]
-        goes_on = before.metre == after.metre and not after.opens
+        goes_on = before.metre == after.metre and not after.opens and not before.form.ending
         has_notes = any(staff[line].voices for staff in staves)  # Empty bars may share one rest.
         # Cuts keep near the multiples of one length, so an edit moves none of the later ones.
         is_due = line // usual_bars > first // usual_bars

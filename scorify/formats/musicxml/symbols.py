@@ -3,8 +3,9 @@
 from fractions import Fraction
 from typing import Literal
 
-from music21 import articulations, beam, chord, duration, expressions, note, pitch, tie
+from music21 import articulations, beam, chord, duration, expressions, note, percussion, pitch, tie
 
+from scorify.core.drums import drum_of
 from scorify.core.keys import Key, Pitch
 from scorify.core.score import ARPEGGIO, FERMATA, STACCATO, TRILL, Event
 
@@ -63,7 +64,32 @@ def grace_note(spelled: Pitch, accidentals: Accidentals, *, alone: bool) -> note
     return small
 
 
-def symbol_of(event: Event, accidentals: Accidentals) -> note.GeneralNote:
+def grace_stroke(key: int) -> note.GeneralNote:
+    return _stroke(key, duration.Duration(type="eighth")).getGrace()
+
+
+def _stroke(key: int, length: duration.Duration) -> note.Unpitched:
+    drum = drum_of(key)
+    stroke = note.Unpitched(displayName=drum.place, duration=length)
+    stroke.notehead = drum.notehead
+    return stroke
+
+
+def _heads(event: Event, accidentals: Accidentals, length: duration.Duration) -> note.NotRest:
+    pitches = [accidentals.pitch(p, tied=event.tied_from) for p in event.pitches]
+    if len(pitches) == 1:
+        return note.Note(pitches[0], duration=length)
+    return chord.Chord(pitches, duration=length)
+
+
+def _strokes(event: Event, length: duration.Duration) -> note.NotRest:
+    strokes = [_stroke(played.midi, length) for played in event.notes]
+    if len(strokes) == 1:
+        return strokes[0]
+    return percussion.PercussionChord(strokes, duration=length)
+
+
+def symbol_of(event: Event, accidentals: Accidentals, *, is_kit: bool) -> note.GeneralNote:
     """A rest, note or chord with its tie, signs and beams."""
     length = _duration(event)
     if not event.pitches:
@@ -71,12 +97,7 @@ def symbol_of(event: Event, accidentals: Accidentals) -> note.GeneralNote:
         if event.hidden:
             rest.style.hideObjectOnPrint = True
         return rest
-    pitches = [accidentals.pitch(p, tied=event.tied_from) for p in event.pitches]
-    symbol = (
-        note.Note(pitches[0], duration=length)
-        if len(pitches) == 1
-        else chord.Chord(pitches, duration=length)
-    )
+    symbol = _strokes(event, length) if is_kit else _heads(event, accidentals, length)
     if kind := TIES.get((event.tied_from, event.tied_to)):
         symbol.tie = tie.Tie(kind)
     _add_signs(symbol, event.signs)

@@ -24,7 +24,7 @@ def add_tablature(element: Element, part: WrittenPart, board: Fretboard, *, decl
         copies = list(_repeated(notes, bar, board))
         for note in notes:
             _put_on_staff(note, 1)
-        barline = measure.find("barline")
+        barline = measure.find("barline[@location='right']")
         at = len(measure) if barline is None else list(measure).index(barline)
         measure[at:at] = copies
     if not declared:

@@ -6,7 +6,6 @@ from fractions import Fraction
 from itertools import chain, groupby
 
 from music21 import (
-    bar,
     clef,
     duration,
     dynamics,
@@ -39,9 +38,11 @@ from scorify.core.score import (
     WrittenPart,
 )
 from scorify.formats.musicxml.lyrics_out import slurs, sung_lyrics
+from scorify.formats.musicxml.repeats_out import closing_line, endings, opening_line
 from scorify.formats.musicxml.symbols import (
     Accidentals,
     grace_note,
+    grace_stroke,
     note_names,
     pitch_class,
     symbol_of,
@@ -55,6 +56,7 @@ CLEFS = {
     "tenor": "C4",
     "bass": "F4",
     "bass_8": "bass8vb",
+    "percussion": "percussion",
 }
 VOICES_PER_STAFF = 4  # MuseScore numbers its voices in this way.
 Symbols = list[tuple[Event, note.GeneralNote]]  # of one bar, in the order in which they are read
@@ -102,31 +104,36 @@ def _staff(score: Score, part: WrittenPart, index: int, *, marks_tempo: bool) ->
             measure.coreInsert(0, layout.SystemLayout(isNew=True))
         for at, mark in _marks(content, is_sung=part.verses > 0):
             measure.coreInsert(at, mark)
-        written.append(_fill(measure, content, time, VOICES_PER_STAFF * index + 1, lone=lone))
+        first_voice = VOICES_PER_STAFF * index + 1
+        written.append(_fill(measure, content, time, first_voice, lone=lone))
         if time.length < time.metre.bar_quarters:
             measure.paddingLeft = time.metre.bar_quarters - time.length
             measure.showNumber = stream.enums.ShowNumber.NEVER
-        if (
-            n + 1 == len(bars)
-            or score.times[n + 1].opens
-            or bars[n + 1].key.fifths != content.key.fifths
-        ):
-            measure.rightBarline = bar.Barline("final" if n + 1 == len(bars) else "double")
+        is_last = n + 1 == len(bars)
+        changes = not is_last and (
+            score.times[n + 1].opens or bars[n + 1].key.fifths != content.key.fifths
+        )
+        if opening := opening_line(time):
+            measure.leftBarline = opening
+        if closing := closing_line(time, is_last=is_last, is_before_change=changes):
+            measure.rightBarline = closing
         staff.coreInsert(offset, measure)
         offset += time.length
-        if score.note_names:
+        if score.note_names and not part.drums:
             _add_names(written[-1], score.note_names, content.key, part.verses)
     rests = _long_rests(staff, score) if lone else ()
     melismas = slurs(chain(*written))
-    for line in (*_octave_lines(bars, written), *_pedal_lines(bars, written), *melismas, *rests):
+    lines = (*_octave_lines(bars, written), *_pedal_lines(bars, written), *melismas)
+    for line in (*lines, *rests, *endings(staff, score.times)):
         staff.coreInsert(0, line)
     staff.coreElementsChanged()
     return staff
 
 
 def _instrument(part: WrittenPart) -> instrument.Instrument:
-    player = instrument.Instrument()
+    player = instrument.UnpitchedPercussion() if part.drums else instrument.Instrument()
     player.partName = player.instrumentName = part.name
+    player.instrumentAbbreviation = None
     player.midiProgram = part.program
     if part.transposition:
         player.transposition = interval.Interval(part.transposition)
@@ -138,7 +145,8 @@ def _signatures(
 ) -> Iterator[Music21Object]:
     if before is None or content.clef != before[0].last_clef:
         yield clef.clefFromString(CLEFS[content.clef])
-    if before is None or content.key.fifths != before[0].key.fifths:
+    has_new_key = before is None or content.key.fifths != before[0].key.fifths
+    if has_new_key and not content.is_of_kit:
         yield key.KeySignature(content.key.fifths).asKey("minor" if content.key.minor else "major")
     if before is None or time.metre != before[1].metre or time.opens:
         yield meter.TimeSignature(str(time.metre))
@@ -149,6 +157,10 @@ def _tempo_marks(time: BarTime) -> Iterator[Music21Object]:
         heading = expressions.RehearsalMark(time.title)
         heading.style.enclosure = style.Enclosure.NO_ENCLOSURE
         yield heading
+    if time.form.letter:
+        letter = expressions.RehearsalMark(time.form.letter)
+        letter.placement = "above"  # type: ignore[attr-defined]
+        yield letter
     if time.bpm:
         beat = duration.Duration(time.metre.beat_quarters)
         mark = tempo.MetronomeMark(number=max(1, round(time.bpm)), referent=beat)
@@ -198,20 +210,25 @@ def _fill(
     for offset, n, event in content.timed_events():
         if event.clef:
             voices[n].coreInsert(offset, clef.clefFromString(CLEFS[event.clef]))
-        for grace in event.graces:
-            voices[n].coreInsert(
-                offset, grace_note(grace, accidentals, alone=len(event.graces) == 1)
-            )
-        written.append((event, symbol_of(event, accidentals)))
-        written[-1][1].lyrics = sung_lyrics(event)
-        if len(voices) > 1 and isinstance(written[-1][1], note.NotRest):
-            written[-1][1].stemDirection = "down" if n % 2 else "up"
-        voices[n].coreInsert(offset, written[-1][1])
+        for small in _graces(event, accidentals, is_kit=content.is_of_kit):
+            voices[n].coreInsert(offset, small)
+        symbol = symbol_of(event, accidentals, is_kit=content.is_of_kit)
+        symbol.lyrics = sung_lyrics(event)
+        if (len(voices) > 1 or content.is_of_kit) and isinstance(symbol, note.NotRest):
+            symbol.stemDirection = "down" if n % 2 else "up"
+        voices[n].coreInsert(offset, symbol)
+        written.append((event, symbol))
     for voice in voices if content.voices or not lone else ():
         voice.coreElementsChanged()
         measure.coreInsert(0, voice)
     measure.coreElementsChanged()
     return written
+
+
+def _graces(event: Event, accidentals: Accidentals, *, is_kit: bool) -> list[note.GeneralNote]:
+    if is_kit:
+        return [grace_stroke(played.midi) for played in event.grace_notes]
+    return [grace_note(own, accidentals, alone=len(event.graces) == 1) for own in event.graces]
 
 
 def _add_names(bar_symbols: Symbols, names: str, signature: Key, verses: int) -> None:

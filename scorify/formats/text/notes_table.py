@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from scorify.core.drums import DRUMS, drum_of
 from scorify.core.errors import ScorifyError
 from scorify.core.performance import Note, Part, Performance
 from scorify.core.piece import Piece
@@ -28,11 +29,16 @@ def notes_table(piece: Piece) -> bytes:
                     note.midi,
                     f"{note.onset_s:.3f}",
                     f"{note.offset_s:.3f}",
-                    note_name(note.midi),
+                    _drum_name(note.midi) if part.is_kit else note_name(note.midi),
                 )
             )
             silent_from_s = max(silent_from_s, note.offset_s)
     return "".join("{:>4} {:>5} {:>10} {:>10}  {}\n".format(*row) for row in rows).encode()
+
+
+def _drum_name(key: int) -> str:
+    """As one word."""
+    return drum_of(key).name.lower().replace(" ", "-")
 
 
 def read_notes_table(path: Path) -> Performance:
@@ -42,15 +48,22 @@ def read_notes_table(path: Path) -> Performance:
             f"{path} is neither a recording nor a table of notes; give one of those."
         )
     parts: dict[str, list[Note]] = {}
+    pitched = set()
     first = lines.index(list(HEADER)) + 1
     for number, cells in enumerate(lines[first:], first + 1):
         if cells and cells[1:2] != [str(REST)]:
             try:
-                parts.setdefault(cells[0], []).append(
-                    note_of_row(dict(zip(HEADER, cells, strict=False)))
-                )
+                note = note_of_row(dict(zip(HEADER, cells, strict=False)))
             except ScorifyError as error:
                 raise ScorifyError(f"Line {number} of {path}: {error}") from None
+            parts.setdefault(cells[0], []).append(note)
+            if cells[-1] != _drum_name(note.midi):
+                pitched.add(cells[0])
     if not parts:
         raise ScorifyError(f"{path} holds no notes; add a row under the header.")
-    return Performance(tuple(Part(tuple(sorted(notes))) for notes in parts.values()))
+    return Performance(
+        tuple(
+            Part(tuple(sorted(notes)), None if name in pitched else DRUMS)
+            for name, notes in parts.items()
+        )
+    )

@@ -5,10 +5,17 @@ from dataclasses import replace
 from fractions import Fraction
 
 from scorify.core.draft import DraftNote, DraftPiece
+from scorify.core.drums import CLOSED_HAT, DRUMS_BY_LETTER, KICK, KIT, SNARE
 from scorify.core.errors import ScorifyError
 from scorify.core.keys import LETTERS_BY_FIFTHS, Pitch
 from scorify.project.actions.pitches import lettered, written_key
-from scorify.project.actions.selection import Edits, Selection, adding_note, in_one_piece
+from scorify.project.actions.selection import (
+    Edits,
+    Selection,
+    adding_note,
+    check_same_kind,
+    in_one_piece,
+)
 from scorify.project.edits import (
     Delete,
     SetLength,
@@ -27,6 +34,9 @@ def add_above(chosen: Selection, letter: str = "") -> Edits:
     """The next note of this letter above the selected one, or else a third on top of its chord."""
     note = max(chosen.mains, key=lambda own: (own.start, own.pitch.midi))
     chord = {own.pitch.midi: own for own in chosen.staff_of(note) if own.start == note.start}
+    if note.part in chosen.draft.kits:
+        yield from _add_drum(chosen, note, set(chord), letter)
+        return
     below = note if letter else chord[max(chord)]
     written = Pitch(0, below.pitch.fifths - written_key(chosen, note)[1])
     letter = (
@@ -37,6 +47,15 @@ def add_above(chosen: Selection, letter: str = "") -> Edits:
         pitch = lettered(chosen, note, letter, pitch.midi + 1)
     yield from adding_note(chosen, note, pitch.midi, note.start, note.end)
     yield SetSpelling(chosen.added[-1], pitch.fifths)
+
+
+def _add_drum(chosen: Selection, note: DraftNote, struck: set[int], letter: str) -> Edits:
+    """The drum of this letter, or else the most usual one that is not struck there yet."""
+    wanted = [DRUMS_BY_LETTER[letter]] if letter else [CLOSED_HAT, SNARE, KICK, *KIT]
+    free = [key for key in wanted if key not in struck]
+    if not free:
+        raise ScorifyError("That note is there already.")
+    return adding_note(chosen, note, free[0], note.start, note.end)
 
 
 def repeat(chosen: Selection, direction: int) -> Edits:
@@ -76,6 +95,7 @@ def _pasted(chosen: Selection, source: Selection, target: DraftNote) -> Edits:
     shift, end = target.start - mains[0].start, max(note.end for note in mains)
     copies = [replace(n, start=n.start + shift, end=n.end + shift) for n in source.notes]
     if _share_a_staff(mains):
+        check_same_kind(chosen.draft, mains, target.part)
         copies = [replace(note, part=target.part, staff=target.staff) for note in copies]
     staves = {(note.part, note.staff) for note in copies}
     replaced = [
@@ -117,6 +137,8 @@ def draw(chosen: Selection, midi: int, start_s: float, end_s: float) -> Edits:
     draft = chosen.draft
     here = {draft.piece_at(start_s, part) for part in draft.shown_parts}
     around = [note for index in here for note in draft.pieces[index].notes]
+    if midi not in KIT:  # It can be a drum only if nothing else is shown.
+        around = [note for note in around if note.part not in chosen.draft.kits] or around
     if not around:
         raise ScorifyError("This part has no note in that piece; show all parts, and add it there.")
     near = min(around, key=distance_s)

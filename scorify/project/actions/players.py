@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from scorify.core.draft import Draft
 from scorify.core.errors import ScorifyError
 from scorify.notation.shapes import strings_for
-from scorify.project.actions.selection import Edits, Selection
+from scorify.project.actions.selection import Edits, Selection, check_same_kind
 from scorify.project.edits import (
     Edit,
     SetHand,
@@ -37,6 +37,7 @@ def swap_voice(chosen: Selection) -> Edits:
 def set_part(chosen: Selection, part: int) -> Edits:
     if part not in chosen.draft.players:
         raise ScorifyError("That part is no longer there; choose another.")
+    check_same_kind(chosen.draft, chosen.notes, part)
     return (SetPart(own.id, part) for own, _ in chosen.with_graces(chosen.notes))
 
 

@@ -44,6 +44,15 @@ class Selection:
         ]
 
     @property
+    def pitched(self) -> list[DraftNote]:
+        return [note for note in self.notes if note.part not in self.draft.kits]
+
+    @property
+    def strokes(self) -> list[DraftNote]:
+        """Those that are drums."""
+        return [note for note in self.notes if note.part in self.draft.kits]
+
+    @property
     def mains(self) -> list[DraftNote]:
         """A grace note has no length or place of its own."""
         if mains := [note for note in self.notes if not note.is_grace]:
@@ -129,3 +138,9 @@ def in_one_piece(chosen: Selection) -> list[DraftNote]:
     if len({chosen.draft.notes[number][0] for number in chosen.ids}) > 1:
         raise ScorifyError("Those notes are in different pieces; select notes of one piece.")
     return chosen.mains
+
+
+def check_same_kind(draft: Draft, notes: Sequence[DraftNote], part: int) -> None:
+    """Before notes go to another part."""
+    if any((note.part in draft.kits) != (part in draft.kits) for note in notes):
+        raise ScorifyError("Drums and pitched notes cannot share a part; choose another.")

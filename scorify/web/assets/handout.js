@@ -4,7 +4,7 @@ import { byId, make, withSigns } from "./helpers.js";
 import { server } from "./server.js";
 
 const CLEFS = { auto: "Automatic", treble: "Treble", treble8: "Treble, with an 8 below", alto: "Alto", tenor: "Tenor", bass: "Bass", bass8: "Bass, with an 8 below" };
-const SWITCHES = ["simple", "easy_piano"];
+const SWITCHES = ["repeats", "simple", "easy_piano"];
 const LISTS = ["transpose", "staff_size", "bars_per_line"];
 
 function moveText(semitones, key) {

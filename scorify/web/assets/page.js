@@ -67,7 +67,7 @@ export const page = {
   showTime(follows = true) {
     if (!this.view) return;
     const nowS = mediaClock.nowS();
-    score.showTime(nowS, follows);
+    score.showTime(player.writtenS(nowS), follows);
     roll.showTime(nowS, follows);
     byId("clock").textContent = minutes(nowS + this.view.startS);
     byId("position").value = nowS;

@@ -113,7 +113,12 @@ export const player = {
   tryOut(notes) {
     if (!audio.paused) return;
     synth.wake();
-    for (const note of notes) synth.tone(this.hzOf(note), note.velocity / 127, 0, this.TRIAL_S);
+    for (const note of notes) this.playNote(note, 0, this.TRIAL_S);
+  },
+
+  playNote(note, inS, lengthS) {
+    if (note.drumSound) synth.stroke(note.drumSound, note.velocity / 127, inS);
+    else synth.tone(this.hzOf(note), note.velocity / 127, inS, lengthS);
   },
 
   toggle() {
@@ -143,7 +148,7 @@ export const player = {
     this.plannedS = Math.max(fromS, toS);
     if (!synth.context) return;
     for (const note of this.sound.withNotes ? this.view.notes.filter((own) => isDue(own.onS)) : []) {
-      synth.tone(this.hzOf(note), note.velocity / 127, real(note.onS - nowS), real(note.offS - note.onS));
+      this.playNote(note, real(note.onS - nowS), real(note.offS - note.onS));
     }
     for (const beatS of isPressed("metronome") ? this.grid.beatsS.filter(isDue) : []) {
       synth.click(this.grid.barsS.some((barS) => Math.abs(barS - beatS) < 0.01), real(beatS - nowS));
@@ -155,9 +160,18 @@ export const player = {
     this.replan();
   },
 
+  // In a later pass of a repeat, the time of the same place in the written pass.
+  writtenS(timeS) {
+    const echo = this.view.echoedBars.find((bar) => bar.fromS <= timeS && timeS < bar.toS);
+    if (!echo) return timeS;
+    const { fromS, toS } = this.view.bars[echo.bar];
+    return fromS + ((timeS - echo.fromS) * (toS - fromS)) / (echo.toS - echo.fromS);
+  },
+
   // The index of the written bar that sounds at this time.
   barAt(timeS) {
-    return Math.max(0, this.view.bars.findLastIndex((bar) => bar.fromS - this.LEAD_IN_S <= timeS + 0.001));
+    const writtenS = this.writtenS(timeS + this.LEAD_IN_S + 0.001);
+    return Math.max(0, this.view.bars.findLastIndex((bar) => bar.fromS <= writtenS));
   },
 
   // One button marks the first bar, then the last bar, and then ends the loop.

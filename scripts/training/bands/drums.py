@@ -77,7 +77,7 @@ def play_kit(rng: Generator, kit: Patch, hits: Floats) -> Floats:
         tuning = 2 ** (rng.normal(0, 2) / 12)
         sound = soxr.resample(sample[: round(LONGEST_HIT_S * BANK_RATE_HZ)], 2 * tuning, 1, "LQ")
         if key in SYNTHETIC_KEYS and rng.random() < SYNTHETIC_ODDS:
-            sound = _synthetic(rng, key)
+            sound = synthetic_drum(rng, key)
         damping_s = log_uniform(rng, 0.1, 2)
         sound *= np.exp(-np.arange(len(sound), dtype=np.float32) / (damping_s * RATE))
         level_db = LEVELS_DB.get(key, OTHER_LEVEL_DB) + rng.normal(0, 3.5)
@@ -86,7 +86,7 @@ def play_kit(rng: Generator, kit: Patch, hits: Floats) -> Floats:
     return track
 
 
-def _synthetic(rng: Generator, key: int) -> Floats:
+def synthetic_drum(rng: Generator, key: int) -> Floats:
     """A falling tone and a burst of noise, since the sampled kits are few. It has their level."""
     times_s = np.arange(RATE // 2) / RATE
     low_hz = log_uniform(rng, *((200, 1500) if key in (KICK, SNARE) else (2500, 6000)))

@@ -1,0 +1,99 @@
+"""The order in which a score's bars are played, through its repeat signs and endings."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from scorify.core.errors import ScorifyError
+from scorify.core.limits import MOST_BARS, MOST_NOTES
+from scorify.formats.musicxml.lyrics_in import Underlay
+
+USUAL_PASSES = 2
+
+
+class Signs(NamedTuple):
+    """Those of one bar."""
+
+    opens: bool = False
+    passes: int = 0  # With any, a repeat sign closes the bar.
+    ending: tuple[int, ...] = ()  # The ending of these passes begins here.
+    ends_ending: bool = False
+
+
+class Visit(NamedTuple):
+    bar: int
+    turn: int  # the pass, from 1
+
+
+def read_signs(measure: Element) -> Signs:
+    closing = measure.find("barline/repeat[@direction='backward']")
+    endings = measure.findall("barline/ending")
+    numbers = " ".join(own.get("number", "") for own in endings if own.get("type") == "start")
+    return Signs(
+        measure.find("barline/repeat[@direction='forward']") is not None,
+        0 if closing is None else max(1, int(closing.get("times", USUAL_PASSES))),
+        tuple(map(int, re.findall(r"\d+", numbers))),
+        any(own.get("type") != "start" for own in endings),
+    )
+
+
+def playing_order(signs: Sequence[Signs], sizes: Sequence[int]) -> list[Visit]:
+    """`sizes` has the number of notes in each bar. Da capo and dal segno are not followed."""
+    endings = _endings(signs)
+    order: list[Visit] = []
+    bar, back, turn, added = 0, 0, 1, 0
+    while bar < len(signs):
+        is_past_endings = turn > 1 and bar > back and endings[bar - 1] and not endings[bar]
+        if (signs[bar].opens and bar != back) or is_past_endings:
+            back, turn = bar, 1
+        if endings[bar] and turn not in endings[bar]:
+            bar += 1
+            continue
+        order.append(Visit(bar, turn))
+        added += sizes[bar] if turn > 1 else 0
+        if added > MOST_NOTES or len(order) > max(MOST_BARS, len(signs)):
+            raise ScorifyError("With its repeats the score is too long; remove some of them.")
+        if signs[bar].passes and (endings[bar] or turn < signs[bar].passes):
+            bar, turn = back, turn + 1
+        elif signs[bar].passes:
+            bar, back, turn = bar + 1, bar + 1, 1
+        else:
+            bar += 1
+    return order
+
+
+def _endings(signs: Sequence[Signs]) -> list[tuple[int, ...]]:
+    """The passes that play each bar, or none if all do. A last ending is always played."""
+    endings: list[tuple[int, ...]] = []
+    first = 0
+    for bar, own in enumerate(signs):
+        first = bar if own.ending else first
+        goes_on = bar and not (own.opens or signs[bar - 1].ends_ending or signs[bar - 1].passes)
+        endings.append(own.ending or (endings[-1] if goes_on else ()))
+        if own.passes and endings[-1]:
+            continue
+        following = signs[bar + 1] if bar + 1 < len(signs) else Signs(opens=True)
+        if endings[-1] and (own.ends_ending or following.opens or following.ending):
+            endings[first:] = [()] * (bar + 1 - first)
+    return endings
+
+
+def sung_in_order(bars: Sequence[list[Underlay]], order: Sequence[Visit]) -> list[list[Underlay]]:
+    """The lyrics of each visit. Where the rows are the passes' verses, each pass sings its own."""
+    rows = [{own.row for own in bar if not own.is_note_name} for bar in bars] + [set()]
+    visits = Counter(visit.bar for visit in order)
+    if any(len(own) > max(1, visits[bar]) for bar, own in enumerate(rows)):
+        return [bars[visit.bar] for visit in order]
+    names = sorted(set().union(*rows), key=lambda name: (len(name), name))
+    if len(names) < 2 or max(visits.values()) == 1:
+        return [bars[visit.bar] for visit in order]
+    sung = []
+    for bar, turn in order:
+        name = names[min(turn, len(names)) - 1]
+        # One row alone is a refrain, or an ending, unless this pass's verse goes on after it.
+        is_shared = len(rows[bar]) == 1 and (name not in rows[bar + 1] or visits[bar] == 1)
+        wanted = rows[bar] if is_shared else {name}
+        sung.append([own._replace(row=names[0]) for own in bars[bar] if own.row in wanted])
+    return sung

@@ -1,0 +1,1 @@
+"""The bass network: the bass line of a band."""

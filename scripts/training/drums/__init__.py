@@ -1,0 +1,1 @@
+"""The drum network: which drums of a kit are struck, alone or inside a band."""

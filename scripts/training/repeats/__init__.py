@@ -1,0 +1,1 @@
+"""Measures the folding of repeats. It has no weights to train."""
