@@ -17,7 +17,7 @@ from scorify.notes.instrument import recognise, timbre_votes, tone_votes
 from scorify.notes.lines import split_lines
 from scorify.notes.melody import melody_notes
 from scorify.notes.onsets import find_onsets
-from scorify.notes.players import Listener, Player, sounding_time_s
+from scorify.notes.players import Listener, Player
 from scorify.notes.segments import cut
 from scorify.notes.single import single_notes
 from scorify.notes.texture import is_melody
@@ -34,7 +34,7 @@ from scorify.separation.noise import without_rumble
 from scorify.singer.backing import played_frames, without_singer, without_speaker
 from scorify.singer.line import Line, follow
 from scorify.singer.notes import sung_notes
-from scorify.singer.presence import may_have_voice, sings
+from scorify.singer.presence import LEAST_BACKING_SHARE, backing_share, may_have_voice, sings
 from scorify.singer.talk import silenced, spoken_frames, words_around
 
 NAMING_S = 12.0  # This much of a part is enough to name its instrument.
@@ -103,7 +103,7 @@ def _by_networks(
         return listener(hearing).players(count)
     rest = without_singer(hearing, line)
     backing = listener(rest)
-    has_backing = backing.is_heard(sounding_time_s(hearing))
+    has_backing = backing_share(backing.hearing, hearing) > LEAST_BACKING_SHARE
     notes = sung_notes(
         line,
         rest if has_backing else None,

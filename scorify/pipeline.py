@@ -75,7 +75,7 @@ from scorify.project.redoing import (
 )
 from scorify.project.shown_edits import easy_piano_edits, edited_by, is_of_left_hand, stated_by
 from scorify.project.state import Project, Recording
-from scorify.project.words import lacks_transcript, mended_by_words, with_words
+from scorify.project.words import edited_with_words, lacks_transcript, mended_by_words
 from scorify.rhythm.ensemble import singer_among
 from scorify.rhythm.reading import read_rhythm
 from scorify.separation.harmonic import without_drums
@@ -285,7 +285,7 @@ def _chords(
 ) -> list[list[ChordSymbol]]:
     tunes = {index for index in reading.parts if is_line(performance.parts[index].notes)}
     if len(reading.parts) == len(tunes) <= 1:
-        warn("A melody alone does not show its chords, so it gets no chord symbols.")
+        warn("A melody alone does not show its chords, so Scorify finds no chord symbols.")
         return []
     singer = singer_among(performance.parts)
     # A ukulele's lowest note is only one of the chord's, since its last string is tuned high.
@@ -343,11 +343,11 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
     settings, plans = project.settings, project.pieces
     check_edits(project.edits, project.known_notes)
     edits = tuple(edit for edit in project.edits if not is_of_left_hand(edit))
-    decided = with_words(_decided(project, stages), project)
+    decided = _decided(project, stages)
     if not settings.has_chord_symbols:
         edits = tuple(edit for edit in edits if not isinstance(edit, SetChord))
     named = {edit.note for edit in edits if isinstance(edit, NoteEdit)}
-    draft = edited(decided, edits, project.known_notes)
+    draft = edited_with_words(decided, edits, project)
     draft = in_passage(draft, settings, named - project.exempt)
     if settings.lead_sheet:
         stated = {edit.note: edit.is_on for edit in edits if isinstance(edit, SetInTune)}

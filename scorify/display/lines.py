@@ -48,12 +48,13 @@ def _marked(document: str, score: Score, line_starts: set[int]) -> str:
 def _widths(pages: list[str], count: int) -> Floats:
     """Each bar's share of a line. One within a multi-bar rest has none."""
     lines: list[list[int]] = []
-    # An element may have its id twice, so a bar can be found twice.
+    # An element may have its id or its class twice, so a bar or a line can be found twice.
     for bar in SYSTEM_OR_BAR.findall("".join(pages)):
         if not bar:
             lines.append([])
         elif int(bar) not in lines[-1]:
             lines[-1].append(int(bar))
+    lines = list(filter(None, lines))
     widths = np.zeros(count)
     for line in lines:
         widths[line] = 1 / len(line)

@@ -97,10 +97,6 @@ class Listener:
         held_s, struck_s = clear_times_s(self.hearing)
         return struck_s > held_s
 
-    def is_heard(self, music_s: float) -> bool:
-        """Whether it clearly sounds in enough of `music_s` to be a player, and not a remnant."""
-        return max(clear_times_s(self.hearing)) > LEAST_PRESENCE * music_s
-
     def accompaniment(self, count: int) -> list[Player]:
         """So many players beside a singer."""
         if count != 1:

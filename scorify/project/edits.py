@@ -110,7 +110,12 @@ class Erase:
     at_s: float
 
 
-Edit = NoteEdit | SetChord | Erase
+@dataclass(frozen=True)
+class PlaceWords:
+    """The words go on the tune as the earlier edits left it. Later edits move no word."""
+
+
+Edit = NoteEdit | SetChord | Erase | PlaceWords
 SIGNS = (STACCATO, FERMATA, TRILL, ARPEGGIO, GRACE)
 PEDAL, DYNAMIC, WORDS = MARKS = ("pedal", "dynamic", "words")
 TEMPO_WORDS = ("rit.", "a tempo")
@@ -131,4 +136,5 @@ EDIT_TYPES: dict[str, type[Edit]] = {
     "syllable": SetSyllable,
     "chord": SetChord,
     "erase": Erase,
+    "words": PlaceWords,
 }

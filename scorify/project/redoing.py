@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from scorify.core.drums import DRUMS
-from scorify.core.errors import ScorifyError, warn
+from scorify.core.errors import ScorifyError
 from scorify.core.lyrics import Transcript
 from scorify.core.settings import (
     LISTENING_SETTINGS,
@@ -14,9 +14,9 @@ from scorify.core.settings import (
     Settings,
     setting_name,
 )
-from scorify.project.edits import SetSyllable
 from scorify.project.pieces import PIECE_SETTINGS, RHYTHM_SETTINGS, plans_from
 from scorify.project.state import Project, Recording
+from scorify.project.words import has_corrected_tune, with_words_anew
 
 SELECTING_SETTINGS = ("start", "end", "lowest", "highest")
 EDITS = "edits"  # They can be forgotten by this name, as a setting can by its own.
@@ -54,7 +54,8 @@ def needs_other_notes(project: Project, settings: Settings) -> bool:
     has_other_voice = settings.names_voice != project.settings.names_voice
     if has_other_voice and project.hearings and (settings.names_voice or any(project.lines)):
         return True
-    if has_other_words(project, settings) and any(project.lines):
+    may_mend = any(project.lines) and not has_corrected_tune(project)
+    if may_mend and has_other_words(project, settings):
         return True
     return not _changed(project, settings).isdisjoint(NOTE_SETTINGS)
 
@@ -101,20 +102,11 @@ def under_settings(project: Project, settings: Settings) -> Project:
     """With the pieces that the settings ask for. Its notes are not touched."""
     if any(getattr(settings, n) != getattr(project.settings, n) for n in SELECTING_SETTINGS):
         project = replace(project, exempt=frozenset())
-    if has_other_words(project, settings):
-        project = _without_syllable_edits(project)
     plans = project.pieces
     if settings.pieces != project.settings.pieces:
         plans = plans_from(settings.pieces or (), plans)
-    return replace(project, settings=settings, pieces=plans)
-
-
-def _without_syllable_edits(project: Project) -> Project:
-    """They would lie at random over words that are placed anew."""
-    edits = tuple(edit for edit in project.edits if not isinstance(edit, SetSyllable))
-    if len(edits) < len(project.edits):
-        warn("The words are placed anew, so your changes to single syllables no longer hold.")
-    return replace(project, edits=edits)
+    after = replace(project, settings=settings, pieces=plans)
+    return with_words_anew(after) if has_other_words(project, settings) else after
 
 
 def forgotten_names(typed: str | Iterable[str]) -> frozenset[str]:

@@ -1,7 +1,8 @@
 """A project's words: which part sings them, when they must be heard, and where they go."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from scorify.arrangement.lead_sheet import tune_part
 from scorify.core.audio import Audio, mono
@@ -9,12 +10,16 @@ from scorify.core.draft import Draft
 from scorify.core.errors import warn
 from scorify.core.instruments import CHOIR
 from scorify.core.performance import TIME_DECIMALS, Note
+from scorify.core.settings import Settings
 from scorify.lyrics.attaching import with_syllables
 from scorify.lyrics.recogniser import hear_words
+from scorify.lyrics.shorthand import shorthand_of
 from scorify.lyrics.slots import Voice
 from scorify.lyrics.words import Words, mended_notes, syllables_on
 from scorify.notation.staves import is_line
 from scorify.notes.skyline import as_line, top_line
+from scorify.project.editing import edited
+from scorify.project.edits import Add, Edit, NoteEdit, PlaceWords, SetPart, SetSyllable
 from scorify.project.state import Project
 
 
@@ -33,21 +38,74 @@ def lacks_transcript(project: Project) -> bool:
 def mended_by_words(project: Project, audio: Callable[[], Audio]) -> Project:
     """With its transcript, and with the singer's notes as the words show them.
 
-    Its notes must be as they were heard. `audio` gives the passage, at the analysis rate.
+    Words that came after corrections change no note.
+    `audio` gives the passage, at the analysis rate.
     """
     if project.recording and lacks_transcript(project):
         start_s, language = project.recording.start_s, project.settings.language
         transcript = hear_words(mono(audio()), _tune(project), start_s, language)
         project = replace(project, transcript=transcript)
     words, parts = _words(project), list(project.performance.parts)
-    if words and (voice := _voice(project)):
+    if words and PlaceWords() not in project.edits and (voice := _voice(project)):
         index = _sung_part(project)
         notes = mended_notes(parts[index].notes, words, voice)
         parts[index] = replace(parts[index], notes=notes)
     return replace(project, performance=replace(project.performance, parts=tuple(parts)))
 
 
-def with_words(draft: Draft, project: Project) -> Draft:
+def has_corrected_tune(project: Project) -> bool:
+    part = _sung_part(project)
+    sung = {number for number, (own, _) in project.known_notes.items() if own == part}
+    return any(
+        edit.note in sung or (isinstance(edit, Add | SetPart) and edit.part == part)
+        for edit in project.edits
+        if isinstance(edit, NoteEdit) and not isinstance(edit, SetSyllable)
+    )
+
+
+def with_words_anew(project: Project) -> Project:
+    """Changes to single syllables would lie at random over words that are placed anew."""
+    if any(isinstance(edit, SetSyllable) for edit in project.edits):
+        warn("The words are placed anew, so your changes to single syllables no longer hold.")
+    kept = (edit for edit in project.edits if not isinstance(edit, SetSyllable | PlaceWords))
+    marks = [PlaceWords()] if _words(project) and has_corrected_tune(project) else []
+    return replace(project, edits=(*kept, *marks))
+
+
+def edited_with_words(decided: Draft, edits: Sequence[Edit], project: Project) -> Draft:
+    """The words are placed before the edits, or at the point among them where they were asked."""
+    known = project.known_notes
+    if PlaceWords() not in edits:
+        return edited(_with_words(decided, project, _tune(project)), edits, known)
+    corrected = edited(decided, edits[: edits.index(PlaceWords())], known)
+    sung = _with_words(corrected, project, _corrected_tune(corrected, project))
+    placed = [
+        SetSyllable(note.id, verse, shorthand_of(list(syllables)))
+        for _, note in sung.notes.values()
+        for verse, syllables in groupby(note.syllables, key=lambda own: own.verse)
+    ]
+    return edited(decided, [*placed, *edits], known)
+
+
+def _corrected_tune(corrected: Draft, project: Project) -> tuple[Note, ...]:
+    """The written notes, and the heard ones that are cut off."""
+    part = _sung_part(project)
+    written = [
+        note.played[0]
+        for _, note in corrected.notes.values()
+        if note.part == part and not note.is_grace
+    ]
+    cut_off = [note for note in _tune(project) if not _is_inside(note.onset_s, project.settings)]
+    notes = tuple(sorted(written + cut_off))
+    return _line_of(notes) if notes else _tune(project)
+
+
+def _is_inside(time_s: float, settings: Settings) -> bool:
+    start_s = round(settings.start or 0.0, TIME_DECIMALS)
+    return start_s <= time_s < (settings.end or float("inf"))
+
+
+def _with_words(draft: Draft, project: Project, tune: tuple[Note, ...]) -> Draft:
     """Typed or heard words take the place of those that the tune had in its file.
 
     They are placed on all that was heard, so that cutting off an end moves no word.
@@ -59,12 +117,10 @@ def with_words(draft: Draft, project: Project) -> Draft:
     if words and choir:
         by_part |= {n: syllables_on(_line_of(draft.parts[n].notes), words, None) for n in choir}
     elif words:
-        by_part[_sung_part(project)] = syllables_on(_tune(project), words, _voice(project))
+        by_part[_sung_part(project)] = syllables_on(tune, words, _voice(project))
     _warn_of_no_words(project)
-    start_s = round(settings.start or 0.0, TIME_DECIMALS)
-    end_s = settings.end or float("inf")
     inside = {
-        part: [own for own in timed if start_s <= own.time_s < end_s]
+        part: [own for own in timed if _is_inside(own.time_s, settings)]
         for part, timed in by_part.items()
     }
     return with_syllables(draft, inside)

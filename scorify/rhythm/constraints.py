@@ -31,6 +31,7 @@ class Constraints:
     subdivided: bool = False  # Each part of the metre's beat is counted, as in a slow 6/8.
     most_tempi: int | None = None  # A rough reading tries only the likeliest few.
     is_one_piece: bool = False  # No silence ends it, and all its parts keep time together.
+    is_drum_solo: bool = False  # A rock beat fits 2/4 too, but no drummer reads it so.
     heard: tuple[HeardBeat, ...] = ()  # a band's beats, which give way to all of the above
     likeness: Likeness | None = field(default=None, compare=False)  # to the tapped bars
 
@@ -58,6 +59,7 @@ class Constraints:
         """The ways in which a bar may be counted."""
         if self.metre is None:
             kinds = (k for k in BAR_KINDS if not (self.swing and k.compound))
+            kinds = (k for k in kinds if not (self.is_drum_solo and k == BarKind(2, False)))
             return tuple(k for k in kinds if k.beats > (self.pickup_beats or 0))
         if self.subdivided:
             return (BarKind(self.metre.beats * (3 if self.metre.compound else 2), False),)

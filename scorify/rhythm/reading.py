@@ -72,7 +72,7 @@ def _pitched_readings(
     }
     if timeline and (reading := _as_stated(parts, strokes, timeline, constraints)):
         return (reading,)
-    constraints = replace(constraints, heard=performance.beats)
+    constraints = replace(constraints, heard=performance.beats, is_drum_solo=not parts)
     if (singer := singer_among(performance.parts)) is not None:
         return (_song(performance, parts, singer, strokes, constraints),)
     tables = [_onset_table(part, parts[index]) for index, part in enumerate(performance.parts)]

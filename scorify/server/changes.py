@@ -17,6 +17,7 @@ from scorify.project.pieces import OtherBars
 from scorify.project.redoing import overridden, without_edits
 from scorify.project.shown_edits import as_stored
 from scorify.project.state import Project
+from scorify.project.words import has_corrected_tune, with_words_anew
 from scorify.server.mended import Mended, Outcome
 from scorify.server.shapes import Shape, a, fraction, number, one_of, several, whole
 
@@ -51,7 +52,10 @@ def _settings(now: Mended, values: dict[str, object]) -> Outcome:
         values = {"instrument": []} | values
     if not values.keys().isdisjoint(PART_SETTINGS):
         values = {"clef": [], "only": "auto"} | values
-    return _to(now, overridden(_with(now.project, updated(now.project.settings, values)), values))
+    project = _with(now.project, updated(now.project.settings, values))
+    if values.get("lyrics") and has_corrected_tune(project):  # The same text may fit better now.
+        project = with_words_anew(project)
+    return _to(now, overridden(project, values))
 
 
 def _with(project: Project, settings: Settings) -> Project:
@@ -183,6 +187,8 @@ def _idle_remark(action: str, values: list[Any]) -> str:
         return "That finds the same notes. Press it again for a greater change."
     if "swing" in named:
         return "That changes nothing here. Swing concerns uneven eighths, and not 6/8 or 12/8."
+    if "chord_symbols" in named:
+        return "To type a chord symbol, select a note and press Ctrl K."
     if action == "bar starts":
         return "A bar starts there already."
     return "That changes nothing in this score."

@@ -6,7 +6,7 @@ from scipy.ndimage import uniform_filter1d
 from scorify.core.arrays import TINY
 from scorify.core.audio import Audio, playing_level
 from scorify.core.blocks import map_blocks, spans
-from scorify.notes.players import sounding_time_s
+from scorify.notes.players import clear_times_s, sounding_time_s
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.singer.backing import vocal_shares
@@ -21,6 +21,7 @@ LIKELY_VOICED = 0.5  # This is enough if the user has named the voice.
 LEAST_SUNG_SHARE = 0.1  # of the time in which the music sounds
 LEAST_AGREEMENT = 0.3
 ENOUGH_SUNG_S = 8.0  # So much singing is a part, however long the music is.
+LEAST_BACKING_SHARE = 0.4  # Less is what the voice left behind, or a sound from another room.
 
 
 def may_have_voice(audio: Audio, hearing: Hearing) -> bool:
@@ -49,6 +50,11 @@ def sings(line: Line, hearing: Hearing, *, is_named: bool) -> bool:
     if is_named:
         return _voiced_s(line, LIKELY_VOICED) > enough_s
     return _voiced_s(line, SURELY_VOICED) > enough_s and _agreement(line, hearing) > LEAST_AGREEMENT
+
+
+def backing_share(rest: Hearing, whole: Hearing) -> float:
+    """The share of the music's time in which the `rest`, without the singer, clearly sounds."""
+    return max(clear_times_s(rest)) / max(HOP_S, sounding_time_s(whole))
 
 
 def _agreement(line: Line, hearing: Hearing) -> float:

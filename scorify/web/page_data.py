@@ -67,6 +67,7 @@ def view_of(piece: Piece, layouts: tuple[str, ...], in_sight: int | None = None)
                 "number": number,
                 "staves": len(part.staves),
                 "hasTablature": bool(part.fretboard),
+                "isKit": number in piece.draft.kits,
             }
             for number, part in zip(piece.draft.shown_parts, piece.score.parts, strict=True)
         ],

@@ -76,8 +76,8 @@ def test_the_bass_keeps_its_octave_on_a_phone():
 
 def test_the_bass_gives_the_chords_their_roots(project):
     score = scorify.transcribe(project, lead_sheet=True).score
-    second_bar = score.parts[0].staves[0][1]
-    assert [symbol.root.name for symbol in second_bar.chord_symbols] == ["A"]
+    roots = [symbol.root.name for bar in score.parts[0].staves[0] for symbol in bar.chord_symbols]
+    assert roots == list("CAFGC")  # The guitar plays the same chord in the first two bars.
 
 
 @pytest.mark.parametrize("values", [{"only": "bass"}, {"instrument": "bass"}])

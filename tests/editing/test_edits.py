@@ -212,7 +212,8 @@ def test_a_control_that_has_no_effect_says_so(tune):
     assert "remarks" not in tune.set(key="F")
 
 
-def test_a_title_s_missing_font_is_told(tune):
+def test_a_title_s_missing_font_is_told(tune, monkeypatch):
+    monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", list)
     tune.set(title="\U00013000\U00016fe1\U0001e900\U00011a00")
     (warning,) = tune.take.now.warnings
     assert warning.startswith("No font") and warning.endswith("change the title.")
@@ -238,3 +239,38 @@ def test_no_sentence_reaches_the_page_with_a_flag():
     ]
     assert len(texts) > 10
     assert [text for text in map(in_page_words, texts) if "--" in text] == []
+
+
+def test_a_note_of_a_chord_becomes_its_grace_note_and_can_go_to_the_next(tmp_path):
+    user = Mender(tmp_path, project_of(("piano", CHORDS), time="4/4", pickup=0))
+    small = user.find(64)
+
+    def start():
+        note = user.piece.draft.notes[small][1]
+        assert note.is_grace
+        return note.start
+
+    user.do("sign", notes=[small], sign="grace")
+    assert start() == 0
+    user.do("move", notes=[small], quarters="1/4")
+    assert start() == 2
+    user.do("move", notes=[small], quarters="-1/4")
+    assert start() == 0
+
+
+def test_picked_notes_are_each_joined_with_their_next(tmp_path):
+    user = Mender(tmp_path, project_of(("flute", "C5 C5 D5 E5 E5 F5 G5:2"), time="4/4", pickup=0))
+    user.do("join", notes=[1, 4])
+    assert user.lengths == [2, 1, 2, 1, 2]
+
+
+def test_each_selected_note_gets_a_note_above(tmp_path):
+    user = Mender(tmp_path, project_of(("piano", "C5 D5 E5:2"), time="4/4", pickup=0))
+    user.do("add above", notes=[1, 3], letter="G")
+    assert pitches(user) == [72, 74, 76, 79, 79]
+
+
+def test_a_copy_is_not_put_on_its_twin(tmp_path):
+    user = Mender(tmp_path, project_of(("flute", "C5 C5 D5:2"), time="4/4", pickup=0))
+    with pytest.raises(ScorifyError, match="there already"):
+        user.do("repeat", notes=[1], direction=1)

@@ -14,7 +14,9 @@ from validity import check_document
 import scorify
 from scorify import ScorifyError
 from scorify.formats.musicxml.sheet import read_sheet
+from scorify.formats.musicxml.stretches import stretches_of
 from scorify.formats.musicxml.writer import musicxml
+from scorify.web.engraving import FIRST_BAR_OF_LINE, engraved
 from scorify.web.page_data import view_of
 
 BODY = "G4 B4 D5 B4 C5 E5 D5:2 B4:1/2 C5:1/2 D5 G4 B4 "
@@ -176,3 +178,14 @@ def test_the_page_knows_the_written_bar_of_each_later_pass():
     ]
     assert len(view["notes"]) == len(played(BODY + OPEN + BODY + CLOSED))
     assert view["bars"][4]["fromS"] == pytest.approx(17.1, abs=0.05)
+
+
+def test_a_second_ending_stays_on_the_line_of_the_first():
+    times = folded(BODY + OPEN + BODY + CLOSED + SECOND, bars_per_line=4).score.times
+    assert [bar for bar, time in enumerate(times) if time.starts_line] == [5]
+
+
+def test_sections_begin_their_lines_on_the_page_too():
+    score = folded(BODY + OPEN + BODY + CLOSED + SECOND * 2).score
+    (svg,) = engraved(stretches_of(score), width=2600)
+    assert FIRST_BAR_OF_LINE.findall(svg) == ["0", "5"]

@@ -56,3 +56,21 @@ def test_new_words_replace_changed_syllables_and_say_so(take):
     take.set(lyrics="How I wonder now")
     assert words(take) == "How I won- der now"
     assert "placed anew" in take.take.now.warnings[0]
+
+
+def test_words_that_come_after_corrections_go_on_the_corrected_notes(tmp_path):
+    take = Mender(tmp_path, project_of(("voice", "C4 D4 E4:2 F4 F4 G4:2"), time="4/4", pickup=0))
+    take.do("split", notes=[take.ids[2]])
+    take.do("join", notes=[take.ids[4]])
+    take.set(lyrics="Twinkle little silver")
+    assert words(take) == "Twin- kle lit- tle sil- ver"
+    take.do("delete", notes=[take.ids[0]])
+    take.restart()
+    assert words(take) == "kle lit- tle sil- ver"
+
+
+def test_the_same_words_can_be_placed_again_on_a_corrected_tune(tmp_path):
+    take = Mender(tmp_path, project_of(("voice", "C4 D4 E4:2 G4:4"), lyrics="Twinkle little star"))
+    take.do("split", notes=[take.ids[2]])
+    take.set(lyrics="Twinkle little star")
+    assert words(take) == SUNG

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 import soundfile
 from helpers import RATE, SAMPLES, pitches, played, score_rows, written
-from songs import BPM, SONG, mixed, song, song_notes, sung
+from songs import BPM, SONG, mixed, song, song_notes, strummed, sung
 
 import scorify
 from scorify import Audio
 from scorify.core.settings import Settings
 from scorify.formats.project import project_file, read_project
 from scorify.pipeline import start_project, with_settings
+from scorify.project.edits import SetPitch
 
 CHANT = played("A3 A3 A3 A3 B3 C#4:2 C#4 C#4 B3 B3 A3 A3 G#3 A3:2", 110, touch=1)
 
@@ -112,3 +113,21 @@ def test_a_project_from_before_the_singer_listens_again_for_other_notes():
     project = start_project(song(), Settings())
     changed = with_settings(replace(project, lines=()), Settings(sensitivity=0.55))
     assert share_right(changed.performance.parts[0].notes, song_notes()) > 0.85
+
+
+def test_words_change_no_note_of_a_corrected_tune():
+    project = start_project(mixed(sung(CHANT)), Settings())
+    settings = replace(project.settings, lyrics="la " * 7)
+    assert with_settings(project, settings).performance != project.performance
+    corrected = replace(project, edits=(SetPitch(1, 59),))
+    assert with_settings(corrected, settings).performance == project.performance
+
+
+def test_a_sound_beside_a_little_of_the_song_is_no_accompaniment():
+    def part_count(chords):
+        return len(scorify.transcribe(mixed(sung(song_notes()), chords)).performance.parts)
+
+    chords = 0.5 * strummed(["C3+E3+G3"] * 5)
+    assert part_count(chords) == 2
+    chords[round(0.3 * len(chords)) :] = 0
+    assert part_count(chords) == 1

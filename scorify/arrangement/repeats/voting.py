@@ -46,7 +46,7 @@ def voted_notes(piece: DraftPiece, repeat: Repeat, players: Mapping[int, Player]
             folded = replace(note, start=note.start - turn * period, end=note.end - turn * period)
             candidates = bars[note.part, piece.grid.bar_at(folded.start)]
             candidates[folded.start, note.pitch.midi, note.is_grace][turn] = folded
-    voted = []
+    voted: list[Voted] = []
     for (part, bar), candidates in bars.items():
         voters = _voters(list(candidates.values()), repeat.passes_of(bar))
         counted = ({n: own[n] for n in own.keys() & voters} for own in candidates.values())

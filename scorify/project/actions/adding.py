@@ -31,8 +31,16 @@ SECONDS_PER_SEMITONE = 0.25  # This weighs time against pitch, to find the neare
 
 
 def add_above(chosen: Selection, letter: str = "") -> Edits:
+    """One note for each selected chord."""
+    tops = {(chosen.draft.notes[n.id][0], n.part, n.staff, n.start): n for n in chosen.mains}
+    for note in tops.values():
+        yield from _add_to_chord(chosen, note, letter)
+    if not chosen.added:
+        raise ScorifyError("That note is there already.")
+
+
+def _add_to_chord(chosen: Selection, note: DraftNote, letter: str) -> Edits:
     """The next note of this letter above the selected one, or else a third on top of its chord."""
-    note = max(chosen.mains, key=lambda own: (own.start, own.pitch.midi))
     chord = {own.pitch.midi: own for own in chosen.staff_of(note) if own.start == note.start}
     if note.part in chosen.draft.kits:
         yield from _add_drum(chosen, note, set(chord), letter)
@@ -53,16 +61,19 @@ def _add_drum(chosen: Selection, note: DraftNote, struck: set[int], letter: str)
     """The drum of this letter, or else the most usual one that is not struck there yet."""
     wanted = [DRUMS_BY_LETTER[letter]] if letter else [CLOSED_HAT, SNARE, KICK, *KIT]
     free = [key for key in wanted if key not in struck]
-    if not free:
-        raise ScorifyError("That note is there already.")
-    return adding_note(chosen, note, free[0], note.start, note.end)
+    if free:
+        yield from adding_note(chosen, note, free[0], note.start, note.end)
 
 
 def repeat(chosen: Selection, direction: int) -> Edits:
     """A copy of the selected notes follows them, or with the direction -1 comes before them."""
     notes = in_one_piece(chosen)
     span = direction * (max(note.end for note in notes) - notes[0].start)
-    for note in notes:
+    present = {(n.part, n.staff, n.start, n.pitch.midi) for n in chosen.piece_of(notes[0]).notes}
+    missing = [n for n in notes if (n.part, n.staff, n.start + span, n.pitch.midi) not in present]
+    if not missing:
+        raise ScorifyError("That note is there already.")
+    for note in missing:
         yield from adding_note(chosen, note, note.pitch.midi, note.start + span, note.end + span)
         yield SetSpelling(chosen.added[-1], note.pitch.fifths)
 

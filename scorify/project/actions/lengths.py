@@ -12,9 +12,11 @@ from scorify.project.actions.selection import (
     adding_note,
     in_one_piece,
     placing,
+    start_time_s,
 )
 from scorify.project.edits import (
     Delete,
+    SetPosition,
     SetSpelling,
     SetString,
 )
@@ -68,8 +70,20 @@ def hold(chosen: Selection) -> Edits:
 
 
 def move(chosen: Selection, quarters: Fraction) -> Edits:
+    """Grace notes that are selected alone go to the neighbouring note."""
+    if all(note.is_grace for note in chosen.notes):
+        return _moved_graces(chosen, is_later=quarters > 0)
     spans = {note.id: (note.start + quarters, note.end + quarters) for note in chosen.mains}
     return placing(chosen, spans)
+
+
+def _moved_graces(chosen: Selection, *, is_later: bool) -> Edits:
+    for note in chosen.notes:
+        starts = sorted({other.start for other in chosen.staff_of(note)}, reverse=not is_later)
+        beyond = [own for own in starts if own != note.start and (own > note.start) == is_later]
+        if not beyond:
+            raise ScorifyError("The note cannot go any further.")
+        yield SetPosition(note.id, start_time_s(chosen, note, beyond[0]), is_only_written=True)
 
 
 def move_start(chosen: Selection, quarters: Fraction) -> Edits:
@@ -108,21 +122,42 @@ def split(chosen: Selection) -> Edits:
 
 
 def join(chosen: Selection) -> Edits:
-    """The notes of a line become its first one. In chords, the notes of each pitch are joined."""
-    notes = in_one_piece(chosen)
-    if len({note.start for note in notes}) == 1:
-        notes += filter(None, [_next_to_join(chosen, note, len(notes) == 1) for note in notes])
-    is_line = len({note.start for note in notes}) == len(notes)
-    runs = defaultdict(list)
-    for note in {note.id: note for note in notes}.values():
-        runs[note.part, note.staff, 0 if is_line else note.pitch.midi].append(note)
-    joined = [run for run in runs.values() if len(run) > 1]
+    """Each stretch of selected notes is joined by itself, and a lone note with the next one."""
+    joined = [run for stretch in _stretches(chosen) for run in _runs_to_join(chosen, stretch)]
     if not joined:
         raise ScorifyError("No note follows that it can be joined with; select both notes.")
     chosen.ids = [run[0].id for run in joined]
     yield from placing(chosen, {r[0].id: (r[0].start, max(n.end for n in r)) for r in joined})
     for gone, _ in chosen.with_graces([note for run in joined for note in run[1:]]):
         yield Delete(gone.id)
+
+
+def _stretches(chosen: Selection) -> list[list[DraftNote]]:
+    """The selected notes of each staff. An unselected note between two of them parts them."""
+    staves: dict[tuple[int, int], list[list[DraftNote]]] = {}
+    for note in in_one_piece(chosen):
+        stretches = staves.setdefault((note.part, note.staff), [])
+        if not stretches or _has_note_between(chosen, stretches[-1][-1], note):
+            stretches.append([])
+        stretches[-1].append(note)
+    return [stretch for stretches in staves.values() for stretch in stretches]
+
+
+def _has_note_between(chosen: Selection, first: DraftNote, second: DraftNote) -> bool:
+    in_voice = (note for note in chosen.staff_of(first) if note.voice == first.voice)
+    return any(first.start < note.start < second.start for note in in_voice)
+
+
+def _runs_to_join(chosen: Selection, notes: list[DraftNote]) -> list[list[DraftNote]]:
+    """The notes of a line become its first one. In chords, the notes of each pitch are joined."""
+    if len({note.start for note in notes}) == 1:
+        following = (_next_to_join(chosen, note, len(notes) == 1) for note in notes)
+        notes = [*notes, *filter(None, following)]
+    is_line = len({note.start for note in notes}) == len(notes)
+    runs = defaultdict(list)
+    for note in {note.id: note for note in notes}.values():
+        runs[0 if is_line else note.pitch.midi].append(note)
+    return [run for run in runs.values() if len(run) > 1]
 
 
 def _next_to_join(chosen: Selection, note: DraftNote, is_alone: bool) -> DraftNote | None:

@@ -34,11 +34,11 @@ def toggle_sign(chosen: Selection, sign: str) -> Edits:
 
 
 def _resized(chosen: Selection, is_small: bool) -> Edits:
-    """A new grace note leads into the next note of its staff."""
+    """A new grace note leads into the rest of its chord, or else into its staff's next note."""
     for note in chosen.notes:
         if is_small:
             others = (own for own in chosen.staff_of(note) if own.id not in chosen.ids)
-            later = [own.start for own in others if own.start > note.start]
+            later = [own.start for own in others if own.start >= note.start]
             if not later:
                 raise ScorifyError("A grace note needs a note after it.")
             for own, _ in chosen.with_graces([note]):

@@ -21,6 +21,7 @@ const SIGNS = [
   ["Arpeggio", "arpeggio"],
   ["Grace note", "grace", "/"],
 ];
+const DRUMS = { B: "Bass drum", A: "Snare", G: "Hi-hat", F: "Hi-hat pedal", E: "High tom", D: "Ride", C: "Crash" };
 const MARKS = { pedal: "pedal mark", dynamic: "dynamic", words: "rit. or a tempo" };
 
 const step = (direction) => (direction < 0 ? "-" : "") + byId("step").value;
@@ -28,6 +29,9 @@ const partOf = (note) => page.view.parts[note.part];
 const some = (test) => (notes) => notes.some(test);
 const isOneChord = (notes) => notes.every((note) => note.place === notes[0].place);
 const hasTablature = some((note) => partOf(note).hasTablature);
+const isPitched = some((note) => !partOf(note).isKit);
+const areStrokes = (notes) => !isPitched(notes);
+const pitchedOnly = (tools) => tools.map((tool) => ({ ...tool, applies: isPitched }));
 
 export const TOOLS = {
   main: [
@@ -36,21 +40,23 @@ export const TOOLS = {
     { id: "delete", text: "Delete", keys: ["delete", "backspace"], request: { action: "delete" } },
     { id: "confirm", text: "It is right", title: "Remove its question mark", keys: "enter", request: { action: "pitch", semitones: 0 }, applies: some((note) => note.doubtful) },
   ],
-  pitch: [
+  pitch: pitchedOnly([
     { id: "octave-up", text: "Octave up", keys: "ctrl+arrowup", semitones: 12 },
     { id: "octave-down", text: "Octave down", keys: "ctrl+arrowdown", semitones: -12 },
-    { keys: "alt+shift+arrowup", request: { action: "step", steps: 1 }, sounds: true },
-    { keys: "alt+shift+arrowdown", request: { action: "step", steps: -1 }, sounds: true },
     { id: "respell", text: "Respell", title: "F♯ becomes G♭", keys: "j", request: { action: "respell" } },
     ...[..."CDEFGAB"].map((letter) => ({ id: `letter-${letter}`, text: letter, keys: letter.toLowerCase(), request: { action: "letter", letter }, sounds: true })),
-  ],
+  ]).concat([
+    { keys: "alt+shift+arrowup", request: { action: "step", steps: 1 }, sounds: true },
+    { keys: "alt+shift+arrowdown", request: { action: "step", steps: -1 }, sounds: true },
+    ...Object.entries(DRUMS).map(([letter, text]) => ({ id: `drum-${letter}`, text, keys: letter.toLowerCase(), request: { action: "letter", letter }, sounds: true, applies: areStrokes })),
+  ]),
   length: [
-    ...LENGTHS.map(([text, quarters, keys]) => ({ id: `length-${keys}`, text, keys, request: { action: "length", quarters }, isOn: (notes) => notes.every((note) => note.length === quarters) })),
-    { id: "dot", text: "Dot", keys: ".", request: { action: "dot" } },
+    ...LENGTHS.map(([text, quarters, keys]) => ({ id: `length-${keys}`, text, keys, request: { action: "length", quarters }, isOn: (notes) => notes.every((note) => note.length === quarters), applies: isPitched })),
+    { id: "dot", text: "Dot", keys: ".", request: { action: "dot" }, applies: isPitched },
     { id: "triplet", text: "Triplet", title: "Select the three notes first", keys: "ctrl+3", request: { action: "triplet" } },
     { keys: "q", request: { action: "scale length", factor: "1/2" } },
     { keys: "w", request: { action: "scale length", factor: "2" } },
-    { id: "hold", text: "Until the next note", keys: "h", request: { action: "hold" } },
+    { id: "hold", text: "Until the next note", keys: "h", request: { action: "hold" }, applies: isPitched },
     { id: "split", text: "Split", keys: "x", request: { action: "split" } },
     { id: "join", text: "Join", title: "With the next note", keys: "+", request: { action: "join" } },
   ],

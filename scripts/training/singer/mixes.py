@@ -133,6 +133,7 @@ class Desk:
     stems: Stems
     music: list[Floats]  # real instrumental recordings
     rooms: effects.Rooms
+    no_backing_odds: float = NO_BACKING_ODDS
 
     def _any_cut(self, sounds: list[Floats], frames: int) -> Floats:
         sound = sounds[self.rng.integers(len(sounds))]
@@ -190,7 +191,7 @@ class Desk:
         if rng.random() < SOFT_VOICE_ODDS:
             voice = _softened(rng, voice, lead)
         voice = self._produced(voice)
-        if rng.random() < (0.6 if lead.is_talk else NO_BACKING_ODDS):
+        if rng.random() < (0.6 if lead.is_talk else self.no_backing_odds):
             return voice, targets_of(lead, cut)
         if own_backing is not None and rng.random() < OWN_BACKING_ODDS:
             backing = cut.of(own_backing)
