@@ -85,7 +85,9 @@ def draw(stage: Stage, rng: Generator) -> list[Example]:
 
 
 def main() -> None:
-    args = arguments(__doc__, steps=5000).parse_args()
+    parser = arguments(__doc__, steps=3500)
+    parser.set_defaults(decay_steps=1500)
+    args = parser.parse_args()
     harness.seed(args.seed)
     draws = [partial(draw, open_stage(args, validation=own)) for own in (False, True)]
     sequences.train(
