@@ -62,7 +62,7 @@ def _at_half_precision(model: onnx.ModelProto) -> onnx.ModelProto:
     return model
 
 
-def _deployed(network: nn.Module) -> tuple[nn.Module, torch.Tensor, int]:
+def deployed(network: nn.Module) -> tuple[nn.Module, torch.Tensor, int]:
     """The network as it ships, an example of its input, and which axis of that is time."""
     if isinstance(network, Network):
         return Deployed(network), torch.zeros(int(network.rows.max()) + 1, 32), 1
@@ -72,12 +72,12 @@ def _deployed(network: nn.Module) -> tuple[nn.Module, torch.Tensor, int]:
 
 
 def exported(network: nn.Module) -> onnx.ModelProto:
-    deployed, example, time_axis = _deployed(network)
+    shipped, example, time_axis = deployed(network)
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         torch.onnx.export(
-            deployed.eval(),
+            shipped.eval(),
             (example,),
             buffer,
             input_names=["inputs"],

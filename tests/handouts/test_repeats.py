@@ -14,7 +14,7 @@ from validity import check_document
 import scorify
 from scorify import ScorifyError
 from scorify.formats.musicxml.sheet import read_sheet
-from scorify.formats.musicxml.stretches import stretches_of
+from scorify.formats.musicxml.stretches import stretches
 from scorify.formats.musicxml.writer import musicxml
 from scorify.web.engraving import FIRST_BAR_OF_LINE, engraved
 from scorify.web.page_data import view_of
@@ -187,5 +187,5 @@ def test_a_second_ending_stays_on_the_line_of_the_first():
 
 def test_sections_begin_their_lines_on_the_page_too():
     score = folded(BODY + OPEN + BODY + CLOSED + SECOND * 2).score
-    (svg,) = engraved(stretches_of(score), width=2600)
+    (svg,) = engraved(list(stretches(score)), width=2600)
     assert FIRST_BAR_OF_LINE.findall(svg) == ["0", "5"]
