@@ -6,8 +6,8 @@ import numpy as np
 
 from scorify.band.bass import without_bass
 from scorify.band.section import RhythmSection
-from scorify.core.drums import DRUMS
 from scorify.core.errors import ScorifyError, warn
+from scorify.core.instruments import DRUMS
 from scorify.core.performance import TIME_DECIMALS, Note, Part, Performance
 from scorify.core.settings import Settings
 from scorify.methods import Source, find_players

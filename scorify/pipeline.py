@@ -21,26 +21,21 @@ from scorify.arrangement.repeats.echoes import with_echoes, within_signs
 from scorify.arrangement.repeats.folding import folded
 from scorify.arrangement.simple import simplified
 from scorify.arrangement.transposition import transposed_piece, with_strings_for
-from scorify.band.beats import beats_of, has_drums, hear_pulse
-from scorify.band.section import RhythmSection, hear_section
 from scorify.core.audio import (
     ANALYSIS_RATE_HZ,
     Audio,
-    live_channels,
-    loud_duration_s,
     mono,
-    playing_level,
 )
 from scorify.core.draft import Draft, DraftPiece
-from scorify.core.drums import DRUMS
 from scorify.core.errors import ScorifyError, collected_warnings, warn
 from scorify.core.grid import Reading
+from scorify.core.instruments import DRUMS
 from scorify.core.joining import joined_readings, played_parts
 from scorify.core.keys import Key
 from scorify.core.limits import check_size
 from scorify.core.lyrics import Transcript
 from scorify.core.memory import remembering
-from scorify.core.performance import HeardBeat, Note, Performance
+from scorify.core.performance import Performance
 from scorify.core.piece import Piece, Sound
 from scorify.core.progress import report
 from scorify.core.score import ChordSymbol
@@ -49,16 +44,15 @@ from scorify.formats.audio.reader import STANDARD_INPUT, read_audio, read_passag
 from scorify.formats.digests import digest_of, has_content
 from scorify.formats.registry import notes_in
 from scorify.lineup import performance_of, players_of
+from scorify.listening import audible, cleaned, listen
 from scorify.lyrics.speech_model import model_folder
-from scorify.methods import Source, listened_source, talk_in
+from scorify.methods import Source, talk_in
 from scorify.notation.drafting import draft_reading, players_for
 from scorify.notation.fitting import fitted
 from scorify.notation.harmony import chord_symbols
 from scorify.notation.key import bar_keys
 from scorify.notation.staves import is_line
 from scorify.notation.writing import write_score
-from scorify.notes.duets import are_one_player
-from scorify.pitch.tuning import estimate_tuning
 from scorify.project import format_1
 from scorify.project.editing import check_edits, edited
 from scorify.project.edits import NoteEdit, SetChord, SetInTune
@@ -75,80 +69,11 @@ from scorify.project.redoing import (
 )
 from scorify.project.shown_edits import easy_piano_edits, edited_by, is_of_left_hand, stated_by
 from scorify.project.state import Project, Recording
-from scorify.project.words import edited_with_words, lacks_transcript, mended_by_words
+from scorify.project.words import lacks_transcript, mended_by_words, with_words
 from scorify.rhythm.ensemble import singer_among
 from scorify.rhythm.reading import read_rhythm
-from scorify.separation.harmonic import without_drums
-from scorify.separation.leakage import without_leakage
-from scorify.separation.noise import denoised
 from scorify.separation.sources import find_sources
 from scorify.singer.talk import report_talk
-
-SILENT_LEVEL = 1e-7  # This is under one step of 24 bits.
-MOST_STRAYS, STRAY_SHARE = 3, 0.25
-
-
-def audible(audio: Audio) -> Audio:
-    """The live channels of a recording that is not silent."""
-    if not len(audio.samples) or playing_level(audio := live_channels(audio)) < SILENT_LEVEL:
-        raise ScorifyError("The recording is silent; check the microphone and record again.")
-    return audio
-
-
-def cleaned(audio: Audio, settings: Settings) -> Audio:
-    audio = denoised(audio) if settings.denoise else audio
-    return without_drums(audio, settings.hpss) if settings.remove_drums else audio
-
-
-class Heard(NamedTuple):
-    performance: Performance
-    sources: tuple[Source, ...]  # one or two
-    section: RhythmSection
-
-
-def listen(recording: Audio, settings: Settings) -> Heard:
-    """Find each player's notes in a recording that is audible and at the analysis rate.
-
-    Players are separated by direction where they have one, and then by timbre and register.
-    """
-    start_s = settings.start or 0.0
-    beats = beats_of(hear_pulse(mono(recording)), start_s) if settings.method == "auto" else ()
-    clean = cleaned(recording, settings)
-    # A band has more players than two channels can tell apart.
-    is_one_source = settings.parts == 1 or (has_drums(beats) and not settings.sources)
-    sounds = without_leakage(find_sources(clean, 1 if is_one_source else settings.sources))
-    tuning_hz = settings.tuning or estimate_tuning(sounds)
-    sources = tuple(listened_source(sound, tuning_hz, settings) for sound in sounds)
-    section = RhythmSection()
-    if len(sources) == 2 and not settings.sources:
-        players = players_of(sources, section, settings)
-        if are_one_player(*players):
-            sources = (listened_source(mono(clean), tuning_hz, settings),)
-    if settings.method == "auto":
-        has_voice = any(source.line for source in sources)
-        section = hear_section(mono(clean), beats, tuning_hz, settings, has_voice=has_voice)
-    if len(sources) == 1 or settings.sources or section != RhythmSection():
-        players = players_of(sources, section, settings)
-    if _are_strays([note for own in players for player in own for note in player.notes], clean):
-        players = []
-    for source in sources:
-        report_talk(talk_in(source, settings), start_s)
-    performance = performance_of(players, tuning_hz, start_s, settings)
-    return Heard(replace(performance, beats=_trusted(beats, performance)), sources, section)
-
-
-def _trusted(beats: tuple[HeardBeat, ...], performance: Performance) -> tuple[HeardBeat, ...]:
-    """The beat network knows bands and songs. In other music the notes show the beat better."""
-    is_song = singer_among(performance.parts) is not None
-    has_kit = any(part.is_kit for part in performance.parts)
-    return beats if is_song or has_kit or has_drums(beats) else ()
-
-
-def _are_strays(notes: list[Note], audio: Audio) -> bool:
-    """A knock now and then rings at a pitch, but such notes explain little of the sound."""
-    return len(notes) <= MOST_STRAYS and (
-        sum(note.offset_s - note.onset_s for note in notes) < STRAY_SHARE * loud_duration_s(audio)
-    )
 
 
 def start_project(source: Path | Audio, settings: Settings) -> Project:
@@ -343,11 +268,11 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
     settings, plans = project.settings, project.pieces
     check_edits(project.edits, project.known_notes)
     edits = tuple(edit for edit in project.edits if not is_of_left_hand(edit))
-    decided = _decided(project, stages)
+    decided, syllables = with_words(_decided(project, stages), project)
     if not settings.has_chord_symbols:
         edits = tuple(edit for edit in edits if not isinstance(edit, SetChord))
     named = {edit.note for edit in edits if isinstance(edit, NoteEdit)}
-    draft = edited_with_words(decided, edits, project)
+    draft = edited(decided, (*syllables, *edits), project.known_notes)
     draft = in_passage(draft, settings, named - project.exempt)
     if settings.lead_sheet:
         stated = {edit.note: edit.is_on for edit in edits if isinstance(edit, SetInTune)}

@@ -15,7 +15,16 @@ from scorify.core.settings import SETTING_NAMES
 # Each imports only those before it.
 LAYERS = (
     *("core", "mixing", "separation", "pitch", "notes", "singer", "lyrics", "band", "rhythm"),
-    *("notation", "arrangement", "project", "formats", "methods", "pipeline"),
+    *(
+        "notation",
+        "arrangement",
+        "project",
+        "formats",
+        "methods",
+        "lineup",
+        "listening",
+        "pipeline",
+    ),
     *("evaluation", "display", "web"),
     *("live", "api", "server", "batch", "cli"),
 )

@@ -7,9 +7,9 @@ from scorify.core.audio import Audio
 from scorify.core.errors import ScorifyError
 from scorify.core.settings import Settings
 from scorify.formats.audio.sofa import read_sofa
+from scorify.listening import audible
 from scorify.mixing.binaural import mix_through_head
 from scorify.mixing.head import kemar
-from scorify.pipeline import audible
 
 
 def mix(

@@ -13,7 +13,8 @@ from scorify.core.spectra import excerpt
 from scorify.core.synthesis import PEAK, synthesise
 from scorify.formats.project import is_project, read_project
 from scorify.formats.registry import SCORE_EXTENSIONS, read_performance
-from scorify.pipeline import audible, piece_of
+from scorify.listening import audible
+from scorify.pipeline import piece_of
 from scorify.pitch.tuning import estimate_tuning
 
 RATE_HZ = 32000

@@ -5,7 +5,7 @@ from scorify.core.audio import Audio
 from scorify.core.errors import ScorifyError
 from scorify.core.progress import Progress, reporting
 from scorify.core.settings import Settings
-from scorify.pipeline import audible
+from scorify.listening import audible
 from scorify.separation.harmonic import split_percussive
 from scorify.separation.sources import find_sources
 

@@ -14,7 +14,7 @@ from scorify.core.limits import check_size
 from scorify.core.performance import Performance
 from scorify.core.settings import Settings
 from scorify.formats.registry import notes_in
-from scorify.pipeline import audible, listen
+from scorify.listening import audible, listen
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.power import power_bpm
 from scorify.rhythm.reading import read_rhythm

@@ -13,10 +13,10 @@ from scorify.core.pitches import note_name, parse_note
 from scorify.core.settings import Settings
 from scorify.formats.files import check_outputs, write_files, writing
 from scorify.formats.note_model import model_file
+from scorify.listening import audible
 from scorify.notes.onsets import find_onsets
 from scorify.notes.segments import Segment, cut, segment_frames
 from scorify.notes.single import single_notes
-from scorify.pipeline import audible
 from scorify.pitch import wavelet_svm
 from scorify.pitch.tuning import estimate_tuning
 from scorify.pitch.yin import YIN

@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from scorify.core.drums import DRUMS
 from scorify.core.errors import ScorifyError, warn
-from scorify.core.instruments import AUTOMATIC, CHOIR, INSTRUMENTS, instrument_named
+from scorify.core.instruments import AUTOMATIC, CHOIR, DRUMS, INSTRUMENTS, instrument_named
 from scorify.core.performance import Part, Performance
 from scorify.core.settings import Settings
 from scorify.notation.staves import is_line

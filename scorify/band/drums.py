@@ -67,6 +67,8 @@ def strokes_of(drumming: Drumming, beats_s: Sequence[float]) -> list[Note]:
     shares = np.hstack([drums * drumming.struck[:, [n]] for n, drums in enumerate(drumming.drums)])
     beliefs = with_groove(maximum_filter1d(shares, 3, axis=0), np.array(beats_s), steps)
     keys, confidences = _likeliest_drums(beliefs, families)
+    # A recording that begins in a hiss seems to begin with a stroke.
+    confidences[(steps == 0) & (confidences < SURE_STROKE)] = 0
     is_ghost = (keys == SNARE) & (drumming.ghost[steps] > 0.5)
     velocities = np.where(is_ghost, GHOST_VELOCITY, VELOCITY)
     columns = (column.tolist() for column in (onsets_s, keys, velocities, confidences))

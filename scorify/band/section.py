@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from scorify.band.bass import bass_notes, hear_bass
 from scorify.band.drums import hear_drums, strokes_of
 from scorify.core.audio import Audio, loud_duration_s
-from scorify.core.drums import DRUMS
+from scorify.core.instruments import DRUMS
 from scorify.core.performance import HeardBeat, Note
 from scorify.core.settings import Settings
 from scorify.notes.players import Player

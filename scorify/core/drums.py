@@ -6,7 +6,6 @@ from typing import NamedTuple
 from scorify.core.keys import LETTERS_BY_FIFTHS, Pitch
 from scorify.core.pitches import parse_note
 
-DRUMS = "drums"  # This is the instrument's name.
 KICK = 36
 SIDE_STICK = 37
 SNARE = 38

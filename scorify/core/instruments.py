@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from scorify.core.drums import DRUMS
 from scorify.core.errors import ScorifyError
+
+DRUMS = "drums"
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import NamedTuple
 
-from scorify.core.drums import DRUMS
+from scorify.core.instruments import DRUMS
 from scorify.core.lyrics import TimedSyllable
 from scorify.core.pitches import STANDARD_TUNING_HZ
 from scorify.core.timeline import Timeline

@@ -42,6 +42,7 @@ def fitted(piece: DraftPiece, players: dict[int, Player]) -> DraftPiece:
         if players[part].is_kit:
             on_staff = in_drum_voices(on_staff, piece.grid)
         notes += _in_voices(on_staff, quarter_of, lines) if has_changed else on_staff
+    notes = _with_graces_at_mains(notes)
     for part, player in players.items():
         if player.fretboard:
             notes = _on_strings(notes, part, player.fretboard)
@@ -59,6 +60,22 @@ def _without_lone_graces(notes: Sequence[DraftNote]) -> Sequence[DraftNote]:
         else note
         for note in notes
     ]
+
+
+def _with_graces_at_mains(notes: list[DraftNote]) -> list[DraftNote]:
+    """A note that had to be rounded or squeezed takes its grace notes along."""
+    if not any(note.is_squeezed for note in notes):
+        return notes
+    starts = defaultdict(set)
+    for note in notes:
+        if not note.is_grace:
+            starts[note.part].add(note.start)
+
+    def at_nearest(grace: DraftNote) -> DraftNote:
+        start = min(sorted(starts[grace.part]), key=lambda own: abs(own - grace.start))
+        return replace(grace, start=start, end=start + grace.length)
+
+    return [at_nearest(note) if note.is_grace else note for note in notes]
 
 
 class _Voice:

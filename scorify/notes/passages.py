@@ -71,15 +71,16 @@ def _notes_in(
 
 
 def _missed(struck: list[Note], line: list[Note]) -> list[Note]:
-    """The clearly struck notes that the line lacks."""
+    """The clearly struck notes beside the line. It has judged its own repeated notes already."""
     onsets_s = np.array([note.onset_s for note in line])
+    offsets_s = np.array([note.offset_s for note in line])
     midi = np.array([note.midi for note in line])
-    return [
-        note
-        for note in struck
-        if note.confidence > CLEARLY_STRUCK
-        and not np.any((midi == note.midi) & (abs(onsets_s - note.onset_s) < SAME_ONSET_S))
-    ]
+
+    def is_in_line(note: Note) -> bool:
+        sounds = (onsets_s - SAME_ONSET_S < note.onset_s) & (note.onset_s < offsets_s)
+        return bool(np.any(sounds & (midi == note.midi)))
+
+    return [note for note in struck if note.confidence > CLEARLY_STRUCK and not is_in_line(note)]
 
 
 def _with_margins(span: range, hearing: Hearing) -> range:

@@ -44,6 +44,7 @@ MIDDLE_C = 60
 WORDS_REACH_BARS = 2
 # After one of these the user vouches for the note, so it stays when it is no longer heard.
 VOUCHING = (SetPitch, SetPosition, SetPart, SetInTune)
+CLAIMING = (Add, SetPitch, SetPosition, SetPart, SetString)  # These ask for a string anew.
 Kind = TypeVar("Kind", bound=NoteEdit)
 Known = Mapping[int, tuple[int, Note]]  # each note that was ever heard, with its part, by its id
 
@@ -52,9 +53,10 @@ def edited(draft: Draft, edits: Sequence[Edit], known: Known) -> Draft:
     """The voices and the bars may not fit the result yet."""
     by_note = defaultdict(list)
     turns = {}
-    for turn, edit in enumerate(edits):
+    for turn, edit in enumerate(edits, 1):
         if isinstance(edit, NoteEdit):
             by_note[edit.note].append(edit)
+        if isinstance(edit, CLAIMING):
             turns[edit.note] = turn
     places = [Places(piece) for piece in draft.pieces]
     notes = [list(piece.notes) for piece in draft.pieces]
@@ -65,13 +67,12 @@ def edited(draft: Draft, edits: Sequence[Edit], known: Known) -> Draft:
     for piece, own, placing in zip(draft.pieces, notes, places, strict=True):
         kept = (note for note in own if not _last(Delete, by_note.get(note.id, ())))
         changed = [
-            _edited_note(
-                replace(note, last_edit=turns[note.id]), by_note[note.id], draft, piece, placing
-            )
+            _edited_note(note, by_note[note.id], draft, piece, placing)
             if note.id in by_note
             else note
             for note in kept
         ]
+        changed = [replace(n, last_edit=turns[n.id]) if n.id in turns else n for n in changed]
         pieces.append(piece.with_notes(changed))
     for edit in edits:
         if isinstance(edit, SetChord):

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from scorify.core.drums import DRUMS
 from scorify.core.errors import ScorifyError
+from scorify.core.instruments import DRUMS
 from scorify.core.lyrics import Transcript
 from scorify.core.settings import (
     LISTENING_SETTINGS,

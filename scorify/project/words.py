@@ -1,8 +1,8 @@
 """A project's words: which part sings them, when they must be heard, and where they go."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import groupby
+from itertools import filterfalse, groupby
 
 from scorify.arrangement.lead_sheet import tune_part
 from scorify.core.audio import Audio, mono
@@ -19,7 +19,8 @@ from scorify.lyrics.words import Words, mended_notes, syllables_on
 from scorify.notation.staves import is_line
 from scorify.notes.skyline import as_line, top_line
 from scorify.project.editing import edited
-from scorify.project.edits import Add, Edit, NoteEdit, PlaceWords, SetPart, SetSyllable
+from scorify.project.edits import Add, NoteEdit, PlaceWords, SetPart, SetSyllable
+from scorify.project.shown_edits import is_of_left_hand
 from scorify.project.state import Project
 
 
@@ -72,19 +73,24 @@ def with_words_anew(project: Project) -> Project:
     return replace(project, edits=(*kept, *marks))
 
 
-def edited_with_words(decided: Draft, edits: Sequence[Edit], project: Project) -> Draft:
-    """The words are placed before the edits, or at the point among them where they were asked."""
-    known = project.known_notes
-    if PlaceWords() not in edits:
-        return edited(_with_words(decided, project, _tune(project)), edits, known)
-    corrected = edited(decided, edits[: edits.index(PlaceWords())], known)
-    sung = _with_words(corrected, project, _corrected_tune(corrected, project))
-    placed = [
-        SetSyllable(note.id, verse, shorthand_of(list(syllables)))
-        for _, note in sung.notes.values()
-        for verse, syllables in groupby(note.syllables, key=lambda own: own.verse)
+def with_words(decided: Draft, project: Project) -> tuple[Draft, list[SetSyllable]]:
+    """The draft with its words, and the syllables of added notes as edits that come first."""
+    if PlaceWords() not in project.edits:
+        return _sung(decided, project, _tune(project)), []
+    earlier = project.edits[: project.edits.index(PlaceWords())]
+    corrected = edited(decided, list(filterfalse(is_of_left_hand, earlier)), project.known_notes)
+    sung = _sung(corrected, project, _corrected_tune(corrected, project))
+    syllables = {number: note.syllables for number, (_, note) in sung.notes.items()}
+    pieces = [
+        piece.with_notes([replace(n, syllables=syllables.get(n.id, ())) for n in piece.notes])
+        for piece in decided.pieces
     ]
-    return edited(decided, [*placed, *edits], known)
+    of_added = [
+        SetSyllable(number, verse, shorthand_of(list(in_verse)))
+        for number in sorted(syllables.keys() - decided.notes.keys())
+        for verse, in_verse in groupby(syllables[number], key=lambda own: own.verse)
+    ]
+    return decided.with_pieces(pieces), of_added
 
 
 def _corrected_tune(corrected: Draft, project: Project) -> tuple[Note, ...]:
@@ -105,7 +111,7 @@ def _is_inside(time_s: float, settings: Settings) -> bool:
     return start_s <= time_s < (settings.end or float("inf"))
 
 
-def _with_words(draft: Draft, project: Project, tune: tuple[Note, ...]) -> Draft:
+def _sung(draft: Draft, project: Project, tune: tuple[Note, ...]) -> Draft:
     """Typed or heard words take the place of those that the tune had in its file.
 
     They are placed on all that was heard, so that cutting off an end moves no word.

@@ -218,6 +218,8 @@ class RandomUser:
     def start_bar(self):
         before, own = self.user.notes, self.some_notes()[0]
         if self.do("bar starts", notes=[own]):
+            if self.depends_on_bars("repeats"):
+                return
             after = self.user.notes
             assert (after.keys(), after[own].offset) == (before.keys(), 0)
             is_in_tuplet = any(note.offset.denominator % 3 == 0 for note in before.values())
@@ -242,8 +244,11 @@ class RandomUser:
         before = {own: note.midi for own, note in self.user.notes.items()}
         self.do(action, piece=piece, **fields)
         after = {own: note.midi for own, note in self.user.notes.items()}
-        # Which notes of a lead sheet are the tune depends on the bars.
-        assert after == before or self.user.take.now.project.settings.lead_sheet
+        assert after == before or self.depends_on_bars("lead_sheet", "repeats")
+
+    def depends_on_bars(self, *views):
+        """Under other bars, a lead sheet may have another tune, and repeats another form."""
+        return any(getattr(self.user.take.now.project.settings, view) for view in views)
 
     def step(self):
         action, source, target = self.random.choice(

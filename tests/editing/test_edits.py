@@ -242,7 +242,7 @@ def test_no_sentence_reaches_the_page_with_a_flag():
 
 
 def test_a_note_of_a_chord_becomes_its_grace_note_and_can_go_to_the_next(tmp_path):
-    user = Mender(tmp_path, project_of(("piano", CHORDS), time="4/4", pickup=0))
+    user = Mender(tmp_path, project_of(("piano", CHORDS), time="4/4", tempo=100, pickup=0))
     small = user.find(64)
 
     def start():

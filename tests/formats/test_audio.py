@@ -78,7 +78,9 @@ def test_memos_and_videos(tmp_path, recwarn, container, codec, picture):
     ids=["quiet", "over full scale", "clipped", "DC offset"],
 )
 def test_levels(tmp_path, change):
-    soundfile.write(path := tmp_path / "take.wav", change(TAKE.samples), RATE, "FLOAT")
+    # Clipping at a low rate would fold partials down into tones that no recorder makes.
+    take = resample(TAKE, 48000)
+    soundfile.write(path := tmp_path / "take.wav", change(take.samples), take.rate_hz, "FLOAT")
     assert pitches(scorify.transcribe(path)) == WANTED
 
 

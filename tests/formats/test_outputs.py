@@ -222,8 +222,9 @@ def test_a_long_title_wraps_and_flats_need_no_music_font(tmp_path):
 
 def test_a_missing_font_gives_a_warning(tmp_path, monkeypatch):
     monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", list)
-    with pytest.warns(scorify.ScorifyWarning, match="No font of this computer has 録 音,"):
-        save(notated(played(TUNE), title="Дуэт 録音"), tmp_path / "s.pdf")
+    # The answer for some letters is remembered, so no other test has these.
+    with pytest.warns(scorify.ScorifyWarning, match="No font of this computer has 奏 重,"):
+        save(notated(played(TUNE), title="Дуэт 重奏"), tmp_path / "s.pdf")
 
 
 def test_a_long_score_is_the_same_in_stretches_as_in_one_piece(monkeypatch):

@@ -85,7 +85,8 @@ def test_every_setting_is_kept():
     later = {"parts": 2, "bars": "1,2.5", "swing": False, "tab": True, "capo": 2}
     later |= {"strings": "D2 A2 D3", "pieces": "40,1:10", "chord_symbols": True, "lead_sheet": True}
     later |= {"transpose": "F", "clef": "alto", "only": "1", "composer": "Trad.", "paper": "letter"}
-    later |= {"staff_size": 9, "bars_per_line": 4}
+    later |= {"staff_size": 9, "bars_per_line": 4, "repeats": True}
+    later |= {"simple": True, "easy_piano": True}
     later |= {"lyrics": "La la\nla", "hear_lyrics": True, "language": "de"}
     settings = updated(read_config(ROOT / "tests/stored/settings-1.yaml"), later)
     values = json.loads(json.dumps(given_values(settings)))

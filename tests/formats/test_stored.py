@@ -100,10 +100,17 @@ def test_project_2_with_words():
     assert read_project(path).transcript == ((("star", 2.5, 3.0, True),), "en", True)
 
 
+def test_project_2_with_words_on_a_corrected_tune():
+    score = scorify.transcribe(STORED / "project-2-corrected-tune.scorify").score
+    assert underlay(score) == "Twin- kle lit- tle star"
+
+
 def test_project_2_keeps_its_steps_of_undo():
     path = STORED / "project-2.scorify"
     history = read_history(path, read_project(path))
-    edits = history.project.edits + read_project(STORED / "project-2-lyrics.scorify").edits
+    edits = history.project.edits
+    for name in ("project-2-lyrics", "project-2-corrected-tune"):
+        edits += read_project(STORED / f"{name}.scorify").edits
     assert set(map(type, edits)) == set(EDIT_TYPES.values())
     assert (history.past[0].edits, history.past[0].settings.title, len(history.future)) == (
         (),

@@ -76,7 +76,7 @@ def test_there_and_back_restores_the_score(tune, key, semitones):
     (moved,) = draft_of(there, STAGES).pieces
     steps = {n.pitch.midi - plain.notes[n.id][1].pitch.midi for n in moved.notes}
     assert steps == {semitones}
-    back = plain.with_pieces([transposed_piece(moved, -semitones, moved.keys[0])])
+    back = plain.with_pieces([transposed_piece(moved, -semitones, moved.keys[0], plain.kits)])
     assert write_score(back, project.settings) == write_score(plain, project.settings)
 
 

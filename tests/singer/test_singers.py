@@ -117,7 +117,7 @@ def test_a_project_from_before_the_singer_listens_again_for_other_notes():
 
 def test_words_change_no_note_of_a_corrected_tune():
     project = start_project(mixed(sung(CHANT)), Settings())
-    settings = replace(project.settings, lyrics="la " * 7)
+    settings = replace(project.settings, lyrics="la _ _ _ " * 3 + "la la")
     assert with_settings(project, settings).performance != project.performance
     corrected = replace(project, edits=(SetPitch(1, 59),))
     assert with_settings(corrected, settings).performance == project.performance

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from scorify.core.arrays import Floats
-from scorify.core.drums import DRUMS, STROKE_S
+from scorify.core.drums import STROKE_S
 from scorify.core.errors import ScorifyError
-from scorify.core.instruments import instrument_of_part
+from scorify.core.instruments import DRUMS, instrument_of_part
 from scorify.core.keys import MOST_ACCIDENTALS, Key
 from scorify.core.metre import Metre
 from scorify.core.performance import EITHER_HAND, LEFT_HAND, RIGHT_HAND, Note, Part, Performance

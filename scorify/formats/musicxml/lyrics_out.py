@@ -51,8 +51,8 @@ def add_extenders(element: Element, part: WrittenPart) -> None:
     """Each line is stopped at its last note, or it would run on under notes that have no words."""
     heads = (
         head
-        for head in element.iterfind("measure/note[pitch]")
-        if head.find("chord") is None and head.find("grace") is None
+        for head in element.iterfind("measure/note")
+        if all(head.find(tag) is None for tag in ("rest", "chord", "grace"))
     )
     voices = (voice for bars in zip(*part.staves, strict=True) for b in bars for voice in b.voices)
     events = (event for voice in voices for event in voice if event.pitches)

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from scorify.core.drums import DRUMS, STROKE_S
+from scorify.core.drums import STROKE_S
 from scorify.core.errors import warn
-from scorify.core.instruments import instrument_by_name, instrument_named, instrument_of_part
+from scorify.core.instruments import DRUMS, instrument_by_name, instrument_named, instrument_of_part
 from scorify.core.keys import MOST_ACCIDENTALS, Key
 from scorify.core.lyrics import TimedSyllable
 from scorify.core.metre import Metre

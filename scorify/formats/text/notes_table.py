@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from scorify.core.drums import DRUMS, drum_of
+from scorify.core.drums import drum_of
 from scorify.core.errors import ScorifyError
+from scorify.core.instruments import DRUMS
 from scorify.core.performance import Note, Part, Performance
 from scorify.core.piece import Piece
 from scorify.core.pitches import note_name

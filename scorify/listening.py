@@ -1,0 +1,94 @@
+"""The first stages: from a recording's sound to each player's notes."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from scorify.band.beats import beats_of, has_drums, hear_pulse
+from scorify.band.section import RhythmSection, hear_section
+from scorify.core.audio import (
+    Audio,
+    live_channels,
+    loud_duration_s,
+    mono,
+    playing_level,
+)
+from scorify.core.errors import ScorifyError
+from scorify.core.performance import HeardBeat, Note, Performance
+from scorify.core.settings import Settings
+from scorify.lineup import performance_of, players_of
+from scorify.methods import Source, listened_source, talk_in
+from scorify.notes.duets import are_one_player
+from scorify.pitch.tuning import estimate_tuning
+from scorify.rhythm.ensemble import singer_among
+from scorify.separation.harmonic import without_drums
+from scorify.separation.leakage import without_leakage
+from scorify.separation.noise import denoised
+from scorify.separation.sources import find_sources
+from scorify.singer.talk import report_talk
+
+SILENT_LEVEL = 1e-7  # This is under one step of 24 bits.
+MOST_STRAYS = 3
+STRAY_SHARE = 0.25
+
+
+def audible(audio: Audio) -> Audio:
+    """The live channels of a recording that is not silent."""
+    if not len(audio.samples) or playing_level(audio := live_channels(audio)) < SILENT_LEVEL:
+        raise ScorifyError("The recording is silent; check the microphone and record again.")
+    return audio
+
+
+def cleaned(audio: Audio, settings: Settings) -> Audio:
+    audio = denoised(audio) if settings.denoise else audio
+    return without_drums(audio, settings.hpss) if settings.remove_drums else audio
+
+
+class Heard(NamedTuple):
+    performance: Performance
+    sources: tuple[Source, ...]  # one or two
+    section: RhythmSection
+
+
+def listen(recording: Audio, settings: Settings) -> Heard:
+    """Find each player's notes in a recording that is audible and at the analysis rate.
+
+    Players are separated by direction where they have one, and then by timbre and register.
+    """
+    start_s = settings.start or 0.0
+    beats = beats_of(hear_pulse(mono(recording)), start_s) if settings.method == "auto" else ()
+    clean = cleaned(recording, settings)
+    # A band has more players than two channels can tell apart.
+    is_one_source = settings.parts == 1 or (has_drums(beats) and not settings.sources)
+    sounds = without_leakage(find_sources(clean, 1 if is_one_source else settings.sources))
+    tuning_hz = settings.tuning or estimate_tuning(sounds)
+    sources = tuple(listened_source(sound, tuning_hz, settings) for sound in sounds)
+    section = RhythmSection()
+    if len(sources) == 2 and not settings.sources:
+        players = players_of(sources, section, settings)
+        if are_one_player(*players):
+            sources = (listened_source(mono(clean), tuning_hz, settings),)
+    if settings.method == "auto":
+        has_voice = any(source.line for source in sources)
+        section = hear_section(mono(clean), beats, tuning_hz, settings, has_voice=has_voice)
+    if len(sources) == 1 or settings.sources or section != RhythmSection():
+        players = players_of(sources, section, settings)
+    if _are_strays([note for own in players for player in own for note in player.notes], clean):
+        players = []
+    for source in sources:
+        report_talk(talk_in(source, settings), start_s)
+    performance = performance_of(players, tuning_hz, start_s, settings)
+    return Heard(replace(performance, beats=_trusted(beats, performance)), sources, section)
+
+
+def _trusted(beats: tuple[HeardBeat, ...], performance: Performance) -> tuple[HeardBeat, ...]:
+    """The beat network knows bands and songs. In other music the notes show the beat better."""
+    is_song = singer_among(performance.parts) is not None
+    has_kit = any(part.is_kit for part in performance.parts)
+    return beats if is_song or has_kit or has_drums(beats) else ()
+
+
+def _are_strays(notes: list[Note], audio: Audio) -> bool:
+    """A knock now and then rings at a pitch, but such notes explain little of the sound."""
+    return len(notes) <= MOST_STRAYS and (
+        sum(note.offset_s - note.onset_s for note in notes) < STRAY_SHARE * loud_duration_s(audio)
+    )
