@@ -19,12 +19,14 @@ from training.notes.clips import Studio
 from training.notes.music import log_uniform
 from training.notes.voices import Utterance
 from training.singer import leads, manners, recordings
+from training.singer.guitar_leads import guitar_lead
 from training.singer.leads import Lead
 
 SOLO_VOICES = ("voice-female", "voice-male", "voice-hum")
 RASP_ODDS = 0.22
 SONGS_PER_FILE = 40
 SOLOS_PER_FILE = 16
+GUITAR_SOLOS_PER_FILE = 8
 PIECES_PER_FILE = 8
 VALIDATION_SEED = 10**6
 PLAIN_PATTERNS = {False: 500, True: 40}  # about as many as the recorded takes
@@ -190,6 +192,12 @@ def _solo(cast: Cast) -> Floats:
     return stored(cast.play(tune))
 
 
+def _guitar_solo(cast: Cast) -> Floats:
+    low = int(cast.rng.integers(43, 62))
+    tune = cast.studio.tune(low, low + 19, log_uniform(cast.rng, 0.12, 0.5))
+    return stored(guitar_lead(cast.rng, cast.studio.patch("guitar"), tune))
+
+
 def _piece(cast: Cast) -> Floats:
     studio = cast.studio
     scene = cast.one_of([studio.piano, studio.guitar, studio.ensemble] * 2 + [studio.noise])
@@ -228,6 +236,7 @@ def kept_stems(cast: Cast, folder: Path, number: int) -> Stems:
 def _stems(cast: Cast) -> Stems:
     return Stems(
         [drawn(_song, cast) for _ in range(SONGS_PER_FILE)],
-        [drawn(_solo, cast) for _ in range(SOLOS_PER_FILE)],
+        [drawn(_solo, cast) for _ in range(SOLOS_PER_FILE)]
+        + [drawn(_guitar_solo, cast) for _ in range(GUITAR_SOLOS_PER_FILE)],
         [drawn(_piece, cast) for _ in range(PIECES_PER_FILE)],
     )
