@@ -26,8 +26,10 @@ from scorify.rhythm.sound_tempo import (
     track_beats,
 )
 
-OPENING_S, FEWEST_NOTES = 40, 8
-SURE, CLEAR_SHARE = 0.8, 0.93
+OPENING_S = 40
+FEWEST_NOTES = 8
+SURE = 0.8
+CLEAR_SHARE = 0.93
 NEAR_MUSIC_S = 0.1
 
 

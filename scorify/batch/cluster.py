@@ -16,7 +16,9 @@ from scorify.core.settings import Settings
 if TYPE_CHECKING:
     from distributed import Client
 
-CONNECTING_S, POLL_S, GLANCE_S = 10, 1, 0.02
+CONNECTING_S = 10
+POLL_S = 1
+GLANCE_S = 0.02
 # With no worker, the first wait ends in a warning and the second in an error.
 SILENT_WAIT_S, LONGEST_WAIT_S = 5, 300
 

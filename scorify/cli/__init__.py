@@ -16,7 +16,9 @@ from scorify.cli.terminal import complain
 from scorify.core.errors import ScorifyError, ScorifyWarning
 from scorify.core.processes import collect_seldom
 
-FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
+FAILED = 1
+BAD_USAGE = 2
+INTERRUPTED = 130
 
 app = typer.Typer(
     cls=Commands,

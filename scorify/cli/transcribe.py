@@ -12,9 +12,13 @@ from scorify.cli.terminal import announce, progress_bar, start_helpers
 from scorify.core.errors import ScorifyError
 from scorify.core.instruments import INSTRUMENTS
 
-OUTPUT, PAGE, RHYTHM = "What to write", "How the page looks", "If the rhythm is wrong"
+OUTPUT = "What to write"
+PAGE = "How the page looks"
+RHYTHM = "If the rhythm is wrong"
 HANDOUT = "A handout"
-NOTES, METHOD, MANY = "If notes or players are wrong", "Other methods", "Many files"
+NOTES = "If notes or players are wrong"
+METHOD = "Other methods"
+MANY = "Many files"
 WORDS = "The words of a song"
 
 

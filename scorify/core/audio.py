@@ -13,7 +13,8 @@ from scorify.core.mapped_audio import in_blocks, mapped_blocks, powers
 ANALYSIS_RATE_HZ = 16000  # This holds the fundamental of C8, and keeps an hour of sound small.
 LARGEST_SAMPLE = 1e10  # Some programs store 32-bit integers as floats, unscaled.
 LEVEL_BLOCK_S = 0.1
-LOUD_PERCENTILE, LOUD_SHARE = 90, 0.25
+LOUD_PERCENTILE = 90
+LOUD_SHARE = 0.25
 AUDIBLE_SHARE = 0.03  # Blocks under this share of the loudest one are pauses.
 DEAD_CHANNEL_SHARE = 1e-5  # of the loudest channel's power
 OPPOSITE_CORRELATION = -0.3

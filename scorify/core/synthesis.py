@@ -12,7 +12,8 @@ from scorify.core.performance import Note, Performance
 from scorify.core.pitches import midi_to_hz
 
 PARTIALS = (1.0, 0.45, 0.25, 0.12)  # A laptop cannot play a bare sine in the bass.
-ATTACK_S, RELEASE_S = 0.008, 0.03
+ATTACK_S = 0.008
+RELEASE_S = 0.03
 SETTLING_S = 0.25  # Each note starts louder, so that repeated notes stand apart.
 PEAK = 0.8
 

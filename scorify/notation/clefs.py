@@ -24,7 +24,8 @@ TIE_BREAK = 0.01
 FULL_BAR_EXPONENT = 0.7  # A full bar costs more than a sparse one, but not in proportion.
 # For each clef: the way that its octave line goes, and the cost of each chord under it.
 OCTAVE_LINES = {"treble": (1, 1.8), "bass": (-1, 3.6)}
-LINE_END_COST, LINE_OVER_REST_COST = 2.0, 0.5
+LINE_END_COST = 2.0
+LINE_OVER_REST_COST = 0.5
 REMEMBERED_BARS = 4096  # After an edit, nearly every bar is as it was.
 Heads = tuple[tuple[int, int], ...]  # the index of each notehead's event, and its pitch
 

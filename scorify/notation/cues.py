@@ -20,7 +20,8 @@ FAMILIES = ("keyboard", "plucked", "held")
 WINDOWS = (0.6, 1.1, 2.1, 4.1, 8.1)  # beats to each side
 REGISTERS = np.arange(36, 90, 7)
 SAME = 1e-3  # Positions this near, in beats, are one.
-CUE_COUNT, STAFF_CUE_COUNT = 57, 33
+CUE_COUNT = 57
+STAFF_CUE_COUNT = 33
 BLOCK_NOTES = 2000  # The neighbours of all notes of a long piece would need much memory.
 
 

@@ -36,12 +36,14 @@ NEEDED_TONES = TONES & ~np.isin((np.arange(12) - ROOTS[:, None]) % 12, (0, 7))
 NEEDED_TONES[[kind in ("major", "minor") for _, kind in CHORDS]] = False
 FIFTHS_OF_SEMITONES = {0: 0, 2: 2, 3: -3, 4: 4, 5: -1, 6: -6, 7: 1, 8: 8, 9: -9, 10: -2, 11: 5}
 PASSING_SHARE = 0.09  # This share of what sounds is expected to be foreign to the chord.
-BASS_WEIGHT, OUT_OF_KEY_COST = 0.9, 0.12
+BASS_WEIGHT = 0.9
+OUT_OF_KEY_COST = 0.12
 # These are for a change at a bar line, in the middle of the bar, and on other beats.
 CHANGE_COSTS = (0.35, 0.8, 1.5)
 TUNE_WEIGHT, PASSING_WEIGHT = 0.4, 0.2  # The second is for a note that passes between beats.
 SHORTEST_WEIGHT = 0.4  # A shorter note counts as this many quarter notes.
-BASS_SEMITONES, CLEAR_BASS_SHARE = 2.5, 0.7
+BASS_SEMITONES = 2.5
+CLEAR_BASS_SHARE = 0.7
 ROOT_IN_BASS = 0.7  # The root is in a beat's bass if it has this share of the strongest's weight.
 SONG_PLAINNESS = 1.0  # In a song, each kind costs this many times more.
 NEARBY_BEATS = 2

@@ -23,18 +23,22 @@ from scorify.notation.editor_network import Answers, Editor, like_its_repeats
 from scorify.notation.thumb import thumb_ends
 from scorify.notation.values import TICKS, in_ticks
 
+AT_NEXT_ONSET = 1  # A note with this span ends where its staff's next chord begins.
 LENGTH_WEIGHT = 0.5  # The length counts less than the span, which says much the same.
 # Editors write rests, ties and second voices more freely than a reader of a transcription wants.
 REST_COST = 1.5
 TIE_COSTS = {"keyboard": 1.0, "plucked": 1.0, "held": 0.0}
-FADED_S, FADED_REST_COST = 1.2, 8.0  # A struck note heard this long has faded, and was not stopped.
+FADED_S = 1.2  # A struck note heard this long has faded, and was not stopped.
+FADED_REST_COST = 8.0
 OVERLAP_COSTS = {"keyboard": 0.3, "plucked": 3.0, "held": 0.4}
-OFF_BEAT_OVERLAP_COST, MID_BAR_END_COST = 1.0, 1.0  # These add to the cost of a second voice.
+OFF_BEAT_OVERLAP_COST = 1.0
+MID_BAR_END_COST = 1.0
 # These are for each bar that has a second voice.
 SECOND_VOICE_COSTS = {"keyboard": 4.0, "plucked": 1.0, "held": 1.0}
 PEDAL_VOICE_COST = 6.0  # This is added if the pedal holds all its notes, since a mark shows that.
 SHORTEST_SUSTAIN_S = 0.15  # A note that sounds this long after its release is in the pedal.
-CUT_SHORT_BEATS, CUT_SHORT_COST = 0.5, 6.0  # A held tone or a second voice lasts until its release.
+CUT_SHORT_BEATS = 0.5  # A held tone or a second voice lasts until this near its release.
+CUT_SHORT_COST = 6.0
 SILENT_TIE_COST = 4.0  # This is for a held tone that is tied on for over a beat after it stopped.
 # A quarter note on one staff is divided in a part of one of these, or else is rounded to the last.
 DIVISIONS = (16, 24, 20, 14, 12)
@@ -78,21 +82,38 @@ def _likeliest_ends(
     editor: Editor, answers: Answers, staff: Ints, is_line: bool, shortest: Fraction
 ) -> Floats:
     """In beats. A note ends at a later onset of its staff, or else on a plain part of a beat."""
-    notes, last = editor.notes, len(editor.grid.beats_s) - 1
-    start, later = notes.beat[:, None], later_onsets(notes.beat, staff)
-    others = np.c_[start + LENGTHS, np.floor(start + SAME) + np.arange(1, 5), notes.bar_end]
-    ends = np.c_[later, others].clip(0, last)
+    later = later_onsets(editor.notes.beat, staff)
+    ends = _possible_ends(editor, later)
     span = span_classes(ends, later)
-    scores = np.take_along_axis(answers.span, span, 1) - _reading_costs(editor, ends, span)
-    scores += LENGTH_WEIGHT * np.take_along_axis(answers.length, length_classes(ends - start), 1)
-    parts = np.where(notes.compound, 3, 2)[:, None] if shortest < 1 else 1
-    parts = np.where(_is_whole(start * parts), parts, 1)
-    at_onset = (span != BEFORE_NEXT) & (span != ELSEWHERE)
-    allowed = (_is_whole(ends * parts) | at_onset) & (ends > start + SAME)
-    scores = np.where(allowed, scores, IMPOSSIBLE)
-    in_one_voice = np.where(span <= 1, scores, IMPOSSIBLE)
+    length = length_classes(ends - editor.notes.beat[:, None])
+
+    scores = np.take_along_axis(answers.span, span, axis=1)
+    scores = scores - _reading_costs(editor, ends, span)
+    scores += LENGTH_WEIGHT * np.take_along_axis(answers.length, length, axis=1)
+    scores[~_are_plain(editor, ends, span, shortest)] = IMPOSSIBLE
+
+    in_one_voice = np.where(span <= AT_NEXT_ONSET, scores, IMPOSSIBLE)
     chosen = _with_few_voices(editor, staff, in_one_voice if is_line else scores, in_one_voice)
     return ends[np.arange(len(ends)), chosen]
+
+
+def _possible_ends(editor: Editor, later: Floats) -> Floats:
+    """(notes, ends), in beats. `later` has the onsets that follow each note on its staff."""
+    start = editor.notes.beat[:, None]
+    after_usual_lengths = start + LENGTHS
+    on_next_beats = np.floor(start + SAME) + np.arange(1, 5)
+    ends = np.c_[later, after_usual_lengths, on_next_beats, editor.notes.bar_end]
+    return ends.clip(0, len(editor.grid.beats_s) - 1)
+
+
+def _are_plain(editor: Editor, ends: Floats, span: Ints, shortest: Fraction) -> Bools:
+    """(notes, ends): whether it lies at an onset, on a beat, or on an eighth if the note does."""
+    start = editor.notes.beat[:, None]
+    beat_parts = np.where(editor.notes.compound, 3, 2)[:, None] if shortest < 1 else 1
+    beat_parts = np.where(_is_whole(start * beat_parts), beat_parts, 1)
+    is_at_onset = (span != BEFORE_NEXT) & (span != ELSEWHERE)
+    is_after_start = ends > start + SAME
+    return is_after_start & (is_at_onset | _is_whole(ends * beat_parts))
 
 
 def _is_whole(numbers: Floats) -> Bools:
@@ -101,20 +122,34 @@ def _is_whole(numbers: Floats) -> Bools:
 
 def _reading_costs(editor: Editor, ends: Floats, span: Ints) -> Floats:
     """(notes, ends): the rests, ties and overlaps that each end would put on the page."""
-    notes, beats_s, is_held = editor.notes, np.array(editor.grid.beats_s), editor.family == "held"
-    released = extended(notes.release_s, beats_s, np.arange(len(beats_s), dtype=float))[:, None]
-    faded = ((notes.damped_s - notes.onset_s > FADED_S) & (not is_held))[:, None]
-    within_bar, tied = ends < notes.bar_end[:, None] - SAME, ends > notes.bar_end[:, None] + SAME
-    off_the_middle = within_bar & (2 * ends != (notes.bar_start + notes.bar_end)[:, None])
-    off_beat = notes.beat[:, None] % 1 > 0
-    rest = REST_COST * (ends < len(beats_s) - 1) + FADED_REST_COST * (faded & within_bar)
-    return (
-        (span == BEFORE_NEXT) * rest
-        + (span > 1) * (OVERLAP_COSTS[editor.family] + OFF_BEAT_OVERLAP_COST * off_beat)
-        + (span > 2) * MID_BAR_END_COST * off_the_middle
-        + CUT_SHORT_COST * (ends < released - CUT_SHORT_BEATS) * (is_held | (span > 1) & within_bar)
-        + tied * (TIE_COSTS[editor.family] + SILENT_TIE_COST * (is_held & (ends > released + 1)))
-    )
+    notes = editor.notes
+    beats_s = np.array(editor.grid.beats_s)
+    release = extended(notes.release_s, beats_s, np.arange(len(beats_s), dtype=float))[:, None]
+    is_held = editor.family == "held"
+    is_within_bar = ends < notes.bar_end[:, None] - SAME
+    costs = np.zeros(ends.shape)
+
+    leaves_rest = span == BEFORE_NEXT
+    costs[leaves_rest & (ends < len(beats_s) - 1)] += REST_COST
+    if not is_held:
+        has_faded = (notes.damped_s - notes.onset_s > FADED_S)[:, None]
+        costs[leaves_rest & has_faded & is_within_bar] += FADED_REST_COST
+
+    needs_second_voice = span > AT_NEXT_ONSET
+    is_off_beat = notes.beat[:, None] % 1 > 0
+    is_at_half_bar = 2 * ends == (notes.bar_start + notes.bar_end)[:, None]
+    costs[needs_second_voice] += OVERLAP_COSTS[editor.family]
+    costs[needs_second_voice & is_off_beat] += OFF_BEAT_OVERLAP_COST
+    costs[(span > AT_NEXT_ONSET + 1) & is_within_bar & ~is_at_half_bar] += MID_BAR_END_COST
+
+    must_last = is_held | (needs_second_voice & is_within_bar)
+    costs[must_last & (ends < release - CUT_SHORT_BEATS)] += CUT_SHORT_COST
+
+    is_tied = ends > notes.bar_end[:, None] + SAME
+    costs[is_tied] += TIE_COSTS[editor.family]
+    if is_held:
+        costs[is_tied & (ends > release + 1)] += SILENT_TIE_COST
+    return costs
 
 
 def _with_few_voices(editor: Editor, staff: Ints, scores: Floats, in_one_voice: Floats) -> Ints:

@@ -7,7 +7,8 @@ from itertools import groupby
 
 from scorify.notation.lengths import Tone
 
-UPPER, LOWER = 0, 1
+UPPER = 0
+LOWER = 1
 SHORTEST_HELD = Fraction(1, 2)  # A shorter note is not worth a voice of its own.
 SEMITONES_PER_ODDS = 2.0  # This weighs the network's choice of voice against the pitch.
 

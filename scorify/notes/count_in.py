@@ -4,7 +4,8 @@ import numpy as np
 
 from scorify.core.performance import Note
 
-SURE_NOTE, FEWEST_CLICKS = 0.82, 3
+SURE_NOTE = 0.82
+FEWEST_CLICKS = 3
 EVEN_SHARE, CLICK_SHARE = 0.1, 0.6  # Both are shares of the time from click to click.
 
 

@@ -21,7 +21,8 @@ PLAYED_REPEAT, SUNG_REPEAT = 0.7, 0.9
 DIP_DB = 15.0  # A dip this deep counts as much as a certain onset.
 WAVERING_PERCENTILE = 90
 LEAST_RISE_DB = 1.0
-RIM_S, BOTTOM_S = 0.2, 0.06
+RIM_S = 0.2
+BOTTOM_S = 0.06
 SWELL_S, SWELL_DB = 0.3, 12.0  # It is heard from this near its early peak.
 LATEST_START_S = 0.08
 

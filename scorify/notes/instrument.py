@@ -17,12 +17,15 @@ from scorify.notes.tone_cues import TONES, tone_cues
 from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import KINDS, STRUCK_KINDS, TIMBRES
 
-MOST_NOTES, MOST_TONE_NOTES = 300, 48
+MOST_NOTES = 300
+MOST_TONE_NOTES = 48
 SUNG_SHARE = 0.65  # A live player wavers as a singer does, so under this a voice is in doubt.
 LEAST_SHARE = 0.6  # With less of the vote, a neutral name serves better than a wrong one.
-GUITAR_MIDI, HIGHEST_BASS_MIDI = range(38, 89), 55
+GUITAR_MIDI = range(38, 89)
+HIGHEST_BASS_MIDI = 55
 UKULELE_MIDI = range(60, 82)
-VIOLIN, LOWEST_VIOLIN_MIDI = TONES.index("violin"), 55
+VIOLIN = TONES.index("violin")
+LOWEST_VIOLIN_MIDI = 55
 LARGER_VIOLINS = [TONES.index("viola"), TONES.index("cello")]
 STRAY_SHARE = 0.02  # This share of the notes may be wrongly heard.
 

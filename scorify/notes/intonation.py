@@ -19,7 +19,8 @@ FRAMING = Framing(window_s=0.064, hop_s=0.02, padding=4.0)
 BENDS = np.linspace(-1.3, 1.3, 53)  # These are in semitones from the network's pitch.
 HARMONICS = np.arange(1, 9)
 SETTLED = (0.2, 0.8)  # Between these shares of a note, the scoop is over and the fall not begun.
-MOST_FRAMES, BLOCK_NOTES = 25, 16
+MOST_FRAMES = 25
+BLOCK_NOTES = 16
 HELD_PERCENTILE = 60  # Singers come at a note from below, and sag from it.
 IN_TUNE = 0.15  # A player's usual note lies nearer than this to its name, in semitones.
 DRIFTS = np.linspace(-2.2, 1.5, 38)  # semitones

@@ -14,12 +14,14 @@ import numpy as np
 from scorify.core.arrays import TINY, Floats, Ints
 from scorify.core.performance import Note
 
-BEAM, PASSES = 12, 2
+BEAM = 12
+PASSES = 2
 GRID_S = 0.02
 LEAP_COST, WIDEST_LEAP = 0.12, 14  # A leap costs this for each semitone, up to the widest.
 REGISTER_SPREAD = 6.0  # semitones
 OVERLAP_COST, CROSSING_COST = 7.0, 2.0  # The first is for a wholly overlapped note.
-TIMBRE_WEIGHT, LEAST_LIKENESS = 0.7, 0.02
+TIMBRE_WEIGHT = 0.7
+LEAST_LIKENESS = 0.02
 # These are for leaving out a sure note. A doubtful one costs less.
 DROP_COST, DROP_COST_PER_S = 1.5, 12.0
 LEGATO_S = 0.08

@@ -12,10 +12,12 @@ from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import PLANES
 
-SHORTEST_PRESS_S, SHORTEST_SUSTAIN_S = 0.06, 0.1
+SHORTEST_PRESS_S = 0.06
+SHORTEST_SUSTAIN_S = 0.1
 DOWN_SHARE = 0.5  # A key counts as down if that is this likely, given that the note sounds.
 BLOCK_NOTES = 2000  # The frames of all notes of a long piece would need much memory.
-KEY_DOWN, STRUCK = PLANES.index("key down"), PLANES.index("struck")
+KEY_DOWN = PLANES.index("key down")
+STRUCK = PLANES.index("struck")
 
 
 def with_releases(notes: list[Note], hearing: Hearing) -> list[Note]:

@@ -21,7 +21,9 @@ from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.pitch.timbres import STRUCK_KINDS, TIMBRES
 
-SURE, CLEAR_LEAD, SURE_NOTE = 0.7, 0.55, 0.95
+SURE = 0.7
+CLEAR_LEAD = 0.55
+SURE_NOTE = 0.95
 LEAST_PRESENCE = 0.2  # Each kind must surely sound for this share of the music's time.
 LEAST_BACKING_SHARE = 0.25  # An accompaniment has at least so many notes for each of the tune's.
 FEWEST_LEAD_NOTES = 3  # Fewer are no tune, but notes of the one player that ring on unusually.

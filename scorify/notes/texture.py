@@ -12,7 +12,8 @@ SURE = 0.5  # Only pitches above this probability count.
 BACKGROUND_DB = 12.0  # This far under the loudest pitch is an echo or another room.
 CHORD_SHARE = 0.3  # Chords for more of the time, or of the onsets, are no melody.
 OVERLAP_S = 0.12  # One note may ring into the next for this long.
-CLEAR_ONSET, TOGETHER_S = 0.7, 0.02
+CLEAR_ONSET = 0.7
+TOGETHER_S = 0.02
 
 
 def is_melody(roll: PitchRoll) -> bool:

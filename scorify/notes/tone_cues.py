@@ -31,9 +31,11 @@ TONES = (
     "voice",
 )
 FRAMING = Framing(window_s=0.064, hop_s=0.02, padding=4.0)
-LISTENING_S, ATTACK_FRAMES = 0.6, 4
+LISTENING_S = 0.6
+ATTACK_FRAMES = 4
 BENDS = np.linspace(-0.8, 0.8, 33)  # These are in semitones from the note's name.
-HARMONICS, FIRST_HARMONICS = np.arange(1, 41), 10
+HARMONICS = np.arange(1, 41)
+FIRST_HARMONICS = 10
 ENVELOPE_HZ = np.geomspace(200, 7000, 18)
 FLOOR = 1e-3  # This is 60 dB under the note's strongest partial.
 TONE_CUE_COUNT = 74

@@ -17,12 +17,14 @@ from scorify.pitch.timbres import FRAMES_PER_TIMBRE, KINDS, PLANES
 ONSET_PLANES = [PLANES.index(name) for name in ("onset", "struck onset", "tone onset")]
 ONSET, STRUCK_ONSET, TONE_ONSET = ONSET_PLANES
 SOUNDING, KEY_DOWN, TONE = (PLANES.index(name) for name in ("sounding", "key down", "tone"))
-LEAST_ONSET, CLEAR_ONSET = 0.08, 0.5
+LEAST_ONSET = 0.08
+CLEAR_ONSET = 0.5
 REACH_FRAMES = 2  # An onset's bump, and the notes of one chord, reach this far to each side.
 # All of these are in frames from the onset.
 SOUNDING_AT = (-16, -8, -4, -2, 1, 3, 5, 8, 13, 22)
 LEVEL_AT = (-10, -6, -4, -3, -2, -1, 0, 1, 2, 3, 5, 8, 13)
-BEFORE, AFTER = -4, 3
+BEFORE = -4
+AFTER = 3
 RELATED = (-24, -19, -12, -7, -2, -1, 1, 2, 7, 12, 19)  # semitones
 LEVEL_STEPS = 12.0 * STEPS_PER_DB
 TRACE_MEMORY, TRACE_FRAMES = 0.92, 100  # An onset's trace fades to this share in each frame.

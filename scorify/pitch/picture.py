@@ -9,7 +9,8 @@ from scorify.core.pitches import HIGHEST_MIDI, LOWEST_MIDI, STANDARD_TUNING_HZ
 from scorify.core.spectra import Framing, spectrogram
 from scorify.pitch.axis import PitchAxis
 
-WINDOW_S, FINEST_HOP_S = 0.093, 0.015
+WINDOW_S = 0.093
+FINEST_HOP_S = 0.015
 CELLS_PER_SEMITONE = 3
 RANGE_DB = 55
 BLOCK_FRAMES = 500

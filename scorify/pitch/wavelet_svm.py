@@ -16,7 +16,8 @@ from scorify.pitch.yin import yin
 
 # A stored model depends on all of these; a change needs a new format version.
 WINDOW_S = 0.064
-WAVELET, LEVELS = "db8", 5
+WAVELET = "db8"
+LEVELS = 5
 SHARPNESS = 4  # Weighing by this power of the magnitude lets partials count and noise not.
 GAMMA = 0.5
 

@@ -29,7 +29,8 @@ from scorify.project.places import Places
 from scorify.project.state import Project
 
 Place = tuple[DraftPiece, Fraction]
-TO_PLAYED, TO_SHOWN = -1, 1
+TO_PLAYED = -1
+TO_SHOWN = 1
 
 
 def as_stored(

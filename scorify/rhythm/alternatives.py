@@ -14,8 +14,10 @@ from scorify.rhythm.reading import grid_of
 from scorify.rhythm.section import counted_section, with_marks
 
 OPENING_S = 45.0  # This much of a piece shows its metre.
-MOST_TRIED, REBARRINGS = 12, 3
-SAME_LINE_S, SAME_SHARE = 0.12, 0.75
+MOST_TRIED = 12
+REBARRINGS = 3
+SAME_LINE_S = 0.12
+SAME_SHARE = 0.75
 
 
 def other_grids(reading: Reading) -> Iterator[BeatGrid]:

@@ -26,20 +26,46 @@ from scorify.rhythm.tempi import TempoProposal, propose_tempi
 from scorify.rhythm.tracking import SUBDIVISIONS, Anchor, OnsetSpectrum, Track, Tracker
 
 FREEDOMS = (0.04, 0.12)  # A steady and a free player change each beat's length by these shares.
-TAP_ERROR_S, KNOWN_ERROR_S = 0.13, 0.02
+TAP_ERROR_S = 0.13
+KNOWN_ERROR_S = 0.02
 # A strict grid that fits this much worse than a flexible one, per moment, is not judged.
 STRICT_MARGIN = 0.9
-# Nor is one that fits within the first of these, but beyond the second in the last moments.
-STEADY_MARGIN, CLOSING_MARGIN, ENDING_MOMENTS = 0.15, 0.5, 6
-# `training.rhythm.validation` fits these to the validation takes, in the order of `_merits`.
-MERIT_WEIGHTS = np.array([1.0, 4.5, 2.8, -1.4, 2.3, 2.6, 0.9, 1.6])
-BARRING_MERIT = 1  # This is the index of the one merit that depends on the bars.
+# Nor is one that fits within the first margin, but beyond the second in the last moments.
+STEADY_MARGIN = 0.15
+CLOSING_MARGIN = 0.5
+ENDING_MOMENTS = 6
 MOST_RIGHTNESS = 6.0  # Beyond these log odds, a surer network is no better evidence.
-# Shorter bars may be this share of all, and must make the others this much more alike.
-MOST_ODD_SHARE, LEAST_LIKENESS_GAIN = 0.15, 0.03
-# So many onsets that keep to a grid this exactly come from a sequencer.
-MACHINE_EXACTNESS, FEWEST_EXACT = 0.97, 8
+MOST_ODD_SHARE = 0.15  # of all bars
+LEAST_LIKENESS_GAIN = 0.03  # Shorter bars must make the others this much more alike.
+MACHINE_EXACTNESS = 0.97  # Onsets that keep to a grid this exactly come from a sequencer.
+FEWEST_EXACT = 8
 BAND_STEADINESS = 3.0  # A band keeps its metre far more surely than a soloist does.
+
+
+class Merits(NamedTuple):
+    """The evidence for one way to count."""
+
+    beat_belief: float = 0.0  # of the bar network, as is the next
+    bar_belief: float = 0.0
+    fit: float = 0.0  # of the moments to the grid
+    unsteadiness: float = 0.0
+    tempo_belief: float = 0.0  # of the pulse network
+    is_strict: float = 0.0
+    is_very_free: float = 0.0
+    exactness: float = 0.0  # by which the onsets keep to a strict grid more than by chance
+
+
+# `training.rhythm.validation` fits these to the validation takes.
+MERIT_WEIGHTS = Merits(
+    beat_belief=1.0,
+    bar_belief=4.5,
+    fit=2.8,
+    unsteadiness=-1.4,
+    tempo_belief=2.3,
+    is_strict=2.6,
+    is_very_free=0.9,
+    exactness=1.6,
+)
 
 
 class Count(NamedTuple):
@@ -47,13 +73,13 @@ class Count(NamedTuple):
 
     barring: Barring
     strict: bool
-    merits: Floats  # `_merits` lists them.
+    merits: Merits
     beats_s: Floats  # of the grid before it was barred
     opinion: GridOpinion
 
     @property
     def score(self) -> float:
-        return float(self.merits @ MERIT_WEIGHTS)
+        return float(np.dot(self.merits, MERIT_WEIGHTS))
 
 
 def ways_to_count(
@@ -91,9 +117,7 @@ def _heard_count(
     barring = find_bars(
         opinion, beats_s, times_s[0], constraints, strict=True, steadiness=BAND_STEADINESS
     )
-    merits = np.zeros(len(MERIT_WEIGHTS))
-    merits[BARRING_MERIT] = barring.score
-    return Count(barring, True, merits, beats_s, opinion)
+    return Count(barring, True, Merits(bar_belief=barring.score), beats_s, opinion)
 
 
 def _counts_at(
@@ -159,31 +183,23 @@ def rebarred(count: Count, first_s: float, times: int) -> list[Count]:
     for _ in range(times):
         opinion = ruled_out(counts[-1].opinion, count.beats_s, counts[-1].barring)
         barring = find_bars(opinion, count.beats_s, first_s, Constraints(), strict=count.strict)
-        merits = np.where(
-            np.arange(len(count.merits)) == BARRING_MERIT, barring.score, count.merits
-        )
+        merits = count.merits._replace(bar_belief=barring.score)
         counts.append(count._replace(barring=barring, merits=merits, opinion=opinion))
     return counts[1:]
 
 
-def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Floats) -> Floats:
-    """The evidence for one way to count, which MERIT_WEIGHTS adds up to its score.
-
-    In order: the bar network's belief in the beats, and in the bars; how well the moments fit the
-    grid; how much its tempo wavers; the pulse network's belief in that tempo; whether the grid is
-    strict, or very free; and how much more exactly than by chance the onsets keep to a strict one.
-    """
-    return np.array(
-        [
-            MOST_RIGHTNESS * np.tanh(barring.rightness / MOST_RIGHTNESS),
-            barring.score,
-            track.fits.sum() / len(times_s),
-            track.unsteadiness,
-            np.log(tempo.share + 0.01),
-            track.freedom == 0,
-            track.freedom == max(FREEDOMS),
-            0 if track.freedom else _exactness(track.beats_s, times_s) - len(times_s) ** -0.5,
-        ]
+def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Floats) -> Merits:
+    is_strict = track.freedom == 0
+    by_chance = len(times_s) ** -0.5
+    return Merits(
+        beat_belief=MOST_RIGHTNESS * np.tanh(barring.rightness / MOST_RIGHTNESS),
+        bar_belief=barring.score,
+        fit=track.fits.sum() / len(times_s),
+        unsteadiness=track.unsteadiness,
+        tempo_belief=np.log(tempo.share + 0.01),
+        is_strict=float(is_strict),
+        is_very_free=float(track.freedom == max(FREEDOMS)),
+        exactness=_exactness(track.beats_s, times_s) - by_chance if is_strict else 0.0,
     )
 
 

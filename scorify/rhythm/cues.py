@@ -12,7 +12,8 @@ from scorify.rhythm.moments import MIDI, OFFSET, ONSET, VELOCITY, Moments
 NEARBY = 13  # moments
 HARMONY_WINDOWS_S = (0.4, 0.9, 2.0)
 REPEAT_LAGS = np.array([2, 3, 4, 6, 8, 12, 16])
-TYPICAL_STEP_S, TYPICAL_BEAT_S = 0.3, 0.6
+TYPICAL_STEP_S = 0.3
+TYPICAL_BEAT_S = 0.6
 STEP_RANGE_S = (0.03, 4.0)
 MAJOR_PROFILE = np.array([1.3, 0, 1, 0, 1.3, 1, 0, 1.3, 0, 1, 0, 1])
 KEY_PROFILES = np.array([np.roll(MAJOR_PROFILE, tonic) for tonic in range(12)])
@@ -22,7 +23,8 @@ STEP_BEATS = np.log([1 / 12, 1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1,
 RATIO_SPREAD = 0.17
 TAP_ERROR_S = 0.07
 BEAT_DIVISIONS = np.array([1, 2, 3, 4])
-CUE_COUNT, HINT_COUNT = 78, 26
+CUE_COUNT = 78
+HINT_COUNT = 26
 
 
 def moment_cues(moments: Moments) -> Floats:

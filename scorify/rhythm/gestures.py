@@ -12,7 +12,8 @@ FEWEST_TRILL_NOTES = 6
 WIDEST_STEP = 2  # semitones
 GRACE_OVERLAP_S = 0.02
 LEAP_LEAD_S = 0.07  # A note that leaps must come this early to be more than a ragged chord.
-SLOW_ROLL_S, FEWEST_ROLLED_NOTES = 0.075, 3
+SLOW_ROLL_S = 0.075
+FEWEST_ROLLED_NOTES = 3
 ROLLED_SHARE = 0.6  # In a rolled chord, this share of the notes come clearly after the one below.
 Played = tuple[Note, tuple[Note, ...]]  # a note as it is written, and the trill that it stands for
 

@@ -13,7 +13,8 @@ from scorify.rhythm.moments import OFFSET, Moments
 from scorify.rhythm.section import Section
 from scorify.rhythm.tapped import read_with_taps
 
-SILENCE_S, CERTAIN_SILENCE_S = 2.0, 15.0
+SILENCE_S = 2.0
+CERTAIN_SILENCE_S = 15.0
 FEWEST_MOMENTS = 10  # Fewer are not enough to judge a metre by.
 COMPARED = 120  # So many moments to each side of a silence show whether the music changes.
 COMPARED_TEMPI = 2  # More proposals mostly change the note values, and those are not compared.

@@ -28,9 +28,12 @@ DIVISION_COSTS = {
 # The network's phases are twenty-fourths and hold no fifths, so a quintuplet has a fixed belief.
 QUINTUPLET, QUINTUPLET_BELIEF = 5, 0.4
 CHOICES = 26  # So many places are considered for each moment.
-PHASE_WEIGHT, STEP_WEIGHT, LEAST_BELIEF = 0.7, 0.5, 0.004
+PHASE_WEIGHT = 0.7
+STEP_WEIGHT = 0.5
+LEAST_BELIEF = 0.004
 TIMING_WEIGHT = 0.55  # The network has heard the timing too, so it must not count twice.
-ONSET_ERROR_S, ORNAMENT_ERROR_S = 0.022, 0.1
+ONSET_ERROR_S = 0.022
+ORNAMENT_ERROR_S = 0.1
 STRICT_ERROR, FREE_ERROR = 0.025, 0.055  # in beats
 HUMAN_MISS_S, LEAST_LOOSENESS = 0.015, 0.35  # A person misses the grid by at least the first.
 DEGREES_OF_FREEDOM = 6  # Timing errors follow Student's t, which forgives a few large ones.

@@ -10,7 +10,8 @@ BLOCK_S = 375 / 44100
 WINDOW_BLOCKS = 2048  # 17 s
 PADDING = 8
 MEMORY = 0.85  # The smoothed power keeps this share of itself from block to block.
-LOWEST_BPM, HIGHEST_BPM = 60, 180
+LOWEST_BPM = 60
+HIGHEST_BPM = 180
 
 
 def power_bpm(audio: Audio) -> float:

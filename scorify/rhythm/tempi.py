@@ -21,7 +21,8 @@ BLOCK_S = 2.0
 RELATED_BEATS = {2: 0.8, 3: 0.5, 1.5: 0.5, 4: 0.5}
 DRIFT_COST, JUMP_COST = 0.8, 9.0  # The first is for each class moved.
 LEAST_BELIEF = 0.004
-MOST_PROPOSALS, LEAST_SHARE = 4, 0.015
+MOST_PROPOSALS = 4
+LEAST_SHARE = 0.015
 # A shorter piece gives little evidence, so its tempo's double and half are always tried as well.
 SHORT_PIECE_S = 60.0
 SAME_TEMPO = 0.14  # Curves whose logarithms are this near lead to the same beats.

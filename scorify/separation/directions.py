@@ -13,7 +13,8 @@ from scorify.core.arrays import TINY, Bools, Complexes, Floats
 from scorify.core.blocks import map_blocks
 
 CELLS = 3000  # So many of the loudest time-frequency cells vote.
-LOWEST_HZ, HIGHEST_HZ = 100.0, 5000.0
+LOWEST_HZ = 100.0
+HIGHEST_HZ = 5000.0
 LONGEST_DELAY_S = 0.006  # This allows for microphones that are two metres apart.
 HEAD_DELAY_S = 0.0009
 DELAY_STEP_S = 0.00004

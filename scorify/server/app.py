@@ -37,7 +37,10 @@ from scorify.web.review import ASSETS
 
 LARGEST_UPLOAD_BYTES = 2_000_000_000  # This holds three hours of sound from a CD.
 LARGEST_CHANGE_BYTES = 2_000_000  # A change may name every note of the longest score.
-BAD_REQUEST, NOT_FOUND, TOO_LARGE, SERVER_FAULT = 400, 404, 413, 500
+BAD_REQUEST = 400
+NOT_FOUND = 404
+TOO_LARGE = 413
+SERVER_FAULT = 500
 # Python would ask the system, and the registry of Windows may call a script plain text.
 ASSET_TYPES = {".js": "text/javascript", ".css": "text/css"}
 _engraving = threading.Lock()  # Neither music21 nor Verovio is made for threads.

@@ -25,7 +25,9 @@ from scorify.server.take import Take, title_of
 ID_DIGITS = 16
 ID = re.compile(f"[0-9a-f]{{{ID_DIGITS}}}")
 PLAIN_EXTENSION = re.compile(r"\.[a-z0-9]{1,9}\Z")
-PROJECT, NAME, SOURCE = f"take{PROJECT_EXTENSION}", "name.txt", "source"
+PROJECT = f"take{PROJECT_EXTENSION}"
+NAME = "name.txt"
+SOURCE = "source"
 LONGEST_NAME = 200
 MOST_OPEN = 4  # Each holds its score, what was heard, and its steps of undoing.
 REMEMBERED_TITLES = 4096

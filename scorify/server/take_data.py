@@ -29,7 +29,8 @@ from scorify.singer.line import Line
 from scorify.singer.talk import spoken_frames
 from scorify.web.page_data import Json, grid_view, origin_s, sound_names, view_of
 
-MOST_READINGS, MOST_TRIED = 3, 5
+MOST_READINGS = 3
+MOST_TRIED = 5
 FIXING_LINES = 4  # So many bar lines fix a reading.
 DOWNLOADS = {
     "pdf": "PDF, to print",

@@ -13,7 +13,8 @@ from scorify.core.text import printable
 from scorify.display.plots import check_picture_name
 from scorify.pitch.picture import spectrogram_image
 
-WIDTH_INCHES, DOTS_PER_INCH = 14, 100
+WIDTH_INCHES = 14
+DOTS_PER_INCH = 100
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7")  # Okabe and Ito's, for any colour vision
 
 

@@ -12,7 +12,8 @@ from scorify.display.plots.canvas import COLOURS, draw_spectrogram, encoded, lab
 from scorify.separation.directions import locate, loud_cells
 from scorify.separation.spatial import LOCATING_WINDOW_S, sample_spectra
 
-LOW_MIDI, HIGH_MIDI = 33, 108
+LOW_MIDI = 33
+HIGH_MIDI = 108
 
 
 def sources_picture(recording: Audio, stems: dict[str, Audio], path: Path) -> bytes:

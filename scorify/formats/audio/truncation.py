@@ -7,7 +7,9 @@ UNKNOWN_SIZE = 0x7FFFF000  # Recorders and pipes write this or more until they k
 SLACK_BYTES = 16  # Many programs miscount a little.
 HEAD_BYTES = 256
 LONGEST_OGG_PAGE_BYTES = 65307
-OGG_HEADER_BYTES, OGG_FLAGS_AT, OGG_LAST_PAGE_FLAG = 27, 5, 4
+OGG_HEADER_BYTES = 27
+OGG_FLAGS_AT = 5
+OGG_LAST_PAGE_FLAG = 4
 
 
 def is_cut_short(file: BinaryIO) -> bool:

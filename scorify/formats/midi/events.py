@@ -11,9 +11,15 @@ from typing import NamedTuple
 from scorify.core.errors import ScorifyError
 from scorify.formats.files import read_bytes
 
-NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE = 0x80, 0x90, 0xB0, 0xC0, 0xD0
+NOTE_OFF = 0x80
+NOTE_ON = 0x90
+CONTROL = 0xB0
+PROGRAM = 0xC0
+PRESSURE = 0xD0
 PITCH_BEND = 0xE0
-SYSTEM, SYSTEM_ESCAPE, META = 0xF0, 0xF7, 0xFF
+SYSTEM = 0xF0
+SYSTEM_ESCAPE = 0xF7
+META = 0xFF
 # A meta event's kind is its type byte.
 TRACK_NAME, PORT, END_OF_TRACK, TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = (
     3,
@@ -23,11 +29,17 @@ TRACK_NAME, PORT, END_OF_TRACK, TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = (
     0x58,
     0x59,
 )
-TEXT, LYRIC = 1, 5
+TEXT = 1
+LYRIC = 5
 # These controllers choose a sound, or choose and set a parameter such as the tuning.
 BANK = 0
-DATA_ENTRY, DATA_UP, DATA_DOWN = 6, 96, 97
-NRPN_LOW, NRPN_HIGH, RPN_LOW, RPN_HIGH = 98, 99, 100, 101
+DATA_ENTRY = 6
+DATA_UP = 96
+DATA_DOWN = 97
+NRPN_LOW = 98
+NRPN_HIGH = 99
+RPN_LOW = 100
+RPN_HIGH = 101
 SETUP_CONTROLS = (BANK, DATA_ENTRY, DATA_UP, DATA_DOWN, NRPN_LOW, NRPN_HIGH, RPN_LOW, RPN_HIGH)
 SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 SEPARATE_SEQUENCES = 2  # In this format the tracks follow one another.

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from scorify.formats.midi.events import CONTROL, NOTE_OFF, NOTE_ON, PITCH_BEND, Event
 from scorify.formats.midi.synthesiser import RESET_CONTROLLERS, Patch, Synthesiser
 
-SUSTAIN_PEDAL, SOSTENUTO_PEDAL, PEDAL_DOWN = 64, 66, 64
+SUSTAIN_PEDAL = 64
+SOSTENUTO_PEDAL = 66
+PEDAL_DOWN = 64
 ALL_SOUND_OFF, ALL_NOTES_OFF = 120, 123  # Higher ones also end all notes.
 
 

@@ -24,9 +24,13 @@ from scorify.formats.midi.events import (
 
 CHANNEL_COUNT = 16
 DRUM_CHANNEL = 9
-GM, GS, XG = "General MIDI", "GS", "XG"
-GM_DRUM_BANK, GM_MELODY_BANK = 120, 121
-XG_EFFECTS_BANK, XG_DRUM_BANK = 126, 127
+GM = "General MIDI"
+GS = "GS"
+XG = "XG"
+GM_DRUM_BANK = 120
+GM_MELODY_BANK = 121
+XG_EFFECTS_BANK = 126
+XG_DRUM_BANK = 127
 COARSE_TUNING = (0, 2)  # a registered parameter's high and low number
 BEND_RANGE = (0, 0)
 NO_BEND = 8192
