@@ -11,7 +11,7 @@ from scorify.band.groove import with_groove
 from scorify.band.steps import beliefs_of_steps
 from scorify.core.arrays import Floats, Ints
 from scorify.core.audio import Audio, playing_level
-from scorify.core.drums import SNARE, STROKE_S
+from scorify.core.drums import PEDAL_HAT, RIDE, SNARE, STROKE_S
 from scorify.core.performance import Note
 from scorify.notes.spans import peaks
 from scorify.pitch.features import HOP_S
@@ -22,6 +22,9 @@ SURE_STROKE = 0.85
 FEWEST_SURE_STROKES = 12
 FEWEST_SURE_OF_SECOND = 4  # A metronome or a tapping foot is one sound, and a kit has several.
 LEAST_OTHERS_SHARE = 0.15
+# The drummers whom the network learned from rock their foot far more than a printed part shows.
+PEDAL_ODDS = 0.1
+BUSY_RIDE = 0.3  # From this belief on, the hand is on the ride, so a hi-hat may well be the foot.
 VELOCITY = 90
 GHOST_VELOCITY = 45
 
@@ -84,4 +87,6 @@ def _likeliest_drums(beliefs: Floats, families: Ints) -> tuple[Ints, Floats]:
     keys = np.concatenate(FAMILIES)
     family_of = np.repeat(np.arange(len(FAMILIES)), list(map(len, FAMILIES)))
     own = np.where(family_of == families[:, None], beliefs, 0)
-    return keys[own.argmax(axis=1)], own.sum(axis=1).clip(0, 1)
+    is_hand_free = beliefs[:, keys == RIDE] < BUSY_RIDE
+    odds = np.where((keys == PEDAL_HAT) & is_hand_free, PEDAL_ODDS, 1)
+    return keys[(own * odds).argmax(axis=1)], own.sum(axis=1).clip(0, 1)
