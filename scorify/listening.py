@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scorify.band.beats import beats_of, has_drums, hear_pulse
-from scorify.band.section import RhythmSection, hear_section
+from scorify.band.section import RhythmSection, hear_kit, hear_section
 from scorify.core.audio import (
     Audio,
     live_channels,
@@ -16,7 +16,7 @@ from scorify.core.errors import ScorifyError
 from scorify.core.performance import HeardBeat, Note, Performance
 from scorify.core.settings import Settings
 from scorify.lineup import performance_of, players_of
-from scorify.methods import Source, listened_source, talk_in
+from scorify.methods import Source, has_singer, listened_source, talk_in
 from scorify.notes.duets import are_one_player
 from scorify.pitch.tuning import estimate_tuning
 from scorify.rhythm.ensemble import singer_among
@@ -55,10 +55,12 @@ def listen(recording: Audio, settings: Settings) -> Heard:
     Players are separated by direction where they have one, and then by timbre and register.
     """
     start_s = settings.start or 0.0
-    beats = beats_of(hear_pulse(mono(recording)), start_s) if settings.method == "auto" else ()
+    has_networks = settings.method == "auto"
+    beats = beats_of(hear_pulse(mono(recording)), start_s) if has_networks else ()
+    kit = hear_kit(mono(recording), beats, settings) if has_networks else None
     clean = cleaned(recording, settings)
     # A band has more players than two channels can tell apart.
-    is_one_source = settings.parts == 1 or (has_drums(beats) and not settings.sources)
+    is_one_source = settings.parts == 1 or (kit is not None and not settings.sources)
     sounds = without_leakage(find_sources(clean, 1 if is_one_source else settings.sources))
     tuning_hz = settings.tuning or estimate_tuning(sounds)
     sources = tuple(listened_source(sound, tuning_hz, settings) for sound in sounds)
@@ -67,9 +69,9 @@ def listen(recording: Audio, settings: Settings) -> Heard:
         players = players_of(sources, section, settings)
         if are_one_player(*players):
             sources = (listened_source(mono(clean), tuning_hz, settings),)
-    if settings.method == "auto":
-        has_voice = any(source.line for source in sources)
-        section = hear_section(mono(clean), beats, tuning_hz, settings, has_voice=has_voice)
+    if has_networks:
+        has_voice = any(has_singer(source, settings) for source in sources)
+        section = hear_section(mono(clean), kit, beats, tuning_hz, settings, has_voice=has_voice)
     if len(sources) == 1 or settings.sources or section != RhythmSection():
         players = players_of(sources, section, settings)
     if _are_strays([note for own in players for player in own for note in player.notes], clean):
@@ -77,14 +79,19 @@ def listen(recording: Audio, settings: Settings) -> Heard:
     for source in sources:
         report_talk(talk_in(source, settings), start_s)
     performance = performance_of(players, tuning_hz, start_s, settings)
-    return Heard(replace(performance, beats=_trusted(beats, performance)), sources, section)
+    return Heard(
+        replace(performance, beats=_trusted(beats, performance, len(sources))), sources, section
+    )
 
 
-def _trusted(beats: tuple[HeardBeat, ...], performance: Performance) -> tuple[HeardBeat, ...]:
+def _trusted(
+    beats: tuple[HeardBeat, ...], performance: Performance, sources: int
+) -> tuple[HeardBeat, ...]:
     """The beat network knows bands and songs. In other music the notes show the beat better."""
     is_song = singer_among(performance.parts) is not None
     has_kit = any(part.is_kit for part in performance.parts)
-    return beats if is_song or has_kit or has_drums(beats) else ()
+    may_be_band = sources == 1 and has_drums(beats)
+    return beats if is_song or has_kit or may_be_band else ()
 
 
 def _are_strays(notes: list[Note], audio: Audio) -> bool:

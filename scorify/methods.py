@@ -31,7 +31,7 @@ from scorify.pitch.proofreader import proofread
 from scorify.pitch.saa import SAA
 from scorify.pitch.yin import YIN
 from scorify.separation.noise import without_rumble
-from scorify.singer.backing import played_frames, without_singer, without_speaker
+from scorify.singer.backing import played_frames, sounds_vocal, without_singer, without_speaker
 from scorify.singer.line import Line, follow
 from scorify.singer.notes import sung_notes
 from scorify.singer.presence import LEAST_BACKING_SHARE, backing_share, may_have_voice, sings
@@ -58,6 +58,11 @@ def listened_source(audio: Audio, tuning_hz: float, settings: Settings) -> Sourc
     return Source(lambda: audio, hearing, tuning_hz, follow(audio) if has_voice else None)
 
 
+def has_singer(source: Source, settings: Settings) -> bool:
+    line, hearing = source.line, source.hearing
+    return bool(line and hearing and sings(line, hearing, is_named=settings.names_voice))
+
+
 def talk_in(source: Source, settings: Settings) -> Bools:
     """The frames that are left out as talk. A user who names the voice keeps them all."""
     if source.line is None:
@@ -65,7 +70,9 @@ def talk_in(source: Source, settings: Settings) -> Bools:
     is_spoken = spoken_frames(source.line)
     if source.hearing:
         is_played = played_frames(source.hearing, source.line)
-        is_spoken |= words_around(silenced(source.line, is_spoken), is_played)
+        words = words_around(silenced(source.line, is_spoken), is_played)
+        if sounds_vocal(source.hearing, words):
+            is_spoken |= words
     return is_spoken & (not settings.names_voice)
 
 

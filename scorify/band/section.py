@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scorify.band.bass import bass_notes, hear_bass
-from scorify.band.drums import hear_drums, strokes_of
+from scorify.band.drums import Drumming, hear_drums, strokes_of
 from scorify.core.audio import Audio, loud_duration_s
 from scorify.core.instruments import DRUMS
 from scorify.core.performance import HeardBeat, Note
@@ -36,27 +36,31 @@ class RhythmSection:
         return [player for player in both if player.notes]
 
 
+def hear_kit(audio: Audio, beats: Sequence[HeardBeat], settings: Settings) -> Drumming | None:
+    """From one channel at the analysis rate. None if no drummer plays."""
+    is_named = DRUMS in settings.instrument
+    if not is_named and sum(beat.drums > 0.5 for beat in beats) < FEWEST_DRUM_BEATS:
+        return None
+    drumming = hear_drums(audio)
+    return drumming if drumming.is_kit or is_named else None
+
+
 def hear_section(
     audio: Audio,
+    kit: Drumming | None,
     beats: Sequence[HeardBeat],
     tuning_hz: float,
     settings: Settings,
     *,
     has_voice: bool,
 ) -> RhythmSection:
-    """From one channel at the analysis rate. Each network runs only where its player may be."""
+    """From one channel at the analysis rate. The bass network runs only where a bass may be."""
     strokes: list[Note] = []
-    may_have_drums = sum(beat.drums > 0.5 for beat in beats) >= FEWEST_DRUM_BEATS
-    is_drums_named = DRUMS in settings.instrument
-    if (may_have_drums or is_drums_named) and not settings.remove_drums:
-        drumming = hear_drums(audio)
-        if drumming.is_kit or is_drums_named:
-            beats_s = [beat.time_s - (settings.start or 0.0) for beat in beats]
-            strokes = strokes_of(drumming, beats_s)
-        if strokes and not drumming.has_others:
+    if kit and not settings.remove_drums:
+        strokes = strokes_of(kit, [beat.time_s - (settings.start or 0.0) for beat in beats])
+        if strokes and not kit.has_others:
             return RhythmSection((), tuple(strokes), has_others=False)
-    is_band = bool(strokes) or (may_have_drums and settings.remove_drums)
-    is_likely = is_band or "bass" in settings.instrument
+    is_likely = kit is not None or "bass" in settings.instrument
     if not (is_likely or has_voice):
         return RhythmSection()
     line = hear_bass(audio, tuning_hz)

@@ -44,6 +44,12 @@ def _is_voice(hearing: Hearing, line: Line) -> Bools:
     return _under_voice(hearing, line) | (vocal_shares(hearing) > VOCAL_SHARE)
 
 
+def sounds_vocal(hearing: Hearing, frames: Bools) -> bool:
+    """Whether the note network, too, takes most of what sounds in these frames for a voice."""
+    weights = hearing.plane("sounding") * frames.take(hearing.frames, mode="clip")
+    return bool(weights @ vocal_shares(hearing) > VOCAL_SHARE * weights.sum())
+
+
 def without_speaker(hearing: Hearing, line: Line, is_spoken: Bools) -> Hearing:
     """Without the voice in the spoken frames. What is played under it stays."""
     if not is_spoken.any():

@@ -37,7 +37,8 @@ def may_have_voice(audio: Audio, hearing: Hearing) -> bool:
     def has_voice(stretch: range) -> bool:
         first = max(0, stretch.start + int(around[stretch].argmax()) - PROBE_FRAMES // 2)
         line = line_during(audio, range(first, first + PROBE_FRAMES), level=level)
-        return _voiced_s(line, PROBE_VOICED) >= LEAST_PROBE_S
+        is_voiced = _voiced_s(line, PROBE_VOICED) >= LEAST_PROBE_S
+        return is_voiced and _agreement(line, hearing, PROBE_VOICED, first) > LEAST_AGREEMENT
 
     stretches = spans(hearing.frame_count, STRETCH_FRAMES)
     stretches.sort(key=lambda stretch: -around[stretch].max())
@@ -49,7 +50,8 @@ def sings(line: Line, hearing: Hearing, *, is_named: bool) -> bool:
     enough_s = min(ENOUGH_SUNG_S, LEAST_SUNG_SHARE * sounding_time_s(hearing))
     if is_named:
         return _voiced_s(line, LIKELY_VOICED) > enough_s
-    return _voiced_s(line, SURELY_VOICED) > enough_s and _agreement(line, hearing) > LEAST_AGREEMENT
+    is_long = _voiced_s(line, SURELY_VOICED) > enough_s
+    return is_long and _agreement(line, hearing, SURELY_VOICED) > LEAST_AGREEMENT
 
 
 def backing_share(rest: Hearing, whole: Hearing) -> float:
@@ -57,10 +59,15 @@ def backing_share(rest: Hearing, whole: Hearing) -> float:
     return max(clear_times_s(rest)) / max(HOP_S, sounding_time_s(whole))
 
 
-def _agreement(line: Line, hearing: Hearing) -> float:
-    """How much the note network also hears a voice, at the pitch where the line is sure of one."""
-    frames = hearing.frames.clip(0, len(line.midi) - 1)
-    is_on_line = (abs(hearing.midi - line.midi[frames]) < 1) & (line.voiced[frames] > SURELY_VOICED)
+def _agreement(line: Line, hearing: Hearing, least_belief: float, first: int = 0) -> float:
+    """How much the note network also hears a voice, at the pitch where the line has one.
+
+    The line begins at the hearing's frame `first`.
+    """
+    frames = hearing.frames.astype(int) - first
+    is_during = (frames >= 0) & (frames < len(line.midi))
+    is_voiced = is_during & (line.voiced.take(frames, mode="clip") > least_belief)
+    is_on_line = is_voiced & (abs(hearing.midi - line.midi.take(frames, mode="clip")) < 1)
     weights = hearing.plane("sounding") * is_on_line
     return float(weights @ vocal_shares(hearing) / (weights.sum() + TINY))
 

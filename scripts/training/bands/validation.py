@@ -14,7 +14,7 @@ from scorify.band.bass import bass_notes, hear_bass
 from scorify.band.beats import beats_of, hear_pulse
 from scorify.band.drum_features import FAMILIES
 from scorify.band.drums import hear_drums, strokes_of
-from scorify.band.section import CLEAR_STROKE, hear_section
+from scorify.band.section import CLEAR_STROKE, hear_kit, hear_section
 from scorify.core.arrays import Floats
 from scorify.core.audio import Audio
 from scorify.core.pitches import STANDARD_TUNING_HZ, midi_to_hz
@@ -81,7 +81,8 @@ def parts_found(clips: list[Clip]) -> Floats:
     found = []
     for audio, _ in clips:
         beats = beats_of(hear_pulse(audio), 0)
-        section = hear_section(audio, beats, STANDARD_TUNING_HZ, Settings(), has_voice=True)
+        kit = hear_kit(audio, beats, Settings())
+        section = hear_section(audio, kit, beats, STANDARD_TUNING_HZ, Settings(), has_voice=True)
         found.append((bool(section.bass), bool(section.strokes)))
     return np.mean(found, axis=0)
 
