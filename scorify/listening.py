@@ -79,9 +79,8 @@ def listen(recording: Audio, settings: Settings) -> Heard:
     for source in sources:
         report_talk(talk_in(source, settings), start_s)
     performance = performance_of(players, tuning_hz, start_s, settings)
-    return Heard(
-        replace(performance, beats=_trusted(beats, performance, len(sources))), sources, section
-    )
+    beats = _trusted(beats, performance, len(sources))
+    return Heard(replace(performance, beats=beats), sources, section)
 
 
 def _trusted(
