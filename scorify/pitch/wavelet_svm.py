@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pywt
 from scipy import fft
-from scipy.spatial.distance import cdist
 
 from scorify.core.arrays import TINY, Floats, Ints
 from scorify.core.audio import ANALYSIS_RATE_HZ
@@ -80,4 +79,6 @@ def fit(rows: Floats, midi: Ints) -> NoteModel:
 
 
 def _kernel(rows: Floats, others: Floats) -> Floats:
+    from scipy.spatial.distance import cdist
+
     return np.exp(-GAMMA * cdist(rows, others, "sqeuclidean"))

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
 from scorify.core.arrays import Floats, Ints
@@ -68,6 +67,8 @@ def _weights() -> Floats:
 
 def likeness_to(moments: Moments, tapped: Ints, places: Floats, bar_s: float) -> Likeness:
     """`tapped` holds the moments of the tapped bars, which lie at these `places` in them."""
+    from scipy.spatial.distance import cdist
+
     cues = surroundings(moments) * _weights()
     distances = np.c_[cdist(cues, cues[tapped]), np.full(len(cues), UNLIKE_DISTANCE)]
     return Likeness(moments.times_s, softmax(-distances, axis=1)[:, :-1], places, bar_s)

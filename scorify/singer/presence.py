@@ -16,6 +16,7 @@ STRETCH_FRAMES = 750
 PROBE_FRAMES = 125
 PROBE_VOICED = 0.6
 LEAST_PROBE_S = 0.2
+LEAST_VOCAL = 0.015  # Under this, the two networks could not agree for as long as a probe needs.
 SURELY_VOICED = 0.9
 LIKELY_VOICED = 0.5  # This is enough if the user has named the voice.
 LEAST_SUNG_SHARE = 0.1  # of the time in which the music sounds
@@ -41,6 +42,7 @@ def may_have_voice(audio: Audio, hearing: Hearing) -> bool:
         return is_voiced and _agreement(line, hearing, PROBE_VOICED, first) > LEAST_AGREEMENT
 
     stretches = spans(hearing.frame_count, STRETCH_FRAMES)
+    stretches = [stretch for stretch in stretches if around[stretch].max() > LEAST_VOCAL]
     stretches.sort(key=lambda stretch: -around[stretch].max())
     return any(map_blocks(has_voice, stretches, "Listening for a singer"))
 
