@@ -11,6 +11,7 @@ from scorify.core.instruments import DRUMS
 from scorify.core.performance import TIME_DECIMALS, Note, Part, Performance
 from scorify.core.settings import Settings
 from scorify.methods import Source, find_players
+from scorify.notes.instrument import kind_share, timbre_votes
 from scorify.notes.lines import sounding_counts
 from scorify.notes.players import Player, sounding_time_s
 
@@ -21,6 +22,8 @@ def players_of(
     sources: tuple[Source, ...], section: RhythmSection, settings: Settings
 ) -> list[list[Player]]:
     """The players of each source. The first also has the rhythm section."""
+    if _is_left_hand(section, sources) and "bass" not in settings.instrument:
+        section = replace(section, bass=())
     backline = section.players(settings)
     if not section.has_others:
         return [backline]
@@ -31,6 +34,14 @@ def players_of(
         sources = tuple(_beside_bass(source, section) for source in sources)
     first, *others = _pitched_players(sources, settings, count)
     return [first + backline, *others]
+
+
+def _is_left_hand(section: RhythmSection, sources: tuple[Source, ...]) -> bool:
+    """Without drums, a low line that sounds like a piano to the note network is a pianist's."""
+    if section.strokes or not section.bass:
+        return False
+    votes = (timbre_votes(own.hearing, section.bass) for own in sources if own.hearing)
+    return any(kind_share(own, "keyboard") > 0.5 for own in votes)
 
 
 def _stated_count(settings: Settings) -> int | None:

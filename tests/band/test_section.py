@@ -12,7 +12,12 @@ from training.notes import oddities
 import scorify
 from scorify import Audio
 from scorify.band.groove import with_groove
+from scorify.band.section import RhythmSection
+from scorify.core.audio import resample
 from scorify.core.drums import CLOSED_HAT, KICK, SNARE
+from scorify.core.settings import Settings
+from scorify.lineup import players_of
+from scorify.listening import listen
 
 BEATS_S = START_S + np.arange(21) * 60 / BPM
 HIGH_CHORDS = ["G3+C4+E4", "G3+C4+E4", "A3+C4+F4", "G3+B3+D4", "G3+C4+E4"]
@@ -120,3 +125,11 @@ def test_a_groove_mends_a_doubtful_stroke_and_keeps_a_fill():
     voted = with_groove(beliefs, np.arange(40) * 0.5, np.array([500, 612, 756]))
     missed, false, fill = voted.sum(axis=1)
     assert false < 0.3 and missed > 0.45 and fill > 0.5
+
+
+def test_a_pianist_s_left_hand_is_no_bass():
+    audio = resample(scorify.read_audio(SAMPLES / "minuet-piano.ogg"), RATE)
+    performance, sources, _ = listen(audio, Settings())
+    left_hand = tuple(note for note in performance.parts[0].notes if note.midi < 60)
+    (players,) = players_of(sources, RhythmSection(bass=left_hand), Settings())
+    assert [player.instrument for player in players] == ["piano"]
