@@ -31,7 +31,9 @@ def _under_voice(hearing: Hearing, line: Line) -> Bools:
 
 
 def without_singer(hearing: Hearing, line: Line) -> Hearing:
-    return hearing.only(~_under_voice(hearing, line))
+    """A guitar or a piano often doubles the tune, so what is surely struck stays."""
+    is_struck = hearing.plane("struck") > SURE
+    return hearing.only(is_struck | ~_under_voice(hearing, line))
 
 
 def played_frames(hearing: Hearing, line: Line) -> Bools:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import soundfile
-from helpers import RATE, SAMPLES, pitches, played, score_rows, written
+from helpers import RATE, SAMPLES, pitches, played, score_rows, sound, written
 from songs import BPM, SONG, mixed, song, song_notes, strummed, sung
 
 import scorify
@@ -131,3 +131,11 @@ def test_a_sound_beside_a_little_of_the_song_is_no_accompaniment():
     assert part_count(chords) == 2
     chords[round(0.3 * len(chords)) :] = 0
     assert part_count(chords) == 1
+
+
+def test_a_guitar_that_doubles_the_tune_keeps_its_notes():
+    tune = song_notes()
+    doubling = sound(tune, decay=3).samples[:, 0]
+    take = mixed(sung(tune), 0.7 * strummed(["C3+G3"] * 5), 0.7 * doubling / doubling.std())
+    backing = scorify.transcribe(take).performance.parts[1].notes
+    assert share_right([note for note in backing if note.midi > 55], tune) > 0.6
