@@ -17,6 +17,7 @@ from torch.nn.functional import dropout
 from training import harness
 from training.notes.clips import Studio
 from training.notes.dataset import FEATURE_STEPS, crop, open_studio, random_example
+from training.notes.everyday import EVERYDAY_SCENES
 from training.notes.model import Network, timbre_losses
 
 SCENES = {
@@ -30,7 +31,7 @@ SCENES = {
     "talk": 0.07,
     "electronic": 0.015,
     "high": 0.015,
-}
+} | EVERYDAY_SCENES
 CLIP_FRAMES, CELLS_PER_CLIP, BATCH_CELLS = 400, 160, 2048
 CLIPS_PER_FILE, VALIDATION_CLIPS = 250, 400
 CUE_DROPOUT = 0.15  # Without it, the namer learns the few instruments by heart.

@@ -13,6 +13,7 @@ from scorify.pitch.hearing import Hearing
 from scorify.pitch.network import hear
 from scorify.pitch.timbres import TIMBRES
 from training.notes.clips import Studio
+from training.notes.everyday import EVERYDAY_SCENES
 
 SCENES = {
     "piano": 0.3,
@@ -27,7 +28,7 @@ SCENES = {
     "high": 0.005,
     "disturbed": 0.02,
     "noise": 0.005,
-}
+} | EVERYDAY_SCENES
 TUNING_ERROR_CENTS = 8
 
 
@@ -38,7 +39,8 @@ class HeardClip(NamedTuple):
 
 
 def heard_clip(studio: Studio, rng: Generator) -> HeardClip:
-    scene = str(rng.choice(list(SCENES), p=list(SCENES.values())))
+    shares = np.array(list(SCENES.values()))
+    scene = str(rng.choice(list(SCENES), p=shares / shares.sum()))
     sound, tracks = replace(studio, rng=rng).clip(scene)
     tuning_hz = STANDARD_TUNING_HZ * 2 ** (rng.normal(0, TUNING_ERROR_CENTS) / 1200)
     notes = [(*row[:3], TIMBRES.index(own.timbres[0])) for own in tracks for row in own.notes]
