@@ -54,6 +54,7 @@ from scorify.notation.key import bar_keys
 from scorify.notation.staves import is_line
 from scorify.notation.writing import write_score
 from scorify.project import format_1
+from scorify.project.cutting import cut_to
 from scorify.project.editing import check_edits, edited
 from scorify.project.edits import NoteEdit, SetChord, SetInTune
 from scorify.project.ids import with_performance
@@ -68,7 +69,7 @@ from scorify.project.redoing import (
     without,
 )
 from scorify.project.shown_edits import easy_piano_edits, edited_by, is_of_left_hand, stated_by
-from scorify.project.state import Project, Recording
+from scorify.project.state import Passage, Project, Recording
 from scorify.project.words import lacks_transcript, mended_by_words, with_words
 from scorify.rhythm.ensemble import singer_among
 from scorify.rhythm.reading import read_rhythm
@@ -255,6 +256,8 @@ def _decided(project: Project, stages: Stages) -> Draft:
     if settings.wants_tablature:  # Another key needs other strings.
         settings = replace(settings, transpose=project.settings.transpose)
     settings = without(settings, WORD_SETTINGS)
+    if project.uncut:
+        settings = replace(settings, start=project.uncut.start_s, end=project.uncut.end_s)
     plans = tuple(plan.for_drafting for plan in project.pieces)
     is_heard = project.recording is not None
     return stages.decide(project.performance, settings, plans, is_heard, stages.read)
@@ -279,13 +282,17 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
         draft = only_the_tune(draft, decided, stated)
     pieces = []
     for piece, before in zip(draft.pieces, decided.pieces, strict=True):
+        plan = plans[plan_index(plans, piece)]
         if piece.notes:
-            plan = plans[plan_index(plans, piece)]
             piece = as_planned(piece, before, plan, settings)
-            if settings.repeats:
-                unedited = on_bars_of(as_planned(before, before, plan, settings), piece)
-                piece = folded(piece, unedited, edited_by(edits), draft.players)
-            pieces.append(transposed_piece(piece, settings.transpose, before.keys[0], draft.kits))
+        if project.uncut:
+            piece = cut_to(piece, Passage.of(settings))
+        if not piece.notes:
+            continue
+        if settings.repeats:
+            unedited = on_bars_of(as_planned(before, before, plan, settings), piece)
+            piece = folded(piece, unedited, edited_by(edits), draft.players)
+        pieces.append(transposed_piece(piece, settings.transpose, before.keys[0], draft.kits))
     pieces = [piece for piece in pieces if piece.notes]
     if not pieces:
         raise ScorifyError("That would leave no notes; a score needs at least one.")

@@ -16,7 +16,7 @@ from scorify.lyrics.shorthand import LONGEST_SHORTHAND
 from scorify.notation.fitting import MOST_VOICES
 from scorify.project.edits import EDIT_TYPES, MARKS, SIGNS, Edit
 from scorify.project.pieces import PIECE_SETTINGS, BarStart, OtherBars, PiecePlan
-from scorify.project.state import Project
+from scorify.project.state import Passage, Project
 
 LARGEST_ID = 10**9
 MOST_STRINGS = 8
@@ -80,6 +80,7 @@ def choices_json(project: Project, first_edit: int = 0) -> dict[str, Json]:
         "edits": [{"type": TYPE_NAMES[type(edit)]} | vars(edit) for edit in edits],
         "pieces": list(map(_plan_json, project.pieces)),
         "exempt": sorted(project.exempt),
+        "uncut": project.uncut,
     }
 
 
@@ -103,7 +104,13 @@ def with_choices(project: Project, document: Json) -> Project:
     if any(later.start_s <= earlier.start_s for earlier, later in pairwise(plans)):
         raise ValueError(plans)
     exempt = frozenset(map(int, document["exempt"]))
-    return replace(project, edits=project.edits + edits, pieces=plans, exempt=exempt)
+    uncut = _passage(document["uncut"]) if document.get("uncut") else None
+    return replace(project, edits=project.edits + edits, pieces=plans, exempt=exempt, uncut=uncut)
+
+
+def _passage(entry: Json) -> Passage:
+    start_s, end_s = entry
+    return Passage(start_s and _time_s(start_s), end_s and _time_s(end_s))
 
 
 def _edit(entry: Json) -> Edit:

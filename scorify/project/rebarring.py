@@ -141,7 +141,7 @@ def _opening(bars: Sequence[GridBar]) -> GridBar:
     return replace(last, bpm=_in_metre(marked, last.metre).bpm, words=words)
 
 
-def _without_empty_end(piece: DraftPiece) -> DraftPiece:
+def without_empty_end(piece: DraftPiece) -> DraftPiece:
     end = max(note.end for note in piece.notes)
     last_symbol = max((symbol.offset for symbol in piece.symbols), default=Fraction(0))
     count = sum(line < end or line <= last_symbol for line in piece.grid.bar_lines[:-1])
@@ -188,7 +188,7 @@ def _divided(piece: DraftPiece, metre: Metre) -> DraftPiece:
             bars += [_in_metre(bar, metre), GridBar(metre, key=bar.key)]
         else:
             bars.append(_in_metre(bar, _metre_of(bar.metre.bar_quarters, metre)))
-    return _without_empty_end(replace(piece, bars=tuple(bars)))
+    return without_empty_end(replace(piece, bars=tuple(bars)))
 
 
 def _paired(piece: DraftPiece, metre: Metre) -> DraftPiece:
@@ -237,7 +237,7 @@ def with_bar_line(piece: DraftPiece, position: Fraction) -> DraftPiece:
         before = _ending_at(piece.bars[:index], position - line, bar, metre)
         bars, shift = [*before, opened if index else _plain(opened), *following], Fraction(0)
     piece = replace(_shifted(piece, shift, bars), is_rebarred=True)
-    return _without_empty_end(with_bars_for_all(piece))
+    return without_empty_end(with_bars_for_all(piece))
 
 
 def _is_odd(piece: DraftPiece, index: int) -> bool:

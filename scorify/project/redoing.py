@@ -15,7 +15,7 @@ from scorify.core.settings import (
     setting_name,
 )
 from scorify.project.pieces import PIECE_SETTINGS, RHYTHM_SETTINGS, plans_from
-from scorify.project.state import Project, Recording
+from scorify.project.state import Passage, Project, Recording
 from scorify.project.words import has_corrected_tune, with_words_anew
 
 SELECTING_SETTINGS = ("start", "end", "lowest", "highest")
@@ -102,6 +102,9 @@ def under_settings(project: Project, settings: Settings) -> Project:
     """With the pieces that the settings ask for. Its notes are not touched."""
     if any(getattr(settings, n) != getattr(project.settings, n) for n in SELECTING_SETTINGS):
         project = replace(project, exempt=frozenset())
+    passage = Passage.of(settings)
+    if project.uncut and (project.uncut == passage or not project.uncut.covers(passage)):
+        project = replace(project, uncut=None)
     plans = project.pieces
     if settings.pieces != project.settings.pieces:
         plans = plans_from(settings.pieces or (), plans)
@@ -134,6 +137,8 @@ def overridden(project: Project, names: Collection[str]) -> Project:
     """A setting that is given for the whole take replaces what its pieces say of the same thing."""
     if EDITS in names:
         project = without_edits(project)
+    if "pickup" in names and project.settings.pickup is not None:
+        project = replace(project, uncut=None)  # The pickup is that of what is left.
     plans = project.pieces
     if "pieces" in names and project.settings.pieces is None:
         plans = plans_from((), plans)

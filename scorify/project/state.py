@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
 from scorify.band.section import RhythmSection
 from scorify.core.audio import Audio
 from scorify.core.lyrics import Transcript
-from scorify.core.performance import Note, Performance, numbered
+from scorify.core.performance import TIME_DECIMALS, Note, Performance, numbered
 from scorify.core.settings import Settings
 from scorify.pitch.hearing import Hearing
 from scorify.project.edits import Edit, NoteEdit
@@ -40,6 +41,24 @@ class Correction(NamedTuple):
     to_part: int | None = None  # None leaves it in its part.
 
 
+class Passage(NamedTuple):
+    """A time span of the recording. None stands for its own start or end."""
+
+    start_s: float | None
+    end_s: float | None
+
+    @staticmethod
+    def of(settings: Settings) -> "Passage":
+        return Passage(settings.start, settings.end)
+
+    def has(self, time_s: float) -> bool:
+        return round(self.start_s or 0, TIME_DECIMALS) <= time_s < (self.end_s or inf)
+
+    def covers(self, other: "Passage") -> bool:
+        starts_sooner = (self.start_s or 0) <= (other.start_s or 0)
+        return starts_sooner and (self.end_s or inf) >= (other.end_s or inf)
+
+
 @dataclass(frozen=True)
 class Project:
     performance: Performance  # It is as it was heard, and each note has an id.
@@ -54,6 +73,8 @@ class Project:
     unheard: tuple[tuple[int, Note], ...] = ()
     # Format 1 showed these corrected notes outside the passage or the range, so they stay.
     exempt: frozenset[int] = frozenset()
+    # The user cut a corrected take, so its draft is still decided for this wider passage.
+    uncut: Passage | None = None
     corrections: tuple[Correction, ...] = ()  # Opening a project turns them into edits.
     transcript: Transcript | None = None  # It stays when the user no longer asks for its words.
     section: RhythmSection = RhythmSection()  # It is as it was heard, before any setting.

@@ -16,7 +16,7 @@ from scorify.project.edits import MARKS, SIGNS, Edit
 from scorify.project.pieces import OtherBars
 from scorify.project.redoing import overridden, without_edits
 from scorify.project.shown_edits import as_stored
-from scorify.project.state import Project
+from scorify.project.state import Passage, Project
 from scorify.project.words import has_corrected_tune, with_words_anew
 from scorify.server.mended import Mended, Outcome
 from scorify.server.shapes import Shape, a, fraction, number, one_of, several, whole
@@ -64,12 +64,15 @@ def _with(project: Project, settings: Settings) -> Project:
 
 
 def _cut(now: Mended, notes: list[int], *, name: str) -> Outcome:
-    """Bar lines that were tapped in what is cut off go with it."""
+    """Until a note is corrected, the rest is read anew, without the taps that are cut off."""
     draft, settings = now.piece.draft, now.project.settings
     chosen = Selection(draft, notes, now.project.next_id).notes
     is_end = name == "end"
     cut_s = bar_tools.cut_s(draft, chosen[-1 if is_end else 0].id, is_after=is_end)
     values: dict[str, object] = {name: cut_s}
+    if now.project.edits:
+        uncut = now.project.uncut or Passage.of(settings)
+        return _to(now, replace(_with(now.project, updated(settings, values)), uncut=uncut))
     if not is_end:
         values["pickup"] = "auto"
     runs = [[at_s for at_s in run if (at_s < cut_s) == is_end] for run in settings.bars]

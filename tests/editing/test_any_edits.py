@@ -246,6 +246,19 @@ class RandomUser:
         after = {own: note.midi for own, note in self.user.notes.items()}
         assert after == before or self.depends_on_bars("lead_sheet", "repeats")
 
+    def cut(self):
+        """It takes off little, so that most of the music is left for the other changes."""
+        is_end = self.random.random() < 0.5
+        before, ids = self.user.notes, self.user.ids
+        if not self.user.take.now.project.edits or len(ids) < 12:
+            return
+        if self.do("cut end" if is_end else "cut start", notes=[ids[-4 if is_end else 3]]):
+            after = self.user.notes
+            if not self.depends_on_bars("repeats"):
+                assert after.keys() < before.keys()
+                changed = differences(before, after)
+                assert all(changed[own] <= {"string"} for own in after if before[own].length)
+
     def depends_on_bars(self, *views):
         """Under other bars, a lead sheet may have another tune, and repeats another form."""
         return any(getattr(self.user.take.now.project.settings, view) for view in views)
@@ -269,7 +282,7 @@ class RandomUser:
 
     def run(self):
         moves = {self.edit: 28, self.type_chord: 1, self.draw: 2, self.paste: 2, self.start_bar: 2}
-        moves |= {self.change_bars: 3, self.step: 5, self.restart: 1}
+        moves |= {self.change_bars: 3, self.step: 5, self.restart: 1, self.cut: 1}
         for move in self.random.choices(list(moves), list(moves.values()), k=STEPS):
             self.past_draft = self.user.piece.draft
             move()

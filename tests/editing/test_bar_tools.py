@@ -226,3 +226,24 @@ def test_the_start_and_the_end_are_cut_off_with_their_edits_and_come_back(tune):
         tune.do("move", notes=[ids[4]], quarters="-2")
     tune.set(start="auto", end="auto")
     assert tune.piece.score == before
+
+
+def test_a_cut_leaves_the_rest_of_a_corrected_take_as_it_is(tmp_path):
+    user = Mender(tmp_path, start_project(SAMPLES / "minuet-piano.ogg", Settings()))
+    user.set(chord_symbols=True)
+    ids = user.ids
+    user.do("pitch", notes=[ids[20]], semitones=1)
+    whole, before = user.piece.score, user.notes
+    user.do("cut start", notes=[ids[16]])
+    user.do("cut end", notes=[ids[24]])
+    user.restart()
+    after = user.notes
+    assert set(ids[16:25]) <= after.keys() <= set(ids[14:27])
+    assert after == {own: before[own] for own in after}
+    score = user.piece.score
+    assert len(score.times) <= 3
+    assert user.piece.draft.pieces[0].symbols[0].offset == user.piece.draft.pieces[0].opening
+    check_document(musicxml(score), score)
+    user.set(start="auto", end="auto")
+    assert user.piece.score == whole
+    assert user.take.now.project.uncut is None
