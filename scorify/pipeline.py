@@ -37,6 +37,7 @@ from scorify.core.lyrics import Transcript
 from scorify.core.memory import remembering
 from scorify.core.performance import Performance
 from scorify.core.piece import Piece, Sound
+from scorify.core.processes import NO_HELPERS, Helpers
 from scorify.core.progress import report
 from scorify.core.score import ChordSymbol
 from scorify.core.settings import HANDOUT_SETTINGS, WORD_SETTINGS, Settings
@@ -161,6 +162,7 @@ def decide(
     plans: tuple[PiecePlan, ...],
     is_heard: bool,
     read: RhythmReader,
+    helpers: Helpers,
 ) -> Draft:
     """Read the rhythm, and choose keys, chords and how each note is written. It sees no edit.
 
@@ -172,7 +174,7 @@ def decide(
     chosen = with_instruments(chosen, settings)
     if is_heard:
         chosen = without_misheard(chosen, settings)
-    planned = list(planned_readings(chosen, settings, plans, read))
+    planned = list(planned_readings(chosen, settings, plans, read, helpers))
     report("Writing the score", 0)
     part_of = {note.id: n for n, part in enumerate(performance.parts) for note in part.notes}
     numbers = [part_of[part.notes[0].id] for part in chosen.parts]
@@ -193,7 +195,8 @@ def decide(
         reading = replace(reading, parts={numbers[n]: own for n, own in reading.parts.items()})
         if settings.lead_sheet:
             reading = replace(reading, parts={lead: tune_of(parts, reading)})
-        whole = draft_reading(reading, drafted, keys, chords, Fraction(4, settings.shortest))
+        shortest = Fraction(4, settings.shortest)
+        whole = draft_reading(reading, drafted, keys, chords, shortest, helpers)
         if settings.lead_sheet and is_heard:  # In a mix, a singer's level is the engineer's.
             whole = replace(whole, dynamics=())
         pieces += separate_pieces(replace(whole, start_s=plan.start_s, tune=tune))
@@ -230,10 +233,11 @@ class Stages(NamedTuple):
 
     read: RhythmReader = read_rhythm
     decide: Callable[..., Draft] = decide
+    helpers: Helpers = NO_HELPERS
 
     @staticmethod
-    def remembering() -> "Stages":
-        return Stages(remembering(read_rhythm), remembering(decide))
+    def remembering(helpers: Helpers = NO_HELPERS) -> "Stages":
+        return Stages(remembering(read_rhythm), remembering(decide), helpers)
 
 
 PLAIN_STAGES = Stages()
@@ -260,7 +264,9 @@ def _decided(project: Project, stages: Stages) -> Draft:
         settings = replace(settings, start=project.uncut.start_s, end=project.uncut.end_s)
     plans = tuple(plan.for_drafting for plan in project.pieces)
     is_heard = project.recording is not None
-    return stages.decide(project.performance, settings, plans, is_heard, stages.read)
+    return stages.decide(
+        project.performance, settings, plans, is_heard, stages.read, stages.helpers
+    )
 
 
 def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
@@ -349,7 +355,9 @@ def piece_of(project: Project, stages: Stages = PLAIN_STAGES) -> Piece:
     transcript = project.transcript if settings.hear_lyrics else None
     language = transcript.language if transcript else None
     score = write_score(draft, settings)
-    return Piece(performance, *joined_readings(draft), score, sound, draft, language)
+    return Piece(
+        performance, *joined_readings(draft), score, sound, draft, language, stages.helpers
+    )
 
 
 def _sound(recording: Recording, settings: Settings) -> Sound:

@@ -13,6 +13,7 @@ from scorify.core.grid import BeatGrid
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import Performance
 from scorify.core.piece import Piece
+from scorify.core.processes import NO_HELPERS, Helpers
 from scorify.core.progress import Progress, reporting
 from scorify.core.score import Score
 from scorify.core.settings import SOUND_SETTINGS, Settings, given_values, updated
@@ -24,7 +25,7 @@ from scorify.formats.files import Writer, check_outputs, write_files, writing
 from scorify.formats.locks import sole_writer_of_projects
 from scorify.formats.project import is_project, read_project
 from scorify.formats.text.lyrics import lyrics_file
-from scorify.pipeline import piece_of, start_project, upgraded, with_settings
+from scorify.pipeline import Stages, piece_of, start_project, upgraded, with_settings
 from scorify.project.redoing import forgotten_names, overridden, without
 from scorify.project.state import Project
 
@@ -137,11 +138,24 @@ def transcribe(
     >>> str(result.grids[0].metre)
     '3/4'
     """
-    forgotten, earlier = forgotten_names(forget), _stored(source)
+    return transcribe_helped(NO_HELPERS, source, config, progress, forget, settings)
+
+
+def transcribe_helped(
+    helpers: Helpers,
+    source: Source,
+    config: AnyPath | None,
+    progress: Progress | None,
+    forget: str | Iterable[str],
+    settings: dict[str, object],
+) -> Transcription:
+    """As `transcribe`. The `helpers` share its work, and that of saving the result."""
+    forgotten = forgotten_names(forget)
+    earlier = _stored(source)
     kept = without(earlier.project.settings, forgotten) if earlier else None
     chosen, given = given_settings(config, settings, kept)
     with reporting(progress):
-        result = _transcribed(source, earlier, chosen, given | forgotten, config)
+        result = _transcribed(source, earlier, chosen, given | forgotten, config, helpers)
     result._inputs += [path.absolute() for path in paths_among(_lyrics_file(config, settings))]
     return result
 
@@ -162,7 +176,7 @@ def transcribe_with(source: Path, settings: Settings, given: frozenset[str]) -> 
         kept = without(earlier.project.settings, given - given_values(settings).keys())
         settings = updated(kept, given_values(settings))
         settings.check()
-    return _transcribed(source, earlier, settings, given, None)
+    return _transcribed(source, earlier, settings, given, None, NO_HELPERS)
 
 
 def _stored(source: Source) -> _Stored | None:
@@ -179,6 +193,7 @@ def _transcribed(
     settings: Settings,
     given: frozenset[str],
     config: AnyPath | None,
+    helpers: Helpers,
 ) -> Transcription:
     place = path_or_audio(source)
     if earlier:
@@ -188,7 +203,7 @@ def _transcribed(
         project = overridden(with_settings(earlier.project, settings), given)
     else:
         project = start_project(place, settings)
-    piece = piece_of(project)
+    piece = piece_of(project, Stages(helpers=helpers))
     if not project.recording and isinstance(place, Path):
         _warn_of_surprises(piece, settings, place)
     # A project may be saved over itself, since the new one holds all of the old.

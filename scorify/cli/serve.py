@@ -25,7 +25,7 @@ def serve(
     ] = True,
 ) -> None:
     """Transcribe, listen, correct and print in your browser. Nothing leaves this computer."""
-    start_helpers(context)
+    helpers = start_helpers(context)
     from scorify.server.running import run_server, takes_folder
 
     def announce(address: str) -> None:
@@ -37,7 +37,7 @@ def serve(
     if context.obj:
         _stop_with_the_terminal()
     with suppress(KeyboardInterrupt):
-        run_server(file, port, announce)
+        run_server(file, port, announce, helpers)
 
 
 def _stop_with_the_terminal() -> None:

@@ -9,10 +9,9 @@ from pathlib import Path
 import typer
 
 from scorify.cli.interrupts import stop_if_interrupted
-from scorify.core.processes import helpers
+from scorify.core.processes import NO_HELPERS, Helpers, started_helpers
 
 HELPERS_MODULES = (
-    "scorify.notes.passages",
     "scorify.rhythm.pieces",
     "scorify.notation.parts",
     "scorify.formats.musicxml.exporter",
@@ -27,10 +26,11 @@ def announce(paths: Iterable[Path]) -> None:
     print(f"Wrote {', '.join(map(str, paths))}")
 
 
-def start_helpers(context: typer.Context) -> None:
+def start_helpers(context: typer.Context) -> Helpers:
     """Until the command ends, other processes share its work, unless a program has called it."""
     if context.obj and (os.cpu_count() or 1) > 1:
-        context.with_resource(helpers(*HELPERS_MODULES))
+        return context.with_resource(started_helpers(*HELPERS_MODULES))
+    return NO_HELPERS
 
 
 @contextmanager

@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-import scorify
 from scorify.cli.options import Config, End, Start, Switch, Text, argument, option, switch
 from scorify.cli.terminal import announce, progress_bar, start_helpers
 from scorify.core.errors import ScorifyError
 from scorify.core.instruments import INSTRUMENTS
+from scorify.core.processes import NO_HELPERS
 
 OUTPUT = "What to write"
 PAGE = "How the page looks"
@@ -224,8 +224,8 @@ def transcribe(
 
     With no options it decides everything, and prints each decision with the flag that overrides it.
     """
-    if not out_dir:
-        start_helpers(context)  # This comes first, so that they start during our own imports.
+    # This comes first, so that they start during our own imports.
+    helpers = NO_HELPERS if out_dir else start_helpers(context)
     from scorify.api.inputs import given_settings
     from scorify.core.settings import SETTING_NAMES
 
@@ -262,13 +262,12 @@ def transcribe(
         raise ScorifyError("A folder, --format, --jobs and --scheduler need --out-dir; add it.")
     outputs = _outputs(inputs[0], output, show)
     _check(inputs[0], outputs, stems, plot)
+    from scorify.api.transcription import transcribe_helped
     from scorify.formats.locks import sole_writer_of_projects
 
     # The lock is held from the reading on, so that no other writer's change falls in between.
     with sole_writer_of_projects(outputs), progress_bar() as progress:
-        result = scorify.transcribe(
-            inputs[0], config=config, progress=progress, forget=forget or (), **settings
-        )
+        result = transcribe_helped(helpers, inputs[0], config, progress, forget or (), settings)
         written = result.save(*outputs, stems=stems, plot=plot)
     print(result)
     announce(written)

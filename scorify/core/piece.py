@@ -1,13 +1,14 @@
 """Everything that is known about one recording, as the writers of files receive it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from scorify.core.audio import Audio
 from scorify.core.draft import Draft
 from scorify.core.grid import Reading
 from scorify.core.keys import Key
 from scorify.core.performance import Note, Performance
+from scorify.core.processes import NO_HELPERS, Helpers
 from scorify.core.score import Score
 
 
@@ -35,6 +36,7 @@ class Piece:
     sound: Sound | None  # A file of notes has none.
     draft: Draft  # The score was written from this.
     heard_language: str | None = None  # The speech recogniser took the words to be in this.
+    helpers: Helpers = field(default=NO_HELPERS, compare=False)  # They export and engrave it.
 
     @property
     def playable(self) -> Sound | None:

@@ -13,13 +13,12 @@ import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
-    BrokenExecutor,
     Future,
     ProcessPoolExecutor,
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache, partial
 from importlib import import_module
 from typing import Any, Generic, TypeVar
@@ -33,9 +32,6 @@ CLEANING_UP_S = 3
 LONGEST_WAIT_S = 0.2
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-_helpers: Future[ProcessPoolExecutor] | None = None
-_unfinished: set[Future[Any]] = set()
 
 
 def collect_seldom() -> None:
@@ -71,62 +67,86 @@ def first_finished(futures: Collection[Future[Result]]) -> set[Future[Result]]:
             return finished
 
 
-@contextmanager
-def helpers(*modules: str) -> Iterator[None]:
-    """Start the processes for each `Job`. They import `modules` while this one goes on."""
-    global _helpers
-    with ThreadPoolExecutor(1) as starter:
-        _helpers = starting = starter.submit(_started, modules)
-        try:
-            yield
-        finally:
-            _helpers = None
-            if not starting.exception():
-                starting.result().shutdown(cancel_futures=True)
-
-
 class Job(Generic[Result]):
-    """Work that a helper begins at once. Without a living helper, `result` does it."""
+    """Work that a helper has begun. Without a living helper, `result` does it."""
 
-    def __init__(self, work: Callable[[], Result]) -> None:
-        self._work, self._future = cache(work), None
-        if _helpers and not _helpers.exception():
-            with suppress(BrokenExecutor):
-                self._future = _helpers.result().submit(_with_warnings, work)
-                _unfinished.add(self._future)
-                self._future.add_done_callback(_unfinished.discard)
+    def __init__(
+        self, work: Callable[[], Result], begun: Future[tuple[Result, list[str]]] | None
+    ) -> None:
+        self._work = cache(work)
+        self._begun = begun
 
     @property
     def is_done(self) -> bool:
-        return self._future.done() if self._future else self._work.cache_info().currsize > 0
+        return self._begun.done() if self._begun else self._work.cache_info().currsize > 0
 
     def result(self) -> Result:
-        if self._future and not self._future.done():
-            first_finished([self._future])
-        if not self._future or self._future.exception():
+        if self._begun and not self._begun.done():
+            first_finished([self._begun])
+        if not self._begun or self._begun.exception():
             return self._work()
-        _unfinished.discard(self._future)  # Its callback may not have run yet.
-        result, messages = self._future.result()
+        result, messages = self._begun.result()
         for message in messages:
             warn(message)
         return result
 
 
-def map_jobs(work: Callable[[Item], Result], items: Sequence[Item], stage: str) -> list[Result]:
-    """`map`, shared among the helpers if they are free. It is not worth waiting for them."""
-    calls: list[Callable[[], Result]] = [partial(work, item) for item in items]
-    if len(calls) > 1 and _helpers_are_free():
-        calls = [Job(call).result for call in calls]
-    results: list[Result] = []
-    for call in calls:
-        report(stage, len(results) / len(calls))
-        results.append(call())
-    return results
+class Helpers:
+    """The processes that share the work. Without a pool, the caller does all of it."""
+
+    def __init__(self, starting: Future[ProcessPoolExecutor] | None = None) -> None:
+        self._starting = starting
+        self._unfinished: set[Future[Any]] = set()
+
+    def __reduce__(self) -> tuple[type["Helpers"], tuple[()]]:
+        """Work that is sent to a helper finds no further helpers there."""
+        return Helpers, ()
+
+    def begin(self, work: Callable[[], Result]) -> Job[Result]:
+        if not self._starting or self._starting.exception():
+            return Job(work, None)
+        try:
+            begun = self._starting.result().submit(_with_warnings, work)
+        except RuntimeError:  # A helper has died, or the pool has been shut down.
+            return Job(work, None)
+        self._unfinished.add(begun)
+        begun.add_done_callback(self._unfinished.discard)
+        return Job(work, begun)
+
+    @property
+    def are_free(self) -> bool:
+        """They have started, and have no work left, such as a long score to engrave."""
+        has_started = self._starting is not None and self._starting.done()
+        # A job is done a moment before its callback takes it out.
+        return has_started and all(begun.done() for begun in self._unfinished.copy())
+
+    def map(
+        self, work: Callable[[Item], Result], items: Sequence[Item], stage: str
+    ) -> list[Result]:
+        """Shared among the helpers if they are free. It is not worth waiting for them."""
+        calls: list[Callable[[], Result]] = [partial(work, item) for item in items]
+        if len(calls) > 1 and self.are_free:
+            calls = [self.begin(call).result for call in calls]
+        results: list[Result] = []
+        for call in calls:
+            report(stage, len(results) / len(calls))
+            results.append(call())
+        return results
 
 
-def _helpers_are_free() -> bool:
-    """They have started, and have no work left, such as a long score to engrave for the page."""
-    return bool(_helpers and _helpers.done() and not _unfinished)
+NO_HELPERS = Helpers()
+
+
+@contextmanager
+def started_helpers(*modules: str) -> Iterator[Helpers]:
+    """The processes import `modules` while this one goes on."""
+    with ThreadPoolExecutor(1) as starter:
+        starting = starter.submit(_started, modules)
+        try:
+            yield Helpers(starting)
+        finally:
+            if not starting.exception():
+                starting.result().shutdown(cancel_futures=True)
 
 
 def _with_warnings(work: Callable[[], Result]) -> tuple[Result, list[str]]:

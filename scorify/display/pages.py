@@ -10,6 +10,7 @@ import verovio
 from scorify.core.errors import ScorifyError
 from scorify.core.layout import SIDE_MARGIN_MM, TOP_MARGIN_MM, Layout
 from scorify.core.piece import Piece
+from scorify.core.processes import NO_HELPERS, Helpers
 from scorify.core.score import Score
 from scorify.core.text import title_lines
 from scorify.display.file_names import utf8_file_names
@@ -131,13 +132,13 @@ def _credits(titles: list[str], composers: list[str]) -> str:
     return "".join(CREDIT.format(side, html.escape(text, quote=False)) for side, text in lines)
 
 
-def printed_pages(score: Score) -> list[str]:
+def printed_pages(score: Score, helpers: Helpers = NO_HELPERS) -> list[str]:
     """Each page as SVG, at ten pixels to the millimetre."""
     check_fonts(score)
     titles = title_lines(score.title, score.layout.zoom)
     composers = title_lines(score.composer, score.layout.zoom)
     # Verovio prints no credits for a file that has its own layout.
-    document = DEFAULTS.sub("", musicxml(score).decode(), count=1)
+    document = DEFAULTS.sub("", musicxml(score, helpers).decode(), count=1)
     document = document.replace("<part-list>", f"{_credits(titles, composers)}<part-list>", 1)
     options = _page_options(score.layout) | {"svgViewBox": True}
     pages = engraved_in_lines(
@@ -156,7 +157,7 @@ def svg_files(piece: Piece) -> list[bytes]:
     paper = '<rect width="100%" height="100%" fill="white" style="stroke:none"/>'
     return [
         page.replace("</desc>", "</desc>" + paper, 1).encode()
-        for page in printed_pages(piece.score)
+        for page in printed_pages(piece.score, piece.helpers)
     ]
 
 
@@ -172,7 +173,7 @@ def pdf_file(piece: Piece) -> bytes:
     # The title and the pages go in as data, so that no text is taken for Typst's own commands.
     inputs = {
         "title": piece.score.title,
-        "pages": json.dumps(printed_pages(piece.score)),
+        "pages": json.dumps(printed_pages(piece.score, piece.helpers)),
         "page_mm": json.dumps(piece.score.layout.page_mm),
     }
     with spare_font_folder() as folder:

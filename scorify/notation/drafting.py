@@ -11,10 +11,13 @@ from scorify.core.grid import Reading, beat_positions
 from scorify.core.instruments import instrument_named
 from scorify.core.keys import Key
 from scorify.core.performance import Part
+from scorify.core.processes import NO_HELPERS, Helpers
 from scorify.core.score import ChordSymbol, Fretboard
 from scorify.core.settings import Settings
-from scorify.notation.parts import draft_part, map_written
+from scorify.notation.parts import draft_part
 from scorify.notation.staves import is_line, needs_grand_staff
+
+MOST_SHARED_NOTES = 30_000  # A helper would keep a second copy of a longer score in memory.
 
 
 def players_for(parts: dict[int, Part], named: set[int], settings: Settings) -> dict[int, Player]:
@@ -49,6 +52,7 @@ def draft_reading(
     keys: Sequence[Key],
     chords: Sequence[Sequence[ChordSymbol]],
     shortest: Fraction,
+    helpers: Helpers,
 ) -> DraftPiece:
     """A network chooses hands, lengths and voices as publishers do, and rules add the signs.
 
@@ -57,7 +61,9 @@ def draft_reading(
     grid = reading.grid
     draft = partial(draft_part, grid=grid, sounding=keys, shortest=shortest)
     played = [(number, players[number], notes) for number, notes in reading.parts.items()]
-    parts = map_written(draft, played, sum(map(len, reading.parts.values())))
+    if sum(map(len, reading.parts.values())) > MOST_SHARED_NOTES:
+        helpers = NO_HELPERS
+    parts = helpers.map(draft, played, "Writing the score")
     symbols = (
         symbol._replace(offset=line + symbol.offset)
         for line, in_bar in zip(grid.bar_lines, chords, strict=False)

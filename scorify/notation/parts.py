@@ -1,7 +1,7 @@
 """The draft of one player's notes: hands, lengths, voices, spelling, strings and signs."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
@@ -12,7 +12,6 @@ import numpy as np
 from scorify.core.draft import GRACE, DraftNote, Dynamic, Pedal, Player
 from scorify.core.grid import BeatGrid, PlacedNote
 from scorify.core.keys import Key, Pitch
-from scorify.core.processes import Item, Result, map_jobs
 from scorify.core.score import ARPEGGIO, FERMATA, STACCATO, TRILL
 from scorify.notation.drums import drafted_strokes
 from scorify.notation.editor_network import Editor
@@ -25,7 +24,6 @@ from scorify.notation.staves import split_graces
 from scorify.notation.tablature import choose_strings
 from scorify.notation.voices import Chord, into_voices
 
-MOST_SHARED_NOTES = 30_000  # A helper would keep a second copy of a longer score in memory.
 Graces = dict[PlacedNote, list[PlacedNote]]  # each main note, with its grace notes
 
 
@@ -33,13 +31,6 @@ class PartDraft(NamedTuple):
     notes: list[DraftNote]
     dynamics: list[Dynamic]
     pedals: list[Pedal]
-
-
-def map_written(work: Callable[[Item], Result], items: Sequence[Item], notes: int) -> list[Result]:
-    """`map` over parts or staves that hold so many `notes`, in the helpers unless they are many."""
-    if notes > MOST_SHARED_NOTES:
-        return list(map(work, items))
-    return map_jobs(work, items, "Writing the score")
 
 
 def draft_part(

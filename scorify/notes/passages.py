@@ -5,14 +5,13 @@ place and chords in another.
 """
 
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from scorify.core.performance import Note
-from scorify.core.processes import map_jobs
+from scorify.core.progress import report
 from scorify.notes.chords import chord_notes
 from scorify.notes.instrument import SUNG_SHARE
 from scorify.notes.melody import melody_notes
@@ -48,8 +47,11 @@ def heard_notes(
         _Passage(hearing.during(_with_margins(span, hearing)), span, bool(is_line), is_guess)
         for span, is_line in zip(spans, np.broadcast_to(melody, len(spans)), strict=True)
     ]
-    decode = partial(_notes_in, family=family, sensitivity=sensitivity, sung=sung)
-    return [note for own in map_jobs(decode, passages, "Joining the notes") for note in own]
+    notes = []
+    for done, passage in enumerate(passages):
+        report("Joining the notes", done / len(passages))
+        notes += _notes_in(passage, family=family, sensitivity=sensitivity, sung=sung)
+    return notes
 
 
 def _notes_in(

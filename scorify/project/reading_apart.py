@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from scorify.core.grid import Reading
 from scorify.core.performance import Performance
+from scorify.core.processes import Helpers
 from scorify.core.settings import Settings
 from scorify.project.pieces import PiecePlan
 from scorify.rhythm.constraints import Constraints, constraints_of
@@ -20,7 +21,11 @@ class PlannedReading(NamedTuple):
 
 
 def planned_readings(
-    performance: Performance, settings: Settings, plans: Sequence[PiecePlan], read: RhythmReader
+    performance: Performance,
+    settings: Settings,
+    plans: Sequence[PiecePlan],
+    read: RhythmReader,
+    helpers: Helpers,
 ) -> Iterator[PlannedReading]:
     """With one plan, Scorify may still find several pieces, unless the settings say otherwise."""
     is_one_piece = len(plans) > 1 or settings.pieces is not None
@@ -34,7 +39,7 @@ def planned_readings(
         if not parts:
             continue
         own = plan.for_reading(settings)
-        constraints = replace(constraints_of(own), is_one_piece=is_one_piece)
+        constraints = replace(constraints_of(own), is_one_piece=is_one_piece, helpers=helpers)
         # Times that were given for the whole take are checked against it, and so stay as they are.
         if len(plans) > 1 or own.bars != settings.bars:
             notes = tuple(note for part in parts.values() for note in part.notes)

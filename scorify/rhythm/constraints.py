@@ -10,6 +10,7 @@ from scorify.core.arrays import Floats
 from scorify.core.errors import ScorifyError
 from scorify.core.metre import Metre
 from scorify.core.performance import HeardBeat
+from scorify.core.processes import NO_HELPERS, Helpers
 from scorify.core.settings import Settings
 from scorify.rhythm.classes import BAR_KINDS, BarKind
 from scorify.rhythm.likeness import Likeness
@@ -34,6 +35,7 @@ class Constraints:
     is_drum_solo: bool = False  # A rock beat fits 2/4 too, but no drummer reads it so.
     heard: tuple[HeardBeat, ...] = ()  # a band's beats, which give way to all of the above
     likeness: Likeness | None = field(default=None, compare=False)  # to the tapped bars
+    helpers: Helpers = field(default=NO_HELPERS, compare=False)  # They share the searches.
 
     @property
     def counts_beats(self) -> bool:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from scorify.core.arrays import Floats
-from scorify.core.processes import map_jobs
 from scorify.rhythm.bars import (
     Barring,
     GridOpinion,
@@ -97,7 +96,11 @@ def ways_to_count(
         return sorted(counts, key=lambda count: -count.score)
     tempi = propose_tempi(times_s, listener.pulse().tempo, constraints)
     counts_at = partial(_counts_at, accents, listener, OnsetSpectrum(times_s), constraints)
-    counts = [count for some in map_jobs(counts_at, tempi, "Finding the beat") for count in some]
+    counts = [
+        count
+        for some in constraints.helpers.map(counts_at, tempi, "Finding the beat")
+        for count in some
+    ]
     if any(c.strict and _is_machine_time(c.barring.beats_s, times_s) for c in counts):
         counts = [count for count in counts if count.strict]
     best, *others = sorted(counts, key=lambda count: -count.score)

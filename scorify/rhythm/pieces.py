@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 
 from scorify.core.arrays import Floats
-from scorify.core.processes import map_jobs
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.marks import prevailing_beat_s
 from scorify.rhythm.moments import OFFSET, Moments
@@ -35,7 +34,7 @@ def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moment
 
     def read(spans: list[tuple[int, int]], most_tempi: int | None = None) -> list[Section]:
         passages = [_passage(moments, *span, constraints, most_tempi) for span in spans]
-        return map_jobs(_read, passages, "Finding the beat")
+        return constraints.helpers.map(_read, passages, "Finding the beat")
 
     gaps_s = np.diff(moments.times_s, prepend=0) + silences_s.clip(0)
     spans = [own for span in pairwise([*cuts, len(moments)]) for own in _short_spans(*span, gaps_s)]

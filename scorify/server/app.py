@@ -254,7 +254,7 @@ def _source(request: Request) -> Response:
 
 def _pages(request: Request) -> Response:
     with _take(request).current() as now, _engraving, collected_warnings():
-        return _json(printed_pages(now.piece.score))
+        return _json(printed_pages(now.piece.score, now.piece.helpers))
 
 
 def _file(request: Request) -> Response:

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from scorify.core.errors import ScorifyError
+from scorify.core.processes import Helpers
 from scorify.core.text import printable
 from scorify.formats.files import open_input, replace_file
 from scorify.formats.locks import BusyError, sole_writer
@@ -52,8 +53,9 @@ class Entry(NamedTuple):
 class Library:
     """`on_release` is given the id of each take that is no longer open."""
 
-    def __init__(self, folder: Path, on_release: Callable[[str], object]) -> None:
+    def __init__(self, folder: Path, on_release: Callable[[str], object], helpers: Helpers) -> None:
         self.folder = folder
+        self._helpers = helpers
         self._on_release = on_release
         self._named_projects: dict[str, Path] = {}  # These are mended where they lie.
         self._open: dict[str, Take] = {}  # The one that was used last comes last.
@@ -154,7 +156,7 @@ class Library:
             project, source, name = self._files_of(take_id)
             take = self._open.get(take_id)
             if take is None or (retries and take.error):
-                take = Take(project, source, name, is_retry=retries)
+                take = Take(project, source, name, self._helpers, is_retry=retries)
             self._open.pop(take_id, None)
             self._open[take_id] = take
             return take

@@ -11,6 +11,7 @@ import uvicorn
 from platformdirs import user_data_path
 
 from scorify.core.errors import ScorifyError
+from scorify.core.processes import Helpers
 from scorify.server.app import application
 from scorify.server.faults import is_news
 from scorify.server.guard import LOOPBACK, Guard
@@ -25,14 +26,16 @@ def takes_folder() -> Path:
     return user_data_path("scorify") / "takes"
 
 
-def run_server(file: Path | None, port: int, announce: Callable[[str], object]) -> None:
+def run_server(
+    file: Path | None, port: int, announce: Callable[[str], object], helpers: Helpers
+) -> None:
     """Port 0 is any free one. `announce` gets the page's address once it can be opened."""
     token = secrets.token_urlsafe(TOKEN_BYTES)
     with (
         _listening(port) if port else _listening_again() as listener,
         temporary_scratch() as scratch,
     ):
-        library = Library(takes_folder(), scratch.forget)
+        library = Library(takes_folder(), scratch.forget, helpers)
         library.remove_partial_uploads()
         fragment = f"#{library.add_file(file)}" if file else ""
         port = listener.getsockname()[1]

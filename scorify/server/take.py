@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from scorify.core.errors import ScorifyError, collected_warnings
+from scorify.core.processes import NO_HELPERS, Helpers
 from scorify.core.progress import reporting
 from scorify.core.settings import Settings
 from scorify.display.fonts import check_fonts
@@ -43,12 +44,20 @@ class Take:
     On a retry, a project that cannot be opened is kept as a backup, and the source is heard again.
     """
 
-    def __init__(self, path: Path, source: Path, name: str, *, is_retry: bool = False) -> None:
+    def __init__(
+        self,
+        path: Path,
+        source: Path,
+        name: str,
+        helpers: Helpers = NO_HELPERS,
+        *,
+        is_retry: bool = False,
+    ) -> None:
         self.path = path
         self.source = source
         self.name = name
         self.is_new = not path.exists()
-        self.stages = Stages.remembering()
+        self.stages = Stages.remembering(helpers)
         self.stage = "Starting"
         self.share = 0.0
         self.error: str | None = None

@@ -8,7 +8,7 @@ from bisect import bisect_left
 from functools import lru_cache, partial
 from itertools import accumulate, pairwise
 
-from scorify.core.processes import Job
+from scorify.core.processes import NO_HELPERS, Helpers, Job
 from scorify.core.score import Score
 from scorify.display.lines import engraved_in_lines
 from scorify.display.pages import engrave
@@ -33,7 +33,9 @@ FIRST_METRE = re.compile(r'(<part id="\w+">.*?<time)>', re.DOTALL)
 FIRST_BAR_OF_LINE = re.compile(r'class="system".*?data-id="bar-(\d+)"', re.DOTALL)
 
 
-def engraved(stretches: list[Stretch], width: int, first: int | None = None) -> list[str | None]:
+def engraved(
+    stretches: list[Stretch], width: int, first: int | None = None, helpers: Helpers = NO_HELPERS
+) -> list[str | None]:
     """The SVG of each stretch.
 
     With `first`, the stretch at the top of the screen, this waits only for what the user can see.
@@ -41,15 +43,15 @@ def engraved(stretches: list[Stretch], width: int, first: int | None = None) -> 
     """
     numbers = range(len(stretches))
     wanted = numbers if first is None else numbers[first : first + STRETCHES_IN_SIGHT]
-    jobs = {n: _engraving(stretches[n], width) for n in dict.fromkeys((*wanted, *numbers))}
+    jobs = {n: _engraving(stretches[n], width, helpers) for n in dict.fromkeys((*wanted, *numbers))}
     for number in wanted:
         jobs[number].result()
     return [jobs[n].result() if jobs[n].is_done else None for n in numbers]
 
 
 @lru_cache(maxsize=REMEMBERED_STRETCHES)
-def _engraving(stretch: Stretch, width: int) -> Job[str]:
-    return Job(partial(_engraved, stretch, width))
+def _engraving(stretch: Stretch, width: int, helpers: Helpers) -> Job[str]:
+    return helpers.begin(partial(_engraved, stretch, width))
 
 
 def _engraved(stretch: Stretch, width: int) -> str:

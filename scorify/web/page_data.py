@@ -82,7 +82,9 @@ def view_of(piece: Piece, layouts: tuple[str, ...], in_sight: int | None = None)
         "firstBars": first_bars,
         "grid": grid_view([reading.grid for reading in piece.readings], start_s),
         "decisions": list(decisions(piece)),
-        "scores": {name: engraved(cut, PAGE_WIDTHS[name], in_sight) for name in layouts},
+        "scores": {
+            name: engraved(cut, PAGE_WIDTHS[name], in_sight, piece.helpers) for name in layouts
+        },
     }
 
 

@@ -66,7 +66,7 @@ def _scripts() -> str:
 
 def _data(piece: Piece) -> str:
     data: Json = view_of(piece, tuple(PAGE_WIDTHS)) | {"sounds": [], "spectrogram": None}
-    data["printed"] = printed_pages(piece.score)
+    data["printed"] = printed_pages(piece.score, piece.helpers)
     if sound := piece.playable:
         for number, name in sound_names(piece).items():
             content = bytes(encode_audio(sound_of(sound, number), "MP3", "MPEG_LAYER_III"))
@@ -78,7 +78,7 @@ def _data(piece: Piece) -> str:
         {
             "name": "MusicXML",
             "extension": "musicxml",
-            "url": _url(MIME_TYPE, musicxml(piece.score)),
+            "url": _url(MIME_TYPE, musicxml(piece.score, piece.helpers)),
         },
         {"name": "MIDI", "extension": "mid", "url": _url("audio/midi", midi_file(piece))},
     ]

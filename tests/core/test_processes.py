@@ -9,23 +9,24 @@ import time
 from concurrent.futures import BrokenExecutor
 from functools import partial
 from pathlib import Path
+from unittest.mock import Mock, patch
 
 import psutil
 import pytest
-from helpers import TUNE, midi_file, notated, played, sound
+from helpers import BASS, TUNE, midi_file, played
+from mending import project_of
 
-import scorify
 from scorify.cli.terminal import HELPERS_MODULES
 from scorify.core.errors import collected_warnings, warn
-from scorify.core.processes import GC_THRESHOLD, Job, helpers, map_jobs, new_pool
-from scorify.notation.parts import MOST_SHARED_NOTES, map_written
-from scorify.notes import passages
+from scorify.core.processes import GC_THRESHOLD, NO_HELPERS, new_pool, started_helpers
+from scorify.notation import drafting
+from scorify.pipeline import Stages, piece_of
 
 HOLDS_HELPERS = """
 import os, time
-from scorify.core.processes import Job, helpers
-with helpers("json"):
-    print(Job(os.getpid).result(), flush=True)
+from scorify.core.processes import started_helpers
+with started_helpers("json") as helpers:
+    print(helpers.begin(os.getpid).result(), flush=True)
     time.sleep(60)
 """
 INTERRUPTS_A_WORKER = """
@@ -35,89 +36,80 @@ if os.environ.setdefault("FIRST_PROCESS", str(os.getpid())) != str(os.getpid()):
 """
 STARTS_A_WORKER = """
 import os, slow
-from scorify.core.processes import Job, helpers, new_pool
+from scorify.core.processes import new_pool, started_helpers
 if __name__ == "__main__":
     with {start} as pool:
-        print((pool.submit if pool else Job)(os.getpid).result() != os.getpid())
+        print((getattr(pool, "submit", None) or pool.begin)(os.getpid).result() != os.getpid())
 """
 LOSES_AN_INTERRUPT = """
-import contextlib, signal, scorify, scorify.cli
-def careless(*arguments, transcribe=scorify.transcribe, **options):
+import contextlib, signal, scorify.cli
+from scorify.api import transcription
+def careless(*arguments, transcribe=transcription.transcribe_helped, **options):
     with contextlib.suppress(KeyboardInterrupt):
         signal.raise_signal(signal.SIGINT)
     return transcribe(*arguments, **options)
-scorify.transcribe = careless
+transcription.transcribe_helped = careless
 scorify.cli.main()
 """
 
 
 def test_work_is_done_here_once_a_helper_has_died():
-    with helpers("json"):
-        helper = Job(os.getpid).result()
+    with started_helpers("json") as helpers:
+        helper = helpers.begin(os.getpid).result()
         assert helper != os.getpid()
         os.kill(helper, signal.SIGKILL)
-        assert any(Job(os.getpid).result() == os.getpid() for _ in range(1000))
+        assert any(helpers.begin(os.getpid).result() == os.getpid() for _ in range(1000))
 
 
 def test_a_map_is_shared_with_helpers_only_once_they_are_ready():
-    assert map_jobs(operator.call, [os.getpid] * 2, "Testing") == [os.getpid()] * 2
-    with helpers("json"):
-        Job(os.getpid).result()
-        assert os.getpid() not in map_jobs(operator.call, [os.getpid] * 2, "Testing")
-        assert map_jobs(abs, range(-3, 2), "Testing") == [3, 2, 1, 0, 1]
+    assert NO_HELPERS.map(operator.call, [os.getpid] * 2, "Testing") == [os.getpid()] * 2
+    with started_helpers("json") as helpers:
+        helpers.begin(os.getpid).result()
+        assert os.getpid() not in helpers.map(operator.call, [os.getpid] * 2, "Testing")
+        assert helpers.map(abs, range(-3, 2), "Testing") == [3, 2, 1, 0, 1]
 
 
 def test_every_helper_collects_garbage_seldom():
     asking = "__import__('time').sleep(0.2) or __import__('gc').get_threshold()[0]"
-    with helpers("json"):
-        jobs = [Job(partial(eval, asking)) for _ in range(4)]
+    with started_helpers("json") as helpers:
+        jobs = [helpers.begin(partial(eval, asking)) for _ in range(4)]
         assert [job.result() for job in jobs] == [GC_THRESHOLD] * 4
 
 
 def test_a_map_does_not_wait_behind_other_work():
-    with helpers("json"):
-        busy = Job(partial(time.sleep, 1))
-        assert map_jobs(operator.call, [os.getpid] * 2, "Testing") == [os.getpid()] * 2
+    with started_helpers("json") as helpers:
+        busy = helpers.begin(partial(time.sleep, 1))
+        assert helpers.map(operator.call, [os.getpid] * 2, "Testing") == [os.getpid()] * 2
         busy.result()
-        assert os.getpid() not in map_jobs(operator.call, [os.getpid] * 2, "Testing")
+        assert os.getpid() not in helpers.map(operator.call, [os.getpid] * 2, "Testing")
 
 
-def test_a_very_long_score_is_not_copied_to_the_helpers():
-    with helpers("json"):
-        Job(os.getpid).result()
-        assert os.getpid() not in map_written(operator.call, [os.getpid] * 2, MOST_SHARED_NOTES)
-        assert os.getpid() in map_written(operator.call, [os.getpid] * 2, MOST_SHARED_NOTES + 1)
+@pytest.mark.parametrize(("most_notes", "is_shared"), [(100, True), (10, False)])
+def test_a_very_long_score_is_not_copied_to_the_helpers(monkeypatch, most_notes, is_shared):
+    monkeypatch.setattr(drafting, "MOST_SHARED_NOTES", most_notes)
+    helpers = Mock(wraps=NO_HELPERS)
+    piece_of(project_of(("flute", TUNE), ("bassoon", BASS)), Stages(helpers=helpers))
+    assert ("Writing the score" in [call.args[2] for call in helpers.map.mock_calls]) == is_shared
 
 
 def test_a_helper_s_warnings_reach_the_caller():
-    with helpers("json"), collected_warnings() as messages:
-        Job(partial(warn, "The first.")).result()
-        map_jobs(warn, ["The second.", "The third."], "Testing")
+    with started_helpers("json") as helpers, collected_warnings() as messages:
+        helpers.begin(partial(warn, "The first.")).result()
+        helpers.map(warn, ["The second.", "The third."], "Testing")
     assert messages == ["The first.", "The second.", "The third."]
 
 
-def test_helpers_read_the_same_rhythm():
-    pieces = played(f"{TUNE} " * 2), played("C5 E5 G5 " * 8, 140, start_s=25, jitter_s=0.02)
-    alone = notated([*pieces[0], *pieces[1]])
-    with helpers("scorify.rhythm.pieces"):
-        Job(os.getpid).result()
-        assert notated([*pieces[0], *pieces[1]]).readings == alone.readings
+def test_helpers_read_the_same_rhythm_and_write_the_same_parts():
+    tunes = played(f"{TUNE} " * 2) + played("C5 E5 G5 " * 8, 140, start_s=25, jitter_s=0.02)
+    project = project_of(("flute", tunes), ("bassoon", f"{BASS} " * 2))
+    alone = piece_of(project)
+    with started_helpers(*HELPERS_MODULES) as helpers:
+        helpers.begin(os.getpid).result()
+        with patch.object(helpers, "begin", wraps=helpers.begin) as begin:
+            helped = piece_of(project, Stages(helpers=helpers))
+    assert (helped.readings, helped.score) == (alone.readings, alone.score)
+    assert begin.call_count >= 4
     assert [bar.opens for bar in alone.readings[0].grid.bars].count(True) == 1
-
-
-def test_helpers_find_the_same_notes_and_write_the_same_staves(monkeypatch):
-    monkeypatch.setattr(passages, "LONGEST_PASSAGE_S", 3.0)
-    both_hands = sound([*played(TUNE), *played("C3 G2 " * 7)], decay=2.0)
-    alone = scorify.transcribe(both_hands, instrument="piano", parts=1)
-    stages = []
-    with helpers(*HELPERS_MODULES):
-        Job(os.getpid).result()
-        helped = scorify.transcribe(
-            both_hands, instrument="piano", parts=1, progress=lambda *own: stages.append(own)
-        )
-    assert (helped.performance, helped.score) == (alone.performance, alone.score)
-    assert len(alone.score.parts[0].staves) == 2
-    assert sum(stage == "Joining the notes" for stage, _ in stages) > 1
 
 
 def test_starting_workers_leaves_the_environment_alone(monkeypatch):
@@ -149,7 +141,7 @@ def test_helpers_end_with_a_parent_that_is_killed():
         assert parent.communicate(timeout=30)[0] == b""
 
 
-@pytest.mark.parametrize("start", ["helpers('slow')", "new_pool(1)"])
+@pytest.mark.parametrize("start", ["started_helpers('slow')", "new_pool(1)"])
 def test_ctrl_c_does_not_reach_a_worker_that_is_still_starting(tmp_path, start):
     """The worker interrupts itself while it imports, which is before it can ignore that."""
     (tmp_path / "slow.py").write_text(INTERRUPTS_A_WORKER)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache, partial
 
 from scorify.core.piece import Piece
-from scorify.core.processes import Job
+from scorify.core.processes import NO_HELPERS, Helpers, Job
 from scorify.core.score import Score
 from scorify.formats.musicxml.stretches import Stretch, stretches
 
@@ -25,9 +25,9 @@ REMEMBERED_STRETCHES = 32  # So several outputs of one score share an export.
 MIME_TYPE = "application/vnd.recordare.musicxml"
 
 
-def musicxml(score: Score) -> bytes:
+def musicxml(score: Score, helpers: Helpers = NO_HELPERS) -> bytes:
     """The score as the bytes of a MusicXML 4.0 file."""
-    jobs = list(map(_exporting, stretches(score)))
+    jobs = [_exporting(stretch, helpers) for stretch in stretches(score)]
     return _joined(job.result() for job in jobs).replace(HEAD, "<note").encode()
 
 
@@ -51,8 +51,8 @@ def _joined(exported: Iterable[tuple[str, ...]]) -> str:
 
 
 @lru_cache(maxsize=REMEMBERED_STRETCHES)
-def _exporting(stretch: Stretch) -> Job[tuple[str, ...]]:
-    return Job(partial(_exported, stretch))
+def _exporting(stretch: Stretch, helpers: Helpers) -> Job[tuple[str, ...]]:
+    return helpers.begin(partial(_exported, stretch))
 
 
 def _exported(stretch: Stretch) -> tuple[str, ...]:
@@ -63,7 +63,7 @@ def _exported(stretch: Stretch) -> tuple[str, ...]:
 
 
 def musicxml_file(piece: Piece) -> bytes:
-    return musicxml(piece.score)
+    return musicxml(piece.score, piece.helpers)
 
 
 def mxl_file(piece: Piece) -> bytes:
@@ -72,6 +72,6 @@ def mxl_file(piece: Piece) -> bytes:
         archive.writestr(zipfile.ZipInfo("mimetype"), MIME_TYPE)  # first, and uncompressed
         archive.writestr(zipfile.ZipInfo("META-INF/container.xml"), CONTAINER, zipfile.ZIP_DEFLATED)
         archive.writestr(
-            zipfile.ZipInfo("score.musicxml"), musicxml(piece.score), zipfile.ZIP_DEFLATED
+            zipfile.ZipInfo("score.musicxml"), musicxml_file(piece), zipfile.ZIP_DEFLATED
         )
     return buffer.getvalue()
