@@ -255,13 +255,17 @@ def upgraded(project: Project, stages: Stages = PLAIN_STAGES) -> Project:
     return format_1.upgraded(project, draft, stages.read)
 
 
+def _uncut(project: Project, settings: Settings) -> Settings:
+    if project.uncut is None:
+        return settings
+    return replace(settings, start=project.uncut.start_s, end=project.uncut.end_s)
+
+
 def _decided(project: Project, stages: Stages) -> Draft:
     settings = without(project.settings, ("title", "note_names", *HANDOUT_SETTINGS))
     if settings.wants_tablature:  # Another key needs other strings.
         settings = replace(settings, transpose=project.settings.transpose)
-    settings = without(settings, WORD_SETTINGS)
-    if project.uncut:
-        settings = replace(settings, start=project.uncut.start_s, end=project.uncut.end_s)
+    settings = _uncut(project, without(settings, WORD_SETTINGS))
     plans = tuple(plan.for_drafting for plan in project.pieces)
     is_heard = project.recording is not None
     return stages.decide(
@@ -282,7 +286,7 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
         edits = tuple(edit for edit in edits if not isinstance(edit, SetChord))
     named = {edit.note for edit in edits if isinstance(edit, NoteEdit)}
     draft = edited(decided, (*syllables, *edits), project.known_notes)
-    draft = in_passage(draft, settings, named - project.exempt)
+    draft = in_passage(draft, _uncut(project, settings), named - project.exempt)
     if settings.lead_sheet:
         stated = {edit.note: edit.is_on for edit in edits if isinstance(edit, SetInTune)}
         draft = only_the_tune(draft, decided, stated)

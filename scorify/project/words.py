@@ -67,7 +67,7 @@ def has_corrected_tune(project: Project) -> bool:
 def with_words_anew(project: Project) -> Project:
     """Changes to single syllables would lie at random over words that are placed anew."""
     if any(isinstance(edit, SetSyllable) for edit in project.edits):
-        warn("The words are placed anew, so your changes to single syllables no longer hold.")
+        warn("The words are placed anew, so any syllables that you changed are replaced.")
     kept = (edit for edit in project.edits if not isinstance(edit, SetSyllable | PlaceWords))
     marks = [PlaceWords()] if _words(project) and has_corrected_tune(project) else []
     return replace(project, edits=(*kept, *marks))

@@ -167,7 +167,9 @@ CHANGES = {
     "chord": _on_place(actions.set_chord, atS=number, text=a(str)),
     # Words
     "syllable": _on_notes(actions.set_syllable, verse=VERSE, text=a(str)),
-    "push words": _on_notes(actions.push_syllables, verse=VERSE, direction=one_of(-1, 1)),
+    "push words": _on_notes(
+        actions.push_syllables, verse=VERSE, direction=one_of(-1, 1), isOneLine=a(bool)
+    ),
 }
 SHAPES = {action: change.shape for action, change in CHANGES.items()}
 

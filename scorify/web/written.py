@@ -106,7 +106,7 @@ def note_facts(piece: Piece) -> dict[int, Json]:
                 "bar": first_bar + own.printed_bars[bar],
                 "place": first_place
                 + start
-                - GRACE_LEAD * note.is_grace * (2 + min(abs(early_s), 9)),
+                - GRACE_LEAD * note.is_grace * (2 + min(max(early_s, -0.9), 9)),
                 "row": first_rows[note.part] + note.staff,
                 "staff": note.staff,
                 "pitch": note.pitch.midi,

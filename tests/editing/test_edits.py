@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from helpers import BASS, ROOT, TUNE, played, sound
+from helpers import BASS, ROOT, TUNE, played, sound, xml_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mending import Mender, project_of
@@ -274,3 +274,38 @@ def test_a_copy_is_not_put_on_its_twin(tmp_path):
     user = Mender(tmp_path, project_of(("flute", "C5 C5 D5:2"), time="4/4", pickup=0))
     with pytest.raises(ScorifyError, match="there already"):
         user.do("repeat", notes=[1], direction=1)
+
+
+def test_picked_notes_each_get_a_copy_beside_them(tmp_path):
+    user = Mender(tmp_path, project_of(("flute", "r C5 D5 E5 F5 r G5:1 A5"), time="4/4", pickup=3))
+    before = user.notes
+    copies = user.do("repeat", notes=[user.find(72), user.find(79)], direction=-1)["selects"]
+    assert [(user.notes[own].midi, user.notes[own].offset) for own in copies] == [(72, 0), (79, 1)]
+    assert {own: user.notes[own].start_s for own in before} == {
+        own: note.start_s for own, note in before.items()
+    }
+
+
+def test_a_second_grace_note_follows_the_first_under_one_beam(tmp_path):
+    user = Mender(tmp_path, project_of(("flute", "C5 D5 E5 F5 G5:4"), time="4/4", pickup=0))
+    first = user.find(74)
+    user.do("sign", notes=[first], sign="grace")
+    second = user.do("repeat", notes=[first], direction=1)["selects"]
+    user.do("pitch", notes=second, semitones=3)
+    graces = xml_of(user.piece).findall(".//note[grace]")
+    assert [own.findtext("pitch/step") for own in graces] == ["D", "F"]
+    assert [[beam.text for beam in own.findall("beam")] for own in graces] == [
+        ["begin"] * 2,
+        ["end"] * 2,
+    ]
+
+
+def test_a_trill_that_was_written_as_a_cluster_is_joined_into_one_note(tmp_path):
+    text = "C5 D5:1/4 D5+E5:1/4 E5:1/4 D5:1/4 G5:2"
+    user = Mender(tmp_path, project_of(("piano", text), time="4/4", tempo=100, pickup=0))
+    user.do("join", notes=user.ids[1:-1])
+    assert [(user.notes[own].midi, user.notes[own].length) for own in user.ids] == [
+        (72, 1),
+        (74, 1),
+        (79, 2),
+    ]

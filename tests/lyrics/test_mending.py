@@ -2,7 +2,7 @@
 
 import pytest
 from mending import Mender, project_of
-from underlay import underlay
+from underlay import MARY, MARY_WORDS, underlay
 
 from scorify import ScorifyError
 
@@ -33,15 +33,38 @@ def test_a_changed_syllable_outlives_other_bars_and_a_restart(take):
     ("direction", "pushed"), [(1, "Twin- kle . lit- tle+star"), (-1, "Twin- kle+lit- tle star .")]
 )
 def test_a_push_loses_no_word_and_the_opposite_push_takes_it_back(take, direction, pushed):
-    answer = take.do("push words", notes=[take.ids[2]], verse=0, direction=direction)
+    answer = take.do(
+        "push words", notes=[take.ids[2]], verse=0, direction=direction, isOneLine=False
+    )
     assert words(take) == pushed
-    take.do("push words", notes=answer["selects"], verse=0, direction=-direction)
+    take.do("push words", notes=answer["selects"], verse=0, direction=-direction, isOneLine=False)
     assert words(take) == SUNG
+
+
+def test_a_push_within_a_line_moves_a_melisma_and_leaves_the_next_line(tmp_path):
+    tune = "C4 D4 E4 F4 G4:2 r:2 A4 G4 F4:2"
+    take = Mender(
+        tmp_path, project_of(("voice", tune), lyrics="one two _ three four\nfive six stop")
+    )
+    assert words(take) == "one two . three four five six stop"
+    take.do("push words", notes=[take.ids[1]], verse=0, direction=1, isOneLine=True)
+    assert words(take) == "one . two three four five six stop"
+    take.do("push words", notes=[take.ids[2]], verse=0, direction=-1, isOneLine=True)
+    assert words(take) == "one two three four . five six stop"
+    assert [own.text for own in take.piece.draft.notes[take.ids[4]][1].syllables] == [""]
+
+
+def test_a_cut_after_a_push_leaves_no_empty_bars_on_a_lead_sheet(tmp_path):
+    parts = ("voice", MARY), ("guitar", "C3+E3+G3:4 G2+B2+D3:4 " * 4)
+    take = Mender(tmp_path, project_of(*parts, lyrics=MARY_WORDS, lead_sheet=True, time="4/4"))
+    take.do("push words", notes=[take.ids[1]], verse=0, direction=1, isOneLine=False)
+    take.do("cut end", notes=[take.ids[6]])
+    assert len(take.piece.score.times) == 2
 
 
 def test_words_are_not_pushed_off_the_tune(take):
     with pytest.raises(ScorifyError, match="cannot go any further"):
-        take.do("push words", notes=[take.ids[0]], verse=0, direction=-1)
+        take.do("push words", notes=[take.ids[0]], verse=0, direction=-1, isOneLine=False)
 
 
 def test_joining_and_deleting_notes_keeps_the_syllables_that_can_stay(take):

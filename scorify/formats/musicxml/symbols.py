@@ -1,5 +1,6 @@
 """One note, chord or rest as a music21 object."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Literal
 
@@ -58,10 +59,20 @@ def note_names(event: Event, names: str, key: Key, first_row: int) -> list[note.
     ]
 
 
-def grace_note(spelled: Pitch, accidentals: Accidentals, *, alone: bool) -> note.GeneralNote:
-    small = note.Note(accidentals.pitch(spelled), type="eighth" if alone else "16th").getGrace()
-    small.duration.slash = alone
-    return small
+def grace_notes(pitches: Sequence[Pitch], accidentals: Accidentals) -> list[note.GeneralNote]:
+    """One is an eighth with a slash, and several are sixteenths under one beam."""
+    is_alone = len(pitches) == 1
+    graces: list[note.GeneralNote] = []
+    for index, spelled in enumerate(pitches):
+        small = note.Note(
+            accidentals.pitch(spelled), type="eighth" if is_alone else "16th"
+        ).getGrace()
+        small.duration.slash = is_alone
+        if not is_alone:
+            kind = "start" if index == 0 else "stop" if index == len(pitches) - 1 else "continue"
+            small.beams.fill("16th", kind)
+        graces.append(small)
+    return graces
 
 
 def grace_stroke(key: int) -> note.GeneralNote:

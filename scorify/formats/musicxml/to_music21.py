@@ -41,7 +41,7 @@ from scorify.formats.musicxml.lyrics_out import slurs, sung_lyrics
 from scorify.formats.musicxml.repeats_out import closing_line, endings, opening_line
 from scorify.formats.musicxml.symbols import (
     Accidentals,
-    grace_note,
+    grace_notes,
     grace_stroke,
     note_names,
     pitch_class,
@@ -228,7 +228,7 @@ def _fill(
 def _graces(event: Event, accidentals: Accidentals, *, is_kit: bool) -> list[note.GeneralNote]:
     if is_kit:
         return [grace_stroke(played.midi) for played in event.grace_notes]
-    return [grace_note(own, accidentals, alone=len(event.graces) == 1) for own in event.graces]
+    return grace_notes(event.graces, accidentals)
 
 
 def _add_names(bar_symbols: Symbols, names: str, signature: Key, verses: int) -> None:

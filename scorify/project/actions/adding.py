@@ -1,10 +1,11 @@
 """Actions that add, copy and delete notes."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from scorify.core.draft import DraftNote, DraftPiece
+from scorify.core.draft import GRACE, DraftNote, DraftPiece
 from scorify.core.drums import CLOSED_HAT, DRUMS_BY_LETTER, KICK, KIT, SNARE
 from scorify.core.errors import ScorifyError
 from scorify.core.keys import LETTERS_BY_FIFTHS, Pitch
@@ -66,16 +67,42 @@ def _add_drum(chosen: Selection, note: DraftNote, struck: set[int], letter: str)
 
 
 def repeat(chosen: Selection, direction: int) -> Edits:
-    """A copy of the selected notes follows them, or with the direction -1 comes before them."""
-    notes = in_one_piece(chosen)
-    span = direction * (max(note.end for note in notes) - notes[0].start)
-    present = {(n.part, n.staff, n.start, n.pitch.midi) for n in chosen.piece_of(notes[0]).notes}
-    missing = [n for n in notes if (n.part, n.staff, n.start + span, n.pitch.midi) not in present]
-    if not missing:
+    """A copy of each selected passage follows it, or with the direction -1 comes before it."""
+    if direction > 0 and all(note.is_grace for note in chosen.notes):
+        yield from _further_graces(chosen)
+        return
+    for passage in _passages(chosen):
+        span = direction * (max(note.end for note in passage) - passage[0].start)
+        there = chosen.piece_of(passage[0]).notes
+        present = {(note.part, note.staff, note.start, note.pitch.midi) for note in there}
+        for note in passage:
+            start, end = note.start + span, note.end + span
+            if (note.part, note.staff, start, note.pitch.midi) not in present:
+                yield from adding_note(chosen, note, note.pitch.midi, start, end)
+                yield SetSpelling(chosen.added[-1], note.pitch.fifths)
+    if not chosen.added:
         raise ScorifyError("That note is there already.")
-    for note in missing:
-        yield from adding_note(chosen, note, note.pitch.midi, note.start + span, note.end + span)
+
+
+def _passages(chosen: Selection) -> list[list[DraftNote]]:
+    """The selected notes, parted wherever a note of their staves begins between two of them."""
+    first, *others = notes = in_one_piece(chosen)
+    voices = {(note.part, note.staff, note.voice) for note in notes}
+    around = chosen.piece_of(first).notes
+    starts = sorted({n.start for n in around if (n.part, n.staff, n.voice) in voices})
+    passages = [[first]]
+    for note in others:
+        if bisect_left(starts, note.start) > bisect_right(starts, passages[-1][-1].start):
+            passages.append([])
+        passages[-1].append(note)
+    return passages
+
+
+def _further_graces(chosen: Selection) -> Edits:
+    for note in chosen.notes:
+        yield from adding_note(chosen, note, note.pitch.midi, note.start, note.start + STEP)
         yield SetSpelling(chosen.added[-1], note.pitch.fifths)
+        yield SetSign(chosen.added[-1], GRACE, True)
 
 
 def paste(chosen: Selection, copied: list[int]) -> Edits:

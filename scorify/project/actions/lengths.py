@@ -20,6 +20,7 @@ from scorify.project.edits import (
     SetSpelling,
     SetString,
 )
+from scorify.rhythm.gestures import WIDEST_STEP
 
 
 def set_length(chosen: Selection, quarters: Fraction) -> Edits:
@@ -153,7 +154,11 @@ def _runs_to_join(chosen: Selection, notes: list[DraftNote]) -> list[list[DraftN
     if len({note.start for note in notes}) == 1:
         following = (_next_to_join(chosen, note, len(notes) == 1) for note in notes)
         notes = [*notes, *filter(None, following)]
-    is_line = len({note.start for note in notes}) == len(notes)
+    start_count = len({note.start for note in notes})
+    midi = [note.pitch.midi for note in notes]
+    # Two notes of a quick trill may have been written at one place.
+    is_trill = start_count > 2 and max(midi) - min(midi) <= WIDEST_STEP
+    is_line = start_count == len(notes) or is_trill
     runs = defaultdict(list)
     for note in {note.id: note for note in notes}.values():
         runs[0 if is_line else note.pitch.midi].append(note)

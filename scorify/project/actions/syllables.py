@@ -23,19 +23,40 @@ def set_syllable(chosen: Selection, verse: int, text: str) -> Edits:
     yield from _stated([note], [list(parse_shorthand(text + ending, verse))], verse)
 
 
-def push_syllables(chosen: Selection, verse: int, direction: int) -> Edits:
-    """From the selected note to the end of its piece, by one note.
+def push_syllables(chosen: Selection, verse: int, direction: int, is_one_line: bool) -> Edits:
+    """From the selected note to the end of its sung line, or of its piece, by one note.
 
     No word is lost: two share a note where there is no room, and the opposite push parts them.
     """
     row = _row(chosen, chosen.notes[0])
     index = [note.start for note in row].index(chosen.notes[0].start)
-    if not 0 <= index + direction < len(row):
-        raise ScorifyError("The words cannot go any further; add a note for them first.")
     slots = _slots(row, verse)
-    pushed = _later(slots, index, verse) if direction > 0 else _earlier(slots, index)
+    stop = _stop_in_line(slots, index, direction) if is_one_line else len(row)
+    if not 0 <= index + direction < stop:
+        raise ScorifyError("The words cannot go any further; add a note for them first.")
+    reached = slots[:stop]
+    pushed = _later(reached, index, verse) if direction > 0 else _earlier(reached, index)
+    if is_one_line:
+        _hold_over_gap(pushed, index if direction > 0 else stop - 1, verse)
     chosen.ids = [row[index + direction].id]
-    return _stated(row, pushed, verse)
+    return _stated(row, pushed + slots[stop:], verse)
+
+
+def _stop_in_line(slots: Slots, index: int, direction: int) -> int:
+    """The index after the last note that a push reaches. A later one ends at a free note."""
+    is_free = [not any(syllable.text for syllable in slot) for slot in slots]
+    for last in range(index, len(slots) - 1):
+        if direction > 0 and is_free[last + 1]:
+            return last + 2
+        if any(syllable.ends_line for syllable in slots[last]):
+            return last + 1
+    return len(slots)
+
+
+def _hold_over_gap(slots: Slots, gap: int, verse: int) -> None:
+    """The note that the words have left holds the syllable before it."""
+    if gap and not slots[gap] and slots[gap - 1]:
+        slots[gap] = [Syllable("", verse=verse)]
 
 
 def _later(slots: Slots, index: int, verse: int) -> Slots:

@@ -60,7 +60,7 @@ export const syllables = {
     let { noteId } = this;
     const request = () => {
       noteId = this.noteId ?? noteId;
-      return { action: "push words", notes: [noteId], verse, direction };
+      return { action: "push words", notes: [noteId], verse, direction, isOneLine: byId("words-one-line").checked };
     };
     server.change(request, ({ selects }) => {
       if (this.noteId === noteId) [this.noteId] = selects;

@@ -35,8 +35,8 @@ const pitchedOnly = (tools) => tools.map((tool) => ({ ...tool, applies: isPitche
 
 export const TOOLS = {
   main: [
-    { id: "up", text: "↑ Up", title: "A semitone up", keys: "arrowup", semitones: 1 },
-    { id: "down", text: "↓ Down", title: "A semitone down", keys: "arrowdown", semitones: -1 },
+    { id: "up", text: "↑ Up", title: "By a semitone, or to the next drum", keys: "arrowup", semitones: 1 },
+    { id: "down", text: "↓ Down", title: "By a semitone, or to the next drum", keys: "arrowdown", semitones: -1 },
     { id: "delete", text: "Delete", keys: ["delete", "backspace"], request: { action: "delete" } },
     { id: "confirm", text: "It is right", title: "Remove its question mark", keys: "enter", request: { action: "pitch", semitones: 0 }, applies: some((note) => note.doubtful) },
   ],
@@ -65,8 +65,8 @@ export const TOOLS = {
     { id: "move-later", text: "Later →", keys: "]", request: () => ({ action: "move", quarters: step(1) }) },
     { id: "start-earlier", text: "Start earlier", title: "The note before it gets shorter", keys: "{", request: () => ({ action: "move start", quarters: step(-1) }) },
     { id: "start-later", text: "Start later", title: "The note before it gets longer", keys: "}", request: () => ({ action: "move start", quarters: step(1) }) },
-    { id: "end-earlier", text: "End earlier", keys: "<", request: () => ({ action: "move end", quarters: step(-1) }) },
-    { id: "end-later", text: "End later", keys: ">", request: () => ({ action: "move end", quarters: step(1) }) },
+    { id: "end-earlier", text: "End earlier", keys: "<", request: () => ({ action: "move end", quarters: step(-1) }), applies: isPitched },
+    { id: "end-later", text: "End later", keys: ">", request: () => ({ action: "move end", quarters: step(1) }), applies: isPitched },
     { id: "right-hand", text: "To the right hand", keys: "ctrl+shift+arrowup", request: { action: "hand", staff: 0 }, applies: some((note) => note.staff === 1) },
     { id: "left-hand", text: "To the left hand", keys: "ctrl+shift+arrowdown", request: { action: "hand", staff: 1 }, applies: some((note) => note.staff === 0 && partOf(note).staves > 1) },
     { id: "string-up", text: "String above", keys: "ctrl+shift+arrowup", request: { action: "string", direction: -1 }, applies: hasTablature },
