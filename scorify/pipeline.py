@@ -34,9 +34,9 @@ from scorify.core.joining import joined_readings, played_parts
 from scorify.core.keys import Key
 from scorify.core.limits import check_size
 from scorify.core.lyrics import Transcript
+from scorify.core.manuscript import Manuscript, Sound
 from scorify.core.memory import remembering
 from scorify.core.performance import Performance
-from scorify.core.piece import Piece, Sound
 from scorify.core.processes import NO_HELPERS, Helpers
 from scorify.core.progress import report
 from scorify.core.score import ChordSymbol
@@ -48,7 +48,7 @@ from scorify.lineup import performance_of, players_of
 from scorify.listening import audible, cleaned, listen
 from scorify.lyrics.speech_model import model_folder
 from scorify.methods import Source, talk_in
-from scorify.notation.drafting import draft_reading, players_for
+from scorify.notation.drafting import draft_reading, setups_for
 from scorify.notation.fitting import fitted
 from scorify.notation.harmony import chord_symbols
 from scorify.notation.key import bar_keys
@@ -180,12 +180,12 @@ def decide(
     numbers = [part_of[part.notes[0].id] for part in chosen.parts]
     parts = dict(zip(numbers, chosen.parts, strict=True))
     named = {number for index, number in enumerate(numbers) if settings.names_instrument(index)}
-    players = players_for(parts, named, settings)
+    setups = setups_for(parts, named, settings)
     if settings.lead_sheet:
         planned = [own for own in planned if own.tune == 0]
     lead = tune_part(parts, {numbers[index] for own in planned for index in own.reading.parts})
-    unfretted = {number: replace(player, fretboard=None) for number, player in players.items()}
-    drafted = unfretted if settings.transpose else players
+    unfretted = {number: replace(setup, fretboard=None) for number, setup in setups.items()}
+    drafted = unfretted if settings.transpose else setups
     pieces = []
     for reading, plan, tune in planned:
         given = plan.over(settings).key
@@ -200,7 +200,7 @@ def decide(
         if settings.lead_sheet and is_heard:  # In a mix, a singer's level is the engineer's.
             whole = replace(whole, dynamics=())
         pieces += separate_pieces(replace(whole, start_s=plan.start_s, tune=tune))
-    draft = Draft(parts, players, tuple(pieces))
+    draft = Draft(parts, setups, tuple(pieces))
     return with_strings_for(draft, settings.transpose) if settings.transpose else draft
 
 
@@ -301,7 +301,7 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
             continue
         if settings.repeats:
             unedited = on_bars_of(as_planned(before, before, plan, settings), piece)
-            piece = folded(piece, unedited, edited_by(edits), draft.players)
+            piece = folded(piece, unedited, edited_by(edits), draft.setups)
         pieces.append(transposed_piece(piece, settings.transpose, before.keys[0], draft.kits))
     pieces = [piece for piece in pieces if piece.notes]
     if not pieces:
@@ -325,7 +325,7 @@ def _for_named_player(project: Project) -> Settings:
 
 
 def _fitted(draft: Draft) -> Draft:
-    return draft.with_pieces([fitted(within_signs(own), draft.players) for own in draft.pieces])
+    return draft.with_pieces([fitted(within_signs(own), draft.setups) for own in draft.pieces])
 
 
 def _report_repeats(pieces: list[DraftPiece]) -> None:
@@ -350,7 +350,7 @@ def _handout(draft: Draft, project: Project) -> Draft:
     return draft.with_pieces(list(map(with_echoes, draft.pieces))) if settings.repeats else draft
 
 
-def piece_of(project: Project, stages: Stages = PLAIN_STAGES) -> Piece:
+def manuscript_of(project: Project, stages: Stages = PLAIN_STAGES) -> Manuscript:
     """Everything after listening. It depends only on the project, and runs on each change."""
     settings, recording = project.settings, project.recording
     draft = draft_of(upgraded(project, stages), stages)
@@ -359,7 +359,7 @@ def piece_of(project: Project, stages: Stages = PLAIN_STAGES) -> Piece:
     transcript = project.transcript if settings.hear_lyrics else None
     language = transcript.language if transcript else None
     score = write_score(draft, settings)
-    return Piece(
+    return Manuscript(
         performance, *joined_readings(draft), score, sound, draft, language, stages.helpers
     )
 

@@ -10,7 +10,7 @@ from accuracy.labels import cases_in
 from scorify import read_audio
 from scorify.core.audio import mono, resample
 from scorify.formats.text.notes_csv import read_notes_csv
-from scorify.live.tracker import METHODS, Tracker
+from scorify.live.tracker import METHODS, LiveTracker
 
 RATE_HZ, BLOCK = 44100, 256
 LOWEST_MIDI = 55  # G3
@@ -26,7 +26,7 @@ takes = [
 for method in METHODS:
     delays_s, wanted, busy_s = [], 0, 0.0
     for audio, truth in takes:
-        tracker = Tracker(RATE_HZ, method=method)
+        tracker = LiveTracker(RATE_HZ, method=method)
         samples = audio.samples[:, 0]
         began = time.process_time()
         events = [

@@ -18,7 +18,7 @@ from scorify.cli import run
 from scorify.core.progress import report
 from scorify.server import changes, take, take_data
 
-start_project, piece_of, view_of = take.start_project, take.piece_of, take_data.view_of
+start_project, manuscript_of, view_of = take.start_project, take.manuscript_of, take_data.view_of
 with_settings, unlink, replace = changes.with_settings, Path.unlink, Path.replace
 begun = set()
 
@@ -38,18 +38,18 @@ def faulty_with_settings(project, settings):
     return with_settings(project, settings)
 
 
-def faulty_piece_of(project, stages):
+def faulty_manuscript_of(project, stages):
     if str(project.settings.key) == "Cb major":
         raise IndexError("This is the test's fault.")
-    return piece_of(project, stages)
+    return manuscript_of(project, stages)
 
 
-def faulty_view_of(piece, layouts, in_sight=None):
-    key = str(piece.keys[0][0])
+def faulty_view_of(manuscript, layouts, in_sight=None):
+    key = str(manuscript.keys[0][0])
     fails = key == "F# major" or (key == "C# major" and in_sight is None)
-    if layouts and (fails or piece.performance.parts[0].name == "Undrawn"):
+    if layouts and (fails or manuscript.performance.parts[0].name == "Undrawn"):
         raise IndexError("This is the test's fault.")
-    return view_of(piece, layouts, in_sight)
+    return view_of(manuscript, layouts, in_sight)
 
 
 def windows_unlink(path, **options):
@@ -70,7 +70,7 @@ def windows_replace(source, target):
 
 take.start_project = slow_start_project
 changes.with_settings = faulty_with_settings
-take.piece_of = faulty_piece_of
+take.manuscript_of = faulty_manuscript_of
 take_data.view_of = faulty_view_of
 Path.unlink = windows_unlink
 Path.replace = windows_replace

@@ -67,11 +67,11 @@ def noisy(audio, level, seed=0):
 
 def notated(*parts, instruments=(None, None), **settings):
     performance = Performance(tuple(map(Part, (tuple(sorted(p)) for p in parts), instruments)))
-    return piece_from(performance, **settings)
+    return manuscript_from(performance, **settings)
 
 
-def piece_from(performance, **settings):
-    return pipeline.piece_of(Project(performance, updated(Settings(), settings)))
+def manuscript_from(performance, **settings):
+    return pipeline.manuscript_of(Project(performance, updated(Settings(), settings)))
 
 
 def midi_file(path, *tracks, metas=(), ticks=480):
@@ -97,8 +97,8 @@ def midi_file(path, *tracks, metas=(), ticks=480):
     return path
 
 
-def xml_of(piece):
-    return ElementTree.fromstring(musicxml(piece.score))
+def xml_of(manuscript):
+    return ElementTree.fromstring(musicxml(manuscript.score))
 
 
 def score_rows(score, part=0):

@@ -31,10 +31,10 @@ class Printed(NamedTuple):
     offset: Fraction  # from its bar line
 
 
-def printed_notes(piece):
+def printed_notes(manuscript):
     """By id. A grace note has no length."""
-    notes, bars = {}, written_bars(piece)
-    for number, part in zip(piece.draft.shown_parts, piece.score.parts, strict=True):
+    notes, bars = {}, written_bars(manuscript)
+    for number, part in zip(manuscript.draft.shown_parts, manuscript.score.parts, strict=True):
         for staff, own in enumerate(part.staves):
             for bar, content in zip(bars, own, strict=True):
                 for offset, _, event in content.timed_events():
@@ -93,12 +93,12 @@ class Mender:
         return self.do("settings", values=values)
 
     @property
-    def piece(self):
-        return self.take.now.piece
+    def manuscript(self):
+        return self.take.now.manuscript
 
     @property
     def notes(self):
-        return printed_notes(self.piece)
+        return printed_notes(self.manuscript)
 
     @property
     def ids(self):
@@ -117,4 +117,4 @@ class Mender:
 
     @property
     def metres(self):
-        return [str(time.metre) for time in self.piece.score.times]
+        return [str(time.metre) for time in self.manuscript.score.times]

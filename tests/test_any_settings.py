@@ -12,7 +12,7 @@ from scorify import ScorifyError
 from scorify.core.performance import Part, Performance
 from scorify.core.settings import SETTING_NAMES, Settings, updated
 from scorify.formats.musicxml.writer import musicxml
-from scorify.pipeline import piece_of, start_project
+from scorify.pipeline import manuscript_of, start_project
 from scorify.project.state import Project
 
 CHORDS = "G2+B3+D4:2 C3+E3+G3:2 D3+F#3+A3:2 G2+B3+D4:2 " * 3
@@ -114,7 +114,7 @@ def check_score_or_error(project_with, values):
         try:
             chosen = updated(Settings(), values)
             chosen.check()
-            score = piece_of(project_with(chosen)).score
+            score = manuscript_of(project_with(chosen)).score
         except ScorifyError:
             return
     check_document(musicxml(score), score)

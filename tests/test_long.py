@@ -34,9 +34,9 @@ def test_a_sound_in_a_temporary_file_gives_the_same_notes(duet_wav, monkeypatch)
 
 def test_a_lesson_has_its_scale_as_a_melody_and_its_piece_in_chords_after_a_double_bar():
     scale = played("C4 D4 E4 F4 G4 A4 B4 C5 B4 A4 G4 F4 E4 D4 " * 6 + "C4:4", 120)
-    piece = played("G2+B4 B3+D4+G4 B3+D4+G4 D3+A4 A3+C4+F#4 A3+C4+F#4 " * 4, 150, start_s=62)
-    result = scorify.transcribe(sound(scale + piece, decay=2), instrument="piano")
-    assert Counter(pitches(result)) == Counter(note.midi for note in scale + piece)
+    manuscript = played("G2+B4 B3+D4+G4 B3+D4+G4 D3+A4 A3+C4+F#4 A3+C4+F#4 " * 4, 150, start_s=62)
+    result = scorify.transcribe(sound(scale + manuscript, decay=2), instrument="piano")
+    assert Counter(pitches(result)) == Counter(note.midi for note in scale + manuscript)
     (second,) = [time for time in result.score.times if time.opens]
     assert (str(second.metre), round(second.bpm)) == ("3/4", 150)
 
@@ -44,5 +44,5 @@ def test_a_lesson_has_its_scale_as_a_melody_and_its_piece_in_chords_after_a_doub
 def test_endless_music_is_cut_at_its_longest_pause(monkeypatch):
     monkeypatch.setattr(pieces, "MOST_MOMENTS", 60)
     notes = played(f"{TUNE} " * 3) + played(f"{TUNE} " * 3, start_s=30.3)
-    piece = notated(notes, time="4/4", pickup=0)
-    assert [n for n, time in enumerate(piece.score.times) if time.opens] == [12]
+    manuscript = notated(notes, time="4/4", pickup=0)
+    assert [n for n, time in enumerate(manuscript.score.times) if time.opens] == [12]

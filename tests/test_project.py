@@ -107,8 +107,7 @@ def test_every_setting_and_public_name_is_documented():
 
 def test_imports_point_one_way():
     for path in (ROOT / "scorify").rglob("*.py"):
-        if not (own := path.relative_to(ROOT / "scorify").parts[0].removesuffix(".py")).startswith(
-            "_"
-        ):
+        own = path.relative_to(ROOT / "scorify").parts[0].removesuffix(".py")
+        if not own.startswith("_"):
             for used in re.findall(r"from scorify(?:\.| import )(\w+)", path.read_text("utf-8")):
                 assert LAYERS.index(used) <= LAYERS.index(own), (path, used)

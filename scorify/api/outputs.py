@@ -1,9 +1,9 @@
-"""Every kind of file that a piece can be saved as: notes, pages, the review page or a project."""
+"""What a manuscript can be saved as: notes, pages, the review page or a project."""
 
 from pathlib import Path
 
 from scorify.core.errors import ScorifyError
-from scorify.core.piece import Piece
+from scorify.core.manuscript import Manuscript
 from scorify.formats.files import Writer, writing
 from scorify.formats.old_pages import FirstPage
 from scorify.formats.project import PROJECT_EXTENSION, is_project, project_file
@@ -22,10 +22,10 @@ def check_format(path: Path) -> None:
         )
 
 
-def piece_writers(project: Project, piece: Piece, path: Path) -> dict[Path, Writer]:
+def writers_for(project: Project, manuscript: Manuscript, path: Path) -> dict[Path, Writer]:
     """One file; or, for a format of single pages, score.png, score-2.png and so on."""
     check_format(path)
-    first, *others = file_contents(project, piece, path)
+    first, *others = file_contents(project, manuscript, path)
     if path.suffix.lower() not in PAGED_EXTENSIONS:
         return {path: writing(first)}
     further = {
@@ -35,19 +35,19 @@ def piece_writers(project: Project, piece: Piece, path: Path) -> dict[Path, Writ
     return {path: FirstPage(first, tuple(further)), **further}
 
 
-def file_contents(project: Project, piece: Piece, path: Path) -> list[bytes]:
+def file_contents(project: Project, manuscript: Manuscript, path: Path) -> list[bytes]:
     """The bytes of each page, or of the one file, in the format that `path` names."""
     extension = path.suffix.lower()
     if is_project(path):
         return [project_file(project, path.absolute().parent)]
     if extension in NOTE_EXTENSIONS:
-        return [notes_writer(extension)(piece)]
+        return [notes_writer(extension)(manuscript)]
     if extension == ".html":
         from scorify.web.review import review_page
 
-        return [review_page(piece)]
+        return [review_page(manuscript)]
     from scorify.display.pages import pdf_file, png_files, svg_files
 
     if extension == ".pdf":
-        return [pdf_file(piece)]
-    return svg_files(piece) if extension == ".svg" else png_files(piece)
+        return [pdf_file(manuscript)]
+    return svg_files(manuscript) if extension == ".svg" else png_files(manuscript)

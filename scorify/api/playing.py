@@ -14,7 +14,7 @@ from scorify.core.synthesis import PEAK, synthesise
 from scorify.formats.project import is_project, read_project
 from scorify.formats.registry import SCORE_EXTENSIONS, read_performance
 from scorify.listening import audible
-from scorify.pipeline import piece_of
+from scorify.pipeline import manuscript_of
 from scorify.pitch.tuning import estimate_tuning
 
 RATE_HZ = 32000
@@ -30,7 +30,9 @@ def play(notes: AnyPath, *, recording: Source | None = None) -> Audio:
     """
     path = Path(notes)
     is_stored = is_project(path)
-    performance = piece_of(read_project(path)).performance if is_stored else read_performance(path)
+    performance = (
+        manuscript_of(read_project(path)).performance if is_stored else read_performance(path)
+    )
     if recording is None:
         return synthesise(performance, RATE_HZ)
     if path.suffix.lower() in SCORE_EXTENSIONS:

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from scorify.api.inputs import AnyPath, Source, given_settings, path_or_audio, paths_among
-from scorify.api.outputs import piece_writers
+from scorify.api.outputs import writers_for
 from scorify.core.audio import Audio
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.grid import BeatGrid
 from scorify.core.instruments import instrument_named
+from scorify.core.manuscript import Manuscript
 from scorify.core.performance import Performance
-from scorify.core.piece import Piece
 from scorify.core.processes import NO_HELPERS, Helpers
 from scorify.core.progress import Progress, reporting
 from scorify.core.score import Score
@@ -25,7 +25,7 @@ from scorify.formats.files import Writer, check_outputs, write_files, writing
 from scorify.formats.locks import sole_writer_of_projects
 from scorify.formats.project import is_project, read_project
 from scorify.formats.text.lyrics import lyrics_file
-from scorify.pipeline import Stages, piece_of, start_project, upgraded, with_settings
+from scorify.pipeline import Stages, manuscript_of, start_project, upgraded, with_settings
 from scorify.project.redoing import forgotten_names, overridden, without
 from scorify.project.state import Project
 
@@ -44,23 +44,25 @@ class _Stored(NamedTuple):
 class Transcription:
     """What was played, and how it is written. Made by `transcribe`."""
 
-    def __init__(self, project: Project, piece: Piece, inputs: list[Path]) -> None:
-        self._project, self._piece, self._inputs = project, piece, inputs
+    def __init__(self, project: Project, manuscript: Manuscript, inputs: list[Path]) -> None:
+        self._project, self._manuscript, self._inputs = project, manuscript, inputs
         self._known_digests: dict[Path, str | None] = {}  # of the projects that it read or wrote
 
     @property
     def performance(self) -> Performance:
-        return self._piece.performance
+        return self._manuscript.performance
 
     @property
     def grids(self) -> tuple[BeatGrid, ...]:
         """The beats of each part. Parts that keep time together have the same grid."""
-        grids = {index: reading.grid for reading in self._piece.readings for index in reading.parts}
+        grids = {
+            index: reading.grid for reading in self._manuscript.readings for index in reading.parts
+        }
         return tuple(grids[index] for index in sorted(grids))
 
     @property
     def score(self) -> Score:
-        return self._piece.score
+        return self._manuscript.score
 
     def to_music21(self) -> "stream.Score":
         from scorify.formats.musicxml.to_music21 import to_music21
@@ -77,14 +79,14 @@ class Transcription:
         """
         writers: dict[Path, Writer] = {}
         for path in paths:
-            writers |= piece_writers(self._project, self._piece, Path(path))
+            writers |= writers_for(self._project, self._manuscript, Path(path))
         for number, stem in enumerate(self._stems() if stems is not None else (), 1):
             path = Path(stems or ".", f"source-{number}.wav")
             writers[path] = audio_writer(stem, path)
         if plot is not None:
             from scorify.display.plots.transcription import notes_picture
 
-            writers[Path(plot)] = writing(notes_picture(self._piece, Path(plot)))
+            writers[Path(plot)] = writing(notes_picture(self._manuscript, Path(plot)))
         check_outputs(writers, self._inputs)
         self._write(writers)
         return list(writers)
@@ -101,13 +103,13 @@ class Transcription:
 
     def __str__(self) -> str:
         """What was decided, with the flags that override it. For people; the wording may change."""
-        rows = list(decisions(self._piece))
+        rows = list(decisions(self._manuscript))
         width = max(len(row.outcome) for row in rows)
         return "\n".join(f"{row.topic:8} {row.outcome:{width}}  ({row.flags})" for row in rows)
 
     def _stems(self) -> list[Audio]:
         """Separated again at the file's own rate, and put in the order of the parts."""
-        if (sound := self._piece.sound) is None:
+        if (sound := self._manuscript.sound) is None:
             raise ScorifyError("Stems need a recording, and the input is notes; leave out --stems.")
         used = [part.source for part in self.performance.parts]
         if len(set(used)) < len(used):
@@ -203,19 +205,19 @@ def _transcribed(
         project = overridden(with_settings(earlier.project, settings), given)
     else:
         project = start_project(place, settings)
-    piece = piece_of(project, Stages(helpers=helpers))
+    manuscript = manuscript_of(project, Stages(helpers=helpers))
     if not project.recording and isinstance(place, Path):
-        _warn_of_surprises(piece, settings, place)
+        _warn_of_surprises(manuscript, settings, place)
     # A project may be saved over itself, since the new one holds all of the old.
     recording = project.recording.place if project.recording else None
     inputs = paths_among(None if earlier else source, recording, config, settings.model)
-    result = Transcription(project, piece, [path.absolute() for path in inputs])
+    result = Transcription(project, manuscript, [path.absolute() for path in inputs])
     if earlier:
         result._known_digests[earlier.path] = earlier.digest
     return result
 
 
-def _warn_of_surprises(piece: Piece, settings: Settings, path: Path) -> None:
+def _warn_of_surprises(manuscript: Manuscript, settings: Settings, path: Path) -> None:
     """What a file of notes cannot do as a recording would."""
     if unused := [
         name for name in SOUND_SETTINGS if getattr(settings, name) != getattr(Settings(), name)
@@ -224,7 +226,7 @@ def _warn_of_surprises(piece: Piece, settings: Settings, path: Path) -> None:
         warn(
             f"{path} holds notes and no sound, so {flags} did nothing; use the recording for that."
         )
-    for part, written in zip(piece.performance.parts, piece.score.parts, strict=True):
+    for part, written in zip(manuscript.performance.parts, manuscript.score.parts, strict=True):
         at_pitch = instrument_named(part.instrument).transposition != written.transposition
         if at_pitch and path.suffix.lower() == ".csv":
             warn(

@@ -26,9 +26,9 @@ class Capo(NamedTuple):
 def suggested_capo(draft: Draft) -> Capo | None:
     """For the first piece, if it has chord symbols or a guitar, and no capo or tuning yet."""
     piece, key = draft.pieces[0], draft.pieces[0].keys[0]
-    boards = [player.fretboard for player in draft.players.values() if player.fretboard]
-    pitched = (draft.players[part] for part in draft.shown_parts if part not in draft.kits)
-    is_for_piano = all(player.staves == 2 for player in pitched)
+    boards = [setup.fretboard for setup in draft.setups.values() if setup.fretboard]
+    pitched = (draft.setups[part] for part in draft.shown_parts if part not in draft.kits)
+    is_for_piano = all(setup.staves == 2 for setup in pitched)
     if is_for_piano or any(board.capo or board.strings != GUITAR_STRINGS for board in boards):
         return None
     symbols = [symbol for symbol in piece.symbols if symbol.kind != NO_CHORD]

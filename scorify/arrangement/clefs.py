@@ -12,18 +12,18 @@ LOWEST_TREBLE_MIDI = 60  # A tune that lies mostly under middle C reads better a
 
 
 def with_chosen_clefs(draft: Draft, settings: Settings) -> Draft:
-    players = dict(draft.players)
+    setups = dict(draft.setups)
     for part, name in zip(draft.parts, settings.part_instruments, strict=False):
         if name == CHOIR and (clef := CHOIR_CLEFS.get(draft.parts[part].name or "")):
-            players[part] = replace(players[part], clef=clef, is_in_choir=True)
+            setups[part] = replace(setups[part], clef=clef, is_in_choir=True)
     for part in draft.shown_parts if settings.lead_sheet and not settings.easy_piano else ():
-        players[part] = replace(players[part], clef=_treble_clef(draft, part))
+        setups[part] = replace(setups[part], clef=_treble_clef(draft, part))
     for part, name in named_clefs(draft, settings).items():
-        if name != AUTOMATIC and players[part].is_kit:
+        if name != AUTOMATIC and setups[part].is_kit:
             raise ScorifyError("The drums have a clef of their own; leave theirs automatic.")
         if name != AUTOMATIC:
-            players[part] = replace(players[part], clef=name.replace("8", "_8"))
-    return replace(draft, players=players)
+            setups[part] = replace(setups[part], clef=name.replace("8", "_8"))
+    return replace(draft, setups=setups)
 
 
 def named_clefs(draft: Draft, settings: Settings) -> dict[int, str]:
@@ -38,7 +38,7 @@ def named_clefs(draft: Draft, settings: Settings) -> dict[int, str]:
 
 
 def _treble_clef(draft: Draft, part: int) -> str:
-    player = draft.players[part]
+    setup = draft.setups[part]
     sounding = median(note.pitch.midi for piece in draft.pieces for note in piece.notes)
-    is_low = sounding - player.transposition < LOWEST_TREBLE_MIDI
-    return "treble_8" if is_low or player.instrument.clefs == ("treble_8",) else "treble"
+    is_low = sounding - setup.transposition < LOWEST_TREBLE_MIDI
+    return "treble_8" if is_low or setup.instrument.clefs == ("treble_8",) else "treble"

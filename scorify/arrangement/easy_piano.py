@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from statistics import median
 
-from scorify.core.draft import Draft, DraftNote, DraftPiece, Player
+from scorify.core.draft import Draft, DraftNote, DraftPiece, PartSetup
 from scorify.core.errors import warn
 from scorify.core.grid import PlacedNote
 from scorify.core.instruments import INSTRUMENTS
@@ -16,7 +16,7 @@ from scorify.core.performance import LEFT_HAND, Note
 from scorify.core.score import NO_CHORD, ChordSymbol
 from scorify.core.settings import Settings
 
-PIANIST = Player(INSTRUMENTS["piano"], 2, 0, False, None, "treble")
+PIANIST = PartSetup(INSTRUMENTS["piano"], 2, 0, False, None, "treble")
 TUNE_MIDDLES = range(61, 80)  # A tune whose middle lies elsewhere moves by octaves.
 LOWEST_HOME_MIDI = 43  # The left hand lies on the tonic from G2 up.
 BOTTOM_NOTES = range(41, 58)
@@ -56,7 +56,7 @@ def as_easy_piano(draft: Draft) -> Draft:
     for piece in map(_in_reach, draft.pieces):
         pieces.append(piece.with_notes([*piece.notes, *_left_hand(piece, part)]))
     piano = replace(draft.parts[part], instrument="piano", name=None, program=None)
-    return Draft(draft.parts | {part: piano}, draft.players | {part: PIANIST}, tuple(pieces))
+    return Draft(draft.parts | {part: piano}, draft.setups | {part: PIANIST}, tuple(pieces))
 
 
 def _in_reach(piece: DraftPiece) -> DraftPiece:

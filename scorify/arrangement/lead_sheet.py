@@ -11,7 +11,7 @@ from scorify.core.grid import PlacedNote, Reading
 from scorify.core.performance import Note, Part
 from scorify.notation.editor_network import Editor
 from scorify.notation.hands import split_hands
-from scorify.notation.lengths import written_tones
+from scorify.notation.lengths import written_notes
 from scorify.notation.staves import is_line, needs_grand_staff, split_graces
 from scorify.notes.skyline import FAR_BELOW, as_line, top_line
 
@@ -59,13 +59,13 @@ def tune_of(parts: Mapping[int, Part], reading: Reading) -> tuple[PlacedNote, ..
 def _top_voice(reading: Reading, index: int) -> list[Note]:
     """Of a keyboard part as it would be written. Heard lengths would let ringing notes hide it."""
     editor = Editor(list(split_graces(reading.parts[index])), reading.grid, "keyboard")
-    right, left = written_tones(editor, split_hands(editor), is_line=False, shortest=Fraction(1, 8))
-    first, *others = sorted(right or left, key=lambda tone: (tone.start, -tone.midi))
+    right, left = written_notes(editor, split_hands(editor), is_line=False, shortest=Fraction(1, 8))
+    first, *others = sorted(right or left, key=lambda note: (note.start, -note.midi))
     voice = [first]
-    for tone in others:
-        if tone.start >= voice[-1].end or tone.midi > voice[-1].midi:
-            voice.append(tone)
-    return [tone.placed.note for tone in voice]
+    for note in others:
+        if note.start >= voice[-1].end or note.midi > voice[-1].midi:
+            voice.append(note)
+    return [note.placed.note for note in voice]
 
 
 def only_the_tune(edited: Draft, decided: Draft, stated: Mapping[int, bool]) -> Draft:

@@ -55,7 +55,7 @@ def check_ranges(draft: Draft, named: Collection[int]) -> None:
 
 
 def _range_of(draft: Draft, part: int) -> tuple[int, int]:
-    board = draft.players[part].fretboard
+    board = draft.setups[part].fretboard
     if board:
         return min(board.strings), max(board.strings) + LAST_FRET
     if names := RANGES.get(draft.parts[part].instrument or ""):

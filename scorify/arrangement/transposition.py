@@ -99,7 +99,7 @@ def with_strings_for(draft: Draft, wanted: int | Tonic) -> Draft:
 
     This is a decision, so it comes before the edits.
     """
-    boards = {part: player.fretboard for part, player in draft.players.items() if player.fretboard}
+    boards = {part: setup.fretboard for part, setup in draft.setups.items() if setup.fretboard}
     pieces = []
     for piece in draft.pieces:
         semitones = interval_from(piece.keys[0], wanted).semitones

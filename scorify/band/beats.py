@@ -23,7 +23,7 @@ TIME_DECIMALS = 4
 BELIEF_DECIMALS = 3
 
 
-class Pulse(NamedTuple):
+class BeatBeliefs(NamedTuple):
     """What the beat network says of each step."""
 
     phase: Floats  # (steps, PHASES): the probability that it lies so far through its beat
@@ -35,23 +35,23 @@ def has_drums(beats: Sequence[HeardBeat]) -> bool:
     return sum(beat.drums > 0.5 for beat in beats) > LEAST_DRUMS_SHARE * len(beats)
 
 
-def hear_pulse(audio: Audio) -> Pulse:
+def hear_pulse(audio: Audio) -> BeatBeliefs:
     """Run the network over one channel at the analysis rate, block by block on every core."""
     level = playing_level(audio)
     count = CHORD_FRAMING.count(audio)
 
-    def block(span: range) -> Pulse:
+    def block(span: range) -> BeatBeliefs:
         wider = range(max(0, span.start - MARGIN_STEPS), min(count, span.stop + MARGIN_STEPS))
         outputs = run_model("beats", beat_features(audio, wider, level=level)[:, None])
         kept = slice(span.start - wider.start, span.stop - wider.start)
         phase, place, drums, *_ = (np.exp(output[kept, 0]) for output in outputs)
-        return Pulse(phase, place[:, DOWNBEAT_PLACES].sum(axis=1), drums[:, 1])
+        return BeatBeliefs(phase, place[:, DOWNBEAT_PLACES].sum(axis=1), drums[:, 1])
 
     pulses = map_blocks(block, spans(count, BLOCK_STEPS), "Listening for drums")
-    return Pulse(*map(np.concatenate, zip(*pulses, strict=True)))
+    return BeatBeliefs(*map(np.concatenate, zip(*pulses, strict=True)))
 
 
-def beats_of(pulse: Pulse, start_s: float) -> tuple[HeardBeat, ...]:
+def beats_of(pulse: BeatBeliefs, start_s: float) -> tuple[HeardBeat, ...]:
     """Every beat, also in the passages that have no drums. `start_s` is the first step's time."""
     phase = counted_beats(pulse.phase)
     numbers = np.arange(np.ceil(phase[0]), phase[-1])

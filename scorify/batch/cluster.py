@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from scorify.batch.plan import Job
-from scorify.batch.workers import DIED, Outcome, work
+from scorify.batch.plan import BatchJob
+from scorify.batch.workers import DIED, BatchOutcome, work
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.settings import Settings
 
@@ -19,27 +19,29 @@ if TYPE_CHECKING:
 CONNECTING_S = 10
 POLL_S = 1
 GLANCE_S = 0.02
-# With no worker, the first wait ends in a warning and the second in an error.
-SILENT_WAIT_S, LONGEST_WAIT_S = 5, 300
+SILENT_WAIT_S = 5  # With no worker for so long, the user is warned.
+LONGEST_WAIT_S = 300
 
 
 @dataclass(frozen=True)
 class _Call:
     """Unpickling this does the job. So the scheduler sees only bytes, and needs no Scorify."""
 
-    job: Job
+    job: BatchJob
     settings: Settings
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _pickled_work, (self.job, self.settings)
 
 
-def _pickled_work(job: Job, settings: Settings) -> bytes:
+def _pickled_work(job: BatchJob, settings: Settings) -> bytes:
     """The outcome passes through the scheduler too."""
     return pickle.dumps(work(job, settings))
 
 
-def run_on_cluster(jobs: Sequence[Job], settings: Settings, address: str) -> Iterator[Outcome]:
+def run_on_cluster(
+    jobs: Sequence[BatchJob], settings: Settings, address: str
+) -> Iterator[BatchOutcome]:
     """Run the jobs on a Dask cluster.
 
     Dask blames every job of a worker that dies, so those jobs are tried again one at a time.
@@ -63,9 +65,11 @@ def run_on_cluster(jobs: Sequence[Job], settings: Settings, address: str) -> Ite
             yield from _outcomes(client, [job], settings)
 
 
-def _outcomes(client: "Client", jobs: Sequence[Job], settings: Settings) -> Iterator[Outcome]:
+def _outcomes(
+    client: "Client", jobs: Sequence[BatchJob], settings: Settings
+) -> Iterator[BatchOutcome]:
     """A finished job is released at once; otherwise Dask would do it again after a death."""
-    waiting, running = deque(jobs), dict[Any, Job]()
+    waiting, running = deque(jobs), dict[Any, BatchJob]()
     while waiting or running:
         threads = _threads(client)
         while waiting and len(running) < threads:
@@ -89,21 +93,21 @@ def _wait_for_one(futures: Sequence[Any]) -> None:
         time.sleep(GLANCE_S)
 
 
-def _outcome(future: Any, job: Job) -> Outcome:
+def _outcome(future: Any, job: BatchJob) -> BatchOutcome:
     from distributed import KilledWorker
 
     try:
-        outcome: Outcome = pickle.loads(future.result(CONNECTING_S))
+        outcome: BatchOutcome = pickle.loads(future.result(CONNECTING_S))
     except KilledWorker:
-        return Outcome(job, DIED)
+        return BatchOutcome(job, DIED)
     except ImportError as error:
-        return Outcome(
+        return BatchOutcome(
             job, f"A worker cannot load Scorify ({error}); install this version on each."
         )
     except TimeoutError:
         raise
     except Exception as error:
-        return Outcome(job, f"The cluster could not finish it ({error!r}); run it again.")
+        return BatchOutcome(job, f"The cluster could not finish it ({error!r}); run it again.")
     return outcome
 
 

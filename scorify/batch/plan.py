@@ -18,7 +18,7 @@ PROMISING = ".wav .flac .aif .aiff .ogg .opus .mp3 .m4a .aac .wma .mid .midi .ka
 
 
 @dataclass(frozen=True)
-class Job:
+class BatchJob:
     source: Path
     outputs: tuple[Path, ...]
     given: frozenset[str] = frozenset()  # These settings beat a project's, even at their defaults.
@@ -26,7 +26,7 @@ class Job:
 
 def plan(
     inputs: Sequence[Path], out_dir: Path, extensions: Sequence[str], ledger: Ledger
-) -> list[Job]:
+) -> list[BatchJob]:
     """One job for each recording in `inputs`, with output names that no other job has.
 
     Files that an earlier run wrote are not taken for inputs.
@@ -42,7 +42,8 @@ def plan(
         )
     names = _unique_names(places, ledger, paged=not set(extensions).isdisjoint(PAGED_EXTENSIONS))
     return [
-        Job(source, tuple(out_dir / f"{names[source]}{e}" for e in extensions)) for source in places
+        BatchJob(source, tuple(out_dir / f"{names[source]}{e}" for e in extensions))
+        for source in places
     ]
 
 

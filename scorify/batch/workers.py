@@ -8,7 +8,7 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 
 from scorify.api.transcription import transcribe_with
-from scorify.batch.plan import Job
+from scorify.batch.plan import BatchJob
 from scorify.core.errors import ScorifyError, collected_warnings
 from scorify.core.faults import explain_fault
 from scorify.core.processes import first_finished, new_pool
@@ -19,31 +19,31 @@ DIED = "Its worker died on every try, perhaps for lack of memory; run it alone."
 
 
 @dataclass(frozen=True)
-class Outcome:
-    job: Job
+class BatchOutcome:
+    job: BatchJob
     error: str | None = None
     warnings: tuple[str, ...] = ()
 
 
-def work(job: Job, settings: Settings) -> Outcome:
+def work(job: BatchJob, settings: Settings) -> BatchOutcome:
     with collected_warnings() as warnings:
         try:
             transcribe_with(job.source, settings, job.given).save(*job.outputs)
         except ScorifyError as error:
-            return Outcome(job, str(error))
+            return BatchOutcome(job, str(error))
         except Exception as error:  # a fault of ours must not stop the other files
-            return Outcome(job, explain_fault(error))
-    return Outcome(job, None, tuple(warnings))
+            return BatchOutcome(job, explain_fault(error))
+    return BatchOutcome(job, None, tuple(warnings))
 
 
-def run_here(jobs: Sequence[Job], settings: Settings, workers: int) -> Iterator[Outcome]:
+def run_here(jobs: Sequence[BatchJob], settings: Settings, workers: int) -> Iterator[BatchOutcome]:
     """Run the jobs in processes on this computer.
 
     Each worker is a pool of its own, so that a death costs only the file that it was on.
     """
     waiting = deque((job, 1) for job in jobs)
     idle = [new_pool(1) for _ in range(min(workers, len(jobs)))]
-    running: dict[Future[Outcome], tuple[ProcessPoolExecutor, Job, int]] = {}
+    running: dict[Future[BatchOutcome], tuple[ProcessPoolExecutor, BatchJob, int]] = {}
     try:
         while waiting or running:
             while waiting and idle:
@@ -56,7 +56,7 @@ def run_here(jobs: Sequence[Job], settings: Settings, workers: int) -> Iterator[
                 if died and attempt < TRIES:
                     waiting.append((job, attempt + 1))
                 else:
-                    yield Outcome(job, DIED) if died else future.result()
+                    yield BatchOutcome(job, DIED) if died else future.result()
     except BaseException:
         for child in multiprocessing.active_children():
             child.terminate()
@@ -66,10 +66,10 @@ def run_here(jobs: Sequence[Job], settings: Settings, workers: int) -> Iterator[
             worker.shutdown(cancel_futures=True)
 
 
-def _submit(worker: ProcessPoolExecutor, job: Job, settings: Settings) -> Future[Outcome]:
+def _submit(worker: ProcessPoolExecutor, job: BatchJob, settings: Settings) -> Future[BatchOutcome]:
     try:
         return worker.submit(work, job, settings)
     except BrokenProcessPool as error:  # it died while idle
-        failed: Future[Outcome] = Future()
+        failed: Future[BatchOutcome] = Future()
         failed.set_exception(error)
         return failed

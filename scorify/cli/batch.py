@@ -9,8 +9,8 @@ import typer
 from scorify.api.outputs import check_format
 from scorify.batch.cluster import run_on_cluster
 from scorify.batch.ledger import Ledger
-from scorify.batch.plan import Job, plan
-from scorify.batch.workers import Outcome, run_here
+from scorify.batch.plan import BatchJob, plan
+from scorify.batch.workers import BatchOutcome, run_here
 from scorify.cli.terminal import complain, progress_bar
 from scorify.core.errors import ScorifyError
 from scorify.core.settings import Settings
@@ -52,13 +52,13 @@ def transcribe_many(
         raise typer.Exit(1)
 
 
-def _check_inputs_stay(jobs: Sequence[Job]) -> None:
+def _check_inputs_stay(jobs: Sequence[BatchJob]) -> None:
     sources = {job.source for job in jobs}
     if clash := next((path for job in jobs for path in job.outputs if path in sources), None):
         raise ScorifyError(f"{clash} is an input; choose another --out-dir.")
 
 
-def _unfinished(planned: Sequence[Job], ledger: Ledger) -> list[Job]:
+def _unfinished(planned: Sequence[BatchJob], ledger: Ledger) -> list[BatchJob]:
     """Each with only the outputs that it still lacks."""
     jobs = (
         replace(j, outputs=tuple(o for o in j.outputs if not ledger.is_finished(j.source, o)))
@@ -67,7 +67,7 @@ def _unfinished(planned: Sequence[Job], ledger: Ledger) -> list[Job]:
     return [job for job in jobs if job.outputs]
 
 
-def _followed(outcomes: Iterable[Outcome], count: int, ledger: Ledger) -> int:
+def _followed(outcomes: Iterable[BatchOutcome], count: int, ledger: Ledger) -> int:
     """Reports or records each outcome as it comes. Returns how many have failed."""
     failed = 0
     with progress_bar() as progress:

@@ -13,7 +13,7 @@ from scorify.core.errors import ScorifyError
 if TYPE_CHECKING:
     from scorify.core.settings import Settings
     from scorify.live.inputs import Stream
-    from scorify.live.tracker import Event, Tracker
+    from scorify.live.tracker import LiveTracker, NoteEvent
 
 RATE_RANGE_HZ = (8000, 192000)
 BLOCKS_PER_REDRAW = 10
@@ -54,7 +54,7 @@ def live(
     from scorify.core.settings import Settings, updated
     from scorify.formats.files import check_outputs
     from scorify.live import outputs
-    from scorify.live.tracker import METHODS, Tracker
+    from scorify.live.tracker import METHODS, LiveTracker
 
     if method not in METHODS:
         raise ScorifyError(f"Bad method: '{method}' is not one of {', '.join(METHODS)}.")
@@ -67,7 +67,7 @@ def live(
         if as_json or not sys.stdout.isatty():
             sinks.append(lambda event: print(outputs.json_line(event), flush=True))
         stream = _stream(source, device, rate)
-        tracker = Tracker(
+        tracker = LiveTracker(
             stream.rate_hz, method=method, tuning_hz=settings.tuning or STANDARD_TUNING_HZ
         )
         try:
@@ -92,11 +92,15 @@ def _stream(source: Path | None, device: str | None, rate_hz: int) -> "Stream":
 
 
 def _listen(
-    stream: "Stream", tracker: "Tracker", sinks: list[Callable[["Event"], None]], *, tuner: bool
+    stream: "Stream",
+    tracker: "LiveTracker",
+    sinks: list[Callable[["NoteEvent"], None]],
+    *,
+    tuner: bool,
 ) -> None:
     from scorify.live.outputs import tuner_line
 
-    def send(events: list["Event"]) -> None:
+    def send(events: list["NoteEvent"]) -> None:
         for event in events:
             for sink in sinks:
                 sink(event)
@@ -114,19 +118,21 @@ def _listen(
             print()
 
 
-def _write(tracker: "Tracker", paths: list[Path], settings: "Settings") -> None:
+def _write(tracker: "LiveTracker", paths: list[Path], settings: "Settings") -> None:
     if not paths:
         return
     if not tracker.notes:
         raise ScorifyError("No notes were heard, so nothing was written; play louder or closer.")
-    from scorify.api.outputs import piece_writers
+    from scorify.api.outputs import writers_for
     from scorify.core.performance import Part, Performance
     from scorify.formats.files import write_files
-    from scorify.pipeline import piece_of
+    from scorify.pipeline import manuscript_of
     from scorify.project.state import Project
 
     project = Project(Performance((Part(tuple(tracker.notes)),)), settings)
-    piece = piece_of(project)
-    writers = dict(pair for path in paths for pair in piece_writers(project, piece, path).items())
+    manuscript = manuscript_of(project)
+    writers = dict(
+        pair for path in paths for pair in writers_for(project, manuscript, path).items()
+    )
     write_files(writers)
     complain(f"Wrote {', '.join(map(str, writers))}")  # stdout carries the events

@@ -30,7 +30,7 @@ Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
-class Player:
+class PartSetup:
     """How one part is written."""
 
     instrument: Instrument
@@ -208,7 +208,7 @@ class Draft:
     """Parts keep the numbers that they have in the project, even if some are left out."""
 
     parts: dict[int, Part]
-    players: dict[int, Player]
+    setups: dict[int, PartSetup]
     pieces: tuple[DraftPiece, ...]
     parts_of_score: tuple[int, ...] = ()  # It is one part alone, from a score of these.
 
@@ -229,7 +229,7 @@ class Draft:
     @cached_property
     def kits(self) -> frozenset[int]:
         """The parts that are drums."""
-        return frozenset(part for part, player in self.players.items() if player.is_kit)
+        return frozenset(part for part, setup in self.setups.items() if setup.is_kit)
 
     @property
     def printed_bars(self) -> list[int]:

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 ERRORS_ONLY = 3
 NO_TELEMETRY = "ORT_DISABLE_TELEMETRY"
-BLOCK_STEPS, CONTEXT_STEPS = 3000, 200  # No network was trained to look further than the second.
+BLOCK_STEPS = 3000
+CONTEXT_STEPS = 200  # No network was trained to look further.
 _loading = threading.Lock()  # Without it, threads that begin together would each load the model.
 
 

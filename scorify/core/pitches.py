@@ -9,7 +9,8 @@ from scorify.core.errors import ScorifyError
 
 STANDARD_TUNING_HZ = 440.0
 A4_MIDI = 69
-LOWEST_MIDI, HIGHEST_MIDI = 21, 108  # A0 and C8
+LOWEST_MIDI = 21  # A0
+HIGHEST_MIDI = 108  # C8
 PITCH_COUNT = HIGHEST_MIDI - LOWEST_MIDI + 1
 OVERTONES = (12, 19, 24, 28, 31, 34, 36)  # semitones above the fundamental
 LETTER_SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}

@@ -13,8 +13,12 @@ from scorify.core.performance import Note
 from scorify.core.repeats import FormSigns
 
 # The signs that an event may carry.
-FERMATA, STACCATO, TRILL, ARPEGGIO = "fermata", "staccato", "trill", "arpeggio"
-PEDAL_DOWN, PEDAL_UP = "pedal down", "pedal up"  # The pedal comes up at the event's end.
+FERMATA = "fermata"
+STACCATO = "staccato"
+TRILL = "trill"
+ARPEGGIO = "arpeggio"
+PEDAL_DOWN = "pedal down"
+PEDAL_UP = "pedal up"  # The pedal comes up at the event's end.
 SLUR_START = "slur start"
 SLUR_STOP = "slur stop"
 NO_CHORD = "none"  # This kind of chord symbol is printed as N.C.

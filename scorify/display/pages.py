@@ -9,7 +9,7 @@ import verovio
 
 from scorify.core.errors import ScorifyError
 from scorify.core.layout import SIDE_MARGIN_MM, TOP_MARGIN_MM, Layout
-from scorify.core.piece import Piece
+from scorify.core.manuscript import Manuscript
 from scorify.core.processes import NO_HELPERS, Helpers
 from scorify.core.score import Score
 from scorify.core.text import title_lines
@@ -50,7 +50,8 @@ TEMPO_MARK = re.compile(
     r'<text x="(?P<x>-?\d+)" y="(?P<y>-?\d+)"(?P<opening>[^<>]*>(?:\s*<tspan[^<>]*>)*?)\s*'
     r'<tspan font-family="Leipzig" font-size="(?P<size>\d+)px">(?P<glyphs>[^<]*)</tspan>'
 )
-GLYPH_SCALE, GLYPH_WIDTH = 0.64e-3, 0.3  # of the font size
+GLYPH_SCALE = 0.64e-3  # of the font size
+GLYPH_WIDTH = 0.3  # of the font size
 # Verovio takes a tempo mark for narrower than it is, and would let its end touch a beam or a chord
 # symbol. So the mark is engraved with some spaces after it.
 TEMPO_PADDING = "\N{NO-BREAK SPACE}" * 3
@@ -153,28 +154,28 @@ def printed_pages(score: Score, helpers: Helpers = NO_HELPERS) -> list[str]:
     return [page.replace("<svg ", size, 1) for page in pages]
 
 
-def svg_files(piece: Piece) -> list[bytes]:
+def svg_files(manuscript: Manuscript) -> list[bytes]:
     paper = '<rect width="100%" height="100%" fill="white" style="stroke:none"/>'
     return [
         page.replace("</desc>", "</desc>" + paper, 1).encode()
-        for page in printed_pages(piece.score, piece.helpers)
+        for page in printed_pages(manuscript.score, manuscript.helpers)
     ]
 
 
-def png_files(piece: Piece) -> list[bytes]:
+def png_files(manuscript: Manuscript) -> list[bytes]:
     from resvg_py import svg_to_bytes
 
-    return [svg_to_bytes(page.decode(), font_files=spare_fonts()) for page in svg_files(piece)]
+    return [svg_to_bytes(page.decode(), font_files=spare_fonts()) for page in svg_files(manuscript)]
 
 
-def pdf_file(piece: Piece) -> bytes:
+def pdf_file(manuscript: Manuscript) -> bytes:
     import typst
 
     # The title and the pages go in as data, so that no text is taken for Typst's own commands.
     inputs = {
-        "title": piece.score.title,
-        "pages": json.dumps(printed_pages(piece.score, piece.helpers)),
-        "page_mm": json.dumps(piece.score.layout.page_mm),
+        "title": manuscript.score.title,
+        "pages": json.dumps(printed_pages(manuscript.score, manuscript.helpers)),
+        "page_mm": json.dumps(manuscript.score.layout.page_mm),
     }
     with spare_font_folder() as folder:
         fonts = typst.Fonts(include_embedded_fonts=False, font_paths=[folder])

@@ -11,8 +11,8 @@ from scorify.core.grid import Reading
 from scorify.core.instruments import instrument_named
 from scorify.core.joining import joined_readings
 from scorify.core.keys import Key
+from scorify.core.manuscript import Manuscript
 from scorify.core.performance import Part
-from scorify.core.piece import Piece
 from scorify.formats.musicxml.swing import SWUNG_VALUES
 from scorify.notation.staves import is_line
 
@@ -33,19 +33,19 @@ class Decision(NamedTuple):
     flags: str = ""
 
 
-def decisions(piece: Piece) -> Iterator[Decision]:
-    """What Scorify decided about the piece, each with the flags that override it."""
-    draft = piece.draft
-    sound, numbers = piece.sound, draft.parts_of_score or draft.shown_parts
+def decisions(manuscript: Manuscript) -> Iterator[Decision]:
+    """What Scorify decided about the music, each with the flags that override it."""
+    draft = manuscript.draft
+    sound, numbers = manuscript.sound, draft.parts_of_score or draft.shown_parts
     count = len(numbers)
     if sound:
         sources = "two, separated" if sound.source_count == 2 else "one"
         shared = f", with {count} players" * (count > sound.source_count)
         yield Decision("Sources", sources + shared, "--sources, --parts")
-    for index, part in enumerate(piece.performance.parts):
+    for index, part in enumerate(manuscript.performance.parts):
         texture = "" if sound is None else ", a melody" if is_line(part.notes) else ", with chords"
         texture = "" if part.is_kit else texture
-        written = piece.score.parts[index].transposition
+        written = manuscript.score.parts[index].transposition
         texture += ", at concert pitch" * (
             instrument_named(part.instrument).transposition != written
         )
@@ -57,27 +57,37 @@ def decisions(piece: Piece) -> Iterator[Decision]:
             f"{part.instrument or 'unknown instrument'}, {_counted_notes(part)}{texture}",
             flags,
         )
-    if sound and not all(part.is_kit for part in piece.performance.parts):
-        yield Decision("Tuning", f"A4 = {piece.performance.tuning_hz:.0f} Hz", "--tuning")
-    if (pieces := len(piece.draft.pieces)) > len(piece.readings):
-        starts = ", ".join(f"{own.start_s:g}" for own in piece.draft.pieces[1 : MOST_LISTED + 1])
+    if sound and not all(part.is_kit for part in manuscript.performance.parts):
+        yield Decision("Tuning", f"A4 = {manuscript.performance.tuning_hz:.0f} Hz", "--tuning")
+    if (pieces := len(manuscript.draft.pieces)) > len(manuscript.readings):
+        starts = ", ".join(
+            f"{own.start_s:g}" for own in manuscript.draft.pieces[1 : MOST_LISTED + 1]
+        )
         more = " and later" if pieces > MOST_LISTED + 1 else ""
         yield Decision("Pieces", f"{pieces}, cut at {starts} s{more}", "--pieces")
-    if apart := len(piece.readings) > 1:
+    if apart := len(manuscript.readings) > 1:
         yield Decision("Timing", "two unrelated tunes, written in turn", "--pieces one")
     # The other parts may have the pickup.
-    readings = joined_readings(draft.with_hidden)[0] if draft.parts_of_score else piece.readings
-    for reading, keys in zip(readings, piece.keys, strict=True):
-        yield from _of_reading(reading, keys, f" {min(reading.parts) + 1}" if apart else "", piece)
-    yield from _of_words(piece)
+    readings = (
+        joined_readings(draft.with_hidden)[0] if draft.parts_of_score else manuscript.readings
+    )
+    for reading, keys in zip(readings, manuscript.keys, strict=True):
+        yield from _of_reading(
+            reading, keys, f" {min(reading.parts) + 1}" if apart else "", manuscript
+        )
+    yield from _of_words(manuscript)
 
 
-def _of_words(piece: Piece) -> Iterator[Decision]:
-    syllables = [own for _, note in piece.draft.notes.values() for own in note.syllables]
+def _of_words(manuscript: Manuscript) -> Iterator[Decision]:
+    syllables = [own for _, note in manuscript.draft.notes.values() for own in note.syllables]
     if count := sum(1 for syllable in syllables if syllable.text):
-        heard = f", heard in the language {piece.heard_language}" if piece.heard_language else ""
+        heard = (
+            f", heard in the language {manuscript.heard_language}"
+            if manuscript.heard_language
+            else ""
+        )
         yield Decision("Words", f"{count} syllable(s){heard}", "--lyrics, --language")
-    yield from _of_handout(piece.draft)
+    yield from _of_handout(manuscript.draft)
 
 
 def _of_handout(draft: Draft) -> Iterator[Decision]:
@@ -98,10 +108,10 @@ def _of_handout(draft: Draft) -> Iterator[Decision]:
 
 
 def _of_reading(
-    reading: Reading, keys: tuple[Key, ...], whose: str, piece: Piece
+    reading: Reading, keys: tuple[Key, ...], whose: str, manuscript: Manuscript
 ) -> Iterator[Decision]:
     bars = reading.grid.bars
-    if piece.performance.timeline:
+    if manuscript.performance.timeline:
         how = (
             "as the file states them"
             if reading.stated
@@ -116,7 +126,7 @@ def _of_reading(
     yield Decision(f"Tempo{whose}", f"{tempi} {beats} a minute{swung}", "--tempo, --swing")
     metres = _in_turn(str(bar.metre) for bar in bars)
     yield Decision(f"Metre{whose}", f"{metres}, {_pickup(reading)}", "--time, --pickup, --bars")
-    if not all(part.is_kit for part in piece.performance.parts):
+    if not all(part.is_kit for part in manuscript.performance.parts):
         yield Decision(f"Key{whose}", _in_turn(map(str, keys)), "--key")
 
 

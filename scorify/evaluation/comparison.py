@@ -10,18 +10,23 @@ from scipy.optimize import linear_sum_assignment
 from scorify.core.arrays import Bools, Ints
 from scorify.core.pitches import midi_to_hz, note_name
 from scorify.evaluation.alignment import UNPAIRED, best_pairs, paired
-from scorify.evaluation.notes import NO_BAR, Line
+from scorify.evaluation.notes import NO_BAR, PartNotes
 from scorify.evaluation.report import Mistake, PartReport, Report
 from scorify.evaluation.written import BEAT_UNITS, written_figures
 
-WRITTEN_TOLERANCE, PLAYED_TOLERANCE = 0.001, 0.2  # Both are shares of a length.
-SAME_PITCH, OTHER_PITCH, SAME_LENGTH = 8, 3, 1  # These are what a pair of notes is worth.
+# Both are shares of a length.
+WRITTEN_TOLERANCE = 0.001
+PLAYED_TOLERANCE = 0.2
+# These are what a pair of notes is worth.
+SAME_PITCH = 8
+OTHER_PITCH = 3
+SAME_LENGTH = 1
 
 
 @dataclass(frozen=True)
 class Comparison:
-    reference: Line
-    estimate: Line
+    reference: PartNotes
+    estimate: PartNotes
     pairs: Ints  # as `best_pairs` gives them
     right_pitch: Bools  # for each pair
     right_length: Bools
@@ -30,7 +35,7 @@ class Comparison:
     part: int = 1
 
 
-def compare_parts(references: list[Line], estimates: list[Line]) -> list[Comparison]:
+def compare_parts(references: list[PartNotes], estimates: list[PartNotes]) -> list[Comparison]:
     """Each part against the one that it resembles most. A part that one side lacks scores 0."""
     count = max(len(references), len(estimates))
     references, estimates = (_padded(own, count, references[0]) for own in (references, estimates))
@@ -41,15 +46,17 @@ def compare_parts(references: list[Line], estimates: list[Line]) -> list[Compari
     return [table[row][column] for row, column in zip(rows, columns, strict=True)]
 
 
-def _padded(lines: list[Line], count: int, other: Line) -> list[Line]:
+def _padded(lines: list[PartNotes], count: int, other: PartNotes) -> list[PartNotes]:
     """With empty parts of the same kind. A missing file is of the `other` side's kind."""
     timed = (lines[0] if lines else other).times_s is not None
     times_s, written = (np.empty((0, 2)), None) if timed else (None, np.empty((0, 0)))
-    empty = Line(np.empty(0, int), np.empty(0), np.empty(0), np.empty(0, int), times_s, written)
+    empty = PartNotes(
+        np.empty(0, int), np.empty(0), np.empty(0), np.empty(0, int), times_s, written
+    )
     return lines + [empty] * (count - len(lines))
 
 
-def _compare(reference: Line, estimate: Line) -> Comparison:
+def _compare(reference: PartNotes, estimate: PartNotes) -> Comparison:
     written = reference.times_s is None and estimate.times_s is None
     tolerance = WRITTEN_TOLERANCE if written else PLAYED_TOLERANCE
     scale = _scale(reference, estimate, _align(reference, estimate, 1, 0))
@@ -64,7 +71,7 @@ def _compare(reference: Line, estimate: Line) -> Comparison:
     return Comparison(reference, estimate, pairs, right_pitch, right_length, scale)
 
 
-def _align(reference: Line, estimate: Line, scale: float, tolerance: float) -> Ints:
+def _align(reference: PartNotes, estimate: PartNotes, scale: float, tolerance: float) -> Ints:
     worth = (
         np.where(estimate.midi == midi, SAME_PITCH, OTHER_PITCH)
         + SAME_LENGTH * (abs(estimate.lengths * scale - length) <= tolerance * length)
@@ -73,7 +80,7 @@ def _align(reference: Line, estimate: Line, scale: float, tolerance: float) -> I
     return best_pairs(worth, len(estimate.midi))
 
 
-def _scale(reference: Line, estimate: Line, pairs: Ints) -> float:
+def _scale(reference: PartNotes, estimate: PartNotes, pairs: Ints) -> float:
     """A tune in halves is as right as in quarters; and a score has no seconds of its own."""
     wanted, got = paired(pairs)
     if not len(wanted) or (reference.times_s is not None and estimate.times_s is not None):
@@ -153,7 +160,7 @@ def _mistakes(comparison: Comparison) -> Iterator[Mistake]:
         )
 
 
-def _described(line: Line, index: int, scale: float, units: Line) -> str | None:
+def _described(line: PartNotes, index: int, scale: float, units: PartNotes) -> str | None:
     if index == UNPAIRED:
         return None
     length = float(line.lengths[index] * scale)

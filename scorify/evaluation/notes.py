@@ -23,7 +23,7 @@ NO_BAR = -1
 
 
 @dataclass(frozen=True)
-class Line:
+class PartNotes:
     """One part, chord by chord and from the bass up."""
 
     midi: Ints
@@ -34,7 +34,7 @@ class Line:
     written: Floats | None = None  # A score has the table that written.py compares.
 
 
-def read_lines(path: Path) -> list[Line]:
+def read_lines(path: Path) -> list[PartNotes]:
     """The notes of each pitched part of a file, with their bar numbers where it has them."""
     if path.suffix.lower() in SCORE_EXTENSIONS:
         sheet = read_sheet(path)
@@ -48,7 +48,7 @@ def read_lines(path: Path) -> list[Line]:
     return lines
 
 
-def _played_lines(path: Path) -> list[Line]:
+def _played_lines(path: Path) -> list[PartNotes]:
     performance = read_performance(path)
     parts = [part for part in performance.parts if not part.is_kit]
     bars = defaultdict[Note, int](lambda: NO_BAR)
@@ -68,13 +68,13 @@ def _played_lines(path: Path) -> list[Line]:
     return [_timed(part.notes, [bars[note] for note in part.notes]) for part in parts]
 
 
-def _written(notes: tuple[WrittenNote, ...], sheet: Sheet) -> Line:
+def _written(notes: tuple[WrittenNote, ...], sheet: Sheet) -> PartNotes:
     table, bars = written.note_table(notes, sheet), np.array([note.bar for note in notes])
     starts, midi, lengths = table[:, [written.START, written.MIDI, written.LENGTH]].T
-    return Line(midi.astype(int), starts, lengths, bars, None, table)
+    return PartNotes(midi.astype(int), starts, lengths, bars, None, table)
 
 
-def _timed(notes: tuple[Note, ...], bars: list[int]) -> Line:
+def _timed(notes: tuple[Note, ...], bars: list[int]) -> PartNotes:
     table = note_table(notes)
     moments = group_moments(table)
     room_s = np.diff(moments.times_s, append=np.inf)[moments.of_note]
@@ -83,7 +83,7 @@ def _timed(notes: tuple[Note, ...], bars: list[int]) -> Line:
         (held_s > FILLED_SHARE * room_s) & (held_s < room_s / FILLED_SHARE), room_s, held_s
     )
     order = np.lexsort((table[:, 2], moments.of_note))
-    return Line(
+    return PartNotes(
         table[order, 2].astype(int),
         table[order, 0],
         lengths[order],

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from scorify.core.errors import ScorifyError
+from scorify.core.manuscript import Manuscript
 from scorify.core.performance import Performance
-from scorify.core.piece import Piece
 from scorify.formats.audio.reader import is_recording
 from scorify.formats.midi.reader import is_midi, read_midi
 
@@ -45,8 +45,8 @@ def read_performance(path: Path) -> Performance:
     raise ScorifyError(f"{path} is not a file of notes; give one of {', '.join(NOTE_EXTENSIONS)}.")
 
 
-def notes_writer(extension: str) -> Callable[[Piece], bytes]:
-    """The function that writes a piece with one of NOTE_EXTENSIONS."""
+def notes_writer(extension: str) -> Callable[[Manuscript], bytes]:
+    """The function that writes a manuscript with one of NOTE_EXTENSIONS."""
     if extension in SCORE_EXTENSIONS:
         from scorify.formats.musicxml.writer import musicxml_file, mxl_file
 

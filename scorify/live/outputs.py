@@ -8,13 +8,13 @@ import mido
 
 from scorify.core.errors import ScorifyError
 from scorify.core.pitches import note_name
-from scorify.live.tracker import Event
+from scorify.live.tracker import NoteEvent
 
 NEEDLE_STEPS = 10  # The needle has so many steps to each side, over 50 cents.
 VIRTUAL_PORT = "virtual"
 
 
-def json_line(event: Event) -> str:
+def json_line(event: NoteEvent) -> str:
     line = {
         "event": event.kind,
         "time_s": round(event.time_s, 3),
@@ -38,7 +38,7 @@ def tuner_line(pitch: float | None) -> str:
 
 
 @contextmanager
-def midi_port(name: str) -> Iterator[Callable[[Event], None]]:
+def midi_port(name: str) -> Iterator[Callable[[NoteEvent], None]]:
     """The first port whose name contains `name`; "virtual" makes a new one."""
     try:
         names = mido.get_output_names()

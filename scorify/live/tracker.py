@@ -21,7 +21,8 @@ METHODS = {
 HOP_S = 0.005
 GATE_DB = -60.0  # under full scale
 USUAL_LEVEL_DB = -20.0
-CLEAR, STILL_CLEAR = 0.8, 0.6  # The first is needed to start a note, and the second to hold one.
+CLEAR = 0.8  # This is needed to start a note.
+STILL_CLEAR = 0.6  # This is enough to hold one.
 STARTING_HOPS = 3
 GHOST_HOPS = 12  # An octave or a fifth from the sounding note is often a passing error.
 GHOST_INTERVALS = (0, 5, 7)
@@ -30,13 +31,15 @@ LEAVING_SEMITONES = 0.7  # Vibrato stays within this.
 ENDING_HOPS = 8
 FADED_DB = 35.0
 FORGETTING_DB = 0.1  # The remembered level falls by this in each hop of a rest.
-DIP_DB, RISE_DB = 3.0, 6.0  # A repeated note falls and then rises by these.
+# A repeated note falls and then rises by these.
+DIP_DB = 3.0
+RISE_DB = 6.0
 RISE_HOPS = 14
 YOUNGEST_HOPS = 16  # A note is still being attacked for this long.
 
 
 @dataclass(frozen=True)
-class Event:
+class NoteEvent:
     kind: str  # "on" or "off"
     time_s: float  # of the last sample that was needed to decide it
     midi: int
@@ -44,7 +47,7 @@ class Event:
     cents: float
 
 
-class Tracker:
+class LiveTracker:
     """`notes` holds the finished notes; `pitch` is the sounding one, as fractional MIDI."""
 
     def __init__(
@@ -58,11 +61,11 @@ class Tracker:
         self._peak_db = GATE_DB
         self._dips_db: deque[float] = deque(maxlen=RISE_HOPS)  # recent levels well under the peak
         self._steady: deque[float] = deque(maxlen=GHOST_HOPS)  # the latest pitches that agree
-        self._sounding: Event | None = None
+        self._sounding: NoteEvent | None = None
         self.notes: list[Note] = []
         self.pitch: float | None = None
 
-    def feed(self, samples: Floats) -> list[Event]:
+    def feed(self, samples: Floats) -> list[NoteEvent]:
         waiting = np.concatenate([self._waiting, without_damage(samples)], dtype=np.float32)
         starts = range(0, len(waiting) - self._size + 1, self._hop)
         self._waiting = waiting[len(starts) * self._hop :]
@@ -70,7 +73,7 @@ class Tracker:
             event for start in starts for event in self._step(waiting[start : start + self._size])
         ]
 
-    def finish(self) -> list[Event]:
+    def finish(self) -> list[NoteEvent]:
         """End the sounding note, if there is one."""
         if (started := self._sounding) is None:
             return []
@@ -81,13 +84,13 @@ class Tracker:
             Note(onset_s, offset_s, started.midi, velocity(self._peak_db - USUAL_LEVEL_DB))
         )
         self._sounding = self.pitch = None
-        return [Event("off", self._now_s, started.midi, 0, 0.0)]
+        return [NoteEvent("off", self._now_s, started.midi, 0, 0.0)]
 
     @property
     def _now_s(self) -> float:
         return self._hops * self._hop / self._rate_hz
 
-    def _step(self, frame: Floats) -> list[Event]:
+    def _step(self, frame: Floats) -> list[NoteEvent]:
         self._hops, self._age = self._hops + 1, self._age + 1
         frame = frame - frame.mean()
         level_db = float(10 * np.log10(frame @ frame / len(frame) + TINY))
@@ -126,10 +129,10 @@ class Tracker:
             or len(self._steady) == GHOST_HOPS
         )
 
-    def _begin(self, level_db: float) -> list[Event]:
+    def _begin(self, level_db: float) -> list[NoteEvent]:
         self.pitch = median(list(self._steady)[-STARTING_HOPS:])
         midi, self._age, self._peak_db = round(self.pitch), 0, level_db
-        self._sounding = Event(
+        self._sounding = NoteEvent(
             "on", self._now_s, midi, velocity(level_db - USUAL_LEVEL_DB), 100 * (self.pitch - midi)
         )
         return [self._sounding]

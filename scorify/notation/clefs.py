@@ -19,7 +19,9 @@ SEMITONES_PER_LEDGER_LINE = 3.5
 STEEPNESS = 0.35  # Each further ledger line is harder to count than the one before.
 CLEF_CHANGE_COSTS = {False: 6.0, True: 1.5}  # Pianists, who read both clefs, mind it less.
 WITHIN_BAR_COST = 0.25  # A change within a bar costs this much more than one at a bar line.
-SECOND_CHOICE_COST, FOREIGN_COST = 0.6, 3.0  # These are for each bar in such a clef.
+# These are for each bar in such a clef.
+SECOND_CHOICE_COST = 0.6
+FOREIGN_COST = 3.0
 TIE_BREAK = 0.01
 FULL_BAR_EXPONENT = 0.7  # A full bar costs more than a sparse one, but not in proportion.
 # For each clef: the way that its octave line goes, and the cost of each chord under it.

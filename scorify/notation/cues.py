@@ -12,7 +12,9 @@ from scorify.core.blocks import spans
 from scorify.core.grid import extended
 
 # A note's span is the number of its staff's later onsets at which it ends, or one of these.
-BEFORE_NEXT, MOST_ONSETS, ELSEWHERE = 0, 8, 9
+BEFORE_NEXT = 0
+MOST_ONSETS = 8
+ELSEWHERE = 9
 LENGTHS = np.array(
     [1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1, 4 / 3, 3 / 2, 2, 3, 4, 6, 8]
 )

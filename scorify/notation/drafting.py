@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 from itertools import chain
 
-from scorify.core.draft import Clock, DraftPiece, Player
+from scorify.core.draft import Clock, DraftPiece, PartSetup
 from scorify.core.grid import Reading, beat_positions
 from scorify.core.instruments import instrument_named
 from scorify.core.keys import Key
@@ -20,21 +20,21 @@ from scorify.notation.staves import is_line, needs_grand_staff
 MOST_SHARED_NOTES = 30_000  # A helper would keep a second copy of a longer score in memory.
 
 
-def players_for(parts: dict[int, Part], named: set[int], settings: Settings) -> dict[int, Player]:
+def setups_for(parts: dict[int, Part], named: set[int], settings: Settings) -> dict[int, PartSetup]:
     """The user gave the instruments of the parts in `named`."""
     fretted = sum(bool(instrument_named(part.instrument).strings) for part in parts.values())
-    return {n: _player(part, n in named, fretted, settings) for n, part in parts.items()}
+    return {n: _setup(part, n in named, fretted, settings) for n, part in parts.items()}
 
 
-def _player(part: Part, is_named: bool, fretted: int, settings: Settings) -> Player:
+def _setup(part: Part, is_named: bool, fretted: int, settings: Settings) -> PartSetup:
     instrument = instrument_named(part.instrument)
     if instrument.is_kit:
-        return Player(instrument, 1, 0, False, None)
+        return PartSetup(instrument, 1, 0, False, None)
     staves = 2 if not settings.lead_sheet and needs_grand_staff(part, named=is_named) else 1
     is_melody = settings.lead_sheet or settings.texture == "melody"
     line = is_melody or (settings.texture is None and staves == 1 and is_line(part.notes))
     board = _fretboard(instrument.strings, fretted, settings)
-    return Player(instrument, staves, instrument.transposition if is_named else 0, line, board)
+    return PartSetup(instrument, staves, instrument.transposition if is_named else 0, line, board)
 
 
 def _fretboard(usual: tuple[int, ...], fretted: int, settings: Settings) -> Fretboard | None:
@@ -48,7 +48,7 @@ def _fretboard(usual: tuple[int, ...], fretted: int, settings: Settings) -> Fret
 
 def draft_reading(
     reading: Reading,
-    players: dict[int, Player],
+    setups: dict[int, PartSetup],
     keys: Sequence[Key],
     chords: Sequence[Sequence[ChordSymbol]],
     shortest: Fraction,
@@ -60,7 +60,7 @@ def draft_reading(
     """
     grid = reading.grid
     draft = partial(draft_part, grid=grid, sounding=keys, shortest=shortest)
-    played = [(number, players[number], notes) for number, notes in reading.parts.items()]
+    played = [(number, setups[number], notes) for number, notes in reading.parts.items()]
     if sum(map(len, reading.parts.values())) > MOST_SHARED_NOTES:
         helpers = NO_HELPERS
     parts = helpers.map(draft, played, "Writing the score")

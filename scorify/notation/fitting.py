@@ -10,7 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 from math import gcd, lcm
 
-from scorify.core.draft import ANY_VOICE, GRACE, DraftNote, DraftPiece, Player
+from scorify.core.draft import ANY_VOICE, GRACE, DraftNote, DraftPiece, PartSetup
 from scorify.core.errors import warn
 from scorify.core.pitches import note_name
 from scorify.core.score import Fretboard
@@ -24,7 +24,7 @@ ROUNDING_TICKS = TICKS // DIVISIONS[-1]
 QuarterOf = Callable[[int], int]  # the tick at which the quarter note that holds a tick begins
 
 
-def fitted(piece: DraftPiece, players: dict[int, Player]) -> DraftPiece:
+def fitted(piece: DraftPiece, setups: dict[int, PartSetup]) -> DraftPiece:
     lines = [in_ticks(line) for line in piece.grid.bar_lines]
 
     def quarter_of(tick: int) -> int:
@@ -39,13 +39,13 @@ def fitted(piece: DraftPiece, players: dict[int, Player]) -> DraftPiece:
             staves[note.part, note.staff].append(note)
     for (part, _), on_staff in staves.items():
         has_changed = piece.is_rebarred or any(note.is_edited for note in on_staff)
-        if players[part].is_kit:
+        if setups[part].is_kit:
             on_staff = in_drum_voices(on_staff, piece.grid)
         notes += _in_voices(on_staff, quarter_of, lines) if has_changed else on_staff
     notes = _with_graces_at_mains(notes)
-    for part, player in players.items():
-        if player.fretboard:
-            notes = _on_strings(notes, part, player.fretboard)
+    for part, setup in setups.items():
+        if setup.fretboard:
+            notes = _on_strings(notes, part, setup.fretboard)
     return piece.with_notes(notes)
 
 

@@ -6,7 +6,8 @@ from scorify.core.arrays import Ints
 from scorify.core.performance import EITHER_HAND, LEFT_HAND
 from scorify.notation.editor_network import Editor
 
-REACH, FINGERS = 14, 5  # The reach is in semitones.
+REACH = 14  # semitones
+FINGERS = 5
 STRETCH_COST = 6.0  # This is for each semitone or note more than a hand can take.
 
 

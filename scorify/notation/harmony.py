@@ -40,7 +40,8 @@ BASS_WEIGHT = 0.9
 OUT_OF_KEY_COST = 0.12
 # These are for a change at a bar line, in the middle of the bar, and on other beats.
 CHANGE_COSTS = (0.35, 0.8, 1.5)
-TUNE_WEIGHT, PASSING_WEIGHT = 0.4, 0.2  # The second is for a note that passes between beats.
+TUNE_WEIGHT = 0.4
+PASSING_WEIGHT = 0.2  # This is for a note that passes between beats.
 SHORTEST_WEIGHT = 0.4  # A shorter note counts as this many quarter notes.
 BASS_SEMITONES = 2.5
 CLEAR_BASS_SHARE = 0.7

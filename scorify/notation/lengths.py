@@ -45,7 +45,7 @@ DIVISIONS = (16, 24, 20, 14, 12)
 
 
 @dataclass(frozen=True)
-class Tone:
+class WrittenNote:
     """A note with its written length."""
 
     placed: PlacedNote
@@ -58,14 +58,14 @@ class Tone:
         return self.placed.note.midi
 
 
-def written_tones(
+def written_notes(
     editor: Editor, staff: Ints, *, is_line: bool, shortest: Fraction
-) -> list[list[Tone]]:
+) -> list[list[WrittenNote]]:
     """The tones of each staff. A length that the input file states is kept.
 
     In a line, no note lasts beyond the next one's start.
     """
-    answers, staves = editor.answers(staff), list[list[Tone]]([[], []])
+    answers, staves = editor.answers(staff), list[list[WrittenNote]]([[], []])
     positions = beat_positions(editor.grid.bars)
     ends = _likeliest_ends(editor, answers, staff, is_line, shortest)
     ticks = (TICKS * extended(ends, np.arange(len(positions), dtype=float), positions)).round()
@@ -74,7 +74,7 @@ def written_tones(
     thumbs = thumb_ends(editor.placed, editor.grid) if may_be_picked else {}
     for row, placed in enumerate(editor.placed):
         end = placed.end or thumbs.get(row) or Fraction(int(ticks[row]), TICKS)
-        staves[staff[row]].append(Tone(placed, placed.start, end, float(lowness[row])))
+        staves[staff[row]].append(WrittenNote(placed, placed.start, end, float(lowness[row])))
     return staves
 
 
@@ -171,7 +171,7 @@ def _with_few_voices(editor: Editor, staff: Ints, scores: Floats, in_one_voice: 
     return np.where(has_two, scores.argmax(axis=1), shared.argmax(axis=1)[chord])
 
 
-def writable(tones: list[Tone], grid: BeatGrid) -> list[Tone]:
+def writable(notes: list[WrittenNote], grid: BeatGrid) -> list[WrittenNote]:
     """Where a staff divides one quarter note in ways that no tuplet can show, it is rounded."""
 
     def line_before(at: Fraction) -> Fraction:
@@ -183,7 +183,7 @@ def writable(tones: list[Tone], grid: BeatGrid) -> list[Tone]:
         return line + (in_ticks(at) - line) // TICKS * TICKS
 
     lines, divisions = list(map(in_ticks, grid.bar_lines)), defaultdict[int, int](lambda: 1)
-    for at in (at for tone in tones for at in (tone.start, tone.end)):
+    for at in (at for note in notes for at in (note.start, note.end)):
         quarter = quarter_of(at)
         within = at - Fraction(quarter, TICKS) if quarter % TICKS else at
         divisions[quarter] = lcm(divisions[quarter], within.denominator)
@@ -198,7 +198,7 @@ def writable(tones: list[Tone], grid: BeatGrid) -> list[Tone]:
         )
 
     if not crowded:
-        return tones
+        return notes
     return [
-        replace(tone, start=rounded(tone.start, 1), end=rounded(tone.end, -1)) for tone in tones
+        replace(note, start=rounded(note.start, 1), end=rounded(note.end, -1)) for note in notes
     ]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scorify.core.draft import GRACE, DraftNote, Dynamic, Pedal, Player
+from scorify.core.draft import GRACE, DraftNote, Dynamic, PartSetup, Pedal
 from scorify.core.grid import BeatGrid, PlacedNote
 from scorify.core.keys import Key, Pitch
 from scorify.core.score import ARPEGGIO, FERMATA, STACCATO, TRILL
@@ -17,7 +17,7 @@ from scorify.notation.drums import drafted_strokes
 from scorify.notation.editor_network import Editor
 from scorify.notation.hands import split_hands
 from scorify.notation.key import transposed
-from scorify.notation.lengths import Tone, writable, written_tones
+from scorify.notation.lengths import WrittenNote, writable, written_notes
 from scorify.notation.signs import dynamics, pedal_presses, pedalled_chords, staccato_chords
 from scorify.notation.spelling import spell
 from scorify.notation.staves import split_graces
@@ -34,21 +34,23 @@ class PartDraft(NamedTuple):
 
 
 def draft_part(
-    part: tuple[int, Player, Sequence[PlacedNote]],
+    part: tuple[int, PartSetup, Sequence[PlacedNote]],
     *,
     grid: BeatGrid,
     sounding: Sequence[Key],
     shortest: Fraction,
 ) -> PartDraft:
     """`part` begins with its number, and `sounding` is the key of each bar."""
-    number, player, heard = part
-    if player.is_kit:
+    number, setup, heard = part
+    if setup.is_kit:
         return PartDraft(drafted_strokes(number, heard, grid), [], [])
     graces = split_graces(heard)
     graces_of = {id(main): small for main, small in graces.items()}
-    pitch_of = _spelling(graces, grid, sounding, player.transposition)
-    string_of = _strings(list(graces), player)
-    staves = [into_voices(writable(own, grid)) for own in _tones(player, graces, grid, shortest)]
+    pitch_of = _spelling(graces, grid, sounding, setup.transposition)
+    string_of = _strings(list(graces), setup)
+    staves = [
+        into_voices(writable(own, grid)) for own in _written_notes(setup, graces, grid, shortest)
+    ]
 
     def drafted(placed: PlacedNote, chord: Chord, staff: int, signs: frozenset[str]) -> DraftNote:
         return DraftNote(
@@ -68,29 +70,31 @@ def draft_part(
     for staff, voices in enumerate(staves):
         for voice in voices:
             for chord, signs in zip(voice, _signs(voice, grid), strict=True):
-                for tone in chord.tones:
-                    small = graces_of[id(tone.placed)]
+                for note in chord.notes:
+                    small = graces_of[id(note.placed)]
                     notes += [drafted(own, chord, staff, frozenset({GRACE})) for own in small]
-                    notes.append(drafted(tone.placed, chord, staff, signs))
+                    notes.append(drafted(note.placed, chord, staff, signs))
     marks = dynamics(heard, grid).items()
     return PartDraft(
         _with_doubles(notes, heard),
         [Dynamic(number, grid.bar_lines[bar], sign) for bar, sign in marks],
-        _pedals(number, heard, staves[1]) if player.staves == 2 else [],
+        _pedals(number, heard, staves[1]) if setup.staves == 2 else [],
     )
 
 
-def _tones(player: Player, notes: Graces, grid: BeatGrid, shortest: Fraction) -> list[list[Tone]]:
-    editor = Editor(list(notes), grid, player.family)
-    staff = split_hands(editor) if player.staves == 2 else np.zeros(len(notes), int)
-    return written_tones(editor, staff, is_line=player.is_line, shortest=shortest)
+def _written_notes(
+    setup: PartSetup, notes: Graces, grid: BeatGrid, shortest: Fraction
+) -> list[list[WrittenNote]]:
+    editor = Editor(list(notes), grid, setup.family)
+    staff = split_hands(editor) if setup.staves == 2 else np.zeros(len(notes), int)
+    return written_notes(editor, staff, is_line=setup.is_line, shortest=shortest)
 
 
-def _strings(notes: list[PlacedNote], player: Player) -> dict[int, int]:
+def _strings(notes: list[PlacedNote], setup: PartSetup) -> dict[int, int]:
     """By the identity of each main note."""
-    if player.fretboard is None:
+    if setup.fretboard is None:
         return {}
-    return dict(zip(map(id, notes), choose_strings(notes, player.fretboard), strict=True))
+    return dict(zip(map(id, notes), choose_strings(notes, setup.fretboard), strict=True))
 
 
 def _spelling(
@@ -113,7 +117,7 @@ def _signs(voice: list[Chord], grid: BeatGrid) -> list[frozenset[str]]:
     dotted = set(map(id, staccato_chords(voice, grid)))
     signs = []
     for chord in voice:
-        placed = [tone.placed for tone in chord.tones]
+        placed = [note.placed for note in chord.notes]
         wanted = {
             FERMATA: any(note.fermata for note in placed),
             TRILL: any(note.trill for note in placed),

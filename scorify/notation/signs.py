@@ -12,9 +12,12 @@ from scorify.core.viterbi import viterbi
 from scorify.notation.lengths import SHORTEST_SUSTAIN_S
 from scorify.notation.voices import Chord
 
-STACCATO_SHARE, LONGEST_STACCATO_S = 0.5, 0.3  # The first is of the written length.
+STACCATO_SHARE = 0.5  # of the written length
+LONGEST_STACCATO_S = 0.3
 SHORTEST_DOTTED_S = 0.19  # A quicker note is short however it is played.
-STACCATO_COMPANY, COMPANY_CHORDS = 0.4, 5  # A lone short note gets no dot.
+# A lone short note gets no dot: this share of so many chords around it must be short.
+STACCATO_COMPANY = 0.4
+COMPANY_CHORDS = 5
 SHORTEST_PEDAL_S = 0.6
 FEWEST_PEDALLED_CHORDS = 2
 DYNAMICS = {"p": -1.0, "mf": 0.0, "f": 1.0}
@@ -23,7 +26,7 @@ DYNAMIC_CHANGE_COST = 2.5
 USUAL_VELOCITY = 72
 
 
-class Press(NamedTuple):
+class PedalPress(NamedTuple):
     down_s: float
     lift_s: float
 
@@ -36,19 +39,19 @@ def staccato_chords(voice: list[Chord], grid: BeatGrid) -> list[Chord]:
     sounding = (
         max(
             t.placed.note.offset_s - t.placed.note.onset_s + t.placed.note.sustain_s
-            for t in c.tones
+            for t in c.notes
         )
         for c in voice
     )
     held_s, written_s = np.fromiter(sounding, float), end_s - start_s
-    plain = np.array([c.end - c.start <= 1 and not c.tones[0].placed.end for c in voice])
+    plain = np.array([c.end - c.start <= 1 and not c.notes[0].placed.end for c in voice])
     short = plain & (held_s < np.minimum(STACCATO_SHARE * written_s, LONGEST_STACCATO_S))
     short &= written_s > SHORTEST_DOTTED_S
     dotted = short & (uniform_filter1d(1.0 * short, COMPANY_CHORDS) >= STACCATO_COMPANY)
     return [chord for chord, dot in zip(voice, dotted, strict=True) if dot]
 
 
-def pedal_presses(notes: Sequence[PlacedNote]) -> list[Press]:
+def pedal_presses(notes: Sequence[PlacedNote]) -> list[PedalPress]:
     """The stretches in which the pedal holds notes on."""
     stretches: list[list[Note]] = []  # The pedal lifts where the first of each stops sounding.
     for note in sorted((p.note for p in notes), key=lambda note: note.offset_s):
@@ -58,13 +61,13 @@ def pedal_presses(notes: Sequence[PlacedNote]) -> list[Press]:
             stretches[-1].append(note)
     # One note that rings on may only be a partial of the next.
     chords = (held for held in stretches if len(held) > 1)
-    return [Press(min(note.onset_s for note in held), _damped_s(held[0])) for held in chords]
+    return [PedalPress(min(note.onset_s for note in held), _damped_s(held[0])) for held in chords]
 
 
-def pedalled_chords(presses: list[Press], bass: list[Chord]) -> list[tuple[Chord, Chord]]:
+def pedalled_chords(presses: list[PedalPress], bass: list[Chord]) -> list[tuple[Chord, Chord]]:
     """The first and last chord of `bass` in each press that is worth a mark."""
     bass = sorted(bass, key=lambda chord: chord.start)
-    onsets_s = np.maximum.accumulate([0.0, *(c.tones[0].placed.note.onset_s for c in bass)])[1:]
+    onsets_s = np.maximum.accumulate([0.0, *(c.notes[0].placed.note.onset_s for c in bass)])[1:]
     spans, free = [], 0
     for down_s, lift_s in presses:
         # A pianist lifts the pedal just after the next chord has sounded.

@@ -9,7 +9,8 @@ from scorify.core.keys import Key, Pitch
 NEARBY_NOTES = 12  # So many notes to each side count as nearby.
 KEY_SHARE = 0.5  # The rest of the weight goes to the notes nearby, which follow a change of key.
 # A key's notes centre on this many fifths above the signature's major tonic.
-MAJOR_CENTRE, MINOR_CENTRE = 2.4, 3.2
+MAJOR_CENTRE = 2.4
+MINOR_CENTRE = 3.2
 BLUE_NOTES = 2.5  # A blues lies this much further towards the flats.
 # A note that rises by a semitone is likelier a sharp, and one that falls a flat.
 LEADING_PULL = 2.0

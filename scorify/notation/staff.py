@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from scorify.core.draft import DraftNote, Pedal, Player
+from scorify.core.draft import DraftNote, PartSetup, Pedal
 from scorify.core.drums import drum_of
 from scorify.core.errors import warn
 from scorify.core.keys import Key, Pitch
@@ -22,7 +22,7 @@ GRAND_STAFF_CLEFS = (("treble", "bass"), ("bass", "treble"))
 
 
 class Staff(NamedTuple):
-    player: Player
+    setup: PartSetup
     number: int  # within its part
     notes: list[DraftNote]
     graces: dict[int, list[DraftNote]]  # by the id of the note that they lead into
@@ -47,19 +47,19 @@ def _writable(midi: int) -> int:
 
 def finished_bars(staff: Staff, bars: Sequence[BarSpan], keys: Sequence[Key]) -> list[Bar]:
     """With signs, ties, beams and clefs. `keys` are the sounding ones of each bar."""
-    player = staff.player
+    setup = staff.setup
     voices = _voices(staff, bars, keys)
     _add_pedals(voices, staff.pedals)
     add_lyrics(voices, staff.notes)
     filled = zip(staff_bars(voices, bars), keys, strict=True)
-    if player.is_kit:
-        return [Bar(own, player.instrument.clefs[0], Key(0)) for own, _ in filled]
-    without_clefs = [Bar(own, "", transposed(key, player.transposition)) for own, key in filled]
-    is_alone = player.staves == 1
-    if player.clef and staff.number == 0:
-        return list(in_one_clef(without_clefs, player.clef, keyboard=not is_alone))
-    clefs = player.instrument.clefs if is_alone else GRAND_STAFF_CLEFS[staff.number]
-    keyboard = player.instrument.grand_staff
+    if setup.is_kit:
+        return [Bar(own, setup.instrument.clefs[0], Key(0)) for own, _ in filled]
+    without_clefs = [Bar(own, "", transposed(key, setup.transposition)) for own, key in filled]
+    is_alone = setup.staves == 1
+    if setup.clef and staff.number == 0:
+        return list(in_one_clef(without_clefs, setup.clef, keyboard=not is_alone))
+    clefs = setup.instrument.clefs if is_alone else GRAND_STAFF_CLEFS[staff.number]
+    keyboard = setup.instrument.grand_staff
     return list(with_clefs(without_clefs, clefs, equal=keyboard and is_alone, keyboard=keyboard))
 
 
@@ -82,9 +82,9 @@ def _event(notes: list[DraftNote], staff: Staff, key: Key) -> Event:
     """A chord as one event of its whole length."""
 
     def written(note: DraftNote) -> Pitch:
-        if staff.player.is_kit:
+        if staff.setup.is_kit:
             return drum_of(note.pitch.midi).staff_pitch
-        return written_pitch(note.pitch, key, staff.player.transposition)
+        return written_pitch(note.pitch, key, staff.setup.transposition)
 
     notes = sorted(notes, key=lambda note: (written(note).midi, note.pitch.midi))
     graces = [small for note in notes for small in staff.graces.get(note.id, ())]
@@ -97,7 +97,7 @@ def _event(notes: list[DraftNote], staff: Staff, key: Key) -> Event:
         graces=tuple(map(written, graces)),
         grace_notes=tuple(map(_played, graces)),
         signs=signs if len(notes) > 1 else signs - {ARPEGGIO},
-        strings=tuple(note.string for note in notes) if staff.player.fretboard else (),
+        strings=tuple(note.string for note in notes) if staff.setup.fretboard else (),
     )
 
 

@@ -9,11 +9,12 @@ from scorify.core.grid import PlacedNote
 from scorify.core.instruments import instrument_named
 from scorify.core.performance import EITHER_HAND, Note, Part
 
-LOW_MIDI, HIGH_MIDI = 55, 64  # Past G3 and E4, the other clef needs ledger lines.
+LOW_MIDI = 55  # Under G3, a treble clef needs ledger lines.
+HIGH_MIDI = 64  # Over E4, a bass clef does.
 WIDE_SHARE = 0.04
 POLYPHONIC_SHARE = 0.12
-# A legato may overlap this share of the next note. Closer onsets are a chord.
-LEGATO_SHARE, CHORD_S = 0.6, 0.03
+LEGATO_SHARE = 0.6  # A legato may overlap this share of the next note.
+CHORD_S = 0.03  # Closer onsets are a chord.
 
 
 def is_line(notes: Sequence[Note]) -> bool:

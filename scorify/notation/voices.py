@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 
-from scorify.notation.lengths import Tone
+from scorify.notation.lengths import WrittenNote
 
 UPPER = 0
 LOWER = 1
@@ -17,23 +17,23 @@ SEMITONES_PER_ODDS = 2.0  # This weighs the network's choice of voice against th
 class Chord:
     start: Fraction
     end: Fraction
-    tones: list[Tone]  # from the lowest up
+    notes: list[WrittenNote]  # from the lowest up
     voice: int = UPPER
     alone: bool = True  # Nothing else on the staff sounds with it.
 
     @property
     def height(self) -> float:
-        return _height(self.tones)
+        return _height(self.notes)
 
 
-def into_voices(tones: Sequence[Tone]) -> tuple[list[Chord], list[Chord]]:
+def into_voices(notes: Sequence[WrittenNote]) -> tuple[list[Chord], list[Chord]]:
     """The upper voice and the lower, which is empty unless it is needed."""
     chords: list[Chord] = []
     sounding: list[Chord] = []
     for start, together in groupby(
-        sorted(tones, key=lambda t: (t.start, t.midi)), key=lambda t: t.start
+        sorted(notes, key=lambda t: (t.start, t.midi)), key=lambda t: t.start
     ):
-        struck = list({tone.midi: tone for tone in together}.values())
+        struck = list({note.midi: note for note in together}.values())
         sounding = _make_room([chord for chord in sounding if chord.end > start], struck)
         new = [_beside(sounding[0], struck)] if sounding else list(_by_length(struck))
         chords += new
@@ -41,14 +41,14 @@ def into_voices(tones: Sequence[Tone]) -> tuple[list[Chord], list[Chord]]:
     return [c for c in chords if c.voice == UPPER], [c for c in chords if c.voice == LOWER]
 
 
-def _height(tones: list[Tone]) -> float:
-    return sum(tone.midi - SEMITONES_PER_ODDS * tone.lowness for tone in tones) / len(tones)
+def _height(notes: list[WrittenNote]) -> float:
+    return sum(note.midi - SEMITONES_PER_ODDS * note.lowness for note in notes) / len(notes)
 
 
-def _make_room(sounding: list[Chord], struck: list[Tone]) -> list[Chord]:
+def _make_room(sounding: list[Chord], struck: list[WrittenNote]) -> list[Chord]:
     """End a chord whose note is struck again and, if both voices are busy, the nearer of them."""
-    again, middle = {tone.midi for tone in struck}, _height(struck)
-    free = [chord for chord in sounding if again.isdisjoint(tone.midi for tone in chord.tones)]
+    again, middle = {note.midi for note in struck}, _height(struck)
+    free = [chord for chord in sounding if again.isdisjoint(note.midi for note in chord.notes)]
     kept = [max(free, key=lambda chord: abs(chord.height - middle))] if free else []
     for chord in sounding:
         if not kept or chord is not kept[0]:
@@ -56,12 +56,12 @@ def _make_room(sounding: list[Chord], struck: list[Tone]) -> list[Chord]:
     return kept
 
 
-def _chord(tones: list[Tone], voice: int = UPPER, *, alone: bool) -> Chord:
-    ends = sorted(tone.end for tone in tones)
-    return Chord(tones[0].start, ends[len(ends) // 2], tones, voice, alone)
+def _chord(notes: list[WrittenNote], voice: int = UPPER, *, alone: bool) -> Chord:
+    ends = sorted(note.end for note in notes)
+    return Chord(notes[0].start, ends[len(ends) // 2], notes, voice, alone)
 
 
-def _beside(held: Chord, struck: list[Tone]) -> Chord:
+def _beside(held: Chord, struck: list[WrittenNote]) -> Chord:
     chord = _chord(struck, alone=False)
     if held.alone:
         held.voice, held.alone = LOWER if held.height < chord.height else UPPER, False
@@ -69,10 +69,10 @@ def _beside(held: Chord, struck: list[Tone]) -> Chord:
     return chord
 
 
-def _by_length(struck: list[Tone]) -> Iterator[Chord]:
+def _by_length(struck: list[WrittenNote]) -> Iterator[Chord]:
     """One chord; or two, if that gives more of its notes their own length."""
     whole = [_chord(struck, alone=True)]
-    ends = {tone.end for tone in struck}
+    ends = {note.end for note in struck}
     if len(ends) == 1 or max(ends) - struck[0].start < SHORTEST_HELD:
         yield from whole
         return
@@ -82,5 +82,5 @@ def _by_length(struck: list[Tone]) -> Iterator[Chord]:
     ]
     yield from min(
         [whole, *splits],
-        key=lambda chords: sum(tone.end != c.end for c in chords for tone in c.tones),
+        key=lambda chords: sum(note.end != c.end for c in chords for note in c.notes),
     )

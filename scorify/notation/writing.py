@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from scorify.core.chord_names import moved_by_fifths
-from scorify.core.draft import Draft, DraftNote, DraftPiece, Player
+from scorify.core.draft import Draft, DraftNote, DraftPiece, PartSetup
 from scorify.core.layout import Layout
 from scorify.core.performance import Part
 from scorify.core.score import Bar, BarTime, Score, WrittenPart
@@ -22,9 +22,9 @@ from scorify.notation.values import in_ticks
 
 def write_score(draft: Draft, settings: Settings) -> Score:
     """Each piece is a run of bars. A part that has no notes at all is left out."""
-    players = {number: draft.players[number] for number in draft.shown_parts}
+    setups = {number: draft.setups[number] for number in draft.shown_parts}
     times: list[BarTime] = []
-    staves = {n: [list[Bar]() for _ in range(player.staves)] for n, player in players.items()}
+    staves = {n: [list[Bar]() for _ in range(setup.staves)] for n, setup in setups.items()}
     for piece in draft.pieces:
         spans = _bar_spans(piece)
         opens_with_repeat = any(repeat.first == 0 for repeat in piece.repeats)
@@ -32,12 +32,12 @@ def write_score(draft: Draft, settings: Settings) -> Score:
             spans[0] = _as_pickup(spans[0], piece, is_given=settings.pickup is not None)
         played_times = _bar_times(piece, spans, is_first=not times)
         times += piece.printed(with_form(played_times, piece.repeats))
-        for number, player in players.items():
+        for number, setup in setups.items():
             written = [
-                finished_bars(staff, spans, piece.keys) for staff in _staves(piece, number, player)
+                finished_bars(staff, spans, piece.keys) for staff in _staves(piece, number, setup)
             ]
             _add_dynamics(written[0], piece, number)
-            if piece.symbols and number == draft.top_part(piece) and not player.is_kit:
+            if piece.symbols and number == draft.top_part(piece) and not setup.is_kit:
                 _add_symbols(written[0], piece, spans)
             for staff, bars in zip(staves[number], written, strict=True):
                 staff += piece.printed(bars)
@@ -52,8 +52,8 @@ def write_score(draft: Draft, settings: Settings) -> Score:
         times.pop()
         for staff in every_staff:
             staff.pop()
-    parts = [draft.parts[number] for number in players]
-    finished = map(_written_part, parts, players.values(), part_names(parts), staves.values())
+    parts = [draft.parts[number] for number in setups]
+    finished = map(_written_part, parts, setups.values(), part_names(parts), staves.values())
     score = Score(
         printable(settings.title or ""),
         tuple(times),
@@ -84,13 +84,13 @@ def _bar_times(piece: DraftPiece, spans: list[BarSpan], *, is_first: bool) -> li
     return times
 
 
-def _staves(piece: DraftPiece, part: int, player: Player) -> Iterator[Staff]:
+def _staves(piece: DraftPiece, part: int, setup: PartSetup) -> Iterator[Staff]:
     notes = [note for note in piece.notes if note.part == part]
     graces = graces_by_note(notes)
-    for number in range(player.staves):
+    for number in range(setup.staves):
         on_staff = [note for note in notes if note.staff == number and not note.is_grace]
         pedals = [pedal for pedal in piece.pedals if pedal.part == part and number == 1]
-        yield Staff(player, number, on_staff, graces, pedals)
+        yield Staff(setup, number, on_staff, graces, pedals)
 
 
 def graces_by_note(notes: Sequence[DraftNote]) -> dict[int, list[DraftNote]]:
@@ -166,20 +166,20 @@ def _as_pickup(span: BarSpan, piece: DraftPiece, *, is_given: bool) -> BarSpan:
     return span._replace(start=first) if is_given or first >= unit else span
 
 
-def _written_part(part: Part, player: Player, name: str, staves: list[list[Bar]]) -> WrittenPart:
-    program = player.instrument.program if part.program is None else part.program
+def _written_part(part: Part, setup: PartSetup, name: str, staves: list[list[Bar]]) -> WrittenPart:
+    program = setup.instrument.program if part.program is None else part.program
     finished = tuple(map(tuple, staves))
     events = [event for bars in staves for bar in bars for own in bar.voices for event in own]
     played = (note for event in events for note in event.notes + event.grace_notes)
-    drums = tuple(sorted({note.midi for note in played})) if player.is_kit else ()
+    drums = tuple(sorted({note.midi for note in played})) if setup.is_kit else ()
     verses = max((lyric.verse + 1 for event in events for lyric in event.lyrics), default=0)
     return WrittenPart(
         name,
         finished,
         program,
-        player.transposition,
-        player.fretboard,
-        player.is_in_choir,
+        setup.transposition,
+        setup.fretboard,
+        setup.is_in_choir,
         verses,
         drums,
     )

@@ -13,7 +13,7 @@ from scorify.pitch.salience import harmonic_cells
 PARTIALS = 12
 LEVEL_PARTIALS = 3
 FLOOR = 1e-3  # of the playing level
-NOISE_SHARE = 0.3  # An attack adds noise between the partials, and that counts against the tone.
+NOISE_SHARE = 0.3  # An attack adds noise between the partials, and that counts against them.
 SMOOTHING_S = 0.012
 VALLEY_S = 0.28  # The rims of a dip may lie this far to each side.
 VALLEY_DB = 4.5  # A dip this deep is as likely a new note as not.
@@ -25,30 +25,32 @@ LOOK_AHEAD_S = 0.1
 SOUNDING = 0.5
 
 
-def tone_and_level(magnitudes: Floats, axis: PitchAxis) -> tuple[Floats, Floats]:
+def partials_and_level(magnitudes: Floats, axis: PitchAxis) -> tuple[Floats, Floats]:
     """Two measures in dB, each (frames, 88), from magnitudes on the pitch axis.
 
-    Tone is the mean of the partials' decibels. Vibrato sways single partials but hardly moves
+    The first is the mean of the partials' decibels. Vibrato sways single partials but hardly moves
     their mean, whereas a new attack lowers them all.
     """
     peaks = maximum_filter1d(magnitudes, axis.per_semitone, axis=1)
     partials = np.arange(1, PARTIALS + 1)
     on, between = (_comb(axis, tuple(partials + shift)) for shift in (0, 0.5))
-    tone = np.log10(peaks + FLOOR) @ on - NOISE_SHARE * np.log10(magnitudes + FLOOR / 10) @ between
+    mean = np.log10(peaks + FLOOR) @ on - NOISE_SHARE * np.log10(magnitudes + FLOOR / 10) @ between
     power = peaks**2 @ _comb(axis, tuple(partials[:LEVEL_PARTIALS])) * LEVEL_PARTIALS
-    return 20 * tone, 10 * np.log10(power + TINY)
+    return 20 * mean, 10 * np.log10(power + TINY)
 
 
-def attacks(tone_db: Floats, sustain: Floats, hop_s: float) -> Floats:
+def attacks(partials_db: Floats, sustain: Floats, hop_s: float) -> Floats:
     """(frames, 88), 0 to 1: where a pitch begins to sound, dips and returns, or jumps."""
-    tone_db = gaussian_filter1d(tone_db, SMOOTHING_S / hop_s, axis=0)
+    partials_db = gaussian_filter1d(partials_db, SMOOTHING_S / hop_s, axis=0)
     rim, jump, ahead = (max(1, round(s / hop_s)) for s in (VALLEY_S, JUMP_S, LOOK_AHEAD_S))
     sounding = sustain > SOUNDING
     # Only a pitch that sounds on both sides is being repeated.
     held = np.roll(sounding, ahead, axis=0) & np.roll(sounding, -ahead, axis=0)
-    bottom = held & (tone_db == minimum_filter1d(tone_db, 2 * ahead + 1, axis=0))
-    valley = bottom * (np.minimum(_greatest(tone_db, -rim), _greatest(tone_db, rim)) - tone_db)
-    rise = bottom * (_greatest(tone_db, jump) - tone_db)
+    bottom = held & (partials_db == minimum_filter1d(partials_db, 2 * ahead + 1, axis=0))
+    valley = bottom * (
+        np.minimum(_greatest(partials_db, -rim), _greatest(partials_db, rim)) - partials_db
+    )
+    rise = bottom * (_greatest(partials_db, jump) - partials_db)
     needed_db = VALLEY_DB + np.minimum(_deepest_nearby(valley, hop_s), TREMOLO_DB)
     evidence = np.maximum(valley / needed_db, rise / JUMP_DB)
     begins = sounding & ~np.roll(sounding, 1, axis=0) & ~held

@@ -21,7 +21,8 @@ from scorify.pitch.roll import PitchRoll
 from scorify.pitch.timbres import FRAMES_PER_TIMBRE, PLANES, TIMBRES
 
 CERTAIN = 255  # Probabilities are stored as bytes.
-LOWEST_DB, STEPS_PER_DB = -64.0, 3.0  # So are levels.
+LOWEST_DB = -64.0  # So are levels, from this one up.
+STEPS_PER_DB = 3.0
 LEVEL = len(PLANES)  # The level is the column after the planes.
 TIMBRE_SPAN_S = 0.6  # A note's timbre is read from this much of its start.
 

@@ -11,7 +11,7 @@ from scorify.core.audio import Audio, playing_level
 from scorify.core.pitches import PITCH_COUNT
 from scorify.core.settings import KlapuriSettings
 from scorify.core.spectra import Framing, spectrogram
-from scorify.pitch.attacks import attacks, tone_and_level
+from scorify.pitch.attacks import attacks, partials_and_level
 from scorify.pitch.axis import PitchAxis
 from scorify.pitch.roll import PitchRoll, roll_in_blocks
 from scorify.pitch.salience import harmonic_weights
@@ -48,10 +48,12 @@ def klapuri_roll(audio: Audio, *, tuning_hz: float, settings: KlapuriSettings) -
             axis.project(spectra) * gains * (cells_hz < HIGHEST_PARTIAL_HZ), axis, settings
         )
         sustain = _smoothed(salience, hop_s)
-        tone_db, level_db = tone_and_level(
+        partials_db, level_db = partials_and_level(
             axis.project(spectrogram(audio, wider, short, gain=gain)), axis
         )
-        return np.stack([attacks(tone_db, sustain, hop_s), sustain, level_db])[:, margin:-margin]
+        return np.stack([attacks(partials_db, sustain, hop_s), sustain, level_db])[
+            :, margin:-margin
+        ]
 
     return replace(roll_in_blocks(block, framing.count(audio), hop_s), has_overtones=True)
 

@@ -14,7 +14,8 @@ from scorify.pitch.features import SHORT, frame_features, levels_db
 from scorify.pitch.hearing import CERTAIN, LOWEST_DB, STEPS_PER_DB, Cells, Hearing
 from scorify.pitch.timbres import FRAMES_PER_TIMBRE
 
-BLOCK_FRAMES, MARGIN_FRAMES = 480, 32  # The margin is context, and its own answers are dropped.
+BLOCK_FRAMES = 480
+MARGIN_FRAMES = 32  # The margin is context, and its own answers are dropped.
 SILENT = 0.06  # No sensitivity makes a note of a cell whose probabilities are all under this.
 NEARBY_FRAMES = 5  # The levels just around a note tell whether it was played again.
 

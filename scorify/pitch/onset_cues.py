@@ -27,7 +27,8 @@ BEFORE = -4
 AFTER = 3
 RELATED = (-24, -19, -12, -7, -2, -1, 1, 2, 7, 12, 19)  # semitones
 LEVEL_STEPS = 12.0 * STEPS_PER_DB
-TRACE_MEMORY, TRACE_FRAMES = 0.92, 100  # An onset's trace fades to this share in each frame.
+TRACE_MEMORY = 0.92  # An onset's trace fades to this share in each frame.
+TRACE_FRAMES = 100
 KIND_SUMS = (KINDS[:, None] == np.unique(KINDS)) / np.float32(CERTAIN)
 ONSET_CUE_COUNT = 121
 

@@ -16,7 +16,8 @@ from scorify.core.pitches import PITCH_COUNT
 from scorify.pitch.hearing import CERTAIN, Hearing
 from scorify.pitch.onset_cues import ONSET_PLANES, REACH_FRAMES, candidates_in, onset_cues
 
-BLOCK_FRAMES, MARGIN_FRAMES = 500, 50  # With its margins, a block is as long as a training clip.
+BLOCK_FRAMES = 500  # With its margins, a block is as long as a training clip.
+MARGIN_FRAMES = 50
 FIRST_SHARE = 0.25  # The note network errs in other ways, so its own opinion keeps this share.
 MISS_WEIGHT = 2.0  # As in the note network, a missed onset counts this much more than a false one.
 

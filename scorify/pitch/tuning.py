@@ -11,7 +11,8 @@ from scorify.core.spectra import Framing, spectrogram
 
 FRAMING = Framing(window_s=0.128, hop_s=0.05)
 MOST_FRAMES = 1200
-LOWEST_HZ, HIGHEST_HZ = 150.0, 2000.0  # Higher partials of strings are sharp.
+LOWEST_HZ = 150.0
+HIGHEST_HZ = 2000.0  # Higher partials of strings are sharp.
 PEAK_SHARE = 0.1  # Peaks under this share of the frame's greatest are ignored.
 LEAST_AGREEMENT = 0.3  # 1 if all partials lie on one grid of semitones, 0 if on none
 CLEAR_AGREEMENT = 0.5

@@ -154,12 +154,12 @@ def _put_in(add: Add, note: Note, draft: Draft, piece: DraftPiece, places: Place
 
 def _nearest_part(part: int, draft: Draft) -> int:
     """Another listening may have found fewer parts. The drums stand in for no other."""
-    pitched = [number for number in draft.players if number == part or number not in draft.kits]
-    return min(pitched or draft.players, key=lambda number: abs(number - part))
+    pitched = [number for number in draft.setups if number == part or number not in draft.kits]
+    return min(pitched or draft.setups, key=lambda number: abs(number - part))
 
 
 def _usual_staff(midi: int, part: int, draft: Draft) -> int:
-    return 1 if draft.players[part].staves == 2 and midi < MIDDLE_C else 0
+    return 1 if draft.setups[part].staves == 2 and midi < MIDDLE_C else 0
 
 
 def _edited_note(
@@ -172,7 +172,7 @@ def _edited_note(
     pitch = _pitch(note, edits, piece)
     staff = note.staff if part == note.part else _usual_staff(note.pitch.midi, part, draft)
     if hand := _last(SetHand, edits):
-        staff = min(hand.staff, draft.players[part].staves - 1)
+        staff = min(hand.staff, draft.setups[part].staves - 1)
     has_moved = (start, end, part, staff) != (note.start, note.end, note.part, note.staff)
     voice = ANY_VOICE if has_moved else note.voice
     if chosen := _last(SetVoice, edits):

@@ -19,7 +19,7 @@ from scorify.core.performance import Note
 from scorify.core.viterbi import IMPOSSIBLE, viterbi
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.positions import places_in_beat, usual_beat_s
-from scorify.rhythm.songbook_cues import LONGEST_STEP, OFFSETS, TWELFTHS, SungLine, sung_cues
+from scorify.rhythm.songbook_cues import LONGEST_STEP, OFFSETS, TWELFTHS, CountedTune, sung_cues
 
 # What it costs to read a note on a half, a third, a quarter or a sixth of a beat.
 PLAIN_BEAT_COSTS = {1: 0.0, 2: 0.0, 3: 1.5, 4: 0.8}
@@ -82,7 +82,7 @@ def sung_positions(
     ]
 
 
-def sung_line(notes: Sequence[Note], grid: BeatGrid) -> SungLine:
+def sung_line(notes: Sequence[Note], grid: BeatGrid) -> CountedTune:
     beats_s = np.array(grid.beats_s)
     times_s = np.array([(note.onset_s, note.offset_s) for note in notes])
     played = extended(times_s, beats_s, np.arange(len(beats_s), dtype=float))
@@ -98,10 +98,10 @@ def sung_line(notes: Sequence[Note], grid: BeatGrid) -> SungLine:
     beat_in_bar, bar_beats, is_compound = nearest.T
     midi = np.array([note.midi for note in notes], float)
     beat_s = usual_beat_s(times_s[:, 0], beats_s)
-    return SungLine(onsets, offsets, midi, beat_s, beat_in_bar, bar_beats, is_compound > 0)
+    return CountedTune(onsets, offsets, midi, beat_s, beat_in_bar, bar_beats, is_compound > 0)
 
 
-def likeliest_twelfths(line: SungLine, metres: list[Metre], constraints: Constraints) -> Ints:
+def likeliest_twelfths(line: CountedTune, metres: list[Metre], constraints: Constraints) -> Ints:
     """Each note's place in twelfths of a beat. `metres` has the metre of each beat."""
     offset, step = map(np.exp, label_steps("songbook", sung_cues(line)))
     places = TWELFTHS * line.onsets.round().astype(int)[:, None] + OFFSETS

@@ -15,7 +15,7 @@ USUAL_BEAT_S = 0.55
 CUE_COUNT = len(PHASE_MARKS) + 3 * len(LENGTH_MARKS) + 11
 
 
-class SungLine(NamedTuple):
+class CountedTune(NamedTuple):
     """Each field has a value for each note. Times are in beats from the first bar line."""
 
     onsets: Floats
@@ -27,7 +27,7 @@ class SungLine(NamedTuple):
     is_compound: Bools
 
 
-def sung_cues(line: SungLine) -> Floats:
+def sung_cues(line: CountedTune) -> Floats:
     """(notes, CUE_COUNT)."""
     phase = line.onsets - line.onsets.round()
     steps = np.diff(line.onsets, prepend=-np.inf, append=np.inf)

@@ -37,13 +37,13 @@ TAP_ERROR_S = 0.2
 BLANK_FILE = (((0.0, 120.0),), {GridBar(Metre(4, 4))})
 
 
-class Stated(NamedTuple):
+class StatedRhythm(NamedTuple):
     moments: Moments
     section: Section
     ends: list[Fraction] | None  # of each note, if they too lie on the grid
 
 
-def read_stated(notes: Floats, timeline: Timeline, constraints: Constraints) -> Stated | None:
+def read_stated(notes: Floats, timeline: Timeline, constraints: Constraints) -> StatedRhythm | None:
     """The reading of a table of notes, in order of onset, on the file's own bars.
 
     None if the notes ignore those bars, as when they were played without a click, or if the user
@@ -74,7 +74,7 @@ def read_stated(notes: Floats, timeline: Timeline, constraints: Constraints) -> 
         section = placed_section(moments, bars, sizes, beats_s, listener, free, strict=True)
     section = section if section.bars[0].bpm else with_marks(section, None)
     section = lasting_until(section, moments, wholly=written_ends is not None)
-    return Stated(moments, section, written_ends) if _obeys(section, constraints) else None
+    return StatedRhythm(moments, section, written_ends) if _obeys(section, constraints) else None
 
 
 def _misses(quarters: Floats) -> Floats:

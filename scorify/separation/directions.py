@@ -24,7 +24,9 @@ SHADOWS_DB_PER_MS = (10, 17, 26)
 SHADOW_CORNER_HZ = 1000.0
 TOLERANCE = 0.05  # A direction may leave this share of a cell's power unexplained.
 SECOND_TOLERANCE = 0.3  # This wider tolerance is for cells that reverberation has moved.
-LEAST_DELAY_S, LEAST_LEVEL_DB = 0.00013, 4.0  # Two directions must differ by one of these.
+# Two directions must differ by one of these.
+LEAST_DELAY_S = 0.00013
+LEAST_LEVEL_DB = 4.0
 REFINEMENTS = 3
 CANDIDATE_BLOCKS = 32
 

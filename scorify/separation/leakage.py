@@ -12,7 +12,8 @@ WINDOW_S = 0.096
 SMOOTHING = (3, 1, 1)  # frames, sources, bins
 # A cell with under some share of the other source's power is taken for its leak. That share is
 # a margin over the leak that was measured, within limits.
-MARGIN, SHARE_RANGE = 30.0, (0.01, 0.3)
+MARGIN = 30.0
+SHARE_RANGE = (0.01, 0.3)
 LOUD_PERCENTILE = 99
 SHARPNESS = 2
 

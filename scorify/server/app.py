@@ -212,7 +212,7 @@ def _readings(request: Request) -> Response:
     take = _take(request)
     piece = request.query_params.get("piece", "0")
     with take.current() as now:
-        if piece not in map(str, range(len(now.piece.draft.pieces))):
+        if piece not in map(str, range(len(now.manuscript.draft.pieces))):
             raise HTTPException(NOT_FOUND, "There is no such piece.")
         return _json(other_readings(take, now, int(piece)))
 
@@ -220,7 +220,7 @@ def _readings(request: Request) -> Response:
 def _sound(request: Request) -> Response:
     """As WAV, in which a browser can find any place exactly."""
     now, number = _take(request).now, request.path_params["number"]
-    if not (sound := now.piece.playable) or number not in sound_names(now.piece):
+    if not (sound := now.manuscript.playable) or number not in sound_names(now.manuscript):
         raise HTTPException(NOT_FOUND, "There is no such sound.")
 
     def made() -> bytes:
@@ -231,11 +231,11 @@ def _sound(request: Request) -> Response:
 
 def _spectrogram(request: Request) -> Response:
     now = _take(request).now
-    if not (sound := now.piece.playable):
+    if not (sound := now.manuscript.playable):
         raise HTTPException(NOT_FOUND, "There is no sound to draw.")
 
     def made() -> bytes:
-        return spectrogram_file(sound, now.piece.performance.tuning_hz)
+        return spectrogram_file(sound, now.manuscript.performance.tuning_hz)
 
     return FileResponse(_kept(request, now, "picture.jpg", made), media_type="image/jpeg")
 
@@ -254,7 +254,7 @@ def _source(request: Request) -> Response:
 
 def _pages(request: Request) -> Response:
     with _take(request).current() as now, _engraving, collected_warnings():
-        return _json(printed_pages(now.piece.score, now.piece.helpers))
+        return _json(printed_pages(now.manuscript.score, now.manuscript.helpers))
 
 
 def _file(request: Request) -> Response:
@@ -264,8 +264,8 @@ def _file(request: Request) -> Response:
         raise HTTPException(NOT_FOUND, "There is no such format.")
     take, part = _take(request), request.query_params.get("part")
     with take.current() as now, _engraving, collected_warnings():
-        piece = part_alone(now, part, take.stages) if part else now.piece
-        contents = file_contents(now.project, piece, Path(f"score.{extension}").absolute())
+        manuscript = part_alone(now, part, take.stages) if part else now.manuscript
+        contents = file_contents(now.project, manuscript, Path(f"score.{extension}").absolute())
     if len(contents) == 1:
         return Response(contents[0], media_type="application/octet-stream")
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:

@@ -65,7 +65,7 @@ def _with(project: Project, settings: Settings) -> Project:
 
 def _cut(now: Mended, notes: list[int], *, name: str) -> Outcome:
     """Until a note is corrected, the rest is read anew, without the taps that are cut off."""
-    draft, settings = now.piece.draft, now.project.settings
+    draft, settings = now.manuscript.draft, now.project.settings
     chosen = Selection(draft, notes, now.project.next_id).notes
     is_end = name == "end"
     cut_s = bar_tools.cut_s(draft, chosen[-1 if is_end else 0].id, is_after=is_end)
@@ -80,19 +80,21 @@ def _cut(now: Mended, notes: list[int], *, name: str) -> Outcome:
 
 
 def _tool(tool: Callable[..., Project], **shape: Any) -> Change:
-    return Change(lambda now, *values: _to(now, tool(now.project, now.piece.draft, *values)), shape)
+    return Change(
+        lambda now, *values: _to(now, tool(now.project, now.manuscript.draft, *values)), shape
+    )
 
 
 def _choose_reading(now: Mended, piece: int, time: str, lines_s: list[float]) -> Outcome:
     (checked_s,) = updated(Settings(), {"bars": [lines_s]}).bars
     bars = OtherBars(Metre.parse(time), checked_s)
-    return _to(now, bar_tools.choose_bars(now.project, now.piece.draft, piece, bars))
+    return _to(now, bar_tools.choose_bars(now.project, now.manuscript.draft, piece, bars))
 
 
 def _at_first_note(tool: Callable[..., Project]) -> Change:
     def make(now: Mended, notes: list[int]) -> Outcome:
-        first = Selection(now.piece.draft, notes, now.project.next_id).notes[0]
-        return _to(now, tool(now.project, now.piece.draft, first.id))
+        first = Selection(now.manuscript.draft, notes, now.project.next_id).notes[0]
+        return _to(now, tool(now.project, now.manuscript.draft, first.id))
 
     return Change(make, {"notes": several(whole)})
 
@@ -101,7 +103,7 @@ def _edit(
     action: Callable[..., Iterable[Edit]], now: Mended, notes: list[int], *values: Any
 ) -> Outcome:
     project = now.project
-    chosen = Selection(now.piece.draft, notes, project.next_id)
+    chosen = Selection(now.manuscript.draft, notes, project.next_id)
     if edits := list(action(chosen, *values)):
         kept = actions.kept_strings(chosen.draft, project.edits, edits)
         edits = [*kept, *edits]

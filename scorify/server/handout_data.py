@@ -7,10 +7,10 @@ from scorify.arrangement.clefs import named_clefs
 from scorify.arrangement.transposition import interval_from
 from scorify.core.draft import Draft
 from scorify.core.keys import Key
-from scorify.core.piece import Piece
+from scorify.core.manuscript import Manuscript
 from scorify.core.settings import Settings, updated
 from scorify.notation.writing import part_names
-from scorify.pipeline import Stages, piece_of
+from scorify.pipeline import Stages, manuscript_of
 from scorify.server.mended import Mended
 from scorify.web.page_data import Json
 
@@ -47,12 +47,12 @@ def part_downloads(draft: Draft, pdf_url: str) -> list[Json]:
     ]
 
 
-def part_alone(now: Mended, wanted: str, stages: Stages) -> Piece:
+def part_alone(now: Mended, wanted: str, stages: Stages) -> Manuscript:
     """One part of the take, with the clef that it has in the score."""
     settings = now.project.settings
-    clefs = list(named_clefs(now.piece.draft, settings).values())
+    clefs = list(named_clefs(now.manuscript.draft, settings).values())
     alone = updated(settings, {"only": wanted, "clef": clefs})
-    return piece_of(replace(now.project, settings=alone), stages)
+    return manuscript_of(replace(now.project, settings=alone), stages)
 
 
 def _key_after(key: Key, semitones: int) -> Key:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from scorify.core.errors import ScorifyError
-from scorify.core.piece import Piece
+from scorify.core.manuscript import Manuscript
 from scorify.project.history import History
 from scorify.project.state import Project
 
@@ -12,7 +12,7 @@ from scorify.project.state import Project
 @dataclass(frozen=True)
 class Mended:
     history: History
-    piece: Piece
+    manuscript: Manuscript
     warnings: tuple[str, ...]
     is_engraved: bool = True  # Without its score, the page still plays and downloads the notes.
 
@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
     is_edit: bool = False
     idle_remark: str | None = None  # The user is told this if the score stays the same.
 
-    def check(self, before: Piece, after: Piece) -> None:
+    def check(self, before: Manuscript, after: Manuscript) -> None:
         """An edit is refused unless it can be written just as it was asked for."""
         if not self.is_edit:
             return

@@ -18,7 +18,7 @@ from scorify.formats.files import NO_ROOM, read_bytes, replace_file
 from scorify.formats.locks import sole_writer
 from scorify.formats.project import is_project, read_project
 from scorify.formats.project_history import history_file, read_history
-from scorify.pipeline import Stages, piece_of, start_project, upgraded
+from scorify.pipeline import Stages, manuscript_of, start_project, upgraded
 from scorify.project.history import History
 from scorify.server.fallbacks import simpler_projects
 from scorify.server.faults import report_fault
@@ -137,9 +137,9 @@ class Take:
             with collected_warnings() as warnings, reporting(self._report):
                 outcome = make(before)
             after = self._mended(outcome.history, *warnings, *told)
-            outcome.check(before.piece, after.piece)
+            outcome.check(before.manuscript, after.manuscript)
             view = show(after) | {"selects": outcome.selects}
-            if outcome.idle_remark and after.piece.score == before.piece.score:
+            if outcome.idle_remark and after.manuscript.score == before.manuscript.score:
                 view["remarks"] = [outcome.idle_remark]
             if outcome.history is not before.history:
                 self._save(after)
@@ -149,9 +149,9 @@ class Take:
         with collected_warnings() as warnings, reporting(self._report):
             if history.project.corrections:
                 history = History(upgraded(history.project, self.stages))
-            piece = piece_of(history.project, self.stages)
-            check_fonts(piece.score)
-        return Mended(history, piece, tuple(map(self._in_own_name, (*told, *warnings))))
+            manuscript = manuscript_of(history.project, self.stages)
+            check_fonts(manuscript.score)
+        return Mended(history, manuscript, tuple(map(self._in_own_name, (*told, *warnings))))
 
     def _fallbacks(self, history: History, told: tuple[str, ...]) -> Iterator[Mended]:
         for project, lacking in simpler_projects(history.project):

@@ -48,7 +48,7 @@ DOWNLOADS = {
 
 def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int | None) -> Json:
     """The review page's data, with what mending needs. Addresses are relative to the page."""
-    project, piece = now.project, now.piece
+    project, piece = now.project, now.manuscript
     home = f"takes/{take_id}"
     version = sound_version(project)
     draft, settings = piece.draft, given_values(project.settings)
@@ -68,7 +68,7 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
         own = {"extension": take.source.suffix[1:], "url": f"{home}/source"}
         downloads.append({"name": "The recording"} | own)
     names = zip(draft.parts, part_names(list(draft.parts.values())), strict=True)
-    is_melody = all(draft.players[part].is_line for part in draft.shown_parts)
+    is_melody = all(draft.setups[part].is_line for part in draft.shown_parts)
     if now.is_engraved:
         view = view_of(piece, (layout,), in_sight)
     else:
@@ -135,7 +135,7 @@ def sound_version(project: Project) -> int:
 
 def other_readings(take: Take, now: Mended, index: int) -> list[Json]:
     """Of one piece. Each is worked out in full, so that its metronome is what choosing it gives."""
-    draft = now.piece.draft
+    draft = now.manuscript.draft
     shown = _reading_of(draft, index)
     first_s = min(placed.note.onset_s for own in shown.parts.values() for placed in own)
     seen, readings = [shown.grid], list[Json]()
@@ -151,7 +151,7 @@ def other_readings(take: Take, now: Mended, index: int) -> list[Json]:
             readings.append(
                 {
                     "text": described_grid(reading),
-                    "grid": grid_view(grids, origin_s(now.piece)),
+                    "grid": grid_view(grids, origin_s(now.manuscript)),
                     "time": str(bars.metre),
                     "linesS": bars.lines_s,
                 }

@@ -9,7 +9,7 @@ from scorify.web.page_data import Json
 
 def words_view(now: Mended) -> Json:
     """Its `text` is what stands under the notes, so that heard words can be corrected."""
-    notes = sorted(now.piece.draft.notes.values(), key=lambda pair: (pair[0], pair[1].start))
+    notes = sorted(now.manuscript.draft.notes.values(), key=lambda pair: (pair[0], pair[1].start))
     sung = [(note.part, syllable) for _, note in notes for syllable in note.syllables]
     sung.sort(key=lambda pair: pair[1].verse)
     top = min((part for part, _ in sung), default=0)
@@ -17,7 +17,7 @@ def words_view(now: Mended) -> Json:
     return {
         "text": running_text(syllable for part, syllable in sung if part == top),
         "languages": LANGUAGES,
-        "heardLanguage": now.piece.heard_language,
+        "heardLanguage": now.manuscript.heard_language,
         "canHear": bool(transcript) or has_extra(),
         "hearingNeeds": "" if transcript else what_hearing_needs(),
     }

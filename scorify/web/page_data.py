@@ -1,4 +1,4 @@
-"""What the page shows of a piece, as JSON values. Times count from the start of its sound."""
+"""What the page shows of a manuscript, as JSON values. Times count from the start of its sound."""
 
 import io
 from itertools import accumulate
@@ -10,8 +10,8 @@ from PIL import Image
 from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, mono
 from scorify.core.grid import BeatGrid
 from scorify.core.layout import USUAL_PAPER
+from scorify.core.manuscript import Manuscript, Sound
 from scorify.core.performance import Note
-from scorify.core.piece import Piece, Sound
 from scorify.core.pitches import HIGHEST_MIDI, LOWEST_MIDI
 from scorify.core.score import Score
 from scorify.core.synthesis import PEAK
@@ -19,7 +19,14 @@ from scorify.display.summary import decisions
 from scorify.formats.musicxml.stretches import stretches
 from scorify.pitch.picture import pitch_range, spectrogram_image
 from scorify.web.engraving import engraved
-from scorify.web.written import Head, bar_facts, echoed_bars, note_facts, timed_heads, written_bars
+from scorify.web.written import (
+    PrintedHead,
+    bar_facts,
+    echoed_bars,
+    note_facts,
+    timed_heads,
+    written_bars,
+)
 
 DOUBTFUL_CONFIDENCE = 0.85
 RECORDING_RATE_HZ = 32000
@@ -29,36 +36,36 @@ DARKEST_GREY = 75  # The notes are drawn over the spectrogram, so it is never bl
 Json = dict[str, Any]
 
 
-def view_of(piece: Piece, layouts: tuple[str, ...], in_sight: int | None = None) -> Json:
+def view_of(manuscript: Manuscript, layouts: tuple[str, ...], in_sight: int | None = None) -> Json:
     """The notes, the beats, and the engraved score in each of `layouts`.
 
     The score and its noteheads come as a list, with an item for each stretch of bars. With
     `in_sight`, a stretch's index, those far from it may be left for a later call.
     """
-    cut = list(stretches(piece.score))
-    start_s, notes, facts = origin_s(piece), _listed_notes(piece), note_facts(piece)
+    cut = list(stretches(manuscript.score))
+    start_s, notes, facts = origin_s(manuscript), _listed_notes(manuscript), note_facts(manuscript)
     low, high = pitch_range([note.midi for note, _ in notes])
     end_s = max(note.offset_s for note, _ in notes)
-    bars = written_bars(piece)
+    bars = written_bars(manuscript)
     first_bars = list(accumulate((len(own.score.times) for own in cut[:-1]), initial=0))
     # A written note is shown by the first of its played notes, and a bar by its first note.
     number_of = {owner: number for number, (_, owner) in reversed(list(enumerate(notes)))}
     onsets_s = {facts[owner]["bar"]: note.onset_s for note, owner in reversed(notes)}
 
-    def head(own: Head) -> list[float]:
+    def head(own: PrintedHead) -> list[float]:
         note = notes[number_of[own.note]][0]
         on_s = own.start_s if own.is_tied_to else note.onset_s
         off_s = own.end_s if own.end_s > own.start_s else note.offset_s
         return [number_of[own.note], round(on_s - start_s, 3), round(off_s - start_s, 3)]
 
     return {
-        "title": piece.score.title,
-        "composer": piece.score.composer,
-        "paper": piece.score.layout.paper or USUAL_PAPER,
+        "title": manuscript.score.title,
+        "composer": manuscript.score.composer,
+        "paper": manuscript.score.layout.paper or USUAL_PAPER,
         "startS": start_s,
-        "durationS": piece.sound.duration_s if piece.sound else end_s,
-        "tuningHz": piece.performance.tuning_hz,
-        "semitones": next((own.semitones for own in piece.draft.pieces if own.semitones), 0),
+        "durationS": manuscript.sound.duration_s if manuscript.sound else end_s,
+        "tuningHz": manuscript.performance.tuning_hz,
+        "semitones": next((own.semitones for own in manuscript.draft.pieces if own.semitones), 0),
         "low": low,
         "high": high,
         "parts": [
@@ -67,35 +74,37 @@ def view_of(piece: Piece, layouts: tuple[str, ...], in_sight: int | None = None)
                 "number": number,
                 "staves": len(part.staves),
                 "hasTablature": bool(part.fretboard),
-                "isKit": number in piece.draft.kits,
+                "isKit": number in manuscript.draft.kits,
             }
-            for number, part in zip(piece.draft.shown_parts, piece.score.parts, strict=True)
+            for number, part in zip(
+                manuscript.draft.shown_parts, manuscript.score.parts, strict=True
+            )
         ],
-        "rowsOfStaves": _rows_of_staves(piece.score),
+        "rowsOfStaves": _rows_of_staves(manuscript.score),
         "notes": [_note(note, owner, start_s) | facts[owner] for note, owner in notes],
         "heads": [
             list(map(head, timed_heads(own.score, bars[first:])))
             for own, first in zip(cut, first_bars, strict=True)
         ],
-        "bars": bar_facts(piece, bars, onsets_s, start_s),
-        "echoedBars": echoed_bars(piece, start_s),
+        "bars": bar_facts(manuscript, bars, onsets_s, start_s),
+        "echoedBars": echoed_bars(manuscript, start_s),
         "firstBars": first_bars,
-        "grid": grid_view([reading.grid for reading in piece.readings], start_s),
-        "decisions": list(decisions(piece)),
+        "grid": grid_view([reading.grid for reading in manuscript.readings], start_s),
+        "decisions": list(decisions(manuscript)),
         "scores": {
-            name: engraved(cut, PAGE_WIDTHS[name], in_sight, piece.helpers) for name in layouts
+            name: engraved(cut, PAGE_WIDTHS[name], in_sight, manuscript.helpers) for name in layouts
         },
     }
 
 
-def origin_s(piece: Piece) -> float:
+def origin_s(manuscript: Manuscript) -> float:
     """The time in the file at which the page's clock starts."""
-    return piece.sound.start_s if piece.sound else 0.0
+    return manuscript.sound.start_s if manuscript.sound else 0.0
 
 
-def _listed_notes(piece: Piece) -> list[tuple[Note, int]]:
+def _listed_notes(manuscript: Manuscript) -> list[tuple[Note, int]]:
     """Each played note in the page's order, with the id of the written note that stands for it."""
-    written = (note for own in piece.draft.pieces for note in own.sounding)
+    written = (note for own in manuscript.draft.pieces for note in own.sounding)
     pairs = ((played, note.id) for note in written for played in note.played)
     return sorted(
         pairs, key=lambda pair: (pair[0].onset_s, pair[0].offset_s, pair[0].midi, pair[1])
@@ -129,12 +138,12 @@ def _note(note: Note, owner: int, start_s: float) -> Json:
     }
 
 
-def sound_names(piece: Piece) -> dict[int, str]:
+def sound_names(manuscript: Manuscript) -> dict[int, str]:
     """What can be heard, by the number that `sound_of` takes."""
-    if piece.playable is None:
+    if manuscript.playable is None:
         return {}
-    sources = [part.source for part in piece.performance.parts]
-    named = zip(sources, piece.score.parts, strict=True)
+    sources = [part.source for part in manuscript.performance.parts]
+    named = zip(sources, manuscript.score.parts, strict=True)
     alone = {1 + source: f"{part.name} alone" for source, part in named}
     return {0: "Recording"} | (alone if len(alone) == len(sources) > 1 else {})
 

@@ -6,7 +6,7 @@ import json
 import re
 from importlib import resources
 
-from scorify.core.piece import Piece
+from scorify.core.manuscript import Manuscript
 from scorify.display.pages import printed_pages
 from scorify.formats.audio.writer import encode_audio
 from scorify.formats.midi.writer import midi_file
@@ -32,14 +32,14 @@ PLACES = re.compile(
 )
 
 
-def review_page(piece: Piece) -> bytes:
+def review_page(manuscript: Manuscript) -> bytes:
     """The server's page, without its mending, and with every file that it needs inside it."""
 
     def filled(place: re.Match[str]) -> str:
         if place["title"]:
-            return f"<title>{html.escape(piece.score.title)}</title>"
+            return f"<title>{html.escape(manuscript.score.title)}</title>"
         if place["data"]:
-            return f'<script id="data" type="application/json">{_data(piece)}</script>'
+            return f'<script id="data" type="application/json">{_data(manuscript)}</script>'
         if place["script"]:
             return _scripts()
         return f"<style>\n{(ASSETS / place['style']).read_text('utf-8')}</style>"
@@ -64,23 +64,23 @@ def _scripts() -> str:
     )
 
 
-def _data(piece: Piece) -> str:
-    data: Json = view_of(piece, tuple(PAGE_WIDTHS)) | {"sounds": [], "spectrogram": None}
-    data["printed"] = printed_pages(piece.score, piece.helpers)
-    if sound := piece.playable:
-        for number, name in sound_names(piece).items():
+def _data(manuscript: Manuscript) -> str:
+    data: Json = view_of(manuscript, tuple(PAGE_WIDTHS)) | {"sounds": [], "spectrogram": None}
+    data["printed"] = printed_pages(manuscript.score, manuscript.helpers)
+    if sound := manuscript.playable:
+        for number, name in sound_names(manuscript).items():
             content = bytes(encode_audio(sound_of(sound, number), "MP3", "MPEG_LAYER_III"))
             data["sounds"].append({"name": name, "url": _url("audio/mpeg", content)})
         data["spectrogram"] = _url(
-            "image/jpeg", spectrogram_file(sound, piece.performance.tuning_hz)
+            "image/jpeg", spectrogram_file(sound, manuscript.performance.tuning_hz)
         )
     data["downloads"] = [
         {
             "name": "MusicXML",
             "extension": "musicxml",
-            "url": _url(MIME_TYPE, musicxml(piece.score, piece.helpers)),
+            "url": _url(MIME_TYPE, musicxml(manuscript.score, manuscript.helpers)),
         },
-        {"name": "MIDI", "extension": "mid", "url": _url("audio/midi", midi_file(piece))},
+        {"name": "MIDI", "extension": "mid", "url": _url("audio/midi", midi_file(manuscript))},
     ]
     # With these escaped, no title can end the script or open a comment in it.
     return json.dumps(data).replace("</", "<\\/").replace("<!", "\\u003c!")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from scorify.core.chord_names import chord_name
 from scorify.core.draft import DraftNote, DraftPiece
 from scorify.core.drums import drum_of
-from scorify.core.piece import Piece
+from scorify.core.manuscript import Manuscript
 from scorify.core.score import Score
 from scorify.core.synthesis import drum_sound
 from scorify.lyrics.shorthand import shorthand_of
@@ -28,30 +28,30 @@ class WrittenBar(NamedTuple):
     end: Fraction
 
 
-class Head(NamedTuple):
+class PrintedHead(NamedTuple):
     note: int  # its id
     is_tied_to: bool  # It goes on from an earlier notehead.
     start_s: float
     end_s: float
 
 
-def written_bars(piece: Piece) -> list[WrittenBar]:
+def written_bars(manuscript: Manuscript) -> list[WrittenBar]:
     """One for each bar of the score."""
     spans = (
         (own, line, end)
-        for own in piece.draft.pieces
+        for own in manuscript.draft.pieces
         for line, end in own.printed(list(pairwise(own.grid.bar_lines)))
     )
     return [
         WrittenBar(own, line, end - time.length, end)
-        for (own, line, end), time in zip(spans, piece.score.times, strict=False)
+        for (own, line, end), time in zip(spans, manuscript.score.times, strict=False)
     ]
 
 
-def echoed_bars(piece: Piece, origin_s: float) -> list[Json]:
+def echoed_bars(manuscript: Manuscript, origin_s: float) -> list[Json]:
     """Each bar of a later pass: when it sounds, and the printed bar that stands for it."""
     echoed, first_bar = [], 0
-    for own in piece.draft.pieces:
+    for own in manuscript.draft.pieces:
         lines_s = [round(own.clock.seconds(line) - origin_s, 3) for line in own.grid.bar_lines]
         echoed += [
             {
@@ -66,7 +66,7 @@ def echoed_bars(piece: Piece, origin_s: float) -> list[Json]:
     return echoed
 
 
-def timed_heads(score: Score, bars: list[WrittenBar]) -> Iterator[Head]:
+def timed_heads(score: Score, bars: list[WrittenBar]) -> Iterator[PrintedHead]:
     """Each notehead of a stretch and of its bars, in the order in which the file lists them."""
     for part in score.parts:
         for bar, *staves in zip(bars, *part.staves, strict=False):
@@ -77,18 +77,19 @@ def timed_heads(score: Score, bars: list[WrittenBar]) -> Iterator[Head]:
                 for event, end in zip(voice, ticks, strict=True):
                     end_s = seconds(end / TICKS)
                     yield from (
-                        Head(note.id, False, start_s, start_s) for note in event.grace_notes
+                        PrintedHead(note.id, False, start_s, start_s) for note in event.grace_notes
                     )
                     yield from (
-                        Head(note.id, event.tied_from, start_s, end_s) for note in event.notes
+                        PrintedHead(note.id, event.tied_from, start_s, end_s)
+                        for note in event.notes
                     )
                     start_s = end_s
 
 
-def note_facts(piece: Piece) -> dict[int, Json]:
+def note_facts(manuscript: Manuscript) -> dict[int, Json]:
     """By each note's id. Its `place` orders the notes, and its `row` counts staves from the top."""
-    draft, facts = piece.draft, {}
-    staves = (draft.players[part].staves for part in draft.shown_parts)
+    draft, facts = manuscript.draft, {}
+    staves = (draft.setups[part].staves for part in draft.shown_parts)
     first_rows = dict(zip(draft.shown_parts, accumulate(staves, initial=0), strict=False))
     shown = {part: index for index, part in enumerate(draft.shown_parts)}
     first_bar, first_place = 0, 0.0
@@ -97,7 +98,7 @@ def note_facts(piece: Piece) -> dict[int, Json]:
         for note in own.notes:
             start = float(note.start)
             bar = own.grid.bar_at(note.start)
-            pitch = written_pitch(note.pitch, own.keys[bar], draft.players[note.part].transposition)
+            pitch = written_pitch(note.pitch, own.keys[bar], draft.setups[note.part].transposition)
             is_drum = note.part in draft.kits
             early_s = own.clock.seconds(start) - note.heard[0].note.onset_s
             facts[note.id] = {
@@ -159,7 +160,10 @@ class _Marks:
 
 
 def bar_facts(
-    piece: Piece, bars: list[WrittenBar], first_onsets_s: dict[int, float], origin_s: float
+    manuscript: Manuscript,
+    bars: list[WrittenBar],
+    first_onsets_s: dict[int, float],
+    origin_s: float,
 ) -> list[Json]:
     """A bar sounds `fromS` its line, or from an earlier note of its own, `toS` the next one's.
 
@@ -167,13 +171,15 @@ def bar_facts(
     """
     facts = []
     for index, (own, line, start, end) in enumerate(bars):
-        seconds, metre = own.clock.seconds, piece.score.times[index].metre
-        symbols = [s for part in piece.score.parts for s in part.staves[0][index].chord_symbols]
+        seconds, metre = own.clock.seconds, manuscript.score.times[index].metre
+        symbols = [
+            s for part in manuscript.score.parts for s in part.staves[0][index].chord_symbols
+        ]
         from_s = min(seconds(start), first_onsets_s.get(index, float("inf")))
         to_s = min(seconds(end), first_onsets_s.get(index + 1, float("inf")))
         facts.append(
             {
-                "number": piece.score.bar_number(index),
+                "number": manuscript.score.bar_number(index),
                 "fromS": round(from_s - origin_s, 3),
                 "toS": round((to_s if to_s > from_s else seconds(end)) - origin_s, 3),
                 "firstS": seconds(start),

@@ -13,7 +13,7 @@ import scorify
 from scorify import ScorifyError
 from scorify.core.drums import CLOSED_HAT, CRASH, KICK, OPEN_HAT, SIDE_STICK, SNARE
 from scorify.formats.musicxml.writer import musicxml
-from scorify.pipeline import piece_of
+from scorify.pipeline import manuscript_of
 
 GROOVE = "36+42:1/2 42:1/2 38+42:1/2 42:1/4 36:1/4 36+42:1/2 42:1/2 38+42:1/2 46:1/2 "
 FILL = "38:1/4 38:1/4 38:1/4 38:1/4 50:1/3 47:1/3 43:1/3 36+49:2 "
@@ -59,12 +59,12 @@ def test_a_midi_files_drums_are_the_last_part_with_the_feet_in_the_lower_voice(t
 @pytest.mark.parametrize("seed", range(3))
 def test_a_loose_drummer_gets_the_same_page(seed):
     loose = played(DRUMMING, jitter_s=0.012, seed=seed)
-    piece = piece_of(project_of(("flute", TUNE), ("drums", loose), **STATED))
-    assert sorted(strokes(piece.score)) == true_strokes()
+    manuscript = manuscript_of(project_of(("flute", TUNE), ("drums", loose), **STATED))
+    assert sorted(strokes(manuscript.score)) == true_strokes()
 
 
 def test_each_drum_has_its_usual_place_and_notehead():
-    root = xml_of(piece_of(project_of(("drums", DRUMMING), **STATED)))
+    root = xml_of(manuscript_of(project_of(("drums", DRUMMING), **STATED)))
     keys = {
         own.get("id"): int(own.findtext("midi-unpitched")) - 1
         for own in root.iter("midi-instrument")
@@ -123,13 +123,15 @@ def test_drums_and_pitches_are_not_exchanged(values, tmp_path):
 
 def test_a_stroke_is_corrected_with_the_keys_of_notes(tmp_path):
     user = Mender(tmp_path, project_of(("flute", TUNE), ("drums", DRUMMING), transpose=2, **STATED))
-    notes = sorted((n for _, n in user.piece.draft.notes.values()), key=lambda note: note.start)
+    notes = sorted(
+        (n for _, n in user.manuscript.draft.notes.values()), key=lambda note: note.start
+    )
     snare, other = [note.id for note in notes if note.part == 1 and note.pitch.midi == SNARE][:2]
-    before = set(strokes(user.piece.score))
+    before = set(strokes(user.manuscript.score))
     user.do("pitch", notes=[snare], semitones=1)
     user.do("add above", notes=[snare], letter="C")
     user.do("letter", notes=[other], letter="B")
-    after = set(strokes(user.piece.score))
+    after = set(strokes(user.manuscript.score))
     assert before - after == {(1, 0, SNARE), (3, 0, SNARE)}
     assert after - before == {(1, 0, SIDE_STICK), (1, 0, CRASH), (3, 1, KICK)}
     with pytest.raises(ScorifyError, match="cannot share a part"):

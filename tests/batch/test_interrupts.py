@@ -21,7 +21,7 @@ pipe, stopped = pathlib.Path(sys.argv[1]), threading.Event()
 os.mkfifo(pipe)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Thread(target=interrupt_the_reader, daemon=True).start()
-with processes.helpers():
+with processes.started_helpers() as helpers:
     try:
         {waiting}
     except KeyboardInterrupt:
@@ -33,8 +33,8 @@ with processes.helpers():
 @pytest.mark.parametrize(
     "waiting",
     [
-        "list(workers.run_here([plan.Job(pipe, ())], Settings(), 1))",
-        "processes.Job(pipe.read_bytes).result()",
+        "list(workers.run_here([plan.BatchJob(pipe, ())], Settings(), 1))",
+        "helpers.begin(pipe.read_bytes).result()",
     ],
     ids=["a batch", "a helper"],
 )

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from scorify.batch import workers
-from scorify.batch.plan import Job
+from scorify.batch.plan import BatchJob
 from scorify.core.faults import explain_fault
 from scorify.core.settings import Settings
 
@@ -47,7 +47,7 @@ def test_a_fault_prints_one_sentence_and_saves_its_traceback(tune_wav, kind):
 
 def test_a_fault_in_a_batch_saves_its_traceback_too(monkeypatch):
     monkeypatch.setattr(workers, "transcribe_with", lambda *_: [][0])
-    outcome = workers.work(Job(Path("take.wav"), ()), Settings())
+    outcome = workers.work(BatchJob(Path("take.wav"), ()), Settings())
     assert "IndexError: list index out of range" in details_in(outcome.error)
 
 

@@ -20,7 +20,7 @@ from scorify.cli.terminal import HELPERS_MODULES
 from scorify.core.errors import collected_warnings, warn
 from scorify.core.processes import GC_THRESHOLD, NO_HELPERS, new_pool, started_helpers
 from scorify.notation import drafting
-from scorify.pipeline import Stages, piece_of
+from scorify.pipeline import Stages, manuscript_of
 
 HOLDS_HELPERS = """
 import os, time
@@ -88,7 +88,7 @@ def test_a_map_does_not_wait_behind_other_work():
 def test_a_very_long_score_is_not_copied_to_the_helpers(monkeypatch, most_notes, is_shared):
     monkeypatch.setattr(drafting, "MOST_SHARED_NOTES", most_notes)
     helpers = Mock(wraps=NO_HELPERS)
-    piece_of(project_of(("flute", TUNE), ("bassoon", BASS)), Stages(helpers=helpers))
+    manuscript_of(project_of(("flute", TUNE), ("bassoon", BASS)), Stages(helpers=helpers))
     assert ("Writing the score" in [call.args[2] for call in helpers.map.mock_calls]) == is_shared
 
 
@@ -102,11 +102,11 @@ def test_a_helper_s_warnings_reach_the_caller():
 def test_helpers_read_the_same_rhythm_and_write_the_same_parts():
     tunes = played(f"{TUNE} " * 2) + played("C5 E5 G5 " * 8, 140, start_s=25, jitter_s=0.02)
     project = project_of(("flute", tunes), ("bassoon", f"{BASS} " * 2))
-    alone = piece_of(project)
+    alone = manuscript_of(project)
     with started_helpers(*HELPERS_MODULES) as helpers:
         helpers.begin(os.getpid).result()
         with patch.object(helpers, "begin", wraps=helpers.begin) as begin:
-            helped = piece_of(project, Stages(helpers=helpers))
+            helped = manuscript_of(project, Stages(helpers=helpers))
     assert (helped.readings, helped.score) == (alone.readings, alone.score)
     assert begin.call_count >= 4
     assert [bar.opens for bar in alone.readings[0].grid.bars].count(True) == 1

@@ -101,7 +101,7 @@ class RandomUser:
 
     def do(self, action, **fields):
         """The answer, or None if the change is refused. Then nothing has changed."""
-        before, project = self.user.piece.score, self.user.take.now.project
+        before, project = self.user.manuscript.score, self.user.take.now.project
         try:
             answer = self.user.do(action, **fields)
         except ScorifyError:
@@ -122,7 +122,7 @@ class RandomUser:
         chosen, before, document = (
             self.some_notes(),
             self.user.notes,
-            musicxml(self.user.piece.score),
+            musicxml(self.user.manuscript.score),
         )
         if (answer := self.do(action, notes=chosen, **fields)) is None:
             return
@@ -182,12 +182,12 @@ class RandomUser:
             return
         if answer:
             self.done["inverse"] += 1
-            assert musicxml(self.user.piece.score) == document, (action, chosen)
+            assert musicxml(self.user.manuscript.score) == document, (action, chosen)
 
     def type_chord(self):
         before, own = self.user.notes, self.some_notes()[0]
-        index, note = self.user.piece.draft.notes[own]
-        at_s = self.user.piece.draft.pieces[index].clock.seconds(note.start)
+        index, note = self.user.manuscript.draft.notes[own]
+        at_s = self.user.manuscript.draft.pieces[index].clock.seconds(note.start)
         self.do("chord", atS=at_s, text=self.random.choice(("F#m7/A", "", "C7b9", "N.C.")))
         assert not any(differences(before, self.user.notes).values())
 
@@ -227,8 +227,8 @@ class RandomUser:
             assert all(changed <= allowed for changed in differences(before, after).values())
 
     def change_bars(self):
-        piece = self.random.randrange(len(self.user.piece.draft.pieces))
-        lines_s = self.user.piece.draft.pieces[piece].grid.bar_lines_s.tolist()
+        piece = self.random.randrange(len(self.user.manuscript.draft.pieces))
+        lines_s = self.user.manuscript.draft.pieces[piece].grid.bar_lines_s.tolist()
         action, fields = self.random.choice(
             [
                 ("scale values", {"doubles": True}),
@@ -267,28 +267,28 @@ class RandomUser:
         action, source, target = self.random.choice(
             [("undo", self.past, self.future)] * 2 + [("redo", self.future, self.past)]
         )
-        now = self.user.piece.score
+        now = self.user.manuscript.score
         self.user.do(action)
         if source:
             target.append(now)
             self.done[action] += 1
-        assert self.user.piece.score == (source.pop() if source else now)
+        assert self.user.manuscript.score == (source.pop() if source else now)
 
     def restart(self):
-        before = self.user.piece.score
+        before = self.user.manuscript.score
         self.user.restart()
         self.done["restart"] += 1
-        assert self.user.piece.score == before
+        assert self.user.manuscript.score == before
 
     def run(self):
         moves = {self.edit: 28, self.type_chord: 1, self.draw: 2, self.paste: 2, self.start_bar: 2}
         moves |= {self.change_bars: 3, self.step: 5, self.restart: 1, self.cut: 1}
         for move in self.random.choices(list(moves), list(moves.values()), k=STEPS):
-            self.past_draft = self.user.piece.draft
+            self.past_draft = self.user.manuscript.draft
             move()
-            score = self.user.piece.score
+            score = self.user.manuscript.score
             check_document(musicxml(score), score)
-            assert self.user.notes.keys() == self.user.piece.draft.notes.keys()
+            assert self.user.notes.keys() == self.user.manuscript.draft.notes.keys()
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -38,12 +38,12 @@ def two(tmp_path):
 
 
 def metres_of_pieces(user):
-    return [str(piece.grid.metre) for piece in user.piece.draft.pieces]
+    return [str(piece.grid.metre) for piece in user.manuscript.draft.pieces]
 
 
 def test_a_bar_starts_at_any_note_of_the_minuet_and_no_value_changes(tmp_path):
     user = Mender(tmp_path, start_project(SAMPLES / "minuet-piano.ogg", Settings()))
-    before, bpm = user.notes, user.piece.readings[0].grid.bpm
+    before, bpm = user.notes, user.manuscript.readings[0].grid.bpm
     off_the_line = [own for own in user.ids if before[own].offset]
     assert len(off_the_line) > 20
     for own in off_the_line:
@@ -53,7 +53,7 @@ def test_a_bar_starts_at_any_note_of_the_minuet_and_no_value_changes(tmp_path):
         assert {n: note[:-1] for n, note in after.items()} == {
             n: note[:-1] for n, note in before.items()
         }
-        assert (user.piece.readings[0].grid.bpm, metres.count("3/4") >= len(metres) - 1) == (
+        assert (user.manuscript.readings[0].grid.bpm, metres.count("3/4") >= len(metres) - 1) == (
             bpm,
             True,
         )
@@ -70,7 +70,7 @@ def test_the_bar_before_takes_up_the_difference_and_the_later_ones_follow(tune):
 
 def test_what_comes_before_it_in_the_first_bar_is_a_pickup(tune):
     tune.do("bar starts", notes=[tune.ids[1]])
-    assert (set(tune.metres), tune.piece.score.times[0].length) == ({"4/4"}, 1)
+    assert (set(tune.metres), tune.manuscript.score.times[0].length) == ({"4/4"}, 1)
 
 
 def test_a_bar_starts_inside_a_triplet(tmp_path):
@@ -79,7 +79,7 @@ def test_a_bar_starts_inside_a_triplet(tmp_path):
     lengths = user.lengths
     user.do("bar starts", notes=[own := user.ids[13]])
     assert (user.notes[own].offset, user.lengths) == (0, lengths)
-    check_document(musicxml(user.piece.score), user.piece.score)
+    check_document(musicxml(user.manuscript.score), user.manuscript.score)
 
 
 def test_halving_and_a_bar_line_and_an_edit_compose_in_any_order(tmp_path):
@@ -92,15 +92,15 @@ def test_halving_and_a_bar_line_and_an_edit_compose_in_any_order(tmp_path):
             user.do(action, **fields)
         lengths[4] *= Fraction(3, 2)
         assert (user.lengths, user.notes[2].offset) == ([own / 2 for own in lengths], 0)
-        results.append(musicxml(user.piece.score))
+        results.append(musicxml(user.manuscript.score))
     assert len(set(results)) == 1
 
 
 def test_halving_and_doubling_cancel(tune):
-    before = tune.piece.score
+    before = tune.manuscript.score
     for doubles in (False, True, True, False):
         tune.do("scale values", piece=0, doubles=doubles)
-    assert tune.piece.score == before
+    assert tune.manuscript.score == before
 
 
 def test_a_new_metre_keeps_the_halved_values(tune):
@@ -170,16 +170,16 @@ def test_each_piece_has_its_own_taps_metre_key_and_title(two):
     two.do("tap", timesS=WALTZ_TAPS_S)
     two.do("tap", timesS=[40, 40.8, 41.6])
     assert metres_of_pieces(two) == ["3/4", "2/4"]
-    first = two.piece.draft.pieces[0]
+    first = two.manuscript.draft.pieces[0]
     two.do("state", piece=1, values={"key": "D", "title": "Swing <2>", "time": "4/4"})
     two.do("bar starts", notes=[two.ids[-4]])
     two.restart()
-    assert two.piece.draft.pieces[0] == first
-    assert [str(piece.keys[0]) for piece in two.piece.draft.pieces] == ["C major", "D major"]
-    document = musicxml(two.piece.score)
+    assert two.manuscript.draft.pieces[0] == first
+    assert [str(piece.keys[0]) for piece in two.manuscript.draft.pieces] == ["C major", "D major"]
+    document = musicxml(two.manuscript.score)
     assert (b">Swing &lt;2&gt;<" in document, b"<swing>" in document) == (True, False)
     two.do("forget bars", piece=1)
-    assert two.piece.draft.pieces[0] == first
+    assert two.manuscript.draft.pieces[0] == first
 
 
 def test_a_metre_of_the_whole_take_is_taken_back_for_one_piece(two):
@@ -191,41 +191,41 @@ def test_a_metre_of_the_whole_take_is_taken_back_for_one_piece(two):
 def test_pieces_are_split_and_joined_and_edits_stay(tune):
     second = tune.ids[13]
     tune.do("pitch", notes=[second], semitones=2)
-    before = tune.piece.score
+    before = tune.manuscript.score
     tune.do("split piece", notes=[second])
-    assert [len(piece.notes) for piece in tune.piece.draft.pieces] == [13, 13]
-    assert [time.opens for time in tune.piece.score.times].index(True) == 4
+    assert [len(piece.notes) for piece in tune.manuscript.draft.pieces] == [13, 13]
+    assert [time.opens for time in tune.manuscript.score.times].index(True) == 4
     tune.do("join pieces", piece=1)
-    assert tune.piece.score == before
+    assert tune.manuscript.score == before
 
 
 def test_pieces_that_were_found_are_joined_and_found_again(two):
     two.do("join pieces", piece=1)
-    assert not any(time.opens for time in two.piece.score.times)
+    assert not any(time.opens for time in two.manuscript.score.times)
     two.set(pieces="auto")
-    assert len(two.piece.draft.pieces) == 2
+    assert len(two.manuscript.draft.pieces) == 2
 
 
 def test_two_unrelated_tunes_are_joined(tmp_path):
     tunes = ("flute", played(f"{TUNE} {TUNE}", 100)), ("oboe", played(f"{TUNE} {TUNE} {TUNE}", 137))
     user = Mender(tmp_path, project_of(*tunes))
-    assert len(user.piece.readings) == 2
+    assert len(user.manuscript.readings) == 2
     user.do("join pieces", piece=1)
-    assert len(user.piece.readings) == 1
+    assert len(user.manuscript.readings) == 1
 
 
 def test_the_start_and_the_end_are_cut_off_with_their_edits_and_come_back(tune):
     ids = tune.ids
     tune.do("pitch", notes=[ids[0], ids[-1]], semitones=1)
     tune.do("add above", notes=[ids[1]], letter="")
-    before = tune.piece.score
+    before = tune.manuscript.score
     tune.do("cut start", notes=[ids[4]])
     tune.do("cut end", notes=[ids[12]])
     assert tune.ids == ids[4:13]
     with pytest.raises(ScorifyError, match="would hide the note"):
         tune.do("move", notes=[ids[4]], quarters="-2")
     tune.set(start="auto", end="auto")
-    assert tune.piece.score == before
+    assert tune.manuscript.score == before
 
 
 def test_a_cut_leaves_the_rest_of_a_corrected_take_as_it_is(tmp_path):
@@ -233,17 +233,19 @@ def test_a_cut_leaves_the_rest_of_a_corrected_take_as_it_is(tmp_path):
     user.set(chord_symbols=True)
     ids = user.ids
     user.do("pitch", notes=[ids[20]], semitones=1)
-    whole, before = user.piece.score, user.notes
+    whole, before = user.manuscript.score, user.notes
     user.do("cut start", notes=[ids[16]])
     user.do("cut end", notes=[ids[24]])
     user.restart()
     after = user.notes
     assert set(ids[16:25]) <= after.keys() <= set(ids[14:27])
     assert after == {own: before[own] for own in after}
-    score = user.piece.score
+    score = user.manuscript.score
     assert len(score.times) <= 3
-    assert user.piece.draft.pieces[0].symbols[0].offset == user.piece.draft.pieces[0].opening
+    assert (
+        user.manuscript.draft.pieces[0].symbols[0].offset == user.manuscript.draft.pieces[0].opening
+    )
     check_document(musicxml(score), score)
     user.set(start="auto", end="auto")
-    assert user.piece.score == whole
+    assert user.manuscript.score == whole
     assert user.take.now.project.uncut is None

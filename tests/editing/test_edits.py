@@ -42,7 +42,7 @@ def test_a_note_passes_another_of_its_chord_and_both_stay(tmp_path):
 def test_a_note_goes_to_a_part_that_has_the_same_one(tmp_path):
     user = Mender(tmp_path, project_of(("flute", TUNE), ("oboe", TUNE)))
     user.do("part", notes=[1], part=1)
-    assert [len(part.notes) for part in user.piece.performance.parts] == [12, 14]
+    assert [len(part.notes) for part in user.manuscript.performance.parts] == [12, 14]
     assert len(user.notes) == 26
 
 
@@ -50,7 +50,7 @@ def test_a_changed_note_is_played_as_it_is_written(tune):
     tune.do("pitch", notes=[5], semitones=-12)
     tune.do("length", notes=[5], quarters="1")
     tune.do("move", notes=[5], quarters="1")
-    note = next(note for note in tune.piece.performance.parts[0].notes if note.id == 5)
+    note = next(note for note in tune.manuscript.performance.parts[0].notes if note.id == 5)
     assert (note.midi, note.onset_s) == (60, pytest.approx(3.3, abs=0.01))
     assert note.offset_s == pytest.approx(3.9, abs=0.05)
 
@@ -58,7 +58,7 @@ def test_a_changed_note_is_played_as_it_is_written(tune):
 def test_three_notes_become_a_triplet_that_fills_their_time(tune):
     tune.do("triplet", notes=[8, 9, 10])
     assert tune.lengths[6:11] == [1, *[Fraction(2, 3)] * 3, 1]
-    assert musicxml(tune.piece.score).count(b"<actual-notes>3") == 3
+    assert musicxml(tune.manuscript.score).count(b"<actual-notes>3") == 3
 
 
 def test_pasted_notes_replace_those_of_their_time_and_staff(tmp_path):
@@ -71,7 +71,7 @@ def test_pasted_notes_replace_those_of_their_time_and_staff(tmp_path):
         if note.part == 0
     ]
     assert (tune[7:11], len(tune), tune[2]) == (tune[:4], 12, (69, 1, {"staccato"}))
-    assert (8 in user.notes, len(user.piece.performance.parts[1].notes)) == (True, 9)
+    assert (8 in user.notes, len(user.manuscript.performance.parts[1].notes)) == (True, 9)
 
 
 def test_a_copy_goes_to_each_picked_note_but_not_onto_another_copy(tmp_path):
@@ -89,13 +89,16 @@ def test_steps_on_the_staff_keep_to_the_key_that_is_read(tmp_path, steps, name, 
     user = Mender(tmp_path, project_of(("clarinet", TUNE), instrument="clarinet", key="G"))
     first = user.ids[0]
     user.do("step", notes=[first], steps=steps)
-    assert (user.notes[first].name, user.piece.draft.notes[first][1].pitch.midi) == (name, midi)
+    assert (user.notes[first].name, user.manuscript.draft.notes[first][1].pitch.midi) == (
+        name,
+        midi,
+    )
 
 
 def test_a_later_start_gives_its_time_to_the_note_before(tune):
     tune.do("move start", notes=[2], quarters="1/2")
     assert tune.lengths[:3] == [Fraction(3, 2), Fraction(1, 2), 1]
-    assert max(len(bar.voices) for bar in tune.piece.score.parts[0].staves[0]) == 1
+    assert max(len(bar.voices) for bar in tune.manuscript.score.parts[0].staves[0]) == 1
 
 
 @pytest.mark.parametrize(
@@ -115,7 +118,7 @@ def test_letters_and_chord_symbols_are_as_a_transposing_player_reads_them(tmp_pa
     user.do("chord", atS=0.3, text="F#m7/A")
 
     def first():
-        symbol = user.piece.score.parts[0].staves[0][0].chord_symbols[0]
+        symbol = user.manuscript.score.parts[0].staves[0][0].chord_symbols[0]
         return user.notes[1].name, chord_name(symbol)
 
     assert first() == ("C#", "F#m7/A")
@@ -164,9 +167,9 @@ def test_a_chord_symbol_is_refused_or_can_be_stored(words):
 def test_every_kind_of_chord_symbol_is_written(tmp_path):
     user = Mender(tmp_path, project_of(("guitar", f"{CHORDS} " * 4), chord_symbols=True))
     names = [f"D{ways[0]}" for ways in KINDS.values()] + ["N.C.", "C7b9"]
-    for beat_s, name in zip(user.piece.readings[0].grid.beats_s, names, strict=False):
+    for beat_s, name in zip(user.manuscript.readings[0].grid.beats_s, names, strict=False):
         user.do("chord", atS=beat_s, text=name)
-    document = musicxml(user.piece.score).decode()
+    document = musicxml(user.manuscript.score).decode()
     assert re.findall(r"<kind[^>]*>(.*?)<", document)[: len(names)] == [*KINDS, "none", "dominant"]
     assert re.findall(r"<degree-(?:value|alter)>(.*?)<", document) == ["9", "-1"]
 
@@ -246,7 +249,7 @@ def test_a_note_of_a_chord_becomes_its_grace_note_and_can_go_to_the_next(tmp_pat
     small = user.find(64)
 
     def start():
-        note = user.piece.draft.notes[small][1]
+        note = user.manuscript.draft.notes[small][1]
         assert note.is_grace
         return note.start
 
@@ -292,7 +295,7 @@ def test_a_second_grace_note_follows_the_first_under_one_beam(tmp_path):
     user.do("sign", notes=[first], sign="grace")
     second = user.do("repeat", notes=[first], direction=1)["selects"]
     user.do("pitch", notes=second, semitones=3)
-    graces = xml_of(user.piece).findall(".//note[grace]")
+    graces = xml_of(user.manuscript).findall(".//note[grace]")
     assert [own.findtext("pitch/step") for own in graces] == ["D", "F"]
     assert [[beam.text for beam in own.findall("beam")] for own in graces] == [
         ["begin"] * 2,

@@ -15,8 +15,8 @@ TRUTH = "C4 D4 E4 F4 G4:2 A4 B4 C5 B4 A4:2"
 
 def save(path, *texts, **settings):
     parts = (played(text, touch=0.95) for text in texts)
-    piece = notated(*parts, **{"time": "4/4", "pickup": 0, "tempo": 100} | settings)
-    write_files({path: writing(notes_writer(path.suffix)(piece))})
+    manuscript = notated(*parts, **{"time": "4/4", "pickup": 0, "tempo": 100} | settings)
+    write_files({path: writing(notes_writer(path.suffix)(manuscript))})
     return path
 
 

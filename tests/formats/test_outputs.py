@@ -15,7 +15,7 @@ from matplotlib.image import imread
 
 import scorify
 from scorify import ScorifyError
-from scorify.api.outputs import piece_writers
+from scorify.api.outputs import writers_for
 from scorify.core.performance import Note
 from scorify.core.pitches import parse_note
 from scorify.formats.files import write_files, writing
@@ -28,8 +28,8 @@ from scorify.web.page_data import view_of
 AWKWARD = '=1+1 & <b>"Дуэт"</b> </script> 録音 $x$'
 
 
-def save(piece, path):
-    write_files(writers := piece_writers(None, piece, path))
+def save(manuscript, path):
+    write_files(writers := writers_for(None, manuscript, path))
     return list(writers)
 
 
@@ -55,9 +55,9 @@ def test_our_notes_give_the_same_score_again(duet_wav, tmp_path):
 
 @pytest.mark.parametrize("extension", ["csv", "txt", "mid"])
 def test_notes_come_back(tmp_path, extension):
-    piece = notated(played(TUNE, jitter_s=0.01), played(BASS))
-    (path,) = save(piece, tmp_path / f"notes.{extension}")
-    for found, true in zip(read_performance(path).parts, piece.performance.parts, strict=True):
+    manuscript = notated(played(TUNE, jitter_s=0.01), played(BASS))
+    (path,) = save(manuscript, tmp_path / f"notes.{extension}")
+    for found, true in zip(read_performance(path).parts, manuscript.performance.parts, strict=True):
         rows = [[(n.onset_s, n.offset_s, n.midi) for n in part.notes] for part in (found, true)]
         np.testing.assert_allclose(*rows, atol=0.001)
 
@@ -151,9 +151,9 @@ def test_a_part_that_is_only_named_is_read_back_untransposed(tmp_path, guess):
 
 
 def test_a_title_stays_text(tmp_path):
-    piece = notated(played(TUNE), title=AWKWARD + "\x07")
+    manuscript = notated(played(TUNE), title=AWKWARD + "\x07")
     xml, svg, mid, pdf, table = (
-        save(piece, tmp_path / f"s.{e}")[0] for e in ("xml", "svg", "mid", "pdf", "csv")
+        save(manuscript, tmp_path / f"s.{e}")[0] for e in ("xml", "svg", "mid", "pdf", "csv")
     )
     assert ElementTree.parse(xml).findtext(".//work-title") == AWKWARD
     assert AWKWARD in ElementTree.parse(svg).getroot().itertext()
@@ -163,7 +163,7 @@ def test_a_title_stays_text(tmp_path):
 
 
 def test_every_page_is_engraved(tmp_path):
-    piece = notated(
+    manuscript = notated(
         played(f"{TUNE} " * 14),
         played(f"{BASS} " * 14),
         title="Long",
@@ -171,12 +171,12 @@ def test_every_page_is_engraved(tmp_path):
         time="4/4",
         tempo=100,
     )
-    pages = save(piece, tmp_path / "s.svg")
+    pages = save(manuscript, tmp_path / "s.svg")
     assert [page.name for page in pages[:2]] == ["s.svg", "s-2.svg"]
     assert sum(page.read_text().count('class="note"') for page in pages) >= 14 * 20
     assert 'font-family="Leipzig"' not in pages[0].read_text()  # the tempo's note is a shape
-    document = pypdf.PdfReader(save(piece, tmp_path / "s.pdf")[0])
-    assert len(document.pages) == len(pages) == len(save(piece, tmp_path / "s.png"))
+    document = pypdf.PdfReader(save(manuscript, tmp_path / "s.pdf")[0])
+    assert len(document.pages) == len(pages) == len(save(manuscript, tmp_path / "s.png"))
     assert all(word in document.pages[0].extract_text() for word in ("Long", "100", "sol"))
     assert 0.9 < imread(tmp_path / "s-2.png")[..., :3].mean() < 0.999
 
@@ -212,8 +212,10 @@ def test_a_full_disk_or_ctrl_c_leaves_the_old_files(tmp_path, failure, raised):
 
 def test_a_long_title_wraps_and_flats_need_no_music_font(tmp_path):
     title = "The quite extraordinarily long name of a file from a phone " * 2
-    piece = notated(played("Eb4+G4+Bb4:4"), title=title, chord_symbols=True, note_names="letters")
-    page = save(piece, tmp_path / "s.svg")[0].read_text()
+    manuscript = notated(
+        played("Eb4+G4+Bb4:4"), title=title, chord_symbols=True, note_names="letters"
+    )
+    page = save(manuscript, tmp_path / "s.svg")[0].read_text()
     head = ElementTree.fromstring(page).find(".//*[@class='pgHead']")
     lines = [text for text in head.itertext() if text.strip()]
     assert (len(lines), " ".join(lines)) == (3, title.strip())
@@ -231,7 +233,7 @@ def test_a_long_score_is_the_same_in_stretches_as_in_one_piece(monkeypatch):
     left = played("C3:1/2 G3:1/2 E4:1/2 G3:1/2 " * 120)
     left = [replace(n, sustain_s=3.6 - (n.offset_s - 0.3) % 3.6 + 0.03) for n in left]
     notes = left + played("C7:3 E7:3 G5+C6:2 r:8 " * 15)
-    piece = notated(
+    manuscript = notated(
         notes,
         played("E4:6 r:10 " * 15),
         instruments=["piano", "guitar"],
@@ -241,26 +243,26 @@ def test_a_long_score_is_the_same_in_stretches_as_in_one_piece(monkeypatch):
         capo=2,
     )
     monkeypatch.setattr(stretches, "USUAL_NOTES", 0)
-    assert len(list(stretches.stretches(piece.score))) > 2
-    joined = musicxml(piece.score)
+    assert len(list(stretches.stretches(manuscript.score))) > 2
+    joined = musicxml(manuscript.score)
     monkeypatch.setattr(stretches, "FEWEST_BARS", 1000)
     # music21 numbers the pedal and octave lines of each stretch from 1.
     unnumbered = re.compile(rb'(<(?:pedal|octave-shift) [^>]*)number="\d"')
-    assert unnumbered.sub(rb"\1", joined) == unnumbered.sub(rb"\1", musicxml(piece.score))
+    assert unnumbered.sub(rb"\1", joined) == unnumbered.sub(rb"\1", musicxml(manuscript.score))
 
 
 def test_each_notehead_s_id_leads_to_its_own_note(monkeypatch):
     monkeypatch.setattr(stretches, "USUAL_NOTES", 0)
-    piece = notated(
+    manuscript = notated(
         played("E5:3 D5+G5:2 C5:3 " * 12) + played("C4 G4 " * 48) + played("C2+G2:8 " * 12),
         instruments=["piano"],
         time="4/4",
         tempo=100,
         pickup=0,
     )
-    view = view_of(piece, ())
+    view = view_of(manuscript, ())
     assert len(view["heads"]) > 1
-    for stretch, listed in zip(stretches.stretches(piece.score), view["heads"], strict=True):
+    for stretch, listed in zip(stretches.stretches(manuscript.score), view["heads"], strict=True):
         heads = ElementTree.fromstring(numbered_musicxml(stretch)).findall(".//note[@id]")
         assert [head.get("id") for head in heads] == [f"head-{n}" for n in range(len(listed))]
         shown = [
@@ -287,9 +289,9 @@ def test_one_note_fewer_changes_one_stretch_alone():
 
 def test_the_bars_in_sight_are_engraved_first(monkeypatch):
     monkeypatch.setattr(stretches, "USUAL_NOTES", 0)
-    piece = notated(played(f"{TUNE} " * 10), title="In sight")
-    early = view_of(piece, ("narrow",), in_sight=1)["scores"]["narrow"]
+    manuscript = notated(played(f"{TUNE} " * 10), title="In sight")
+    early = view_of(manuscript, ("narrow",), in_sight=1)["scores"]["narrow"]
     assert [svg is not None for svg in early] == [False, True, True, True, False]
-    whole = view_of(piece, ("narrow",))["scores"]["narrow"]
+    whole = view_of(manuscript, ("narrow",))["scores"]["narrow"]
     assert whole[1:4] == early[1:4]
     assert ['class="meterSig"' in svg and "E084" in svg for svg in whole] == [True, *[False] * 4]

@@ -160,20 +160,22 @@ def test_any_corrections_leave_full_bars_from_the_first_note_to_the_last(seed):
         )
         corrections.append(Correction(int(rng.integers(2)), old, new, rng.choice((None, 0, 1))))
         notes += [new] if new else []
-    piece = pipeline.piece_of(Project(performance, Settings(), corrections=tuple(corrections)))
-    assert sorted(n.midi for part in piece.performance.parts for n in part.notes) == sorted(
+    manuscript = pipeline.manuscript_of(
+        Project(performance, Settings(), corrections=tuple(corrections))
+    )
+    assert sorted(n.midi for part in manuscript.performance.parts for n in part.notes) == sorted(
         n.midi for n in notes
     )
-    staves = [staff for part in piece.score.parts for staff in part.staves]
-    for number, time in enumerate(piece.score.times):
+    staves = [staff for part in manuscript.score.parts for staff in part.staves]
+    for number, time in enumerate(manuscript.score.times):
         assert all(
             sum(e.length for e in voice) == time.length
             for staff in staves
             for voice in staff[number].voices
         )
     assert all(any(staff[end].voices for staff in staves) for end in (0, -1))
-    assert musicxml(piece.score).count(b"<measure ") == len(piece.score.times) * len(
-        piece.score.parts
+    assert musicxml(manuscript.score).count(b"<measure ") == len(manuscript.score.times) * len(
+        manuscript.score.parts
     )
 
 

@@ -16,7 +16,7 @@ from scorify import Audio, ScorifyError, ScorifyWarning
 from scorify.core import limits
 from scorify.core.performance import Note
 from scorify.formats.project import read_project
-from scorify.pipeline import Stages, piece_of
+from scorify.pipeline import Stages, manuscript_of
 from scorify.project import editing
 from scorify.project.edits import Add
 from scorify.project.state import Correction
@@ -142,11 +142,11 @@ def test_edits_keep_to_the_limits(minuet, monkeypatch, onsets_s, sentence, kind)
     monkeypatch.setattr(editing, "MOST_EDITS", 1000)
     stages = Stages(read=lambda *_: pytest.fail("The work began."))
     with pytest.raises(ScorifyError, match=sentence):
-        piece_of(with_added(minuet, onsets_s, kind), stages)
+        manuscript_of(with_added(minuet, onsets_s, kind), stages)
 
 
 @pytest.mark.parametrize("kind", ["edits", "corrections"])
 def test_an_edit_cannot_add_bars_without_end(minuet, monkeypatch, kind):
     monkeypatch.setattr(limits, "MOST_BARS", 100)
     with pytest.raises(ScorifyError, match="over 100 bars"):
-        piece_of(with_added(minuet, [600], kind))
+        manuscript_of(with_added(minuet, [600], kind))

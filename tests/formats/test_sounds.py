@@ -45,8 +45,8 @@ def test_musescore_lists_each_name_with_its_sound():
 
 
 def test_the_names_that_musescore_4_would_mistake():
-    piece = notated(*[played(TUNE)] * 3, instruments=["cello", "bass", None])
-    assert listed(xml_of(piece)) == [
+    manuscript = notated(*[played(TUNE)] * 3, instruments=["cello", "bass", None])
+    assert listed(xml_of(manuscript)) == [
         ("Cello", "Violoncello", "strings.cello"),
         ("Bass", "Electric Bass", "pluck.bass.electric"),
         ("Part 3", "Part 3", None),
@@ -77,9 +77,11 @@ def swings(score):
 
 @pytest.mark.parametrize("instrument", ["flute", "piano"])
 def test_swing_is_written_for_playback_too(tmp_path, instrument):
-    piece = notated(played(SWUNG), instrument=instrument, time="4/4", tempo=100, swing=True)
-    assert swings(piece.score) == {0: [("first", "2"), ("second", "1"), ("swing-type", "eighth")]}
-    (path := tmp_path / "swing.musicxml").write_bytes(musicxml(piece.score))
+    manuscript = notated(played(SWUNG), instrument=instrument, time="4/4", tempo=100, swing=True)
+    assert swings(manuscript.score) == {
+        0: [("first", "2"), ("second", "1"), ("swing-type", "eighth")]
+    }
+    (path := tmp_path / "swing.musicxml").write_bytes(musicxml(manuscript.score))
     assert musescore_complaints("-o", tmp_path / "swing.mid", path) == []
 
 

@@ -12,7 +12,7 @@ import scorify
 from scorify import ScorifyError
 from scorify.formats.midi.writer import midi_file
 from scorify.formats.musicxml.writer import musicxml
-from scorify.pipeline import piece_of
+from scorify.pipeline import manuscript_of
 from scorify.server.handout_data import part_alone
 
 LEAD = f"D4 {TUNE} {TUNE}"
@@ -34,15 +34,15 @@ def duet(instrument="piano", **chosen):
     ("instrument", "chosen"), [("piano", {}), ("cello", {}), ("guitar", {"tab": True})]
 )
 def test_a_part_keeps_the_score_s_bars_and_joins_its_rests(instrument, chosen):
-    whole = piece_of(duet(instrument, **chosen))
-    piece = piece_of(duet(instrument, only=2, **chosen))
-    assert piece.score.parts == whole.score.parts[1:]
-    assert piece.score.times == whole.score.times
-    root = xml_of(piece)
+    whole = manuscript_of(duet(instrument, **chosen))
+    manuscript = manuscript_of(duet(instrument, only=2, **chosen))
+    assert manuscript.score.parts == whole.score.parts[1:]
+    assert manuscript.score.times == whole.score.times
+    root = xml_of(manuscript)
     assert [own.text for own in root.iter("multiple-rest")] == ["3", "3"]
     assert root.findtext(".//per-minute") == "100"
-    check_document(musicxml(piece.score), piece.score)
-    assert len(mido.MidiFile(file=io.BytesIO(midi_file(piece))).tracks) == 2
+    check_document(musicxml(manuscript.score), manuscript.score)
+    assert len(mido.MidiFile(file=io.BytesIO(midi_file(manuscript))).tracks) == 2
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_a_part_keeps_the_score_s_bars_and_joins_its_rests(instrument, chosen):
 )
 def test_a_part_is_found_by_its_name(wanted, name):
     parts = (("violin", TUNE), ("violin", VOICES["Alto"]), ("bass", VOICES["Bass"]))
-    (part,) = piece_of(project_of(*parts, only=wanted, **STEADY)).score.parts
+    (part,) = manuscript_of(project_of(*parts, only=wanted, **STEADY)).score.parts
     assert part.name == name
 
 
@@ -61,30 +61,30 @@ def test_a_part_is_found_by_its_name(wanted, name):
 def test_a_part_that_is_not_there_gets_a_sentence(wanted, fault):
     project = project_of(("violin", TUNE), ("violin", VOICES["Alto"]), only=wanted, **STEADY)
     with pytest.raises(ScorifyError, match=rf"{fault}.*1 \(Violin 1\), 2 \(Violin 2\)"):
-        piece_of(project)
+        manuscript_of(project)
 
 
 def test_an_edit_in_a_part_reaches_the_score_and_a_clef_stays_with_its_part(tmp_path):
     mender = Mender(tmp_path, duet("cello", only="cello", clef="tenor"))
-    assert mender.piece.score.parts[0].staves[0][0].clef == "tenor"
+    assert mender.manuscript.score.parts[0].staves[0][0].clef == "tenor"
     first = mender.ids[0]
     mender.do("pitch", notes=[first], semitones=2)
     mender.set(only="auto", clef="alto")
     assert mender.notes[first].name == "A"
     alone = part_alone(mender.take.now, "2", mender.take.stages)
-    assert alone.score.parts == mender.piece.score.parts[1:]
+    assert alone.score.parts == mender.manuscript.score.parts[1:]
 
 
 @pytest.mark.parametrize("tracks", [[[0], [1], [2], [3]], [[0, 1], [2, 3]], [[0, 1, 2, 3]]])
 def test_a_choir_has_four_named_voices_under_a_bracket(tracks):
     texts = list(VOICES.values())
     parts = [(None, [note for n in track for note in played(texts[n])]) for track in tracks]
-    piece = piece_of(project_of(*parts, instrument="choir", pickup=0, **STEADY))
-    assert [part.name for part in piece.score.parts] == list(VOICES)
-    clefs = [{bar.clef for bar in part.staves[0]} for part in piece.score.parts]
+    manuscript = manuscript_of(project_of(*parts, instrument="choir", pickup=0, **STEADY))
+    assert [part.name for part in manuscript.score.parts] == list(VOICES)
+    clefs = [{bar.clef for bar in part.staves[0]} for part in manuscript.score.parts]
     assert clefs == [{"treble"}, {"treble"}, {"treble_8"}, {"bass"}]
-    assert [score_rows(piece.score, n) for n in range(4)] == list(map(written, texts))
-    listed = xml_of(piece).find("part-list")
+    assert [score_rows(manuscript.score, n) for n in range(4)] == list(map(written, texts))
+    listed = xml_of(manuscript).find("part-list")
     assert [own.tag for own in listed] == ["part-group", *["score-part"] * 4, "part-group"]
     assert listed.findtext("part-group/group-symbol") == "bracket"
 
@@ -99,4 +99,4 @@ def test_a_choir_is_heard_as_four_parts():
 
 def test_a_melody_is_no_choir():
     with pytest.raises(ScorifyError, match="A choir has four voices"):
-        piece_of(project_of(("voice", TUNE), instrument="choir"))
+        manuscript_of(project_of(("voice", TUNE), instrument="choir"))

@@ -31,9 +31,10 @@ def folded(notes, **more):
     return notated(notes, instruments=["flute"], repeats=True, **STATED | more)
 
 
-def signs(piece):
+def signs(manuscript):
     return [
-        (time.form.opens_repeat, time.form.passes, time.form.ending) for time in piece.score.times
+        (time.form.opens_repeat, time.form.passes, time.form.ending)
+        for time in manuscript.score.times
     ]
 
 
@@ -50,30 +51,32 @@ def test_two_passes_get_a_first_and_a_second_ending():
 
 
 def test_one_other_note_in_the_cadence_is_an_ending_and_no_slip():
-    piece = folded(BODY + "C5 B4 A4 D5 " + BODY + "C5 B4 A4 G4")
-    assert [time.form.ending for time in piece.score.times[3:]] == [(1,), (2,)]
+    manuscript = folded(BODY + "C5 B4 A4 D5 " + BODY + "C5 B4 A4 G4")
+    assert [time.form.ending for time in manuscript.score.times[3:]] == [(1,), (2,)]
 
 
 def test_a_tune_played_three_times_is_written_once():
-    piece = folded((BODY + CLOSED + SECOND) * 3)
-    assert len(piece.score.times) == 8
-    assert xml_of(piece).find(".//repeat[@direction='backward']").get("times") == "3"
-    assert "Play 3 times" in piece.score.times[-1].words
+    manuscript = folded((BODY + CLOSED + SECOND) * 3)
+    assert len(manuscript.score.times) == 8
+    assert xml_of(manuscript).find(".//repeat[@direction='backward']").get("times") == "3"
+    assert "Play 3 times" in manuscript.score.times[-1].words
 
 
 def test_sections_get_letters_and_begin_a_line():
-    piece = folded((BODY + CLOSED) * 2 + SECOND + (BODY.replace("B4", "A4") + "E4:4 ") * 2)
+    manuscript = folded((BODY + CLOSED) * 2 + SECOND + (BODY.replace("B4", "A4") + "E4:4 ") * 2)
     marked = [
-        (n, t.form.letter, t.starts_line) for n, t in enumerate(piece.score.times) if t.form.letter
+        (n, t.form.letter, t.starts_line)
+        for n, t in enumerate(manuscript.score.times)
+        if t.form.letter
     ]
     assert marked == [(0, "A", False), (4, "B", True), (8, "C", True)]
-    assert piece.score.times[7].form.closes_section
+    assert manuscript.score.times[7].form.closes_section
 
 
 def test_passes_that_really_differ_are_written_out():
     with pytest.warns(UserWarning, match="no repeat signs"):
-        piece = folded(BODY + CLOSED + SECOND)
-    assert len(piece.score.times) == 8
+        manuscript = folded(BODY + CLOSED + SECOND)
+    assert len(manuscript.score.times) == 8
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -84,12 +87,12 @@ def test_the_vote_is_more_right_than_any_pass(seed):
     for turn in range(3):
         wrong, missed = (turn * size + place for place in places[2 * turn : 2 * turn + 2])
         notes[wrong], notes[missed] = replace(notes[wrong], midi=notes[wrong].midi + 1), None
-    piece = folded([note for note in notes if note])
+    manuscript = folded([note for note in notes if note])
     right = notated(played(once), instruments=["flute"], **STATED)
-    assert [(at, midi) for at, _, midi in score_rows(piece.score)] == [
+    assert [(at, midi) for at, _, midi in score_rows(manuscript.score)] == [
         (at, midi) for at, _, midi in score_rows(right.score)
     ]
-    assert [note.midi for note in piece.performance.parts[0].notes] == [
+    assert [note.midi for note in manuscript.performance.parts[0].notes] == [
         note.midi for note in played(once * 3)
     ]
 
@@ -165,7 +168,7 @@ def test_an_edit_holds_in_every_pass_and_one_from_a_later_pass_is_shown(tmp_path
     user.do("pitch", notes=[user.find(76, 2)], semitones=1)
     user.set(repeats=True)
     user.do("pitch", notes=[user.find(66)], semitones=-2)
-    pitches = [note.midi for note in user.piece.performance.parts[0].notes]
+    pitches = [note.midi for note in user.manuscript.performance.parts[0].notes]
     assert [pitches.count(midi) for midi in (76, 77, 66, 64)] == [0, 3, 0, 3]
 
 

@@ -14,14 +14,14 @@ from helpers import RATE, TUNE, noisy, pitches, played, sound
 import scorify
 from scorify.live import inputs
 from scorify.live.outputs import tuner_line
-from scorify.live.tracker import Tracker
+from scorify.live.tracker import LiveTracker
 
 NOTES = played(TUNE, 160, touch=0.85)
 WANTED = [note.midi for note in NOTES]
 
 
 def track(audio, method, block):
-    tracker, samples = Tracker(audio.rate_hz, method=method), audio.samples[:, 0]
+    tracker, samples = LiveTracker(audio.rate_hz, method=method), audio.samples[:, 0]
     return [
         e for at in range(0, len(samples), block) for e in tracker.feed(samples[at : at + block])
     ] + tracker.finish()
@@ -41,7 +41,7 @@ def test_notes_come_promptly_whatever_the_block_size(method, rate):
         < np.median([e.time_s - n.onset_s for e, n in zip(events[::2], NOTES, strict=True)])
         <= 0.05
     )
-    tuner = Tracker(rate, method=method)
+    tuner = LiveTracker(rate, method=method)
     tuner.feed(audio.samples[: round((NOTES[0].onset_s + 0.25) * rate), 0])
     assert tuner.pitch == pytest.approx(67.2, abs=0.03)
 

@@ -63,7 +63,7 @@ def test_whisper_writes_the_words_and_the_project_keeps_them(song, monkeypatch):
     bare = str.maketrans("", "", ",.!")
     assert sung_words(result).lower().translate(bare) == true_words.lower().translate(bare)
     assert "language en" in str(result)
-    notes = result._piece.draft.notes.values()
+    notes = result._manuscript.draft.notes.values()
     first_s = min(note.played[0].onset_s for _, note in notes if note.syllables)
     assert INTRODUCTION_S < first_s < INTRODUCTION_S + 0.7
 

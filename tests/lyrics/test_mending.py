@@ -15,7 +15,7 @@ def take(tmp_path):
 
 
 def words(take):
-    return underlay(take.piece.score)
+    return underlay(take.manuscript.score)
 
 
 def test_a_changed_syllable_outlives_other_bars_and_a_restart(take):
@@ -51,7 +51,7 @@ def test_a_push_within_a_line_moves_a_melisma_and_leaves_the_next_line(tmp_path)
     assert words(take) == "one . two three four five six stop"
     take.do("push words", notes=[take.ids[2]], verse=0, direction=-1, isOneLine=True)
     assert words(take) == "one two three four . five six stop"
-    assert [own.text for own in take.piece.draft.notes[take.ids[4]][1].syllables] == [""]
+    assert [own.text for own in take.manuscript.draft.notes[take.ids[4]][1].syllables] == [""]
 
 
 def test_a_cut_after_a_push_leaves_no_empty_bars_on_a_lead_sheet(tmp_path):
@@ -59,7 +59,7 @@ def test_a_cut_after_a_push_leaves_no_empty_bars_on_a_lead_sheet(tmp_path):
     take = Mender(tmp_path, project_of(*parts, lyrics=MARY_WORDS, lead_sheet=True, time="4/4"))
     take.do("push words", notes=[take.ids[1]], verse=0, direction=1, isOneLine=False)
     take.do("cut end", notes=[take.ids[6]])
-    assert len(take.piece.score.times) == 2
+    assert len(take.manuscript.score.times) == 2
 
 
 def test_words_are_not_pushed_off_the_tune(take):

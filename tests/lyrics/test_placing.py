@@ -33,9 +33,9 @@ def test_the_words_go_to_the_tune_and_not_to_the_bass():
 
 def test_melismas_get_slurs_and_a_last_syllable_its_extender():
     tune = played("E4:1/2 F4:1/2 G4:2 r C5 G4 E4:1/2 D4:1/2 C4", touch=1)
-    piece = notated(tune, lyrics="Glo_-ry\nto the Lord _ _")
-    assert underlay(piece.score) == "Glo- . ry to the Lord . ."
-    notes = xml_of(piece).findall(".//note[pitch]")
+    manuscript = notated(tune, lyrics="Glo_-ry\nto the Lord _ _")
+    assert underlay(manuscript.score) == "Glo- . ry to the Lord . ."
+    notes = xml_of(manuscript).findall(".//note[pitch]")
 
     def marked(path):
         return [(n, mark.get("type")) for n, own in enumerate(notes) for mark in own.iterfind(path)]
@@ -53,18 +53,18 @@ def test_rests_show_where_lines_begin():
 
 def test_a_verse_too_many_is_left_over_and_said():
     with pytest.warns(ScorifyWarning, match="18 word.s. are left over, from “Everywhere that"):
-        piece = notated(played(MARY), lyrics=f"{MARY_WORDS}\n\n{SECOND_VERSE}")
-    assert underlay(piece.score) == MARY_SUNG
+        manuscript = notated(played(MARY), lyrics=f"{MARY_WORDS}\n\n{SECOND_VERSE}")
+    assert underlay(manuscript.score) == MARY_SUNG
 
 
 def test_a_verse_too_few_leaves_the_last_notes_bare():
-    piece = notated(played(f"{MARY} r:4 {MARY}"), lyrics=MARY_WORDS)
-    assert underlay(piece.score) == MARY_SUNG + " ." * 26
+    manuscript = notated(played(f"{MARY} r:4 {MARY}"), lyrics=MARY_WORDS)
+    assert underlay(manuscript.score) == MARY_SUNG + " ." * 26
 
 
 def test_cutting_off_the_start_moves_no_word():
-    piece = notated(played(MARY), lyrics=MARY_WORDS, start=9.8)
-    assert underlay(piece.score).split() == MARY_SUNG.split()[13:]
+    manuscript = notated(played(MARY), lyrics=MARY_WORDS, start=9.8)
+    assert underlay(manuscript.score).split() == MARY_SUNG.split()[13:]
 
 
 def test_a_long_take_keeps_its_words_to_the_end():
@@ -75,10 +75,12 @@ def test_a_long_take_keeps_its_words_to_the_end():
 
 def test_note_names_stand_under_the_words_and_chords_over_them():
     chords = played("C3+E3+G3:4 " * 2 + "G2+B2+D3:4 " + "C3+E3+G3:4 " * 5)
-    piece = notated(played(MARY), chords, lyrics=MARY_WORDS, note_names="letters", lead_sheet=True)
-    assert underlay(piece.score) == MARY_SUNG
-    assert underlay(piece.score, row=2).startswith("E D C D E E E")
-    assert xml_of(piece).find(".//harmony") is not None
+    manuscript = notated(
+        played(MARY), chords, lyrics=MARY_WORDS, note_names="letters", lead_sheet=True
+    )
+    assert underlay(manuscript.score) == MARY_SUNG
+    assert underlay(manuscript.score, row=2).startswith("E D C D E E E")
+    assert xml_of(manuscript).find(".//harmony") is not None
 
 
 def test_each_voice_of_a_choir_gets_the_words():

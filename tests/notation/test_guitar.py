@@ -65,8 +65,8 @@ def test_one_finger_may_hold_the_first_two_strings():
 @pytest.mark.filterwarnings("ignore::scorify.ScorifyWarning")
 @pytest.mark.parametrize("seed", range(15))
 def test_every_fret_gives_its_pitch_and_every_shape_is_playable(seed, tmp_path):
-    piece = random_guitar(seed)
-    chords, strings = tab_chords(xml_of(piece))
+    manuscript = random_guitar(seed)
+    chords, strings = tab_chords(xml_of(manuscript))
     assert len(chords) > 10
     for chord in chords:
         assert all(len(notes) == 1 for notes in chord.values())
@@ -78,8 +78,8 @@ def test_every_fret_gives_its_pitch_and_every_shape_is_playable(seed, tmp_path):
         above = {n: fret for n, [(fret, _)] in chord.items() if fret > min(stopped)}
         share_a_finger = 1 in above and above[1] == above.get(2)
         assert len(above) - share_a_finger <= 3
-    (path := tmp_path / "tab.musicxml").write_bytes(musicxml(piece.score))
-    assert len(read_performance(path).parts[0].notes) == len(score_rows(piece.score))
+    (path := tmp_path / "tab.musicxml").write_bytes(musicxml(manuscript.score))
+    assert len(read_performance(path).parts[0].notes) == len(score_rows(manuscript.score))
 
 
 @pytest.mark.parametrize("capo", [0, 2])
@@ -95,8 +95,8 @@ def test_open_chords_have_their_usual_shapes_every_time(capo):
 
 def test_a_note_off_the_neck_stays_on_the_staff_and_is_reported():
     with pytest.warns(ScorifyWarning, match=r"1 note.*C2"):
-        piece = notated(played("E2 C2 G2 A2"), tab=True, **STRICT)
-    assert (len(score_rows(piece.score)), len(tab_chords(xml_of(piece))[0])) == (4, 3)
+        manuscript = notated(played("E2 C2 G2 A2"), tab=True, **STRICT)
+    assert (len(score_rows(manuscript.score)), len(tab_chords(xml_of(manuscript))[0])) == (4, 3)
 
 
 def test_a_chord_too_wide_for_the_hand_is_reported_as_such():
@@ -121,8 +121,8 @@ def test_the_page_tells_the_player_how_to_tune(board, words):
 def test_the_tablature_goes_on_the_accompaniment():
     parts = played(TUNE), played(OPEN_CHORDS * 2)
     with pytest.warns(UserWarning, match="no tablature for piano"):
-        piece = notated(*parts, instruments=["voice", "piano"], tab=True)
-    assert [(part.name, bool(part.fretboard)) for part in piece.score.parts] == [
+        manuscript = notated(*parts, instruments=["voice", "piano"], tab=True)
+    assert [(part.name, bool(part.fretboard)) for part in manuscript.score.parts] == [
         ("Voice", False),
         ("Guitar", True),
     ]
@@ -144,10 +144,10 @@ def test_musescore_shows_a_tablature_and_plays_each_note_once(tmp_path):
     assert sorted(heard) == sorted(n.midi for n in played(OPEN_CHORDS))
 
 
-def symbols(piece):
+def symbols(manuscript):
     return [
         f"{s.root.name} {s.kind}" + (f"/{s.bass.name}" if s.bass else "")
-        for bar in piece.score.parts[0].staves[0]
+        for bar in manuscript.score.parts[0].staves[0]
         for s in bar.chord_symbols
     ]
 
@@ -187,34 +187,41 @@ BACKING = "G2+B2+D3:4 C3+E3+G3:4 G2+B2+D3:3 D3+F#3+A3 G2+B2+D3:4 "
 
 
 def test_a_lead_sheet_has_the_tune_and_its_chords_transposed_with_it():
-    piece = notated(played(TUNE), played(BACKING), lead_sheet=True, instrument="clarinet", **STRICT)
-    assert [len(part.staves) for part in piece.score.parts] == [1]
-    assert score_rows(piece.score) == [(at, length, midi + 2) for at, length, midi in written(TUNE)]
-    assert symbols(piece)[:3] == ["A major", "D major", "A major"]
+    manuscript = notated(
+        played(TUNE), played(BACKING), lead_sheet=True, instrument="clarinet", **STRICT
+    )
+    assert [len(part.staves) for part in manuscript.score.parts] == [1]
+    assert score_rows(manuscript.score) == [
+        (at, length, midi + 2) for at, length, midi in written(TUNE)
+    ]
+    assert symbols(manuscript)[:3] == ["A major", "D major", "A major"]
 
 
 @pytest.mark.parametrize("rest", [2, 8, 11])
 def test_a_lead_sheet_keeps_the_introduction_and_the_ending_as_rests_with_their_chords(rest):
     tune = f"r:{rest} G4 A4 B4 C5"
-    piece = notated(played(tune), played(BACKING * 2), lead_sheet=True, **STRICT)
-    assert score_rows(piece.score) == written(tune)
-    (bars,) = piece.score.parts[0].staves
+    manuscript = notated(played(tune), played(BACKING * 2), lead_sheet=True, **STRICT)
+    assert score_rows(manuscript.score) == written(tune)
+    (bars,) = manuscript.score.parts[0].staves
     assert [bar.chord_symbols[0].root.midi % 12 for bar in bars[:2]] == [7, 0]
     assert bars[-1].chord_symbols and len(bars) == 8
 
 
 def test_a_pianos_lead_sheet_keeps_the_notes_under_one_that_rings_on():
     tune = [replace(note, offset_s=note.offset_s + 0.3) for note in played(TUNE)]
-    piece = notated(tune + played(BACKING), instruments=["piano"], lead_sheet=True, **STRICT)
-    assert [row[::2] for row in score_rows(piece.score)] == [row[::2] for row in written(TUNE)]
+    manuscript = notated(tune + played(BACKING), instruments=["piano"], lead_sheet=True, **STRICT)
+    assert [row[::2] for row in score_rows(manuscript.score)] == [row[::2] for row in written(TUNE)]
 
 
 def test_a_pianos_lead_sheet_is_its_top_line():
-    piece = notated(
+    manuscript = notated(
         played(TUNE) + played(BACKING), instruments=["piano"], lead_sheet=True, **STRICT
     )
-    assert (score_rows(piece.score), len(piece.score.parts[0].staves)) == (written(TUNE), 1)
-    assert [h.findtext("root/root-step") for h in xml_of(piece).iter("harmony")][:3] == [
+    assert (score_rows(manuscript.score), len(manuscript.score.parts[0].staves)) == (
+        written(TUNE),
+        1,
+    )
+    assert [h.findtext("root/root-step") for h in xml_of(manuscript).iter("harmony")][:3] == [
         "G",
         "C",
         "G",

@@ -30,9 +30,9 @@ def test_pedalled_arpeggios_are_one_voice_with_pedal_marks():
     right = "G5:2 E5:2 A5:2 F5:2 " * 2
     notes = played(left) + played(right)
     notes = [replace(n, sustain_s=2.4 - (n.offset_s - 0.3) % 2.4 + 0.03) for n in notes]
-    piece = notated(notes, instruments=["piano"], **STRICT)
-    assert score_rows(piece.score) == sorted(written(left) + written(right))
-    assert [mark.get("type") for mark in xml_of(piece).iter("pedal")] == ["start", "stop"] * 4
+    manuscript = notated(notes, instruments=["piano"], **STRICT)
+    assert score_rows(manuscript.score) == sorted(written(left) + written(right))
+    assert [mark.get("type") for mark in xml_of(manuscript).iter("pedal")] == ["start", "stop"] * 4
 
 
 @pytest.mark.parametrize(("semitones", "line"), [(36, "down"), (-36, "up"), (12, None)])
@@ -43,10 +43,15 @@ def test_octave_lines_replace_ledger_lines(semitones, line):
 
 
 def test_an_octave_line_covers_only_the_high_notes_of_a_bar():
-    piece = notated(played("C4 E4 C7 E7 G7 E4 C4:2 C4:4"), instruments=["piano"], **STRICT)
-    events = [e for bar in piece.score.parts[0].staves[0] for voice in bar.voices for e in voice]
+    manuscript = notated(played("C4 E4 C7 E7 G7 E4 C4:2 C4:4"), instruments=["piano"], **STRICT)
+    events = [
+        e for bar in manuscript.score.parts[0].staves[0] for voice in bar.voices for e in voice
+    ]
     assert [e.pitches[0].midi for e in events if e.octave] == [96, 100, 103]
-    assert [mark.get("type") for mark in xml_of(piece).iter("octave-shift")] == ["down", "stop"]
+    assert [mark.get("type") for mark in xml_of(manuscript).iter("octave-shift")] == [
+        "down",
+        "stop",
+    ]
 
 
 def test_a_hand_that_climbs_changes_its_clef_within_the_bar():
@@ -63,8 +68,8 @@ def test_a_figure_is_written_the_same_way_when_its_bass_is_once_held():
     left = played("F2 A3+C4+F4 A3+C4+F4 C3 G3+Bb3+E4 G3+Bb3+E4 " * 4, 120)
     left[14] = replace(left[14], offset_s=left[14].onset_s + 1.4)
     right = played("A4:2 C5 Bb4:2 G4 A4:2 F5 E5:2 C5 " * 2, 120)
-    piece = notated(left + right, instruments=["piano"], time="3/4")
-    assert [len(bar.voices) for bar in piece.score.parts[0].staves[1]] == [1] * 8
+    manuscript = notated(left + right, instruments=["piano"], time="3/4")
+    assert [len(bar.voices) for bar in manuscript.score.parts[0].staves[1]] == [1] * 8
 
 
 @pytest.mark.parametrize(("sustain_s", "voices"), [(0.0, 2), (0.25, 1)])
@@ -73,15 +78,15 @@ def test_a_pedal_mark_stands_for_a_held_bass(sustain_s, voices):
     chords = played("r A3+C4+F4 A3+C4+F4 r G3+Bb3+E4 G3+Bb3+E4 " * 4, 120, touch=0.5)
     notes = bass + chords + played("A5:2 C6 Bb5:2 G5 " * 4, 120, touch=0.8)
     notes = [replace(note, sustain_s=sustain_s) for note in notes]
-    piece = notated(notes, instruments=["piano"], time="3/4")
-    assert {len(bar.voices) for bar in piece.score.parts[0].staves[1]} == {voices}
+    manuscript = notated(notes, instruments=["piano"], time="3/4")
+    assert {len(bar.voices) for bar in manuscript.score.parts[0].staves[1]} == {voices}
 
 
 def test_one_note_that_is_held_a_little_gets_no_voice_of_its_own():
     left = played("C3 E3+G3 E3+G3 E3+G3 " * 4)
     left[7] = replace(left[7], offset_s=left[7].offset_s + 0.35)
-    piece = notated(left + played("E5:4 " * 4), instruments=["piano"], **STRICT)
-    assert {len(bar.voices) for staff in piece.score.parts[0].staves for bar in staff} == {1}
+    manuscript = notated(left + played("E5:4 " * 4), instruments=["piano"], **STRICT)
+    assert {len(bar.voices) for staff in manuscript.score.parts[0].staves for bar in staff} == {1}
 
 
 @pytest.mark.parametrize("ringing_s", [1, 3, 6])
@@ -100,9 +105,9 @@ def test_dynamics_stand_only_where_the_level_changes():
 
 
 def test_a_lone_part_counts_its_empty_bars_and_has_no_empty_last_one():
-    piece = notated(played(f"{SCALE} r:12 {SCALE}"), **STRICT)
-    assert [rests.text for rests in xml_of(piece).iter("multiple-rest")] == ["3"]
-    assert len(piece.score.times) == 11
+    manuscript = notated(played(f"{SCALE} r:12 {SCALE}"), **STRICT)
+    assert [rests.text for rests in xml_of(manuscript).iter("multiple-rest")] == ["3"]
+    assert len(manuscript.score.times) == 11
 
 
 def test_the_signature_follows_a_lasting_change_and_not_a_visit():
@@ -136,8 +141,8 @@ def test_modes_and_blues(text, name, fifths):
 
 
 def test_a_legato_line_is_one_voice():
-    piece = notated(played(TUNE, touch=1.35), instruments=["flute"], **STRICT)
-    assert score_rows(piece.score)[:-1] == written(TUNE)[:-1]
+    manuscript = notated(played(TUNE, touch=1.35), instruments=["flute"], **STRICT)
+    assert score_rows(manuscript.score)[:-1] == written(TUNE)[:-1]
 
 
 def test_texture_melody_keeps_the_top_line_of_notes():

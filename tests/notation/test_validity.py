@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from helpers import musescore_complaints, notated, piece_from, played, score_rows, written
+from helpers import manuscript_from, musescore_complaints, notated, played, score_rows, written
 from validity import check_document
 
 from scorify.core.keys import Key
@@ -67,25 +67,25 @@ def stated_piece(seed):
             notes.append(Note(start * 0.75, end * 0.75, int(low + rng.integers(0, 6) * 3)))
     timeline = Timeline(((0.0, 80.0),), bars)
     performance = Performance((Part(tuple(sorted(notes)), "piano"),), timeline=timeline)
-    return piece_from(performance)
+    return manuscript_from(performance)
 
 
 def hard_piece(name):
     return notated(played(HARD_CASES[name], 80, touch=0.97), tempo=80, time="4/4", pickup=0)
 
 
-def check(piece, path):
-    path.write_bytes(document := musicxml(piece.score))
-    check_document(document, piece.score)
+def check(manuscript, path):
+    path.write_bytes(document := musicxml(manuscript.score))
+    check_document(document, manuscript.score)
     for index, part in enumerate(read_sheet(path).parts):
         assert sorted((n.start, n.length, n.midi) for n in part.notes) == score_rows(
-            piece.score, index
+            manuscript.score, index
         )
-    for reading in piece.readings:
+    for reading in manuscript.readings:
         for index, placed in reading.parts.items():
             events = [
                 e
-                for staff in piece.score.parts[index].staves
+                for staff in manuscript.score.parts[index].staves
                 for bar in staff
                 for voice in bar.voices
                 for e in voice
@@ -102,16 +102,16 @@ def test_random_performances(seed, tmp_path):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_random_files_with_tuplets_and_changes(seed, tmp_path):
-    piece = stated_piece(seed)
-    assert piece.readings[0].stated
-    check(piece, tmp_path / "score.musicxml")
+    manuscript = stated_piece(seed)
+    assert manuscript.readings[0].stated
+    check(manuscript, tmp_path / "score.musicxml")
 
 
 @pytest.mark.parametrize("name", HARD_CASES)
 def test_cases_that_break_exporters(name, tmp_path):
-    piece = hard_piece(name)
-    check(piece, tmp_path / "score.musicxml")
-    assert [(row[0], row[2]) for row in score_rows(piece.score)] == [
+    manuscript = hard_piece(name)
+    check(manuscript, tmp_path / "score.musicxml")
+    assert [(row[0], row[2]) for row in score_rows(manuscript.score)] == [
         (r[0], r[2]) for r in written(HARD_CASES[name])
     ]
 
@@ -125,8 +125,8 @@ def test_musescore_opens_them_and_reads_the_same_notes(tmp_path):
         ],
         [],
     )
-    for number, piece in enumerate(pieces):
-        (tmp_path / f"{number}.musicxml").write_bytes(musicxml(piece.score))
+    for number, manuscript in enumerate(pieces):
+        (tmp_path / f"{number}.musicxml").write_bytes(musicxml(manuscript.score))
         jobs.append(
             {
                 "in": str(tmp_path / f"{number}.musicxml"),
@@ -135,11 +135,11 @@ def test_musescore_opens_them_and_reads_the_same_notes(tmp_path):
         )
     (tmp_path / "jobs.json").write_text(json.dumps(jobs))
     assert musescore_complaints("-j", tmp_path / "jobs.json") == []
-    for number, piece in enumerate(pieces):
+    for number, manuscript in enumerate(pieces):
         ours, theirs = ((tmp_path / f"{number}{end}.musicxml").read_text() for end in ("", "-out"))
         assert ("<arpeggiate" in ours) == ("<arpeggiate" in theirs)
         for index, part in enumerate(read_sheet(tmp_path / f"{number}-out.musicxml").parts):
             # MuseScore counts 480 ticks to a quarter note, so its septuplets drift a little.
             read = sorted((n.midi, n.start, n.length) for n in part.notes)
-            wanted = sorted((row[2], *row[:2]) for row in score_rows(piece.score, index))
+            wanted = sorted((row[2], *row[:2]) for row in score_rows(manuscript.score, index))
             np.testing.assert_allclose(np.array(read, float), np.array(wanted, float), atol=0.03)

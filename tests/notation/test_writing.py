@@ -15,8 +15,8 @@ from scorify.notation.spelling import spell
 STRICT = {"tempo": 100, "time": "4/4", "pickup": 0}
 
 
-def events(piece, part=0, staff=0, voice=0):
-    return [e for bar in piece.score.parts[part].staves[staff] for e in bar.voices[voice]]
+def events(manuscript, part=0, staff=0, voice=0):
+    return [e for bar in manuscript.score.parts[part].staves[staff] for e in bar.voices[voice]]
 
 
 @pytest.mark.parametrize("touch", [0.45, 0.7, 1.0, 1.15])
@@ -66,18 +66,18 @@ def test_a_spread_chord_is_one_chord():
     ],
 )
 def test_ties_show_the_beat(text, metre, lengths):
-    piece = notated(
+    manuscript = notated(
         played(f"{text} " * 4, 90, touch=0.98),
         time=metre,
         pickup=0,
         tempo=90 if metre == "4/4" else 60,
     )
-    assert [str(e.length) for e in piece.score.parts[0].staves[0][1].voices[0]] == lengths
+    assert [str(e.length) for e in manuscript.score.parts[0].staves[0][1].voices[0]] == lengths
 
 
 def test_beams_show_the_beat():
-    piece = notated(played("C4:1/2 " * 12, 120), time="6/8", pickup=0, tempo=80)
-    assert [e.beams for e in events(piece)[:6]] == [("start",), ("continue",), ("stop",)] * 2
+    manuscript = notated(played("C4:1/2 " * 12, 120), time="6/8", pickup=0, tempo=80)
+    assert [e.beams for e in events(manuscript)[:6]] == [("start",), ("continue",), ("stop",)] * 2
 
 
 @pytest.mark.parametrize(
@@ -114,12 +114,12 @@ def test_a_key_switch_is_written_where_it_can_be():
 
 def test_piano_hands_and_no_needless_voices():
     right, left = "E5 D5 C5 B4 C5:2 G4:2 " * 2, "C3+G3:2 G2+D3:2 A2+E3:4 " * 2
-    piece = notated(played(right) + played(left), instruments=["piano"], **STRICT)
+    manuscript = notated(played(right) + played(left), instruments=["piano"], **STRICT)
     for staff, text in enumerate((right, left)):
-        assert [p.midi for e in events(piece, staff=staff) for p in e.pitches] == [
+        assert [p.midi for e in events(manuscript, staff=staff) for p in e.pitches] == [
             r[2] for r in written(text)
         ]
-    assert {len(bar.voices) for staff in piece.score.parts[0].staves for bar in staff} == {1}
+    assert {len(bar.voices) for staff in manuscript.score.parts[0].staves for bar in staff} == {1}
 
 
 @pytest.mark.parametrize("semitones", [3, 15, 43])
@@ -133,8 +133,8 @@ def test_two_hands_share_octaves_in_any_register(semitones):
 
 def test_a_held_bass_under_a_melody_is_a_second_voice():
     tune, bass = "E4 F4 G4 E4 D4 E4 F4 D4", "C3:4 G2:4"
-    piece = notated(played(tune) + played(bass), instruments=["guitar"], **STRICT)
-    assert [[e.length for e in events(piece, voice=v)] for v in (0, 1)] == [[1] * 8, [4, 4]]
+    manuscript = notated(played(tune) + played(bass), instruments=["guitar"], **STRICT)
+    assert [[e.length for e in events(manuscript, voice=v)] for v in (0, 1)] == [[1] * 8, [4, 4]]
 
 
 @pytest.mark.parametrize(
@@ -170,5 +170,5 @@ def test_a_verse_that_steps_up_gets_a_new_signature(semitones, fifths):
     notes = played(verse * 2)
     half = len(notes) // 2
     notes[half:] = [replace(note, midi=note.midi + semitones) for note in notes[half:]]
-    piece = notated(notes, time="4/4", tempo=100, pickup=0)
-    assert [key.fifths for key in piece.keys[0]] == [1] * 6 + [fifths] * 6
+    manuscript = notated(notes, time="4/4", tempo=100, pickup=0)
+    assert [key.fifths for key in manuscript.keys[0]] == [1] * 6 + [fifths] * 6

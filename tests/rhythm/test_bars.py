@@ -32,37 +32,42 @@ def piano(right, left, bpm, **playing):
     return played(right, bpm, **playing) + played(left, bpm, **playing)
 
 
-def metres(piece):
-    return [str(time.metre) for time in piece.score.times]
+def metres(manuscript):
+    return [str(time.metre) for time in manuscript.score.times]
 
 
-def words(piece):
-    return {n: time.words for n, time in enumerate(piece.score.times) if time.words}
+def words(manuscript):
+    return {n: time.words for n, time in enumerate(manuscript.score.times) if time.words}
 
 
 def starts(*texts):
     return sorted((start, midi) for text in texts for start, _, midi in written(text))
 
 
-def found_starts(piece):
-    return sorted((start, midi) for start, _, midi in score_rows(piece.score))
+def found_starts(manuscript):
+    return sorted((start, midi) for start, _, midi in score_rows(manuscript.score))
 
 
 def test_a_steady_waltz_gets_a_steady_grid_and_no_marks():
-    piece = notated(piano(WALTZ * 2, WALTZ_BASS * 2, 150, jitter_s=0.012), instruments=["piano"])
-    assert (metres(piece), found_starts(piece)) == (["3/4"] * 16, starts(WALTZ * 2, WALTZ_BASS * 2))
-    np.testing.assert_allclose(np.diff(piece.readings[0].grid.beats_s), 0.4, atol=0.002)
-    assert (words(piece), xml_of(piece).find(".//fermata")) == ({}, None)
+    manuscript = notated(
+        piano(WALTZ * 2, WALTZ_BASS * 2, 150, jitter_s=0.012), instruments=["piano"]
+    )
+    assert (metres(manuscript), found_starts(manuscript)) == (
+        ["3/4"] * 16,
+        starts(WALTZ * 2, WALTZ_BASS * 2),
+    )
+    np.testing.assert_allclose(np.diff(manuscript.readings[0].grid.beats_s), 0.4, atol=0.002)
+    assert (words(manuscript), xml_of(manuscript).find(".//fermata")) == ({}, None)
 
 
 def test_a_beginner_who_waits_adds_no_beats():
     def warp(t):
         return t + 0.9 * (t > 5.9) + 0.5 * (t > 11.2) + 1.3 * (t > 17.9)
 
-    piece = notated(
+    manuscript = notated(
         piano(MARCH * 2, OOM_PAH * 2, 80, warp=warp, jitter_s=0.02), instruments=["piano"]
     )
-    assert found_starts(piece) == starts(MARCH * 2, OOM_PAH * 2)
+    assert found_starts(manuscript) == starts(MARCH * 2, OOM_PAH * 2)
 
 
 @pytest.mark.parametrize(
@@ -74,8 +79,8 @@ def test_a_beginner_who_waits_adds_no_beats():
 )
 def test_an_odd_bar(right, left, metre):
     right, left = MARCH * 2 + right + MARCH * 2, OOM_PAH * 2 + left + OOM_PAH * 2
-    piece = notated(piano(right, left, 116, jitter_s=0.008), instruments=["piano"])
-    assert sorted(metres(piece)) == [metre] + 16 * ["4/4"]
+    manuscript = notated(piano(right, left, 116, jitter_s=0.008), instruments=["piano"])
+    assert sorted(metres(manuscript)) == [metre] + 16 * ["4/4"]
 
 
 @pytest.mark.parametrize(
@@ -103,16 +108,16 @@ def test_five_and_seven(right, left, bpm, metre):
 
 def test_a_second_piece_has_its_own_metre_tempo_and_key_in_every_output(tmp_path):
     notes = piano(MARCH * 2, OOM_PAH * 2, 112) + piano(WALTZ, WALTZ_BASS, 144, start_s=21.5)
-    piece = notated(notes, instruments=["piano"])
-    root = xml_of(piece)
-    assert metres(piece) == ["4/4"] * 8 + ["3/4"] * 8
+    manuscript = notated(notes, instruments=["piano"])
+    root = xml_of(manuscript)
+    assert metres(manuscript) == ["4/4"] * 8 + ["3/4"] * 8
     assert [mark.text for mark in (*root.iter("per-minute"), *root.iter("fifths"))] == [
         "112",
         "144",
         "1",
         "3",
     ]
-    result = scorify.Transcription(None, piece, [])
+    result = scorify.Transcription(None, manuscript, [])
     assert all(
         said in str(result) for said in ("112 then 144", "4/4 then 3/4", "G major then A major")
     )
@@ -127,18 +132,20 @@ def test_a_short_closing_ritardando_keeps_its_note_values(slowing):
     def warp(t):  # The last bar and a half slow down more and more.
         return t + slowing * np.clip(t - 15.6, 0, None) ** 2
 
-    piece = notated(piano(MARCH * 2, OOM_PAH * 2, 100, warp=warp), instruments=["piano"])
-    assert found_starts(piece) == starts(MARCH * 2, OOM_PAH * 2)
-    assert list(words(piece).values()) == [("rit.",)] * (slowing > 0.04)  # A slight one is taste.
+    manuscript = notated(piano(MARCH * 2, OOM_PAH * 2, 100, warp=warp), instruments=["piano"])
+    assert found_starts(manuscript) == starts(MARCH * 2, OOM_PAH * 2)
+    assert list(words(manuscript).values()) == [("rit.",)] * (
+        slowing > 0.04
+    )  # A slight one is taste.
 
 
 def test_ritardando_and_a_tempo():
     def warp(t):  # Bars 7 and 8 slow down to three fifths of the tempo.
         return t + 0.07 * np.clip(t - 14.4, 0, 4.8) ** 2
 
-    piece = notated(piano(MARCH * 4, OOM_PAH * 4, 100, warp=warp), instruments=["piano"])
-    assert found_starts(piece) == starts(MARCH * 4, OOM_PAH * 4)
-    assert words(piece) == {6: ("rit.",), 8: ("a tempo",)}
+    manuscript = notated(piano(MARCH * 4, OOM_PAH * 4, 100, warp=warp), instruments=["piano"])
+    assert found_starts(manuscript) == starts(MARCH * 4, OOM_PAH * 4)
+    assert words(manuscript) == {6: ("rit.",), 8: ("a tempo",)}
 
 
 @pytest.mark.parametrize(
@@ -165,8 +172,8 @@ def test_taps_hold_to_the_end_though_every_accent_comes_after_the_beat(time, bas
     tune, bass = f"G4:1/2 {tune * 2}", f"r:1/2 {bass * 2}"
     notes = piano(tune, bass, 100, warp=lambda t: t + 0.05 * np.sin(t), jitter_s=0.008)
     taps_s = [0.3 + 0.6 * size * bar for bar in range(3)]
-    piece = notated(notes, instruments=["piano"], time=time, bars=taps_s)
-    assert found_starts(piece) == starts(tune, bass)
+    manuscript = notated(notes, instruments=["piano"], time=time, bars=taps_s)
+    assert found_starts(manuscript) == starts(tune, bass)
 
 
 @pytest.mark.parametrize("eighth_s", [0.55, 0.8])
@@ -175,8 +182,8 @@ def test_a_slow_six_eight_that_is_tapped_is_counted_in_eighths(eighth_s):
     bass = "A2 E3 C#4 A2 E3 C#4 E2 E3 B3 E2 E3 G#3 D2 F#3 A3 B2 F#3 B3 E2 E3 G#3 A2 E3 A3 " * 2
     notes = piano(tune, bass, 60 / eighth_s, warp=lambda t: t + 0.3 * np.sin(t), jitter_s=0.02)
     taps_s = [note.onset_s for note in notes[-48::6][:3]]
-    piece = notated(notes, instruments=["piano"], time="6/8", bars=taps_s)
-    assert found_starts(piece) == [(start / 2, midi) for start, midi in starts(tune, bass)]
+    manuscript = notated(notes, instruments=["piano"], time="6/8", bars=taps_s)
+    assert found_starts(manuscript) == [(start / 2, midi) for start, midi in starts(tune, bass)]
 
 
 def test_a_mistyped_tap_is_named_and_left_out():
@@ -198,8 +205,11 @@ def test_a_true_fact_does_no_harm(fact):
     notes = piano(
         WALTZ * 2, WALTZ_BASS * 2, 170, warp=lambda t: t + 0.12 * np.sin(t), jitter_s=0.01
     )
-    piece = notated(notes, instruments=["piano"], **fact)
-    assert (metres(piece), found_starts(piece)) == (["3/4"] * 16, starts(WALTZ * 2, WALTZ_BASS * 2))
+    manuscript = notated(notes, instruments=["piano"], **fact)
+    assert (metres(manuscript), found_starts(manuscript)) == (
+        ["3/4"] * 16,
+        starts(WALTZ * 2, WALTZ_BASS * 2),
+    )
 
 
 SYNCOPATED = (

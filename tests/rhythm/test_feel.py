@@ -4,8 +4,8 @@ import pytest
 from helpers import notated, played, score_rows, written
 
 
-def metres(piece):
-    return {str(time.metre) for time in piece.score.times}
+def metres(manuscript):
+    return {str(time.metre) for time in manuscript.score.times}
 
 
 def ballad(**settings):
@@ -16,9 +16,11 @@ def ballad(**settings):
 
 
 def test_three_chords_to_the_beat_are_in_twelve_eight():
-    piece = ballad(tempo=64)
-    assert metres(piece) == {"12/8"}
-    assert sorted({start for start, *_ in score_rows(piece.score)}) == [n / 2 for n in range(96)]
+    manuscript = ballad(tempo=64)
+    assert metres(manuscript) == {"12/8"}
+    assert sorted({start for start, *_ in score_rows(manuscript.score)}) == [
+        n / 2 for n in range(96)
+    ]
 
 
 def test_a_given_metre_keeps_its_triplets():
@@ -32,6 +34,6 @@ def test_a_free_tune_over_broken_chords_is_one_piece(seed):
     )
     figure = "C3:1/2 G3:1/2 E4:1/2 G3:1/2 " * 10
     broken = played(figure, 90, touch=2.8, warp=lambda t: t + 0.02 * t**1.5)
-    piece = notated(tune, broken, instruments=["violin", "piano"])
-    assert len(piece.readings) == 1
-    assert len(piece.performance.parts[1].notes) == len(written(figure))
+    manuscript = notated(tune, broken, instruments=["violin", "piano"])
+    assert len(manuscript.readings) == 1
+    assert len(manuscript.performance.parts[1].notes) == len(written(figure))

@@ -22,17 +22,17 @@ def starts(rows):
 
 @pytest.mark.parametrize(("gap_s", "signs"), [(0.015, False), (0.04, True), (0.08, True)])
 def test_a_spread_chord_is_one_chord_with_a_sign_if_it_is_slow(gap_s, signs):
-    piece = notated(spread(played(CHORDS, 80, touch=0.97), gap_s), instruments=["piano"])
-    assert len({start for start, *_ in score_rows(piece.score)}) == 8
-    assert (xml_of(piece).find(".//arpeggiate") is not None) == signs
+    manuscript = notated(spread(played(CHORDS, 80, touch=0.97), gap_s), instruments=["piano"])
+    assert len({start for start, *_ in score_rows(manuscript.score)}) == 8
+    assert (xml_of(manuscript).find(".//arpeggiate") is not None) == signs
 
 
 def test_strums_are_chords_in_one_voice():
     down, up = "A2+E3+A3+C#4+E4", "A3+C#4+E4"
     text = f"{down} {down}:1/2 {up} {up}:1/2 {down}:1/2 {up}:1/2 " * 6 + f"{down}:4"
-    piece = notated(spread(played(text, 104, touch=1), 0.014), instruments=["guitar"])
-    assert starts(score_rows(piece.score)) == starts(written(text))
-    assert xml_of(piece).find(".//backup") is None
+    manuscript = notated(spread(played(text, 104, touch=1), 0.014), instruments=["guitar"])
+    assert starts(score_rows(manuscript.score)) == starts(written(text))
+    assert xml_of(manuscript).find(".//backup") is None
 
 
 def test_a_trill_is_one_note_with_its_sign():
@@ -42,28 +42,32 @@ def test_a_trill_is_one_note_with_its_sign():
     notes[6:7] = [
         Note(start_s + n * step_s, start_s + (n + 1) * step_s, 71 - n % 2 * 2) for n in range(18)
     ]
-    piece = notated(notes, time="4/4")
-    assert score_rows(piece.score) == written(text)
-    assert len(xml_of(piece).findall(".//trill-mark")) == 1
-    assert len(list(piece.notes_with_bars())) == len(notes)
+    manuscript = notated(notes, time="4/4")
+    assert score_rows(manuscript.score) == written(text)
+    assert len(xml_of(manuscript).findall(".//trill-mark")) == 1
+    assert len(list(manuscript.notes_with_bars())) == len(notes)
 
 
 def test_a_grace_note_is_small():
     text = "C5 E5 G5 E5 F5 D5 C5:2 E5 G5 A5 G5 F5 D5 C5:2"
     notes = played(text, 96)
     notes.append(Note(notes[4].onset_s - 0.06, notes[4].onset_s, 79))
-    piece = notated(notes)
-    assert score_rows(piece.score) == written(text)
-    assert [n.findtext("pitch/step") for n in xml_of(piece).iterfind(".//note[grace]")] == ["G"]
+    manuscript = notated(notes)
+    assert score_rows(manuscript.score) == written(text)
+    assert [n.findtext("pitch/step") for n in xml_of(manuscript).iterfind(".//note[grace]")] == [
+        "G"
+    ]
 
 
 @pytest.mark.parametrize("count", [5, 6])
 def test_quintuplets_and_sextuplets(count):
     run = " ".join(f"{name}:1/{count}" for name in ["D4", "E4", "F4", "G4", "A4", "B4"][:count])
     text = f"C4 {run} C5 G4 A4:1/2 G4:1/2 F4 E4:2 " * 3
-    piece = notated(played(text, 72, jitter_s=0.003), played("C3 G3 E3 G3 F3 G3 C3:2 " * 3, 72))
-    assert starts(score_rows(piece.score)) == starts(written(text))
-    assert {n.text for n in xml_of(piece).iter("actual-notes")} == {str(count)}
+    manuscript = notated(
+        played(text, 72, jitter_s=0.003), played("C3 G3 E3 G3 F3 G3 C3:2 " * 3, 72)
+    )
+    assert starts(score_rows(manuscript.score)) == starts(written(text))
+    assert {n.text for n in xml_of(manuscript).iter("actual-notes")} == {str(count)}
 
 
 @pytest.mark.parametrize(("bpm", "swing"), [(120, 0.66), (150, 0.63)])
@@ -78,9 +82,9 @@ def test_swung_eighths_are_written_straight(bpm, swing):
         return t + (swing - 0.5) * 60 / bpm * (round(t * bpm / 30) % 2)
 
     parts = played(text, bpm, warp=warp, jitter_s=0.006), played(WALK, bpm, jitter_s=0.006)
-    piece = notated(*parts)
-    assert starts(score_rows(piece.score)) == starts(written(text))
-    assert [words.text for words in xml_of(piece).iter("words")] == ["Swing"]
+    manuscript = notated(*parts)
+    assert starts(score_rows(manuscript.score)) == starts(written(text))
+    assert [words.text for words in xml_of(manuscript).iter("words")] == ["Swing"]
     unswung = xml_of(notated(*parts, swing=False, time="4/4"))
     assert (unswung.find(".//words"), unswung.findtext(".//actual-notes")) == (None, "3")
 
@@ -91,5 +95,7 @@ def test_a_late_first_chord_is_no_chain_of_tied_notes(late_s):
     left = ("Bb3:1/2 F4:1/2 D4:1/2 F4:1/2 " * 2 + "A3:1/2 F4:1/2 C4:1/2 F4:1/2 " * 2) * 2 + "Bb3:4"
     notes = sorted(played(right, 72) + played(left, 72))
     notes[:2] = [replace(note, onset_s=note.onset_s + late_s) for note in notes[:2]]
-    piece = notated(notes, instruments=["piano"], time="4/4", tempo=72)
-    assert sorted(starts(score_rows(piece.score))) == sorted(starts(written(right) + written(left)))
+    manuscript = notated(notes, instruments=["piano"], time="4/4", tempo=72)
+    assert sorted(starts(score_rows(manuscript.score))) == sorted(
+        starts(written(right) + written(left))
+    )

@@ -45,11 +45,11 @@ def test_metre_pickup_and_tempo(text, quarter_bpm, metre, pickup, bpm):
 )
 def test_beats_follow_the_player(warp):
     notes = played(AULD, jitter_s=0.012, warp=warp)
-    piece = notated(notes)
-    assert score_rows(piece.score)[:-1] == written(AULD)[:-1]
+    manuscript = notated(notes)
+    assert score_rows(manuscript.score)[:-1] == written(AULD)[:-1]
     quarters = np.array([3 + float(row[0]) for row in written(AULD)])
     np.testing.assert_allclose(
-        piece.readings[0].grid.seconds(quarters), [n.onset_s for n in notes], atol=0.07
+        manuscript.readings[0].grid.seconds(quarters), [n.onset_s for n in notes], atol=0.07
     )
 
 
@@ -58,9 +58,9 @@ def test_a_breath_and_a_fermata_add_no_beats(breath_s):
     def warp(t):
         return t + breath_s * (t > 4.79) + 1.45 * (t > 9.59)
 
-    piece = notated(played(AULD, jitter_s=0.015, warp=warp))
-    assert [row[0] for row in score_rows(piece.score)] == [row[0] for row in written(AULD)]
-    assert [p.start for p in piece.readings[0].parts[0] if p.fermata] == [16]
+    manuscript = notated(played(AULD, jitter_s=0.015, warp=warp))
+    assert [row[0] for row in score_rows(manuscript.score)] == [row[0] for row in written(AULD)]
+    assert [p.start for p in manuscript.readings[0].parts[0] if p.fermata] == [16]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -79,10 +79,10 @@ def test_real_triplets_are_written():
     "metre", ["2/4", "3/4", "4/4", "2/2", "3/8", "6/8", "9/8", "12/8", "5/4", "7/8"]
 )
 def test_overrides_are_obeyed(metre):
-    piece = notated(played(AULD), time=metre, pickup=0, tempo=77, key="F#m")
-    assert {str(time.metre) for time in piece.score.times} == {metre}
-    assert (piece.score.times[0].bpm, piece.readings[0].parts[0][0].start) == (77, 0)
-    assert str(piece.score.parts[0].staves[0][0].key) == "F# minor"
+    manuscript = notated(played(AULD), time=metre, pickup=0, tempo=77, key="F#m")
+    assert {str(time.metre) for time in manuscript.score.times} == {metre}
+    assert (manuscript.score.times[0].bpm, manuscript.readings[0].parts[0][0].start) == (77, 0)
+    assert str(manuscript.score.parts[0].staves[0][0].key) == "F# minor"
 
 
 def test_a_given_tempo_sets_the_note_values():
@@ -118,9 +118,11 @@ def test_a_free_tune_stays_with_its_accompaniment(instruments, chords):
 
 
 def test_unrelated_tunes_keep_their_own_tempo_and_metre():
-    piece = notated(played(AULD, 88), played(GRACE, 121, start_s=0.5))
-    assert [(str(r.grid.metre), round(r.grid.bpm)) for r in piece.readings] == [
+    manuscript = notated(played(AULD, 88), played(GRACE, 121, start_s=0.5))
+    assert [(str(r.grid.metre), round(r.grid.bpm)) for r in manuscript.readings] == [
         ("4/4", 88),
         ("3/4", 121),
     ]
-    assert [row[1:] for row in score_rows(piece.score, 1)] == [row[1:] for row in written(GRACE)]
+    assert [row[1:] for row in score_rows(manuscript.score, 1)] == [
+        row[1:] for row in written(GRACE)
+    ]

@@ -32,15 +32,15 @@ def song(tune, chords, **settings):
     return notated(tune, chords, instruments=("voice", "guitar"), **settings)
 
 
-def symbols(piece):
-    bars = piece.score.parts[0].staves[0]
+def symbols(manuscript):
+    bars = manuscript.score.parts[0].staves[0]
     return [(NAMES.get(s.root.midi % 12), s.bass) for bar in bars for s in bar.chord_symbols]
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_loose_singer_gets_the_plain_syncopations(seed):
-    piece = song(loosely(TUNE, seed), backing("C F G C C F G C"), time="4/4")
-    assert [row[0] for row in score_rows(piece.score)] == [row[0] for row in written(TUNE)]
+    manuscript = song(loosely(TUNE, seed), backing("C F G C C F G C"), time="4/4")
+    assert [row[0] for row in score_rows(manuscript.score)] == [row[0] for row in written(TUNE)]
 
 
 def test_the_singer_has_no_say_in_the_beat():
@@ -60,8 +60,10 @@ def test_real_triplets_and_sixteenths_are_printed_unless_the_user_rules_them_out
 
 def test_chords_come_from_the_accompaniment_and_an_alternating_bass_makes_no_slash():
     clashing = played("F#4:2 A#4:2 " * 8, 104)
-    piece = song(clashing, backing("C F G C Am F G C"), time="4/4", lead_sheet=True, key="C")
-    assert symbols(piece) == [(name, None) for name in ["C", "F", "G", "C", "Am", "F", "G", "C"]]
+    manuscript = song(clashing, backing("C F G C Am F G C"), time="4/4", lead_sheet=True, key="C")
+    assert symbols(manuscript) == [
+        (name, None) for name in ["C", "F", "G", "C", "Am", "F", "G", "C"]
+    ]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -69,8 +71,10 @@ def test_a_verse_gets_the_same_chords_each_time_though_notes_are_misheard(seed):
     rng, verse = np.random.default_rng(seed), "C Am F G Am F C G "
     notes = [note for note in backing(3 * verse) if rng.random() > 0.15 or note.onset_s < 1]
     heard = [replace(n, midi=n.midi + 2) if rng.random() < 0.08 else n for n in notes]
-    piece = song(played(" ".join([TUNE] * 3), 104), heard, time="4/4", tempo=104, lead_sheet=True)
-    bars = [bar.chord_symbols for bar in piece.score.parts[0].staves[0]]
+    manuscript = song(
+        played(" ".join([TUNE] * 3), 104), heard, time="4/4", tempo=104, lead_sheet=True
+    )
+    bars = [bar.chord_symbols for bar in manuscript.score.parts[0].staves[0]]
     assert bars[:8] == bars[8:16] == bars[16:]
     names = [NAMES.get(bar[0].root.midi % 12) for bar in bars[:8]]
     assert np.sum(np.array(names) == verse.split()) >= 7

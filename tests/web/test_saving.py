@@ -89,10 +89,10 @@ def test_the_page_cannot_write_while_the_command_line_works(
 ):
     def meanwhile(*arguments):
         answers.append(choose(server, take, title="Too soon"))
-        return pipeline.piece_of(*arguments)
+        return pipeline.manuscript_of(*arguments)
 
     answers = []
-    monkeypatch.setattr(transcription, "piece_of", meanwhile)
+    monkeypatch.setattr(transcription, "manuscript_of", meanwhile)
     assert cli("transcribe", project, "--key", "D", "-o", project).status == 0
     assert "Another Scorify is changing" in answers[0]["error"]
     assert key_and_title(project) == ("D major", "tune")

@@ -18,7 +18,7 @@ from scorify.arrangement.repeats.voting import (
     voted_notes,
     voted_symbols,
 )
-from scorify.core.draft import ANY_VOICE, DraftNote, DraftPiece, Player
+from scorify.core.draft import ANY_VOICE, DraftNote, DraftPiece, PartSetup
 from scorify.core.errors import warn
 from scorify.core.lyrics import Syllable
 from scorify.core.repeats import Repeat
@@ -33,7 +33,7 @@ class Edited(NamedTuple):
 
 
 def folded(
-    piece: DraftPiece, unedited: DraftPiece, edited: Edited, players: Mapping[int, Player]
+    piece: DraftPiece, unedited: DraftPiece, edited: Edited, setups: Mapping[int, PartSetup]
 ) -> DraftPiece:
     """Both pieces have the same bars."""
     repeats = find_repeats(unedited) if unedited.notes else ()
@@ -45,7 +45,7 @@ def folded(
     written: list[DraftNote] = []
     outvoted = sum(_is_in_repeat(piece, note.start) for note in unedited.notes)
     for repeat in repeats:
-        votes = [_by_its_last_edit(own, edited) for own in voted_notes(unedited, repeat, players)]
+        votes = [_by_its_last_edit(own, edited) for own in voted_notes(unedited, repeat, setups)]
         shown = {own.note.id for own in votes}
         sung = (note if note.id in shown else after.get(note.id, note) for note in unedited.notes)
         verses = stacked_verses(list(sung), [own.note for own in votes], piece, repeat)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scorify.core.arrays import TINY
-from scorify.core.draft import DraftNote, DraftPiece, Player
+from scorify.core.draft import DraftNote, DraftPiece, PartSetup
 from scorify.core.repeats import Repeat
 from scorify.core.score import ChordSymbol
 
@@ -38,7 +38,7 @@ def pass_at(piece: DraftPiece, repeat: Repeat, position: Fraction) -> int | None
     return (bar - repeat.first) // repeat.period if is_inside else None
 
 
-def voted_notes(piece: DraftPiece, repeat: Repeat, players: Mapping[int, Player]) -> list[Voted]:
+def voted_notes(piece: DraftPiece, repeat: Repeat, setups: Mapping[int, PartSetup]) -> list[Voted]:
     period = period_quarters(piece, repeat)
     bars: dict[tuple[int, int], dict[object, Ballots]] = defaultdict(lambda: defaultdict(dict))
     for note in piece.notes:
@@ -50,7 +50,7 @@ def voted_notes(piece: DraftPiece, repeat: Repeat, players: Mapping[int, Player]
     for (part, bar), candidates in bars.items():
         voters = _voters(list(candidates.values()), repeat.passes_of(bar))
         counted = ({n: own[n] for n in own.keys() & voters} for own in candidates.values())
-        winners = _winners([own for own in counted if own], len(voters), piece, players[part])
+        winners = _winners([own for own in counted if own], len(voters), piece, setups[part])
         voted += map(_voted, winners)
     return _in_order(voted)
 
@@ -73,7 +73,7 @@ def _earliest(ballots: Ballots) -> DraftNote:
 
 
 def _winners(
-    candidates: list[Ballots], voters: int, piece: DraftPiece, player: Player
+    candidates: list[Ballots], voters: int, piece: DraftPiece, setup: PartSetup
 ) -> Iterator[Ballots]:
     """The strongest candidates come first, and take the votes of the slips that stand for them."""
     candidates.sort(key=lambda ballots: _strength(ballots, piece), reverse=True)
@@ -82,20 +82,20 @@ def _winners(
         ballots, *others = candidates
         note, turns, candidates = _earliest(ballots), set(ballots), []
         for other in others:
-            if turns.isdisjoint(other) and _is_slip(_earliest(other), note, player):
+            if turns.isdisjoint(other) and _is_slip(_earliest(other), note, setup):
                 turns |= set(other)
             else:
                 candidates.append(other)
         lead = 2 * len(turns) - voters
-        if lead > 0 or (lead == 0 and _wins_even_vote(ballots, won[note.start], player)):
+        if lead > 0 or (lead == 0 and _wins_even_vote(ballots, won[note.start], setup)):
             won[note.start].append(note)
             yield ballots
 
 
-def _wins_even_vote(ballots: Ballots, chord: list[DraftNote], player: Player) -> bool:
+def _wins_even_vote(ballots: Ballots, chord: list[DraftNote], setup: PartSetup) -> bool:
     """`chord` has the notes that have won its place already."""
     intervals = {abs(other.pitch.midi - _earliest(ballots).pitch.midi) for other in chord}
-    is_false = bool(chord) if player.is_line else not intervals.isdisjoint(OVERTONE_SEMITONES)
+    is_false = bool(chord) if setup.is_line else not intervals.isdisjoint(OVERTONE_SEMITONES)
     return _confidence(ballots) >= SURE_NOTE and not is_false
 
 
@@ -110,13 +110,13 @@ def _strength(ballots: Ballots, piece: DraftPiece) -> tuple[float, ...]:
     return len(ballots), is_in_key, -note.start.denominator, _confidence(ballots), -min(ballots)
 
 
-def _is_slip(other: DraftNote, note: DraftNote, player: Player) -> bool:
+def _is_slip(other: DraftNote, note: DraftNote, setup: PartSetup) -> bool:
     """Whether it may be the same note, at a wrong pitch or in a wrong place."""
     semitones = abs(other.pitch.midi - note.pitch.midi)
     if other.is_grace != note.is_grace:
         return False
     if other.start == note.start:
-        return player.is_line or semitones in SLIP_SEMITONES
+        return setup.is_line or semitones in SLIP_SEMITONES
     return semitones == 0 and abs(other.start - note.start) <= SLIP_QUARTERS
 
 

@@ -10,7 +10,7 @@ from scorify.core.arrays import Floats
 from scorify.display.plots.canvas import encoded, label, panels
 from scorify.evaluation.alignment import UNPAIRED
 from scorify.evaluation.comparison import Comparison
-from scorify.evaluation.notes import Line
+from scorify.evaluation.notes import PartNotes
 from scorify.pitch.picture import pitch_range
 
 MOST_PANELS = 8  # Of a folder, only so many of the worst parts are drawn.
@@ -45,7 +45,9 @@ def _draw(axes: Axes, comparison: Comparison) -> None:
         lead = reference.starts[wanted[paired]] - comparison.scale * starts[got[paired]]
         starts = comparison.scale * starts + np.interp(starts, starts[got[paired]], lead)
 
-    def bars(kind: str, line: Line, places: Floats, rows: np.ndarray, scale: float = 1) -> None:
+    def bars(
+        kind: str, line: PartNotes, places: Floats, rows: np.ndarray, scale: float = 1
+    ) -> None:
         axes.barh(
             line.midi[rows],
             scale * line.lengths[rows],

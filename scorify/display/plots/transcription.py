@@ -3,24 +3,24 @@
 from pathlib import Path
 
 from scorify.core.audio import ANALYSIS_RATE_HZ
-from scorify.core.piece import Piece
+from scorify.core.manuscript import Manuscript
 from scorify.display.plots.canvas import COLOURS, draw_spectrogram, encoded, label, panels
 from scorify.pitch.picture import pitch_range
 
 
-def notes_picture(piece: Piece, path: Path) -> bytes:
+def notes_picture(manuscript: Manuscript, path: Path) -> bytes:
     """Each part's notes and bar lines over its spectrogram, in the format that `path` names."""
-    figure, rows = panels(len(piece.performance.parts), 4.5)
-    sound = piece.playable
+    figure, rows = panels(len(manuscript.performance.parts), 4.5)
+    sound = manuscript.playable
     sources = sound.sources(ANALYSIS_RATE_HZ) if sound else ()
     # The sound is drawn as far up or down as the notes have been moved.
-    tuning_hz = piece.performance.tuning_hz / 2 ** (piece.draft.pieces[0].semitones / 12)
-    for reading in piece.readings:
+    tuning_hz = manuscript.performance.tuning_hz / 2 ** (manuscript.draft.pieces[0].semitones / 12)
+    for reading in manuscript.readings:
         for index in reading.parts:
-            axes, notes = rows[index], piece.performance.parts[index].notes
+            axes, notes = rows[index], manuscript.performance.parts[index].notes
             low, high = pitch_range([note.midi for note in notes])
             if sound:
-                source = sources[piece.performance.parts[index].source]
+                source = sources[manuscript.performance.parts[index].source]
                 draw_spectrogram(axes, source, low, high, sound.start_s, tuning_hz)
                 axes.autoscale(False)
             axes.vlines(reading.grid.bar_lines_s, low - 1, high + 1, "gray", linewidth=0.5)
@@ -29,5 +29,7 @@ def notes_picture(piece: Piece, path: Path) -> bytes:
             )
             colour = COLOURS[index % len(COLOURS)]
             axes.barh(midi, lengths, 0.9, onsets, color=f"{colour}55", edgecolor=colour)
-            label(axes, f"{piece.score.title}: {piece.score.parts[index].name}", low, high)
+            label(
+                axes, f"{manuscript.score.title}: {manuscript.score.parts[index].name}", low, high
+            )
     return encoded(figure, path)

@@ -12,7 +12,8 @@ from scorify.formats.files import open_input
 from scorify.mixing.head import Head
 
 LEVEL_TOLERANCE_DEG = 1.0
-PLAYER_DISTANCE_M, DISTANCE_TOLERANCE = 1.5, 0.08  # The second is the logarithm of a ratio.
+PLAYER_DISTANCE_M = 1.5
+DISTANCE_TOLERANCE = 0.08  # This is the logarithm of a ratio.
 
 
 def read_sofa(path: Path) -> Head:

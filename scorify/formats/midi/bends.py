@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scorify.core.arrays import Floats
-from scorify.formats.midi.key_presses import Press
+from scorify.formats.midi.key_presses import KeyPress
 
 SHORTEST_S = 0.1
 IN_TUNE = 0.25  # semitones
@@ -22,7 +22,9 @@ class _Plateau(NamedTuple):
     last_tick: int
 
 
-def unbent(press: Press, seconds: Callable[[Floats], Floats], quarter_ticks: int) -> list[Press]:
+def unbent(
+    press: KeyPress, seconds: Callable[[Floats], Floats], quarter_ticks: int
+) -> list[KeyPress]:
     """A press for each pitch on which this one's bend settles. `seconds` converts ticks."""
     if not any(round(semitones) for _, semitones in press.bends):
         return [press]
@@ -40,7 +42,7 @@ def unbent(press: Press, seconds: Callable[[Floats], Floats], quarter_ticks: int
     ]
 
 
-def _plateaus(press: Press, seconds: Callable[[Floats], Floats]) -> list[_Plateau]:
+def _plateaus(press: KeyPress, seconds: Callable[[Floats], Floats]) -> list[_Plateau]:
     """Where the bend rests on a semitone or wavers around it. There is at least one."""
     ticks = np.array([*(tick for tick, _ in press.bends), press.released])
     bends = np.array([semitones for _, semitones in press.bends])

@@ -21,14 +21,12 @@ SYSTEM = 0xF0
 SYSTEM_ESCAPE = 0xF7
 META = 0xFF
 # A meta event's kind is its type byte.
-TRACK_NAME, PORT, END_OF_TRACK, TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = (
-    3,
-    0x21,
-    0x2F,
-    0x51,
-    0x58,
-    0x59,
-)
+TRACK_NAME = 3
+PORT = 0x21
+END_OF_TRACK = 0x2F
+TEMPO = 0x51
+TIME_SIGNATURE = 0x58
+KEY_SIGNATURE = 0x59
 TEXT = 1
 LYRIC = 5
 # These controllers choose a sound, or choose and set a parameter such as the tuning.
@@ -46,7 +44,7 @@ SEPARATE_SEQUENCES = 2  # In this format the tracks follow one another.
 LONGEST_WRAPPER_BYTES = 256  # RIFF and MacBinary put a header before the file.
 
 
-class Event(NamedTuple):
+class MidiEvent(NamedTuple):
     tick: int
     kind: int
     track: int
@@ -56,7 +54,7 @@ class Event(NamedTuple):
 
 
 class Song(NamedTuple):
-    events: list[Event]  # by time
+    events: list[MidiEvent]  # by time
     division: int  # ticks per quarter note, or if negative the SMPTE rate
     tracks: int
 
@@ -75,14 +73,14 @@ def _song(content: bytes) -> Song:
     tracks = [body for name, body in chunks if name == b"MTrk"]
     if len(header) < 6 or not (division > 0 or division & 0xFF) or len(tracks) < count:
         raise ValueError("the header does not fit the file")
-    events: list[Event] = []
+    events: list[MidiEvent] = []
     for number, body in enumerate(tracks):
         start = events[-1].tick if events and form == SEPARATE_SEQUENCES else 0
         events += _track_events(body, number, start)
     return Song(sorted(events, key=_playing_order), division, len(tracks))
 
 
-def _playing_order(event: Event) -> tuple[int, int]:
+def _playing_order(event: MidiEvent) -> tuple[int, int]:
     """A channel's setup holds for the notes at its own tick, whichever track comes first."""
     if event.kind == SYSTEM:
         return event.tick, 0
@@ -112,7 +110,7 @@ def _variable(body: bytes, at: int) -> tuple[int, int]:
     raise ValueError("a number is too long")
 
 
-def _track_events(body: bytes, track: int, tick: int) -> Iterator[Event]:
+def _track_events(body: bytes, track: int, tick: int) -> Iterator[MidiEvent]:
     """One track's events. An event without a status byte repeats the last one (running status)."""
     at = port = running = 0
     while at < len(body):
@@ -124,18 +122,18 @@ def _track_events(body: bytes, track: int, tick: int) -> Iterator[Event]:
             kind, data, at = body[at], body[start : start + size], start + size
             if status == META and kind < NOTE_OFF:
                 port = data[0] if kind == PORT and data else port
-                yield Event(tick, kind, track, port, 0, data)
+                yield MidiEvent(tick, kind, track, port, 0, data)
                 if kind == END_OF_TRACK:
                     return
             elif status == SYSTEM:
-                yield Event(tick, SYSTEM, track, port, 0, data)
+                yield MidiEvent(tick, SYSTEM, track, port, 0, data)
         elif status > SYSTEM:
             at += SYSTEM_DATA_BYTES.get(status, 0)
         elif status:
             running, kind = status, status & 0xF0
             size = 1 if kind in (PROGRAM, PRESSURE) else 2
             data = bytes(min(body[at + n], 127) for n in range(size))
-            yield Event(tick, kind, track, port, status & 0x0F, data)
+            yield MidiEvent(tick, kind, track, port, status & 0x0F, data)
             at += size
         else:
             raise ValueError("an event has no status")

@@ -3,20 +3,21 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from scorify.formats.midi.events import CONTROL, NOTE_OFF, NOTE_ON, PITCH_BEND, Event
+from scorify.formats.midi.events import CONTROL, NOTE_OFF, NOTE_ON, PITCH_BEND, MidiEvent
 from scorify.formats.midi.synthesiser import RESET_CONTROLLERS, Patch, Synthesiser
 
 SUSTAIN_PEDAL = 64
 SOSTENUTO_PEDAL = 66
 PEDAL_DOWN = 64
-ALL_SOUND_OFF, ALL_NOTES_OFF = 120, 123  # Higher ones also end all notes.
+ALL_SOUND_OFF = 120
+ALL_NOTES_OFF = 123  # Higher controllers also end all notes.
 
 
 @dataclass
-class Press:
+class KeyPress:
     """One note, in ticks. Until it is released or damped, that time is the end of the file."""
 
-    event: Event
+    event: MidiEvent
     patch: Patch
     released: int
     damped: int
@@ -27,20 +28,20 @@ class Press:
 @dataclass
 class _Channel:
     pedal: bool = False
-    down: dict[tuple[int, int], Press] = field(default_factory=dict)  # by key and track
-    last: dict[tuple[int, int], Press] = field(default_factory=dict)
-    ringing: list[Press] = field(default_factory=list)
+    down: dict[tuple[int, int], KeyPress] = field(default_factory=dict)  # by key and track
+    last: dict[tuple[int, int], KeyPress] = field(default_factory=dict)
+    ringing: list[KeyPress] = field(default_factory=list)
     caught: set[int] = field(default_factory=set)  # The sostenuto pedal holds these, by identity.
 
-    def press(self, event: Event, patch: Patch, end: int) -> Press:
+    def press(self, event: MidiEvent, patch: Patch, end: int) -> KeyPress:
         place = event.data[0], event.track
-        press = Press(event, patch, end, end, restruck=place in self.down)
+        press = KeyPress(event, patch, end, end, restruck=place in self.down)
         if press.restruck:
             self._let_go(self.down[place], event.tick, end)
         self.down[place] = self.last[place] = press
         return press
 
-    def release(self, event: Event, end: int) -> None:
+    def release(self, event: MidiEvent, end: int) -> None:
         place = event.data[0], event.track
         last = self.last.get(place)
         if place not in self.down and last and last.restruck:
@@ -50,7 +51,7 @@ class _Channel:
         for own in places[:1]:
             self._let_go(self.down.pop(own), event.tick, end)
 
-    def control(self, event: Event, end: int) -> None:
+    def control(self, event: MidiEvent, end: int) -> None:
         number, value = event.data
         if number in (SUSTAIN_PEDAL, RESET_CONTROLLERS):
             self.pedal = number == SUSTAIN_PEDAL and value >= PEDAL_DOWN
@@ -66,13 +67,13 @@ class _Channel:
                     press.damped = max(press.released, event.tick)
             self.ringing = [press for press in self.ringing if press.damped > event.tick]
 
-    def _let_go(self, press: Press, tick: int, end: int) -> None:
+    def _let_go(self, press: KeyPress, tick: int, end: int) -> None:
         rings = self.pedal or id(press) in self.caught
         press.released, press.damped = tick, end if rings else tick
         self.ringing += [press] * rings
 
 
-def key_presses(events: list[Event]) -> list[Press]:
+def key_presses(events: list[MidiEvent]) -> list[KeyPress]:
     """Each port has its own sixteen channels, and a note has the patch that it starts with."""
     channels: dict[tuple[int, int], _Channel] = defaultdict(_Channel)
     synthesisers: dict[int, Synthesiser] = defaultdict(Synthesiser)

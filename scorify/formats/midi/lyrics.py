@@ -12,7 +12,7 @@ from scorify.core.arrays import Floats, Ints
 from scorify.core.lyrics import Syllable, TimedSyllable
 from scorify.core.performance import Note, Part
 from scorify.core.text import printable
-from scorify.formats.midi.events import LYRIC, TEXT, Event
+from scorify.formats.midi.events import LYRIC, TEXT, MidiEvent
 from scorify.formats.text.lyrics import guessed_encoding
 from scorify.lyrics.language import language_of
 from scorify.lyrics.syllables import IDEOGRAPHS, syllables_of
@@ -27,7 +27,7 @@ LONGEST_MELISMA = 8  # More notes without words after a word's end are an interl
 
 
 def with_lyrics(
-    parts: Sequence[Part], events: Sequence[Event], seconds: Callable[[Floats], Floats]
+    parts: Sequence[Part], events: Sequence[MidiEvent], seconds: Callable[[Floats], Floats]
 ) -> tuple[Part, ...]:
     """The words of each track go to the part whose notes begin with them."""
     tracks = _lyric_tracks(events)
@@ -49,15 +49,15 @@ def with_lyrics(
     return tuple(worded)
 
 
-def _lyric_tracks(events: Sequence[Event]) -> list[list[Event]]:
+def _lyric_tracks(events: Sequence[MidiEvent]) -> list[list[MidiEvent]]:
     """A file that has both kinds has the same words twice, and the fuller kind counts."""
-    lyrics: dict[int, list[Event]] = defaultdict(list)
-    texts: dict[int, list[Event]] = defaultdict(list)
+    lyrics: dict[int, list[MidiEvent]] = defaultdict(list)
+    texts: dict[int, list[MidiEvent]] = defaultdict(list)
     for event in events:
         if event.kind in (LYRIC, TEXT):
             (lyrics if event.kind == LYRIC else texts)[event.track].append(event)
     marked = [own for own in texts.values() if any(e.data.startswith(KARAOKE_MARKS) for e in own)]
-    karaoke: list[Event] = max(
+    karaoke: list[MidiEvent] = max(
         (own for own in marked if own[-1].tick > own[0].tick), key=len, default=[]
     )
     if len(karaoke) > 2 * sum(map(len, lyrics.values())):

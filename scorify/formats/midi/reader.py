@@ -27,7 +27,7 @@ from scorify.formats.midi.events import (
     Song,
     read_song,
 )
-from scorify.formats.midi.key_presses import Press, key_presses
+from scorify.formats.midi.key_presses import KeyPress, key_presses
 from scorify.formats.midi.lyrics import with_lyrics
 
 DEFAULT_BPM = 120.0
@@ -54,7 +54,7 @@ def read_midi(path: Path) -> Performance:
     )
 
 
-def _kit(strokes: list[Press], song: Song) -> Part:
+def _kit(strokes: list[KeyPress], song: Song) -> Part:
     onsets_s = _seconds(song, np.array([press.event.tick for press in strokes], float)).tolist()
     notes = (
         Note(onset_s, onset_s + STROKE_S, press.event.data[0], press.event.data[1])
@@ -63,11 +63,11 @@ def _kit(strokes: list[Press], song: Song) -> Part:
     return Part(tuple(sorted(notes)), DRUMS)
 
 
-def _pitched_parts(pitched: list[Press], song: Song) -> tuple[Part, ...]:
+def _pitched_parts(pitched: list[KeyPress], song: Song) -> tuple[Part, ...]:
     seconds = partial(_seconds, song)
     presses = [own for press in pitched for own in unbent(press, seconds, song.division)]
     ticks = np.array([(press.event.tick, press.released, press.damped) for press in presses], float)
-    voices: dict[tuple[int, int, int], list[tuple[Press, Note]]] = defaultdict(list)
+    voices: dict[tuple[int, int, int], list[tuple[KeyPress, Note]]] = defaultdict(list)
     for press, times_s in zip(presses, _seconds(song, ticks).tolist(), strict=True):
         event = press.event
         voices[event.track, event.port, event.channel].append((press, _note(press, *times_s)))
@@ -82,7 +82,7 @@ def is_midi(path: Path) -> bool:
         return file.read(4) == b"MThd"
 
 
-def _note(press: Press, onset_s: float, offset_s: float, damped_s: float) -> Note:
+def _note(press: KeyPress, onset_s: float, offset_s: float, damped_s: float) -> Note:
     offset_s = max(offset_s, onset_s + SHORTEST_S)
     key, velocity = press.event.data
     midi = _within_range(key + press.patch.semitones)
@@ -114,7 +114,9 @@ def _text(data: bytes) -> str:
         return data.decode("latin-1").strip("\0 ")
 
 
-def _parts(voices: dict[tuple[int, int, int], list[tuple[Press, Note]]], song: Song) -> list[Part]:
+def _parts(
+    voices: dict[tuple[int, int, int], list[tuple[KeyPress, Note]]], song: Song
+) -> list[Part]:
     # The name of a file's only track is the title of the piece.
     named = reversed(song.events) if song.tracks > 1 else ()
     names = {event.track: _text(event.data) for event in named if event.kind == TRACK_NAME}

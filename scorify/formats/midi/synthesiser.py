@@ -19,7 +19,7 @@ from scorify.formats.midi.events import (
     RPN_HIGH,
     RPN_LOW,
     SYSTEM,
-    Event,
+    MidiEvent,
 )
 
 CHANNEL_COUNT = 16
@@ -85,7 +85,7 @@ class Synthesiser:
         """In semitones."""
         return self.channels[channel].bend * self.channels[channel].bend_range
 
-    def receive(self, event: Event) -> None:
+    def receive(self, event: MidiEvent) -> None:
         setup = self.channels[event.channel]
         if event.kind == SYSTEM:
             self._system_exclusive(event.data)

@@ -13,9 +13,9 @@ from scorify.core.arrays import Floats, Ints
 from scorify.core.draft import Draft
 from scorify.core.grid import BeatGrid, beat_positions, extended
 from scorify.core.keys import Key, Pitch
+from scorify.core.manuscript import Manuscript
 from scorify.core.metre import Metre
 from scorify.core.performance import Part
-from scorify.core.piece import Piece
 from scorify.formats.midi.key_presses import SUSTAIN_PEDAL
 from scorify.formats.midi.synthesiser import DRUM_CHANNEL
 
@@ -40,26 +40,26 @@ class _TempoMap(NamedTuple):
         return TICKS_PER_QUARTER * extended(seconds, beats_s, self.quarters)
 
 
-def midi_file(piece: Piece) -> bytes:
+def midi_file(manuscript: Manuscript) -> bytes:
     """The notes as played, with a tempo for each beat, as the bytes of a MIDI file.
 
     Two unrelated tunes get the first one's tempo map, as MIDI has only one.
     """
-    grid = piece.readings[0].grid
+    grid = manuscript.readings[0].grid
     clock = _tempo_map(grid)
-    conductor = [*_signatures(grid, piece.keys[0], clock.shift)]
+    conductor = [*_signatures(grid, manuscript.keys[0], clock.shift)]
     for beat in np.flatnonzero(np.diff(clock.tempi_us, prepend=0)):
         tempo = mido.MetaMessage("set_tempo", tempo=int(clock.tempi_us[beat]))
         conductor.append((round(clock.quarters[beat] * TICKS_PER_QUARTER), 1, tempo))
-    tracks = [_track(piece.score.title, conductor)]
+    tracks = [_track(manuscript.score.title, conductor)]
     for index, (part, written) in enumerate(
-        zip(piece.performance.parts, piece.score.parts, strict=True)
+        zip(manuscript.performance.parts, manuscript.score.parts, strict=True)
     ):
         port, channel = divmod(index, len(CHANNELS))
         channel = DRUM_CHANNEL if part.is_kit else CHANNELS[channel]
         events = [(0, -1, mido.MetaMessage("midi_port", port=port))] if port else []
         events += _part_events(part, written.program, channel, clock.ticks)
-        events += _lyric_events(piece.draft, piece.draft.shown_parts[index], clock.ticks)
+        events += _lyric_events(manuscript.draft, manuscript.draft.shown_parts[index], clock.ticks)
         tracks.append(_track(written.name, events))
     buffer = io.BytesIO()
     mido.MidiFile(tracks=tracks, ticks_per_beat=TICKS_PER_QUARTER, charset="utf-8").save(

@@ -21,7 +21,7 @@ FINEST_DIVISION = 10080  # Every tuplet up to ten divides this many parts of a q
 EVERY_STAFF = 0
 
 
-class Head(NamedTuple):
+class Notehead(NamedTuple):
     """One notehead, at sounding pitch. A grace note has no length."""
 
     offset: Fraction
@@ -37,7 +37,7 @@ class Head(NamedTuple):
 class Measure:
     number: str
     length: Fraction = Fraction(0)
-    heads: list[Head] = field(default_factory=list)
+    heads: list[Notehead] = field(default_factory=list)
     metre: tuple[int, int] | None = None  # Only a bar that prints a time signature has one.
     key: tuple[int, bool] | None = None  # The sounding key's fifths, and whether it is minor.
     tempi: dict[Fraction, float] = field(default_factory=dict)  # Quarter notes per minute.
@@ -105,7 +105,7 @@ class PartReader:
         tied_from = any(tie.get("type") in ("stop", "continue") for tie in ties)
         marks = MARKS.intersection(sign.tag for sign in signs)
         voice = note.findtext("voice", "1")
-        into.heads.append(Head(onset, length, midi, staff, voice, tied_from, marks))
+        into.heads.append(Notehead(onset, length, midi, staff, voice, tied_from, marks))
 
     def _midi(self, note: Element, staff: int) -> int | None:
         """None for a rest, and for an unpitched note in a pitched part."""

@@ -11,45 +11,45 @@ from scorify.core.instruments import VOICES, bare_name, instrument_of_part
 from scorify.core.score import WrittenPart
 
 
-class Sound(NamedTuple):
+class InstrumentSound(NamedTuple):
     name: str
     id: str
 
 
 SOUNDS = {
-    "piano": Sound("Piano", "keyboard.piano"),
-    "guitar": Sound("Classical Guitar", "pluck.guitar.nylon-string"),
-    "bass": Sound("Electric Bass", "pluck.bass.electric"),
-    "ukulele": Sound("Ukulele", "pluck.ukulele"),
-    "violin": Sound("Violin", "strings.violin"),
-    "viola": Sound("Viola", "strings.viola"),
-    "cello": Sound("Violoncello", "strings.cello"),
-    "double bass": Sound("Contrabass", "strings.contrabass"),
-    "flute": Sound("Flute", "wind.flutes.flute"),
-    "piccolo": Sound("Piccolo", "wind.flutes.flute.piccolo"),
-    "recorder": Sound("Recorder", "wind.flutes.recorder"),
-    "oboe": Sound("Oboe", "wind.reed.oboe"),
-    "clarinet": Sound("Clarinet", "wind.reed.clarinet.bflat"),
-    "bassoon": Sound("Bassoon", "wind.reed.bassoon"),
-    "saxophone": Sound("Saxophone", "wind.reed.saxophone"),
-    "soprano saxophone": Sound("Soprano Saxophone", "wind.reed.saxophone.soprano"),
-    "alto saxophone": Sound("Alto Saxophone", "wind.reed.saxophone.alto"),
-    "tenor saxophone": Sound("Tenor Saxophone", "wind.reed.saxophone.tenor"),
-    "baritone saxophone": Sound("Baritone Saxophone", "wind.reed.saxophone.baritone"),
-    "trumpet": Sound("Trumpet", "brass.trumpet.bflat"),
-    "horn": Sound("Horn in F", "brass.french-horn"),
-    "trombone": Sound("Trombone", "brass.trombone"),
-    "tuba": Sound("Tuba", "brass.tuba"),
-    "voice": Sound("Voice", "voice.vocals"),
+    "piano": InstrumentSound("Piano", "keyboard.piano"),
+    "guitar": InstrumentSound("Classical Guitar", "pluck.guitar.nylon-string"),
+    "bass": InstrumentSound("Electric Bass", "pluck.bass.electric"),
+    "ukulele": InstrumentSound("Ukulele", "pluck.ukulele"),
+    "violin": InstrumentSound("Violin", "strings.violin"),
+    "viola": InstrumentSound("Viola", "strings.viola"),
+    "cello": InstrumentSound("Violoncello", "strings.cello"),
+    "double bass": InstrumentSound("Contrabass", "strings.contrabass"),
+    "flute": InstrumentSound("Flute", "wind.flutes.flute"),
+    "piccolo": InstrumentSound("Piccolo", "wind.flutes.flute.piccolo"),
+    "recorder": InstrumentSound("Recorder", "wind.flutes.recorder"),
+    "oboe": InstrumentSound("Oboe", "wind.reed.oboe"),
+    "clarinet": InstrumentSound("Clarinet", "wind.reed.clarinet.bflat"),
+    "bassoon": InstrumentSound("Bassoon", "wind.reed.bassoon"),
+    "saxophone": InstrumentSound("Saxophone", "wind.reed.saxophone"),
+    "soprano saxophone": InstrumentSound("Soprano Saxophone", "wind.reed.saxophone.soprano"),
+    "alto saxophone": InstrumentSound("Alto Saxophone", "wind.reed.saxophone.alto"),
+    "tenor saxophone": InstrumentSound("Tenor Saxophone", "wind.reed.saxophone.tenor"),
+    "baritone saxophone": InstrumentSound("Baritone Saxophone", "wind.reed.saxophone.baritone"),
+    "trumpet": InstrumentSound("Trumpet", "brass.trumpet.bflat"),
+    "horn": InstrumentSound("Horn in F", "brass.french-horn"),
+    "trombone": InstrumentSound("Trombone", "brass.trombone"),
+    "tuba": InstrumentSound("Tuba", "brass.tuba"),
+    "voice": InstrumentSound("Voice", "voice.vocals"),
 }
 # A file of notes may choose a relative of our piano, guitar or bass by its General MIDI program.
 RELATIVES = {
-    **dict.fromkeys((2, 4, 5), Sound("Electric Piano", "keyboard.piano.electric")),
-    6: Sound("Harpsichord", "keyboard.harpsichord"),
-    7: Sound("Clavinet", "keyboard.clavichord.synth"),
-    25: Sound("Acoustic Guitar", "pluck.guitar.acoustic"),
-    **dict.fromkeys(range(26, 32), Sound("Electric Guitar", "pluck.guitar.electric")),
-    32: Sound("Acoustic Bass", "pluck.bass.acoustic"),
+    **dict.fromkeys((2, 4, 5), InstrumentSound("Electric Piano", "keyboard.piano.electric")),
+    6: InstrumentSound("Harpsichord", "keyboard.harpsichord"),
+    7: InstrumentSound("Clavinet", "keyboard.clavichord.synth"),
+    25: InstrumentSound("Acoustic Guitar", "pluck.guitar.acoustic"),
+    **dict.fromkeys(range(26, 32), InstrumentSound("Electric Guitar", "pluck.guitar.electric")),
+    32: InstrumentSound("Acoustic Bass", "pluck.bass.acoustic"),
 }
 # An id stands for all that begin with it, unless a longer one is listed too.
 INSTRUMENTS_BY_ID = {sound.id: instrument for instrument, sound in SOUNDS.items()} | {
@@ -62,7 +62,7 @@ INSTRUMENTS_BY_ID = {sound.id: instrument for instrument, sound in SOUNDS.items(
 }
 
 
-def sound_of(part: WrittenPart, names: Sequence[str]) -> Sound | None:
+def sound_of(part: WrittenPart, names: Sequence[str]) -> InstrumentSound | None:
     """None if the instrument is not known. `names` are those of all the score's parts."""
     instrument = instrument_of_part(part.name, part.program, names)
     if instrument not in SOUNDS:
@@ -74,7 +74,7 @@ def sound_of(part: WrittenPart, names: Sequence[str]) -> Sound | None:
         return SOUNDS[instrument]._replace(name=part.name)
     voice = bare_name(part.name).replace(" ", "-")
     if instrument == "voice" and bare_name(part.name) in VOICES - {"vocals"}:
-        return Sound(voice.capitalize(), f"voice.{voice}")
+        return InstrumentSound(voice.capitalize(), f"voice.{voice}")
     return SOUNDS[instrument]
 
 

@@ -62,11 +62,10 @@ def note_names(event: Event, names: str, key: Key, first_row: int) -> list[note.
 def grace_notes(pitches: Sequence[Pitch], accidentals: Accidentals) -> list[note.GeneralNote]:
     """One is an eighth with a slash, and several are sixteenths under one beam."""
     is_alone = len(pitches) == 1
+    value = "eighth" if is_alone else "16th"
     graces: list[note.GeneralNote] = []
     for index, spelled in enumerate(pitches):
-        small = note.Note(
-            accidentals.pitch(spelled), type="eighth" if is_alone else "16th"
-        ).getGrace()
+        small = note.Note(accidentals.pitch(spelled), type=value).getGrace()
         small.duration.slash = is_alone
         if not is_alone:
             kind = "start" if index == 0 else "stop" if index == len(pitches) - 1 else "continue"

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterable
 from functools import lru_cache, partial
 
-from scorify.core.piece import Piece
+from scorify.core.manuscript import Manuscript
 from scorify.core.processes import NO_HELPERS, Helpers, Job
 from scorify.core.score import Score
 from scorify.formats.musicxml.stretches import Stretch, stretches
@@ -62,16 +62,16 @@ def _exported(stretch: Stretch) -> tuple[str, ...]:
     return exported(stretch)
 
 
-def musicxml_file(piece: Piece) -> bytes:
-    return musicxml(piece.score, piece.helpers)
+def musicxml_file(manuscript: Manuscript) -> bytes:
+    return musicxml(manuscript.score, manuscript.helpers)
 
 
-def mxl_file(piece: Piece) -> bytes:
+def mxl_file(manuscript: Manuscript) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         archive.writestr(zipfile.ZipInfo("mimetype"), MIME_TYPE)  # first, and uncompressed
         archive.writestr(zipfile.ZipInfo("META-INF/container.xml"), CONTAINER, zipfile.ZIP_DEFLATED)
         archive.writestr(
-            zipfile.ZipInfo("score.musicxml"), musicxml_file(piece), zipfile.ZIP_DEFLATED
+            zipfile.ZipInfo("score.musicxml"), musicxml_file(manuscript), zipfile.ZIP_DEFLATED
         )
     return buffer.getvalue()

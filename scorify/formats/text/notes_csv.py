@@ -9,8 +9,8 @@ from pathlib import Path
 
 from scorify.core.errors import ScorifyError, warn
 from scorify.core.instruments import AUTOMATIC, parse_instrument
+from scorify.core.manuscript import Manuscript
 from scorify.core.performance import Note, Part, Performance
-from scorify.core.piece import Piece
 from scorify.core.pitches import parse_note
 from scorify.formats.text.decoding import read_text
 
@@ -21,7 +21,7 @@ LATEST_S = 24 * 3600.0
 Row = dict[str, str]
 
 
-def notes_csv(piece: Piece) -> bytes:
+def notes_csv(manuscript: Manuscript) -> bytes:
     """No cell holds a user's text or starts with a sign, so none can be a spreadsheet formula."""
     rows = [
         (
@@ -32,10 +32,10 @@ def notes_csv(piece: Piece) -> bytes:
             n.velocity,
             f"{n.confidence:.2f}",
             f"{n.sustain_s:.4g}",
-            piece.performance.parts[index].instrument or "",
+            manuscript.performance.parts[index].instrument or "",
             bar,
         )
-        for n, index, bar in sorted(piece.notes_with_bars())
+        for n, index, bar in sorted(manuscript.notes_with_bars())
     ]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([COLUMNS, *rows])

@@ -5,8 +5,8 @@ from pathlib import Path
 from scorify.core.drums import drum_of
 from scorify.core.errors import ScorifyError
 from scorify.core.instruments import DRUMS
+from scorify.core.manuscript import Manuscript
 from scorify.core.performance import Note, Part, Performance
-from scorify.core.piece import Piece
 from scorify.core.pitches import note_name
 from scorify.formats.text.decoding import read_text
 from scorify.formats.text.notes_csv import note_of_row
@@ -16,11 +16,11 @@ REST = -1
 SHORTEST_REST_S = 0.0005
 
 
-def notes_table(piece: Piece) -> bytes:
+def notes_table(manuscript: Manuscript) -> bytes:
     """The notes and rests of each part as plain text, in aligned columns."""
     rows: list[tuple[object, ...]] = [HEADER]
-    for number, part in enumerate(piece.performance.parts, 1):
-        silent_from_s = piece.sound.start_s if piece.sound else 0.0
+    for number, part in enumerate(manuscript.performance.parts, 1):
+        silent_from_s = manuscript.sound.start_s if manuscript.sound else 0.0
         for note in part.notes:
             if note.onset_s - silent_from_s > SHORTEST_REST_S:
                 rows.append((number, REST, f"{silent_from_s:.3f}", f"{note.onset_s:.3f}", "rest"))

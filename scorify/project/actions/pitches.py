@@ -32,7 +32,7 @@ def _other_drums(chosen: Selection, steps: int) -> Edits:
 def written_key(chosen: Selection, note: DraftNote) -> tuple[Key, int]:
     """The key that the note's player reads, and the fifths from written to sounding."""
     sounding = chosen.piece_of(note).key_at(note.start)
-    written = transposed(sounding, chosen.draft.players[note.part].transposition)
+    written = transposed(sounding, chosen.draft.setups[note.part].transposition)
     return written, sounding.fifths - written.fifths
 
 

@@ -18,7 +18,7 @@ from scorify.project.edits import (
 
 
 def set_hand(chosen: Selection, staff: int) -> Edits:
-    notes = [note for note in chosen.notes if chosen.draft.players[note.part].staves > staff >= 0]
+    notes = [note for note in chosen.notes if chosen.draft.setups[note.part].staves > staff >= 0]
     return (SetHand(own.id, staff) for own, _ in chosen.with_graces(notes) if own.staff != staff)
 
 
@@ -35,7 +35,7 @@ def swap_voice(chosen: Selection) -> Edits:
 
 
 def set_part(chosen: Selection, part: int) -> Edits:
-    if part not in chosen.draft.players:
+    if part not in chosen.draft.setups:
         raise ScorifyError("That part is no longer there; choose another.")
     check_same_kind(chosen.draft, chosen.notes, part)
     return (SetPart(own.id, part) for own, _ in chosen.with_graces(chosen.notes))
@@ -46,7 +46,7 @@ def move_string(chosen: Selection, direction: int) -> Edits:
     notes = sorted(chosen.mains, key=lambda note: -direction * note.string)
     strings = {note.id: note.string for _, note in chosen.draft.notes.values()}
     for note in notes:
-        board = chosen.draft.players[note.part].fretboard
+        board = chosen.draft.setups[note.part].fretboard
         chord = (other for other in chosen.staff_of(note) if other.start == note.start)
         used = {strings[other.id] for other in chord}
         free = set(strings_for(note.pitch.midi, board) if board else ()) - used

@@ -130,7 +130,7 @@ def adding_note(
     chosen.added.append(number)
     start_s, end_s = start_time_s(chosen, like, start), chosen.piece_of(like).clock.seconds(end)
     yield Add(number, like.part, midi, start_s, end_s, like.heard[0].note.velocity)
-    if chosen.draft.players[like.part].staves > 1:
+    if chosen.draft.setups[like.part].staves > 1:
         yield SetHand(number, like.staff)
 
 

@@ -77,6 +77,6 @@ def set_chord(chosen: Selection, at_s: float, text: str) -> Edits:
     if not 0 <= position < piece.grid.bar_lines[-1]:
         raise ScorifyError("That place lies outside the music.")
     sounding = piece.key_at(position)
-    written = transposed(sounding, draft.players[draft.top_part(piece)].transposition)
+    written = transposed(sounding, draft.setups[draft.top_part(piece)].transposition)
     fifths = sounding.fifths - written.fifths
     yield SetChord(at_s, text.strip() and chord_name(moved_by_fifths(parse_chord(text), fifths)))

@@ -15,7 +15,7 @@ from scorify.core.performance import Note, Part
 from scorify.core.score import Score
 from scorify.core.settings import Settings
 from scorify.core.timeline import GridBar
-from scorify.notation.drafting import draft_reading, players_for
+from scorify.notation.drafting import draft_reading, setups_for
 from scorify.notation.writing import write_score
 from scorify.rhythm.classes import FIRST_PLACE
 from training.corpus.pieces import LENGTH, MIDI, QUARTER, STAFF
@@ -47,7 +47,7 @@ def written_score(take: Take, family: str) -> tuple[Score, list[Note], Fraction]
     starts = (Fraction(round(24 * at), 24) * beat for at in take.written[:, QUARTER])
     reading = Reading(grid, {0: tuple(map(PlacedNote, starts, notes))})
     parts = {0: Part(tuple(sorted(notes)), INSTRUMENTS[family])}
-    players = players_for(parts, {0}, Settings())
+    players = setups_for(parts, {0}, Settings())
     piece = draft_reading(reading, players, (Key(0),) * len(bars), [], Fraction(1, 8))
     return write_score(Draft(parts, players, (piece,)), Settings()), notes, beat
 

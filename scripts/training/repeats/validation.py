@@ -12,11 +12,11 @@ from numpy.random import Generator
 from rapidfuzz.distance import Indel
 
 from scorify.core.arrays import Floats
+from scorify.core.manuscript import Manuscript
 from scorify.core.performance import Note, Part, Performance
-from scorify.core.piece import Piece
 from scorify.core.settings import Settings
 from scorify.formats.musicxml.sheet import read_sheet
-from scorify.pipeline import piece_of
+from scorify.pipeline import manuscript_of
 from scorify.project.state import Project
 from training.corpus.pieces import LENGTH, MIDI, QUARTER
 from training.corpus.scores import read_musicxml
@@ -46,18 +46,18 @@ def _with_slips(rng: Generator, take: Take) -> Floats:
     return table
 
 
-def _written(table: Floats, *, repeats: bool) -> Piece:
+def _written(table: Floats, *, repeats: bool) -> Manuscript:
     notes = tuple(sorted(Note(onset, offset, int(midi)) for onset, offset, midi in table.tolist()))
     performance = Performance((Part(notes, "flute"),))
-    return piece_of(Project(performance, Settings(repeats=repeats, pieces=())))
+    return manuscript_of(Project(performance, Settings(repeats=repeats, pieces=())))
 
 
-def _mistakes(true: Floats, piece: Piece) -> tuple[int, int]:
+def _mistakes(true: Floats, manuscript: Manuscript) -> tuple[int, int]:
     """With the repeats taken, the missed and false notes: by pitch, and by pitch and rhythm.
 
     `true` has rows of (beat, midi). A note at a wrong pitch counts as one of each.
     """
-    notes = (note for own in piece.draft.pieces for note in own.sounding if not note.is_grace)
+    notes = (note for own in manuscript.draft.pieces for note in own.sounding if not note.is_grace)
     found = np.array(sorted((note.start, note.pitch.midi) for note in notes), float)
     in_rhythm = (Indel.distance(_steps(true, 1), _steps(found, unit)) for unit in UNITS)
     return Indel.distance(true[:, 1].tolist(), found[:, 1].tolist()), min(in_rhythm)

@@ -14,7 +14,7 @@ FORMS = ("AAAB", "AABA", "ABAB", "ABAC", "ABCD", "AABB", "ABBA", "ABCA")
 EXERCISE_SHARE = 0.15
 
 
-def piece_of(kind: str, metre: Metre, rows: list, bpm: float | None = None) -> Piece:
+def manuscript_of(kind: str, metre: Metre, rows: list, bpm: float | None = None) -> Piece:
     """`rows` are (quarter, length, midi, staff from 0)."""
     notes = in_order(
         [(at, length, midi, 0, 1 + min(staff, 1), 1, 0) for at, length, midi, staff in rows]
@@ -65,7 +65,7 @@ def figuration(rng: Generator) -> Piece:
             (start + at, size, tones[0] + 24 + rng.choice(CHORDS[6]), 0)
             for at, size in zip(sung, lengths, strict=True)
         ]
-    return piece_of("figuration", metre, rows)
+    return manuscript_of("figuration", metre, rows)
 
 
 def lesson(rng: Generator) -> Piece:
@@ -78,7 +78,9 @@ def lesson(rng: Generator) -> Piece:
     midi = list(map(midi_of_degree, degrees))
     notes = np.c_[np.cumsum(lengths) - lengths, lengths, midi, np.zeros(len(midi))]
     rows = notes.tolist() + (_left_hand(rng, metre, notes) if rng.random() < 0.45 else [])
-    return piece_of("lesson", metre, rows, rng.uniform(95, 135) if min(lengths) >= 0.5 else None)
+    return manuscript_of(
+        "lesson", metre, rows, rng.uniform(95, 135) if min(lengths) >= 0.5 else None
+    )
 
 
 def _left_hand(rng: Generator, metre: Metre, tune: np.ndarray) -> list[tuple[float, ...]]:
@@ -168,7 +170,7 @@ def study(rng: Generator) -> Piece:
                 )
             )
         root = (root + rng.choice((3, 3, 4, -1, -1, 1, -2)) + 3) % 7 - 3
-    return piece_of("study", metre, rows)
+    return manuscript_of("study", metre, rows)
 
 
 def midi_of_degree(degree: int) -> int:
@@ -231,7 +233,7 @@ def strumming(rng: Generator) -> Piece:
         else:
             struck = shape[rng.integers(2, 4) if at % (2 * step) else rng.integers(2) :]
         rows += [(at, length, midi, 0) for midi in set(struck)]
-    return piece_of(
+    return manuscript_of(
         "strumming", metre, rows, rng.uniform(*((85, 140) if step == 0.5 else (68, 108)))
     )
 
@@ -253,7 +255,7 @@ def jazz(rng: Generator) -> Piece:
             degree = int(np.clip(degree + rng.choice((-2, -1, -1, 1, 1, 2)), 2, 14))
             degree += at == start and (degree - root) % 7 not in (0, 2, 4)
             rows += [(at, min(length, 2), midi_of_degree(degree), 0)] * int(players & 1)
-    return piece_of("jazz", METRES[2], rows, rng.uniform(100, 180))
+    return manuscript_of("jazz", METRES[2], rows, rng.uniform(100, 180))
 
 
 def uneven_dance(rng: Generator) -> Piece:
@@ -271,4 +273,4 @@ def uneven_dance(rng: Generator) -> Piece:
             for at, length in zip(places, np.diff(places, append=size), strict=True):
                 degree = degree + rng.choice((-1, 1)) if at else root + rng.choice((2, 4, 7))
                 rows.append((start + at, length, midi_of_degree(degree), 0))
-    return piece_of("uneven_dance", metre, rows, rng.uniform(95, 140))
+    return manuscript_of("uneven_dance", metre, rows, rng.uniform(95, 140))

@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from scorify.core.metre import Metre
 from training.corpus.pieces import Piece
-from training.rhythm.composer import chord_progression, midi_of_degree, piece_of
+from training.rhythm.composer import chord_progression, manuscript_of, midi_of_degree
 
 BLUES_ROOTS = (0, 0, 0, 0, 5, 5, 0, 0, 7, 5, 0, 7)
 # One bar of eighths, each in semitones over the root.
@@ -34,7 +34,7 @@ def shuffle(rng: Generator) -> Piece:
             rows += [(quarter, 0.5, tonic + root + interval, 1) for interval in intervals]
             if bar % 2 == 0 and rng.random() < tune_odds:
                 rows.append((quarter, 0.5, tonic + rng.choice(BLUES_SCALE), 0))
-    return piece_of("shuffle", Metre(4, 4), rows, rng.uniform(80, 150))
+    return manuscript_of("shuffle", Metre(4, 4), rows, rng.uniform(80, 150))
 
 
 def ballad(rng: Generator) -> Piece:
@@ -57,7 +57,7 @@ def ballad(rng: Generator) -> Piece:
         if has_tune and rng.random() < (0.7, 0.1, 0.4)[eighth % 3]:
             degree = root + rng.choice((0, 2, 4, 7, 3))
             rows.append((quarter, 0.5 if eighth % 3 else 1, midi_of_degree(degree + 2), 0))
-    return piece_of("ballad", metre, rows, 1.5 * rng.uniform(48, 78))
+    return manuscript_of("ballad", metre, rows, 1.5 * rng.uniform(48, 78))
 
 
 def riff(rng: Generator) -> Piece:
@@ -76,4 +76,4 @@ def riff(rng: Generator) -> Piece:
         for quarter, length, step in zip(quarters, lengths, steps, strict=True)
         for interval in shape
     ]
-    return piece_of("riff", Metre(4, 4), rows, rng.uniform(100, 160))
+    return manuscript_of("riff", Metre(4, 4), rows, rng.uniform(100, 160))

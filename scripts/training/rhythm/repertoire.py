@@ -32,7 +32,7 @@ KINDS = {
     "guitar": (0.04, CLASSICAL),
     "chorale": (0.11, (0.03, 0.05, 0.65, 0.25, 0.02)),
     "hymn": (0.015, SONG),
-    "tune": (0.2, SONG),
+    "tune": (0.3, SONG),
     "dance": (0.025, SONG),
     "lead sheet": (0.09, SONG),
     "first piece": (0.07, PUPIL),

@@ -33,8 +33,9 @@ def validation_takes(corpus: Path, count: int) -> list[tuple[str, Take]]:
     return takes
 
 
-def _agreement(true_s: Floats, found_s: Floats, moments: Moments) -> float:
-    first_s, last_s = moments.times_s[[0, -1]] + (-WINDOW_S, WINDOW_S)
+def agreement(true_s: Floats, found_s: Floats, onsets_s: Floats) -> float:
+    """F of the times that lie within the music."""
+    first_s, last_s = onsets_s.min() - WINDOW_S, onsets_s.max() + WINDOW_S
     true_s, found_s = (t[(t > first_s) & (t < last_s)] for t in (true_s, found_s))
     return 2 * len(match_events(true_s, found_s, WINDOW_S)) / max(1, len(true_s) + len(found_s))
 
@@ -42,8 +43,8 @@ def _agreement(true_s: Floats, found_s: Floats, moments: Moments) -> float:
 def beats_and_bars(take: Take, moments: Moments, count: Count) -> tuple[float, float]:
     beats_s, sizes = count.barring.beats_s, [kind.beats for kind in count.barring.kinds]
     lines_s = take.beats_s[:-1][np.isin(take.places, FIRST_PLACE)]
-    bars = _agreement(lines_s, beats_s[np.cumsum([0, *sizes])], moments)
-    return _agreement(take.beats_s, beats_s, moments), bars
+    bars = agreement(lines_s, beats_s[np.cumsum([0, *sizes])], moments.times_s)
+    return agreement(take.beats_s, beats_s, moments.times_s), bars
 
 
 def rhythm_share(take: Take, moments: Moments, positions: list) -> float:

@@ -110,7 +110,7 @@ def _speakers(share: Path, patterns: tuple[str, ...], wanted_s: float) -> Iterat
             yield from _speech(name, paths, wanted_s)
 
 
-def _piece(path: Path) -> Floats:
+def _manuscript(path: Path) -> Floats:
     if path.suffix == ".g722":
         return voices.read_g722(path)[: LONGEST_PIECE_S * RATE]
     rate_hz = soundfile.info(path).samplerate
@@ -124,7 +124,7 @@ def _piece(path: Path) -> Floats:
 def _music(share: Path) -> Iterator[tuple[Floats, bool]]:
     for path in (path for pattern in MUSIC_FILES for path in sorted(share.glob(pattern))):
         name = path.relative_to(share).as_posix()
-        sound = _piece(path)
+        sound = _manuscript(path)
         is_held = zlib.crc32(name.encode()) % ONE_VALIDATION_PIECE_IN == 0
         if len(sound) > SHORTEST_PIECE_S * RATE and path.stem not in WITH_SINGERS:
             yield (sound / sound.std()).astype(np.float16), is_held

@@ -198,7 +198,7 @@ def _guitar_solo(cast: Cast) -> Floats:
     return stored(guitar_lead(cast.rng, cast.studio.patch("guitar"), tune))
 
 
-def _piece(cast: Cast) -> Floats:
+def _manuscript(cast: Cast) -> Floats:
     studio = cast.studio
     scene = cast.one_of([studio.piano, studio.guitar, studio.ensemble] * 2 + [studio.noise])
     return stored(sum(track.sound for track in scene()))
@@ -238,5 +238,5 @@ def _stems(cast: Cast) -> Stems:
         [drawn(_song, cast) for _ in range(SONGS_PER_FILE)],
         [drawn(_solo, cast) for _ in range(SOLOS_PER_FILE)]
         + [drawn(_guitar_solo, cast) for _ in range(GUITAR_SOLOS_PER_FILE)],
-        [drawn(_piece, cast) for _ in range(PIECES_PER_FILE)],
+        [drawn(_manuscript, cast) for _ in range(PIECES_PER_FILE)],
     )

@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 from scorify.core.arrays import Floats, Ints
 from scorify.core.metre import Metre
-from scorify.rhythm.songbook_cues import TWELFTHS, SungLine
+from scorify.rhythm.songbook_cues import TWELFTHS, CountedTune
 from training.corpus import pieces
 from training.corpus.pieces import (
     BAR_LENGTH,
@@ -93,7 +93,7 @@ def passage(rng: Generator, tunes: dict[str, list[Tune]]) -> Tune:
     return Tune(_printed(scale * onsets, tune.metre), scale * offsets, midi, tune.metre)
 
 
-def sing(rng: Generator, tune: Tune) -> tuple[SungLine, Ints]:
+def sing(rng: Generator, tune: Tune) -> tuple[CountedTune, Ints]:
     """The line as it is heard, and each note's printed place in twelfths of a beat."""
     usual_step = np.median(np.diff(tune.onsets))
     beat_s = float(np.clip(log_uniform(rng, *USUAL_STEP_S) / usual_step, *BEAT_S))
@@ -108,7 +108,7 @@ def sing(rng: Generator, tune: Tune) -> tuple[SungLine, Ints]:
     same = np.ones(len(onsets), int)
     beats, is_compound = tune.metre.beats, tune.metre.compound
     beat_in_bar = onsets.round().astype(int) % beats
-    line = SungLine(
+    line = CountedTune(
         onsets, offsets, tune.midi, same * beat_s, beat_in_bar, same * beats, same * is_compound > 0
     )
     return line, (tune.onsets * TWELFTHS).round().astype(int)

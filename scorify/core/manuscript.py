@@ -28,7 +28,7 @@ class Sound:
 
 
 @dataclass(frozen=True)
-class Piece:
+class Manuscript:
     performance: Performance
     readings: tuple[Reading, ...]
     keys: tuple[tuple[Key, ...], ...]  # of each bar of each reading, at sounding pitch

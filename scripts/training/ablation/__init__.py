@@ -1,0 +1,1 @@
+"""What each hand-made rule of notes/ and rhythm/ gains on validation data."""
