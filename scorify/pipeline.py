@@ -18,6 +18,7 @@ from scorify.arrangement.one_part import only_one_part
 from scorify.arrangement.passage import in_passage, selected
 from scorify.arrangement.ranges import check_ranges
 from scorify.arrangement.repeats.echoes import with_echoes, within_signs
+from scorify.arrangement.repeats.finding import find_repeats
 from scorify.arrangement.repeats.folding import folded
 from scorify.arrangement.simple import simplified
 from scorify.arrangement.transposition import transposed_piece, with_strings_for
@@ -57,11 +58,17 @@ from scorify.notation.writing import write_score
 from scorify.project import format_1
 from scorify.project.cutting import cut_to
 from scorify.project.editing import check_edits, edited
-from scorify.project.edits import NoteEdit, SetChord, SetInTune
+from scorify.project.edits import Edit, NoteEdit, SetChord, SetInTune
 from scorify.project.ids import with_performance
 from scorify.project.pieces import PiecePlan, as_planned, plan_index
 from scorify.project.reading_apart import RhythmReader, planned_readings
-from scorify.project.rebarring import on_bars_of, separate_pieces, with_bars_for_all
+from scorify.project.rebarring import (
+    lost_bar_count,
+    on_bars_of,
+    separate_pieces,
+    with_bars_for_all,
+    with_lost_bars,
+)
 from scorify.project.redoing import (
     kept_transcript,
     needs_listening,
@@ -293,15 +300,12 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
     pieces = []
     for piece, before in zip(draft.pieces, decided.pieces, strict=True):
         plan = plans[plan_index(plans, piece)]
-        if piece.notes:
-            piece = as_planned(piece, before, plan, settings)
-        if project.uncut:
-            piece = cut_to(piece, Passage.of(settings))
+        piece = _planned_and_cut(piece, before, plan, project)
         if not piece.notes:
             continue
         if settings.repeats:
-            unedited = on_bars_of(as_planned(before, before, plan, settings), piece)
-            piece = folded(piece, unedited, edited_by(edits), draft.setups)
+            unedited = _planned_and_cut(before, before, plan, project)
+            piece = _folded(piece, unedited, edits, draft)
         pieces.append(transposed_piece(piece, settings.transpose, before.keys[0], draft.kits))
     pieces = [piece for piece in pieces if piece.notes]
     if not pieces:
@@ -309,6 +313,26 @@ def draft_of(project: Project, stages: Stages = PLAIN_STAGES) -> Draft:
     if settings.repeats:
         _report_repeats(pieces)
     return _handout(_fitted(draft.with_pieces(pieces)), project)
+
+
+def _planned_and_cut(
+    piece: DraftPiece, decided: DraftPiece, plan: PiecePlan, project: Project
+) -> DraftPiece:
+    if piece.notes:
+        piece = as_planned(piece, decided, plan, project.settings)
+    return cut_to(piece, Passage.of(project.settings)) if project.uncut else piece
+
+
+def _folded(
+    piece: DraftPiece, unedited: DraftPiece, edits: tuple[Edit, ...], draft: Draft
+) -> DraftPiece:
+    """A first bar that an edit has emptied stays if it is repeated, so that the form holds."""
+    if not unedited.notes:
+        return piece
+    lost = lost_bar_count(piece, unedited)
+    if lost and any(repeat.first < lost for repeat in find_repeats(unedited)):
+        piece = with_lost_bars(piece, unedited)
+    return folded(piece, on_bars_of(unedited, piece), edited_by(edits), draft.setups)
 
 
 def _for_named_player(project: Project) -> Settings:

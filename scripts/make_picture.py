@@ -29,7 +29,9 @@ def served(recording: Path) -> Iterator[str]:
         titled = shutil.copy(recording, Path(folder, "Minuet").with_suffix(recording.suffix))
         command = [sys.executable, "-m", "scorify", "serve", "--no-open", str(titled)]
         environment = os.environ | {"XDG_DATA_HOME": folder}
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as server:
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, text=True, env=environment
+        ) as server:
             try:
                 assert server.stdout
                 yield server.stdout.readline().split()[-1]

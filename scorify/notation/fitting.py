@@ -206,13 +206,21 @@ def _on_strings(notes: list[DraftNote], part: int, board: Fretboard) -> list[Dra
     """An edited note keeps its string if it can, or takes the free one with the lowest fret."""
     taken = defaultdict[int, set[int]](set)  # the strings of each chord
     on_strings = []
+    displaced = []
     for note in sorted(notes, key=lambda note: (note.is_edited, note.last_edit)):
         if note.part == part and not note.is_grace:
             used = taken[in_ticks(note.start)]
-            if note.is_edited:
-                note = replace(note, string=_free_string(note, used, board))
+            reaches = note.string in strings_for(note.pitch.midi, board)
+            if note.is_edited and (note.string in used or not reaches):
+                displaced.append(note)
+                continue
             used.add(note.string)
         on_strings.append(note)
+    for note in displaced:
+        used = taken[in_ticks(note.start)]
+        string = _free_string(note, used, board)
+        used.add(string)
+        on_strings.append(replace(note, string=string))
     return on_strings
 
 
@@ -222,6 +230,4 @@ def _free_string(note: DraftNote, used: set[int], board: Fretboard) -> int:
     if not free:
         warn(f"No free string reaches a changed {note_name(midi)}, so the tablature lacks it.")
         return NO_STRING
-    if note.string in free:
-        return note.string
     return min(free, key=lambda string: fret_of(midi, string, board))

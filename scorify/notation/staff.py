@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 from scorify.core.draft import DraftNote, PartSetup, Pedal
@@ -88,7 +89,7 @@ def _event(notes: list[DraftNote], staff: Staff, key: Key) -> Event:
 
     notes = sorted(notes, key=lambda note: (written(note).midi, note.pitch.midi))
     graces = [small for note in notes for small in staff.graces.get(note.id, ())]
-    graces.sort(key=lambda small: small.heard[0].note)
+    graces.sort(key=_turn_of_grace)
     signs = frozenset().union(*(note.signs for note in notes))
     return Event(
         notes[0].length,
@@ -127,3 +128,8 @@ def _add_pedals(voices: list[list[WrittenChord]], pedals: list[Pedal]) -> None:
                 chord = voices[number][index]
                 signed = replace(chord.whole, signs=chord.whole.signs | {sign})
                 voices[number][index] = chord._replace(whole=signed)
+
+
+def _turn_of_grace(grace: DraftNote) -> tuple[Fraction, float, int]:
+    """Grace notes keep the order that they had before any edit moved them."""
+    return grace.heard[0].start, grace.heard[0].note.onset_s, grace.id

@@ -240,6 +240,8 @@ def _player_of(
     is_checked = is_moved or is_resized or _last(SetPitch, edits)
     whole = before.heard[0].note
     onset_s = piece.clock.seconds(after.start) if is_moved else whole.onset_s
+    if is_moved and before.is_grace:  # It keeps its lead over the note that it goes with.
+        onset_s += whole.onset_s - piece.clock.seconds(before.start)
     stretch = 1.0
     if is_moved or is_resized:
         length_s = TOUCH * (piece.clock.seconds(after.end) - onset_s)

@@ -42,10 +42,25 @@ def _shifted(piece: DraftPiece, by: Fraction, bars: Sequence[GridBar]) -> DraftP
     return replace(piece, bars=tuple(bars))
 
 
+def _added_quarters(edited: DraftPiece, unedited: DraftPiece) -> Fraction:
+    """At the start. It is negative if the edits have emptied the first bars."""
+    return Fraction(edited.clock.quarters[0] - unedited.clock.quarters[0]).limit_denominator(TICKS)
+
+
+def lost_bar_count(edited: DraftPiece, unedited: DraftPiece) -> int:
+    """So many bars at the start were emptied by the edits, and left out."""
+    return max(0, unedited.grid.bar_at(-_added_quarters(edited, unedited)))
+
+
+def with_lost_bars(edited: DraftPiece, unedited: DraftPiece) -> DraftPiece:
+    count = lost_bar_count(edited, unedited)
+    bars = (*unedited.bars[: count + 1], *edited.bars[1:])
+    return _shifted(edited, unedited.grid.bar_lines[count], bars)
+
+
 def on_bars_of(piece: DraftPiece, edited: DraftPiece) -> DraftPiece:
     """The piece on the bars of its edited self, which may have more or fewer at each end."""
-    shift = Fraction(edited.clock.quarters[0] - piece.clock.quarters[0]).limit_denominator(TICKS)
-    piece = _shifted(piece, shift, edited.bars)
+    piece = _shifted(piece, _added_quarters(edited, piece), edited.bars)
     end = piece.grid.bar_lines[-1]
     return piece.with_notes([note for note in piece.notes if 0 <= note.start < end])
 
