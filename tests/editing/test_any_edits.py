@@ -94,6 +94,16 @@ def is_in_chord_with(own, others, notes):
     return any(notes[other][:3] == notes[own][:3] for other in others if other in notes)
 
 
+def next_chord(own, notes):
+    """The chord that follows on the note's staff, and the next that has its pitch."""
+    part, staff, start_s = notes[own][:3]
+    later = {n: note for n, note in notes.items() if note.part == part and note.start_s > start_s}
+    same_pitch = [note.start_s for note in later.values() if note.midi == notes[own].midi]
+    on_staff = [note.start_s for note in later.values() if note.staff == staff]
+    starts_s = {min(same_pitch, default=None), min(on_staff, default=None)}
+    return {n for n, note in later.items() if note.start_s in starts_s}
+
+
 class RandomUser:
     def __init__(self, folder, project, seed):
         self.user, self.random, self.done = Mender(folder, project), Random(seed), Counter()
@@ -138,6 +148,10 @@ class RandomUser:
                 # A sign belongs to a chord. A note that was moved into one has borrowed its signs.
                 is_borrower = self.past_draft.notes[own][1].is_edited
                 allowed |= {"signs"} if action == "sign" or is_borrower else set()
+            if self.is_squeezed(own):  # It found no free voice, and a warning says so.
+                allowed |= RHYTHM
+            if "start_s" in allowed and self.depends_on_bars("repeats"):
+                allowed |= {"length"}  # No note is tied over a repeat sign.
             assert changed <= allowed, (action, chosen, own, before[own], after[own])
         assert after.keys() - before.keys() <= set(answer["selects"])
         gone = {own for own in before.keys() - after.keys() if before[own].length}
@@ -145,13 +159,14 @@ class RandomUser:
         self.check_result(action, fields, chosen, before, after)
         self.invert(action, inverse, chosen, answer["selects"], document)
 
+    def is_squeezed(self, own):
+        drafts = self.past_draft, self.user.manuscript.draft
+        return any(draft.notes[own][1].is_squeezed for draft in drafts)
+
     def named(self, action, chosen, notes):
         """Two tools name a neighbour too: the next note, or one that ends where this begins."""
-        if (
-            action == "join"
-            and len({notes[own].start_s for own in chosen if notes[own].length}) == 1
-        ):
-            return {own for own in notes if notes[own].start_s >= notes[chosen[0]].start_s}
+        if action == "join":
+            return {*chosen, *(own for note in chosen for own in next_chord(note, notes))}
         if action != "move start":
             return set(chosen)
         drafted = {own: note for own, (_, note) in self.past_draft.notes.items()}

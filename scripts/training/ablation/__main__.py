@@ -22,7 +22,6 @@ REMEMBERED = (
     "scorify.methods.hear",
     "scorify.methods.klapuri_roll",
     "scorify.methods.find_onsets",
-    "scorify.rhythm.tracking._interval_scores",
 )
 
 
