@@ -117,6 +117,11 @@ def joined_beats_s(pieces: Sequence[Floats]) -> Floats:
     return (np.minimum.accumulate(beats_s[::-1] + least_s) - least_s)[::-1]
 
 
+def beats_at(times_s: Floats, beats_s: Floats) -> Floats:
+    """How many beats after the first of `beats_s` each time lies. The beats go on at both ends."""
+    return extended(times_s, beats_s, np.arange(len(beats_s), dtype=float))
+
+
 def extended(x: Floats, xs: Floats, ys: Floats) -> Floats:
     """Linear interpolation that goes on at the first and last slope."""
     step = np.clip(np.searchsorted(xs, x), 1, len(xs) - 1)

@@ -8,7 +8,7 @@ from math import lcm
 import numpy as np
 
 from scorify.core.arrays import Bools, Floats, Ints
-from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended
+from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, beats_at, extended
 from scorify.core.viterbi import IMPOSSIBLE
 from scorify.notation.cues import (
     BEFORE_NEXT,
@@ -124,7 +124,7 @@ def _reading_costs(editor: Editor, ends: Floats, span: Ints) -> Floats:
     """(notes, ends): the rests, ties and overlaps that each end would put on the page."""
     notes = editor.notes
     beats_s = np.array(editor.grid.beats_s)
-    release = extended(notes.release_s, beats_s, np.arange(len(beats_s), dtype=float))[:, None]
+    release = beats_at(notes.release_s, beats_s)[:, None]
     is_held = editor.family == "held"
     is_within_bar = ends < notes.bar_end[:, None] - SAME
     costs = np.zeros(ends.shape)

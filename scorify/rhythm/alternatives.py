@@ -7,7 +7,7 @@ import numpy as np
 from scorify.core.arrays import Floats
 from scorify.core.grid import BeatGrid, Reading
 from scorify.rhythm.constraints import Constraints
-from scorify.rhythm.counting import rebarred, ways_to_count
+from scorify.rhythm.counting import likeliest_first, rebarred, ways_to_count
 from scorify.rhythm.moments import ONSET, group_moments, note_table
 from scorify.rhythm.pulse import PulseListener
 from scorify.rhythm.reading import grid_of
@@ -30,7 +30,7 @@ def other_grids(reading: Reading) -> Iterator[BeatGrid]:
     listener, seen = PulseListener(moments, free), [reading.grid]
     counts = ways_to_count(moments, listener, free)
     counts += rebarred(counts[0], moments.times_s[0], REBARRINGS)
-    for count in sorted(counts, key=lambda own: -own.score)[:MOST_TRIED]:
+    for count in likeliest_first(counts)[:MOST_TRIED]:
         grid = grid_of(with_marks(counted_section(moments, count, listener, free), None))
         if not any(are_alike(grid, other) for other in seen):
             seen.append(grid)

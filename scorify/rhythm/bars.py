@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scorify.core.arrays import TINY, Floats, Ints
-from scorify.core.grid import extended
+from scorify.core.grid import beats_at
 from scorify.core.models import label_steps
 from scorify.core.viterbi import IMPOSSIBLE, viterbi
 from scorify.rhythm.beat_cues import Accents, beat_cues
@@ -31,15 +31,12 @@ PULSE_SHARE = 0.4  # The pulse network has this share in the opinion of a beat's
 EARLY_BEATS = 0.1  # A moment this early still belongs to the next beat.
 LEAST_BELIEF = 0.003  # Every place gets this much, so that no one beat can rule out a metre.
 KIN_SHARE = 0.15  # A downbeat in any metre speaks this much for a downbeat in every other.
-CHANGE_COST, ODD_BAR_COST = 16.0, 7.0  # These are for a new metre, and for one shorter bar.
-FREE_ODD_BAR_COST = 11.0  # In free playing, a slip of the grid is far likelier than an odd bar.
+CHANGE_COST = 16.0  # for a new metre
+ODD_BAR_COST = 7.0  # for one shorter bar
 LONG_PICKUP_COST = 0.5
 OPENING_BEATS = 48
-LONG_PICKUPS = np.array([0.2, 0.56])  # The first note lies between these shares of its bar.
+LONG_PICKUPS = (0.2, 0.56)  # The first note lies between these shares of its bar.
 TAP_WEIGHT = 1000.0  # This outweighs all that the networks can say.
-TWO_FOUR_ODDS = 0.7  # Where 2/4 and 4/4 fit alike, readers expect 4/4.
-LOCAL_BEATS, LOCAL_HOP = 12, 3  # `local_places` looks at so many beats, and moves on by so many.
-LOCAL_SHARPNESS = 1.5  # A mean of several looks is less sure than their agreement deserves.
 
 
 class Barring(NamedTuple):
@@ -72,26 +69,11 @@ def judge_grid(accents: Accents, beats_s: Floats, constraints: Constraints) -> G
     return GridOpinion(np.exp(place), fault, float(np.mean(right[:, 1] - right[:, 0])))
 
 
-def local_places(accents: Accents, beats_s: Floats) -> Floats:
-    """The bar network's `place`, from a few bars at a time.
-
-    Given a whole piece, it counts on through a short bar as if nothing had happened.
-    """
-    cues, taper = beat_cues(accents, beats_s, None, np.empty(0)), np.hanning(LOCAL_BEATS + 2)[1:-1]
-    summed = np.full((len(cues), FIRST_PLACE[-1]), TINY)
-    for start in range(-LOCAL_BEATS // 2, len(cues) - LOCAL_HOP, LOCAL_HOP):
-        rows = slice(max(0, start), start + LOCAL_BEATS)
-        place = np.exp(label_steps("bars", cues[rows])[0])
-        summed[rows] += place * taper[rows.start - start :][: len(place), None]
-    summed **= LOCAL_SHARPNESS
-    return summed / summed.sum(axis=1, keepdims=True)
-
-
 def with_second_opinion(
     opinion: GridOpinion, place: Floats, times_s: Floats, beats_s: Floats
 ) -> GridOpinion:
     """Adds the pulse network's `place` of each moment. It counts notes, so no pause misleads it."""
-    beat = extended(times_s, beats_s, np.arange(len(beats_s), dtype=float)) + EARLY_BEATS
+    beat = beats_at(times_s, beats_s) + EARLY_BEATS
     members = np.floor(beat).astype(int).clip(0, len(beats_s) - 2)
     summed = np.full(opinion.place.shape, TINY)
     np.add.at(summed, members, place)
@@ -134,11 +116,13 @@ def find_bars(
     if likeness := constraints.likeness:
         alike = np.hstack([likeness.beat_scores(beats_s, kind.beats) for kind in constraints.kinds])
         counted += alike - alike.max(axis=1, keepdims=True)
-    counted += PLACE_WEIGHT * _opening_prior(states, len(counted), beats_s, first_s)
-    demands, has_taps = _demands(states, beats_s, first_s, constraints), len(constraints.taps_s) > 0
+    counted -= PLACE_WEIGHT * _long_pickup_costs(states, beats_s, first_s)
+    demands = _demands(states, beats_s, first_s, constraints)
+    has_taps = len(constraints.taps_s) > 0
     # Where a given pickup overrules the network, the path may not slip back to its opinion.
     overruled = demands[0, counted[0].argmax()] < 0 and not has_taps
-    fault, moves = opinion.fault, steadiness * _moves(states, strict)
+    fault = opinion.fault
+    moves = steadiness * _moves(states)
     if overruled or (strict and not has_taps):
         fault = np.full(fault.shape, IMPOSSIBLE)
         fault[:, NO_FAULT] = 0
@@ -173,58 +157,62 @@ def _pooling(states: list[_State]) -> Floats:
     places = [(kind, beat) for kind in BAR_KINDS for beat in range(kind.beats)]
     pooling = np.zeros((FIRST_PLACE[-1], len(states)))
     for column, state in enumerate(states):
+        is_downbeat = state.beat == 0
+        kin_share = KIN_SHARE if is_downbeat else KIN_SHARE / (state.kind.beats - 1)
         for row, (kind, beat) in enumerate(places):
-            alike = (beat == 0) == (state.beat == 0) and kind.compound == state.kind.compound
-            kin = KIN_SHARE * alike / (state.kind.beats - 1 if state.beat else 1)
-            pooling[row, column] = 1 if (kind, beat) == state else kin
-    return pooling * [TWO_FOUR_ODDS if state.kind == BarKind(2, False) else 1 for state in states]
+            if (kind, beat) == state:
+                pooling[row, column] = 1
+            elif (beat == 0) == is_downbeat and kind.compound == state.kind.compound:
+                pooling[row, column] = kin_share
+    return pooling
 
 
-def _opening_prior(states: list[_State], count: int, beats_s: Floats, first_s: float) -> Floats:
+def _long_pickup_costs(states: list[_State], beats_s: Floats, first_s: float) -> Floats:
     """(beats, states): music seldom begins with a pickup of half a bar or more.
 
     The network's belief is repeated on every beat, so this is too, or it would count for nothing.
     """
-    beat, size = np.array([(state.beat, state.kind.beats) for state in states]).T
-    phase = (first_s - beats_s[0]) / (beats_s[1] - beats_s[0])
-    first = ((beat - np.arange(count)[:, None]) % size + phase) / size  # as a share of its bar
-    return (
-        -LONG_PICKUP_COST
-        * (abs(first - LONG_PICKUPS.mean()) < np.ptp(LONG_PICKUPS) / 2)
-        * (np.arange(count) < OPENING_BEATS)[:, None]
-    )
+    beat_in_bar, bar_beats = np.array([(state.beat, state.kind.beats) for state in states]).T
+    elapsed = np.arange(len(beats_s) - 1)[:, None]
+    first_phase = (first_s - beats_s[0]) / (beats_s[1] - beats_s[0])
+    # If a beat has this state, the first note lies at this share of its own bar.
+    first_share = ((beat_in_bar - elapsed) % bar_beats + first_phase) / bar_beats
+    is_long_pickup = (LONG_PICKUPS[0] < first_share) & (first_share < LONG_PICKUPS[1])
+    return np.where(is_long_pickup & (elapsed < OPENING_BEATS), LONG_PICKUP_COST, 0)
 
 
 def _demands(
     states: list[_State], beats_s: Floats, first_s: float, constraints: Constraints
 ) -> Floats:
     """(beats, states): a tap is a downbeat, none lies between taps, and a pickup is as given."""
-    numbers, beats = np.arange(len(beats_s), dtype=float), np.array([s.beat for s in states])
+    beat_in_bar, bar_beats = np.array([(state.beat, state.kind.beats) for state in states]).T
+    is_downbeat = beat_in_bar == 0
     demands = np.zeros((len(beats_s) - 1, len(states)))
-    tapped = extended(constraints.taps_s, beats_s, numbers).round().astype(int)
-    demands[tapped.clip(0, len(demands) - 1)] = TAP_WEIGHT * (beats == 0)
-    for start, end in extended(constraints.tapped_bars_s, beats_s, numbers).round().astype(int):
-        demands[max(0, start + 1) : end, beats == 0] = -TAP_WEIGHT
+    tapped = beats_at(constraints.taps_s, beats_s).round().astype(int)
+    demands[tapped.clip(0, len(demands) - 1)] = np.where(is_downbeat, TAP_WEIGHT, 0)
+    for start, end in beats_at(constraints.tapped_bars_s, beats_s).round().astype(int):
+        demands[max(0, start + 1) : end, is_downbeat] = -TAP_WEIGHT
     if constraints.pickup_beats is not None:
-        place = extended(np.array([first_s]), beats_s, numbers)[0] + constraints.pickup_beats
-        sizes = np.array([state.kind.beats for state in states])
-        demands[0, (beats + round(place)) % sizes > 0] = -TAP_WEIGHT
+        first_line = round(beats_at(np.array([first_s]), beats_s)[0] + constraints.pickup_beats)
+        misses_first_line = (beat_in_bar + first_line) % bar_beats > 0
+        demands[0, misses_first_line] = -TAP_WEIGHT
     return demands
 
 
-def _moves(states: list[_State], strict: bool) -> Floats:
+def _moves(states: list[_State]) -> Floats:
     """(from, to), in the blocks of `_scores_with_slips`.
 
     A counted beat leads one step on, and a missed beat two. A passed-over one keeps the state.
     """
-    step = _steps(states, ODD_BAR_COST if strict else FREE_ODD_BAR_COST)
-    stay, never = np.where(np.eye(len(states)), 0, IMPOSSIBLE), np.full_like(step, IMPOSSIBLE)
+    step = _steps(states)
+    stay = np.where(np.eye(len(states)), 0, IMPOSSIBLE)
+    never = np.full_like(step, IMPOSSIBLE)
     plain = np.where(step == 0, 0, IMPOSSIBLE)
     skip = (plain[:, :, None] + plain).max(axis=1)
     return np.block([[step, step, stay], [skip, skip, never], [step, step, stay]])
 
 
-def _steps(states: list[_State], odd_bar_cost: float) -> Floats:
+def _steps(states: list[_State]) -> Floats:
     """(from, to) for the next beat. A whole bar may change the metre, and a bar may end early."""
     step = np.full((len(states), len(states)), IMPOSSIBLE)
     downbeats = {state.kind: column for column, state in enumerate(states) if state.beat == 0}
@@ -236,7 +224,7 @@ def _steps(states: list[_State], odd_bar_cost: float) -> Floats:
         else:
             step[row, row + 1] = 0
             if beat and may_end_early:
-                step[row, downbeats[kind]] = -odd_bar_cost
+                step[row, downbeats[kind]] = -ODD_BAR_COST
     return step
 
 

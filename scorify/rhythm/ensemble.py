@@ -12,7 +12,8 @@ from scorify.notes.lines import sounding_counts
 from scorify.rhythm.moments import OFFSET, ONSET, group_moments, note_table
 
 # Onsets coincide within this time, or this share of the usual step if that is less.
-COINCIDENT_S, COINCIDENT_STEPS = 0.1, 0.25
+COINCIDENT_S = 0.1
+COINCIDENT_STEPS = 0.25
 # Of one part's onsets, beyond chance, on the other's. Unrelated tempi at 3:2 reach about 0.3.
 TOGETHER_SHARE = 0.47
 FEWEST_SHARED_ONSETS = 6
@@ -20,7 +21,9 @@ CHORD_SHARE = 0.25  # More of an accompaniment's moments than this have several 
 BROKEN_CHORD_NOTES = 1.5  # So many sound together, on average.
 SAME_TEMPO = 0.08
 IN_STEP = 0.5  # 1 if one part's beats always fall at one place in the other's
-APART_S, APART_STEPS = 0.2, 0.42  # Two players can be this far apart, and still mean one moment.
+# Two players still mean one moment within this time, or this share of the nearest step.
+APART_S = 0.2
+APART_STEPS = 0.42
 RAGGED_S = 0.19
 SOUNDING_TOGETHER_S = 0.14
 RUN_RATIO = 1.2  # A chord is followed by a gap this many times its own width, and a run is not.

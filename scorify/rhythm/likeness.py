@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import softmax
 
 from scorify.core.arrays import Floats, Ints
-from scorify.core.grid import extended
+from scorify.core.grid import beats_at
 from scorify.rhythm.classes import PHASES
 from scorify.rhythm.cues import moment_cues
 from scorify.rhythm.moments import Moments
@@ -39,7 +39,7 @@ class Likeness(NamedTuple):
 
     def beat_scores(self, beats_s: Floats, bar_beats: int) -> Floats:
         """(beats of a grid, `bar_beats`): the log odds that each has each place in its bar."""
-        played = extended(self.times_s, beats_s, np.arange(len(beats_s), dtype=float))
+        played = beats_at(self.times_s, beats_s)
         beat = np.floor(played + EARLY_BEATS).astype(int).clip(0, len(beats_s) - 2)
         tapped_beats = (self.places * bar_beats + EARLY_BEATS).astype(int) % bar_beats
         scores = np.zeros((len(beats_s) - 1, bar_beats))

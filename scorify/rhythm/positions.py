@@ -14,7 +14,7 @@ from scipy.ndimage import median_filter
 
 from scorify.core.arrays import Floats, Ints
 from scorify.core.blocks import spans
-from scorify.core.grid import extended
+from scorify.core.grid import beats_at
 from scorify.core.viterbi import IMPOSSIBLE, viterbi
 from scorify.rhythm.classes import LONGEST_STEP, PHASES
 from scorify.rhythm.constraints import Constraints
@@ -26,7 +26,8 @@ DIVISION_COSTS = {
     True: {3: 0.0, 6: 0.4, 2: 3.0, 12: 2.0, 9: 4.0},
 }
 # The network's phases are twenty-fourths and hold no fifths, so a quintuplet has a fixed belief.
-QUINTUPLET, QUINTUPLET_BELIEF = 5, 0.4
+QUINTUPLET = 5
+QUINTUPLET_BELIEF = 0.4
 CHOICES = 26  # So many places are considered for each moment.
 PHASE_WEIGHT = 0.7
 STEP_WEIGHT = 0.5
@@ -34,8 +35,8 @@ LEAST_BELIEF = 0.004
 TIMING_WEIGHT = 0.55  # The network has heard the timing too, so it must not count twice.
 ONSET_ERROR_S = 0.022
 ORNAMENT_ERROR_S = 0.1
-STRICT_ERROR, FREE_ERROR = 0.025, 0.055  # in beats
-HUMAN_MISS_S, LEAST_LOOSENESS = 0.015, 0.35  # A person misses the grid by at least the first.
+STRICT_ERROR_BEATS = 0.025
+FREE_ERROR_BEATS = 0.055
 DEGREES_OF_FREEDOM = 6  # Timing errors follow Student's t, which forgives a few large ones.
 NEARBY_BEATS = 7
 BLOCK_MOMENTS = 200  # The moves of a long piece are too many to hold at once.
@@ -68,7 +69,7 @@ def place_moments(
     beat_s = usual_beat_s(times_s, beats_s)
     pulse = listener.pulse(beat_s)
     ornament = pulse.phase[:, [PHASES]]  # the probability that the moment has no place of its own
-    played = extended(times_s, beats_s, np.arange(len(beats_s), dtype=float))
+    played = beats_at(times_s, beats_s)
     place, division, cost = _choices(played, beat_quarters, constraints)
     belief = np.take_along_axis(pulse.phase, (place * PHASES).round().astype(int) % PHASES, axis=1)
     belief = np.where(division == QUINTUPLET, QUINTUPLET_BELIEF, belief + ornament / 3)
@@ -94,18 +95,11 @@ def _timing_costs(
     place: Floats, played: Floats, beat_s: Floats, ornament: Floats, *, strict: bool
 ) -> Floats:
     """(moments, CHOICES): minus the log probability that a note at each place is played so."""
-    looseness = _looseness(played, beat_s)
-    error_s = looseness * ONSET_ERROR_S + ORNAMENT_ERROR_S * ornament
-    grid_error = looseness * (STRICT_ERROR if strict else FREE_ERROR)
+    error_s = ONSET_ERROR_S + ORNAMENT_ERROR_S * ornament
+    grid_error = STRICT_ERROR_BEATS if strict else FREE_ERROR_BEATS
     error = np.hypot(error_s / beat_s[:, None], grid_error)
     surprise = ((place - played[:, None]) / error) ** 2 / DEGREES_OF_FREEDOM
     return (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise)
-
-
-def _looseness(played: Floats, beat_s: Floats) -> float:
-    """1 for a person. It is less for timing so exact that it can be believed, as a sequencer's."""
-    misses = np.min([abs((played * parts + 0.5) % 1 - 0.5) / parts for parts in (3, 4)], axis=0)
-    return float(np.clip(np.percentile(misses * beat_s, 80) / HUMAN_MISS_S, LEAST_LOOSENESS, 1))
 
 
 @cache

@@ -21,9 +21,7 @@ from scorify.rhythm.swing import straightened
 from scorify.rhythm.triplets import as_compound
 
 EIGHTH_BEAT_S = 0.36  # Five or seven beats that are quicker than this are written as eighths.
-# Dotted beats are bars of a waltz if they stand alone and last longer than the first of these; or
-# if they last longer than the second, and the usual step is longer than the third.
-WALTZ_BAR_S, SLOW_DOTTED_BEAT_S, PLAIN_STEP_BEATS = 0.7, 1.25, 0.3
+WALTZ_BAR_S = 0.7  # A bar of one dotted beat that lasts longer is written in 3/4.
 LONE_NOTE_BPM = 100.0
 BAR_LINE_SLACK = 0.01  # quarter notes
 NEW_BAR_SHARE = 0.6  # A last note that is held on a little does not open another bar.
@@ -61,7 +59,7 @@ def counted_section(
     """Gives a count's bars their time signatures, and places the moments in them."""
     beats_s, kinds = count.barring.beats_s, count.barring.kinds
     beat_s = float(np.median(np.diff(beats_s)))
-    if not constraints.counts_beats and _is_waltz(kinds, beat_s, moments):
+    if not constraints.counts_beats and _is_waltz(kinds, beat_s):
         sizes, lines = [3] * (len(beats_s) - 1), np.arange(len(beats_s))
         bars = [GridBar(Metre(3, 4))] * len(sizes)
         beats_s = np.interp(np.arange(sum(sizes) + 1) / 3, lines, beats_s)
@@ -77,12 +75,10 @@ def counted_section(
     return replace(section, positions=positions, bars=bars)
 
 
-def _is_waltz(kinds: list[BarKind], beat_s: float, moments: Moments) -> bool:
+def _is_waltz(kinds: list[BarKind], beat_s: float) -> bool:
     """Whether a publisher would write each dotted beat as a bar of 3/4."""
     usual = kinds[len(kinds) // 2]
-    is_plain = np.median(np.diff(moments.times_s)) > PLAIN_STEP_BEATS * beat_s
-    slow = beat_s > WALTZ_BAR_S if usual.beats == 1 else is_plain and beat_s > SLOW_DOTTED_BEAT_S
-    return bool(slow and all(kind.compound for kind in kinds))
+    return usual.beats == 1 and beat_s > WALTZ_BAR_S and all(kind.compound for kind in kinds)
 
 
 def _metre(kind: BarKind, beat_s: float, kinds: list[BarKind]) -> Metre:

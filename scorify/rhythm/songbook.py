@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 
 from scorify.core.arrays import Floats, Ints
-from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended
+from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, beats_at
 from scorify.core.metre import Metre
 from scorify.core.models import label_steps
 from scorify.core.performance import Note
@@ -85,7 +85,7 @@ def sung_positions(
 def sung_line(notes: Sequence[Note], grid: BeatGrid) -> CountedTune:
     beats_s = np.array(grid.beats_s)
     times_s = np.array([(note.onset_s, note.offset_s) for note in notes])
-    played = extended(times_s, beats_s, np.arange(len(beats_s), dtype=float))
+    played = beats_at(times_s, beats_s)
     places = [
         (beat, bar.metre.beats, bar.metre.compound)
         for bar in grid.bars

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scorify.core.arrays import Floats
-from scorify.core.grid import beat_positions, extended
+from scorify.core.grid import beat_positions, beats_at
 from scorify.core.metre import Metre
 from scorify.core.timeline import GridBar, Timeline
 from scorify.rhythm.bars import judge_grid
@@ -96,7 +96,7 @@ def _simplest_positions(quarters: Floats) -> list[Fraction]:
 
 def _keeps_to_bars(moments: Moments, timeline: Timeline, beats_s: Floats, *, exactly: bool) -> bool:
     """Whether the onsets gather at some division of the file's beats, as they do with a click."""
-    beats = extended(moments.times_s, beats_s, np.arange(len(beats_s), dtype=float))
+    beats = beats_at(moments.times_s, beats_s)
     agreement = np.cos(2 * np.pi * np.outer(PLAYED_DIVISIONS, beats)).mean(axis=1).max()
     if not exactly and agreement < max(LEAST_AGREEMENT, LEAST_EVIDENCE / np.sqrt(len(beats))):
         return False

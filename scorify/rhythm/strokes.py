@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from scorify.core.arrays import Floats, Ints
-from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, extended
+from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, beats_at
 from scorify.core.metre import Metre
 from scorify.core.performance import Note
 from scorify.rhythm.constraints import Constraints
@@ -46,7 +46,7 @@ def placed_strokes(
     costs = np.array([costs_in[metre] for metre in metres])
     beats_s = np.array(grid.beats_s)
     onsets_s = np.array([note.onset_s for note in notes])
-    played = extended(onsets_s, beats_s, np.arange(len(beats_s), dtype=float))
+    played = beats_at(onsets_s, beats_s)
     beat_s = np.diff(beats_s).take(played.astype(int), mode="clip")
     strokes = _Strokes(played, np.array([note.midi for note in notes]), beat_s)
 

@@ -5,31 +5,29 @@ A flexible grid is found by dynamic programming over each beat's end and length,
 """
 
 from functools import cache
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 from scipy.ndimage import maximum_filter1d
 
 from scorify.core.arrays import Floats, Ints
-from scorify.core.grid import extended
+from scorify.core.grid import beats_at, extended
 from scorify.rhythm.classes import PHASES
+from scorify.rhythm.recurrence import OnsetSpectrum
 
 POINTS = 96  # A moment's fit is tabled at this many places in the beat.
-ONSET_ERROR_S, ON_BEAT_ERROR, OFF_BEAT_ERROR = 0.018, 0.018, 0.042  # The last two are in beats.
+ONSET_ERROR_S = 0.018
+ON_BEAT_ERROR_BEATS = 0.018
+OFF_BEAT_ERROR_BEATS = 0.042
 LEAST_FIT = 0.015  # This much belief goes to every place, so that no one moment can veto a grid.
 ANCHOR_WEIGHT = 8.0  # A grid pays this for missing an anchor by its error, and far more beyond.
 FRAMES_PER_BEAT = 24  # at the proposed tempo
-PERIODS = np.arange(14, 51)  # in frames
-TEMPO_SPREAD = 0.3  # Of the logarithm of a beat's length, around the proposal.
+PERIODS = np.arange(14, 51)  # the lengths that a beat may have, in frames
+TEMPO_SPREAD = 0.3  # of the logarithm of a beat's length, around the proposal
 CLOSING_BEATS = 6  # So many beats at the end may slow down freely.
 DEGREES_OF_FREEDOM = 3  # Of Student's t: how often a beat is far longer than the one before.
-PAUSE_COST, SHORTEST_PAUSE = 3.0, 1.3  # The second is the gap between onsets, in beats.
-STRICT_LEEWAY = 0.1  # A strict grid's tempo lies within this share of the proposal.
-STRICT_PHASES, STRICT_GRIDS = 48, 3  # So many shifts of it are tried, and so many are kept.
-BIN_S, PADDING = 0.01, 12  # The onsets' spectrum is padded so many times, for a fine tempo.
-SUBDIVISIONS = (1, 2, 3, 4, 6)
+STRICT_SHIFTS = 48  # So many shifts of a strict grid are tried.
+MOST_STRICT_GRIDS = 3
 
 
 class Anchor(NamedTuple):
@@ -41,6 +39,8 @@ class Anchor(NamedTuple):
 
 
 class Track(NamedTuple):
+    """A grid, and how well the music fits it."""
+
     beats_s: Floats  # from the first moment's beat to the end of the last moment's
     fits: Floats  # the log probability of each moment, and then of each anchor
     unsteadiness: float  # the mean cost of the changes of tempo, per beat
@@ -53,168 +53,146 @@ class Tracker:
     def __init__(
         self, times_s: Floats, beat_s: Floats, phase: Floats, anchors: list[Anchor]
     ) -> None:
-        self._times_s, self._beat_s = times_s, beat_s
-        usual_s = float(np.median(beat_s))
+        """For each moment: its time, the proposed length of its beat, and `Pulse.phase`."""
+        self._times_s = times_s
+        self._beat_s = beat_s
+        self._usual_beat_s = float(np.median(beat_s))
         # The marks are all that a grid must fit: the moments, and then the anchors.
         self._marks_s = np.r_[times_s, [anchor.time_s for anchor in anchors]]
-        self._fits = np.vstack(
-            [_fits(phase, usual_s), *(_anchor_fits(a, usual_s) for a in anchors)]
-        )
+        anchor_fits = [_anchor_fits(anchor, self._usual_beat_s) for anchor in anchors]
+        self._fits = np.vstack([_moment_fits(phase, self._usual_beat_s), *anchor_fits])
 
     def flexible(self, freedoms: tuple[float, ...]) -> list[Track]:
         """A grid for each freedom, which is the usual relative change from one beat to the next."""
         # Time is warped so that a proposed beat always has as many frames. The knots map it back.
         knots_s = np.r_[self._times_s, self._times_s[-1] + 1]
-        knots = FRAMES_PER_BEAT * np.r_[0, np.cumsum(np.diff(knots_s) / self._beat_s)]
-        exact = extended(self._marks_s, knots_s, knots)
-        knots += PERIODS[-1] - exact.min()
-        frames = (exact + PERIODS[-1] - exact.min()).round().astype(int)
-        scores, tracks = _interval_scores(frames, self._fits), []
-        changes, since = np.array(list(map(_changes, freedoms))), _silent_since(frames, len(scores))
-        for freedom, own, totals in zip(
-            freedoms, changes, _totals(scores, changes, since), strict=True
-        ):
-            beats, cost = _best_beats(totals, own, since, int(frames.max()))
-            beats_s = extended(1.0 * beats, knots, knots_s)
-            tracks.append(self._track(beats_s, cost / (len(beats) - 1), freedom))
+        knot_frames = FRAMES_PER_BEAT * np.r_[0, np.cumsum(np.diff(knots_s) / self._beat_s)]
+        exact_frames = extended(self._marks_s, knots_s, knot_frames)
+        room = PERIODS[-1] - exact_frames.min()  # The longest beat must fit before the first mark.
+        mark_frames = (exact_frames + room).round().astype(int)
+
+        changes = np.array([_change_scores(freedom) for freedom in freedoms])
+        totals = _best_totals(_beat_scores(mark_frames, self._fits), changes)
+        tracks = []
+        for freedom, own_changes, own_totals in zip(freedoms, changes, totals, strict=True):
+            beat_frames, cost = _traced_back(own_totals, own_changes, int(mark_frames.max()))
+            beats_s = extended(beat_frames.astype(float), knot_frames + room, knots_s)
+            tracks.append(self._track(beats_s, cost / (len(beats_s) - 1), freedom))
         return tracks
 
-    def strict(self, spectrum: "OnsetSpectrum") -> list[Track]:
-        """The best few grids that keep one tempo exactly."""
-        periods_s = spectrum.periods_s(float(np.median(self._beat_s)))
-        shifts = np.arange(STRICT_PHASES) / STRICT_PHASES
-        places = self._marks_s / periods_s[:, None, None] - shifts[:, None]
-        points = (places * POINTS).round().astype(int) % POINTS
-        fits = self._fits[np.arange(len(self._marks_s)), points].sum(axis=2)
-        fits[fits < maximum_filter1d(fits, STRICT_PHASES // 4 + 1, mode="wrap")] = -np.inf
-        best, tracks = fits.max(axis=1).argmax(), []
-        for phase in np.argsort(-fits[best])[: min(STRICT_GRIDS, np.isfinite(fits[best]).sum())]:
-            numbers = np.arange(places[best, phase].min() // 1 - 1, places[best, phase].max() + 2)
-            tracks.append(self._track((numbers + shifts[phase]) * periods_s[best], 0.0, 0.0))
+    def strict(self, spectrum: OnsetSpectrum) -> list[Track]:
+        """The best few grids that keep one tempo exactly. They differ only by a shift."""
+        periods_s = spectrum.periods_s(self._usual_beat_s)
+        shifts = np.arange(STRICT_SHIFTS) / STRICT_SHIFTS
+        beats = self._marks_s / periods_s[:, None, None] - shifts[:, None]
+        fits = self._fits_at(beats).sum(axis=2)  # (periods, shifts)
+        period = fits.max(axis=1).argmax()
+        around = maximum_filter1d(fits[period], STRICT_SHIFTS // 4 + 1, mode="wrap")
+        peaks = np.flatnonzero(fits[period] == around)
+        tracks = []
+        for shift in peaks[np.argsort(-fits[period, peaks])][:MOST_STRICT_GRIDS]:
+            played = beats[period, shift]
+            numbers = np.arange(np.floor(played.min()) - 1, played.max() + 2)
+            beats_s = (numbers + shifts[shift]) * periods_s[period]
+            tracks.append(self._track(beats_s, unsteadiness=0.0, freedom=0.0))
         return tracks
+
+    def _fits_at(self, beats: Floats) -> Floats:
+        """The fit of each mark, if it lay at so many beats. The last axis goes over the marks."""
+        points = (beats * POINTS).round().astype(int) % POINTS
+        return self._fits[np.arange(len(self._marks_s)), points]
 
     def _track(self, beats_s: Floats, unsteadiness: float, freedom: float) -> Track:
-        places = extended(self._marks_s, beats_s, np.arange(len(beats_s), dtype=float))
-        points = (places * POINTS).round().astype(int) % POINTS
-        fits = self._fits[np.arange(len(points)), points]
-        first, last = np.floor(np.array([places.min(), places.max()]) + 2 / FRAMES_PER_BEAT)
-        numbers = np.arange(first, last + 2)
-        beats_s = extended(numbers, np.arange(len(beats_s), dtype=float), beats_s)
-        return Track(beats_s, fits, unsteadiness, freedom)
-
-
-class OnsetSpectrum:
-    """How exactly the onsets recur at each rate. Strict playing gives sharp peaks."""
-
-    def __init__(self, times_s: Floats) -> None:
-        train = np.bincount(((times_s - times_s[0]) / BIN_S).round().astype(int)).astype(np.float32)
-        size = fft.next_fast_len(max(PADDING * len(train), 1 << 14), real=True)
-        self._power, self._bin_hz = abs(fft.rfft(train, size)) ** 2, 1 / (size * BIN_S)
-
-    def periods_s(self, near_s: float, count: int = 3) -> Floats:
-        """The beat lengths near this one whose subdivisions recur most."""
-        centre = 1 / near_s / self._bin_hz
-        bins = np.arange(centre / (1 + STRICT_LEEWAY), centre * (1 + STRICT_LEEWAY), 1 / 4)
-        harmonics = np.outer(SUBDIVISIONS, bins).round().astype(int)
-        power = self._power.take(harmonics, mode="clip").sum(axis=0)
-        peaks = np.flatnonzero(power == maximum_filter1d(power, 4 * PADDING // 3))
-        return 1 / (bins[peaks[np.argsort(-power[peaks])[:count]]] * self._bin_hz)
+        """With just the beats that hold the marks. A mark that is a little early is on the beat."""
+        played = beats_at(self._marks_s, beats_s)
+        first, last = np.floor(np.array([played.min(), played.max()]) + 2 / FRAMES_PER_BEAT)
+        numbers = np.arange(len(beats_s), dtype=float)
+        needed_s = extended(np.arange(first, last + 2), numbers, beats_s)
+        return Track(needed_s, self._fits_at(played), unsteadiness, freedom)
 
 
 def _distances(phases: Floats) -> Floats:
-    """(phases, POINTS): in beats, around the circle."""
+    """(phases, POINTS): from each phase to each point, in beats, around the circle."""
     return abs((np.arange(POINTS) / POINTS - phases[:, None] + 0.5) % 1 - 0.5)
 
 
-def _fits(phase: Floats, beat_s: float) -> Floats:
+def _moment_fits(phase: Floats, beat_s: float) -> Floats:
     """(moments, POINTS): each moment's log probability, if it fell at each place in the beat."""
-    errors = np.where(np.arange(PHASES) == 0, ON_BEAT_ERROR, OFF_BEAT_ERROR)
-    errors = np.hypot(errors, ONSET_ERROR_S / beat_s)[:, None]
-    bumps = np.exp(-0.5 * (_distances(np.arange(PHASES) / PHASES) / errors) ** 2)
-    return np.log(phase[:, :PHASES] @ bumps + phase[:, PHASES:] / 4 + LEAST_FIT).astype(np.float32)
+    errors = np.where(np.arange(PHASES) == 0, ON_BEAT_ERROR_BEATS, OFF_BEAT_ERROR_BEATS)
+    errors = np.hypot(errors, ONSET_ERROR_S / beat_s)
+    bumps = np.exp(-0.5 * (_distances(np.arange(PHASES) / PHASES) / errors[:, None]) ** 2)
+    in_place = phase[:, :PHASES] @ bumps
+    as_ornament = phase[:, PHASES:] / 4  # An ornament fits anywhere, but nowhere well.
+    return np.log(in_place + as_ornament + LEAST_FIT).astype(np.float32)
 
 
 def _anchor_fits(anchor: Anchor, beat_s: float) -> Floats:
+    """(1, POINTS): as `_moment_fits`."""
     error = np.clip(anchor.error_s / beat_s, 1 / FRAMES_PER_BEAT, 0.3)
     return -ANCHOR_WEIGHT * (_distances(np.array([anchor.phase])) / error) ** 4
 
 
-def _interval_scores(frames: Ints, fits: Floats) -> Floats:
-    """(end frames, periods): the summed fit of the moments in a beat of that end and length."""
-    count = frames.max() + PERIODS[-1] + 2
+def _beat_scores(mark_frames: Ints, fits: Floats) -> Floats:
+    """(frames, PERIODS): the score of a beat that ends at that frame and has that length.
+
+    It is the summed fit of the marks in the beat, less a cost for leaving the proposed tempo.
+    """
+    count = mark_frames.max() + PERIODS[-1] + 2
     scores = np.empty((count, len(PERIODS)), np.float32)
     for column, period in enumerate(PERIODS):
-        offsets = np.arange(period)
-        points = (offsets * POINTS / period).round().astype(int) % POINTS
-        ends = frames[:, None] + (period - offsets)
+        frames_into_beat = np.arange(period)
+        points = (frames_into_beat * POINTS / period).round().astype(int) % POINTS
+        ends = mark_frames[:, None] + period - frames_into_beat
         scores[:, column] = np.bincount(ends.ravel(), fits[:, points].ravel(), count)
     cost = (0.5 * (np.log(PERIODS / FRAMES_PER_BEAT) / TEMPO_SPREAD) ** 2).astype(np.float32)
     # Most players slow down at the end, so slow beats cost nothing there.
-    closing = max(0, frames.max() - CLOSING_BEATS * FRAMES_PER_BEAT)
+    closing = max(0, mark_frames.max() - CLOSING_BEATS * FRAMES_PER_BEAT)
     scores[:closing] -= cost
-    scores[closing:] -= cost * (PERIODS < FRAMES_PER_BEAT)
+    scores[closing:] -= np.where(PERIODS < FRAMES_PER_BEAT, cost, 0)
     return scores
 
 
 @cache
-def _changes(freedom: float) -> Floats:
-    """(periods, periods): the log probability of one beat's length after another's."""
+def _change_scores(freedom: float) -> Floats:
+    """(PERIODS before, PERIODS after): the log probability of one beat's length after another's."""
     surprise = (np.log(PERIODS / PERIODS[:, None]) / freedom) ** 2
-    tails = (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise / DEGREES_OF_FREEDOM)
-    return -tails.astype(np.float32)
+    costs = (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise / DEGREES_OF_FREEDOM)
+    return -costs.astype(np.float32)
 
 
-def _silent_since(frames: Ints, count: int) -> Ints:
-    """For each frame in a gap long enough to hold a pause: the gap's first frame. Else itself."""
-    onsets, here = np.r_[np.unique(frames), frames.max()], np.arange(count)
-    before = (np.searchsorted(onsets, here - 1) - 1).clip(0, len(onsets) - 2)
-    start, stop = onsets[before] + 1, onsets[before + 1]
-    in_gap = (stop - start > SHORTEST_PAUSE * FRAMES_PER_BEAT) & (start < here) & (here <= stop + 1)
-    return np.where(in_gap, np.maximum(start, here - FRAMES_PER_BEAT), here)
+def _best_totals(scores: Floats, changes: Floats) -> Floats:
+    """(tables of `changes`, frames, PERIODS): the best sum of scores up to each possible beat.
 
-
-class _Totals(NamedTuple):
-    """(frames, periods): the best sums of scores up to each frame."""
-
-    ending: Floats  # of a beat that ends there, with that length
-    unpaused: Floats  # if a beat of that length begins there at once
-    onward: Floats  # the same, but the player may have paused before it
-
-
-def _totals(scores: Floats, changes: Floats, since: Ints) -> list[_Totals]:
-    """For each table of `changes`. In a long gap the player may pause, and go on as before.
+        totals[end, period] = scores[end, period] + onward[end - period, period]
+        onward[end, next]   = max over period of totals[end, period] + changes[period, next]
 
     Frames nearer than the shortest period cannot depend on each other, so they are done together.
     """
-    ending, unpaused, onward = np.zeros((3, len(changes), *scores.shape), np.float32)
-    starts = (np.arange(PERIODS[0])[:, None] - PERIODS) * len(PERIODS) + np.arange(len(PERIODS))
-    in_gap, cells = (since < np.arange(len(since))).tolist(), onward.reshape(len(changes), -1)
-    moves = np.tile(changes.transpose(1, 0, 2), PERIODS[0])
-    for frame in range(PERIODS[-1] + 1, len(scores), PERIODS[0]):
-        stop = min(frame + PERIODS[0], len(scores))
-        own = scores[frame:stop] + cells.take(frame * len(PERIODS) + starts[: stop - frame], axis=1)
-        # Whole arrays are added three times as fast as broadcast ones.
-        before = own.transpose(2, 0, 1).repeat(len(PERIODS), axis=2)
-        best = (before + moves[..., : before.shape[2]]).max(axis=0).reshape(own.shape)
-        ending[:, frame:stop], unpaused[:, frame:stop], onward[:, frame:stop] = own, best, best
-        for late in compress(range(frame, stop), in_gap[frame:stop]):
-            waited = unpaused[:, since[late] : late].max(axis=1) - PAUSE_COST
-            onward[:, late] = np.maximum(onward[:, late], waited)
-    return list(map(_Totals, ending, unpaused, onward))
+    totals = np.zeros((len(changes), *scores.shape), np.float32)
+    onward = np.zeros_like(totals)
+    block = PERIODS[0]
+    columns = np.arange(len(PERIODS))
+    # Whole arrays are added three times as fast as broadcast ones, so both terms are repeated.
+    moves = np.tile(changes.transpose(1, 0, 2), block)  # (period, tables, block * next)
+    for first in range(PERIODS[-1] + 1, len(scores), block):
+        stop = min(first + block, len(scores))
+        starts = np.arange(first, stop)[:, None] - PERIODS
+        ending = scores[first:stop] + onward[:, starts, columns]
+        repeated = ending.transpose(2, 0, 1).repeat(len(PERIODS), axis=2)
+        best = (repeated + moves[..., : repeated.shape[2]]).max(axis=0)
+        totals[:, first:stop] = ending
+        onward[:, first:stop] = best.reshape(ending.shape)
+    return totals
 
 
-def _best_beats(totals: _Totals, changes: Floats, since: Ints, last: int) -> tuple[Ints, float]:
-    """The frames of the beats up to one after `last`, and the cost of their changes and pauses."""
-    ending, unpaused, onward = totals
-    frame, column = divmod(int(ending[last + 1 :].argmax()), len(PERIODS))
-    end, cost = last + 1 + frame, 0.0
-    beats = [end]
-    while end > PERIODS[-1]:
-        beats.append(end := end - PERIODS[column])
-        if onward[end, column] > unpaused[end, column]:
-            end, cost = since[end] + unpaused[since[end] : end, column].argmax(), cost + PAUSE_COST
-            # A long wait is a beat of its own, which the bars can pass over. A short one is not.
-            beats += [end] if beats[-1] - end >= PERIODS[0] else []
-        before = int((ending[end] + changes[:, column]).argmax())
-        cost, column = cost - changes[before, column], before
-    return np.array(beats[::-1]), float(cost)
+def _traced_back(totals: Floats, changes: Floats, last_frame: int) -> tuple[Ints, float]:
+    """The frames of the best beats, to one after `last_frame`, and the cost of their changes."""
+    beyond, column = divmod(int(totals[last_frame + 1 :].argmax()), len(PERIODS))
+    frames = [last_frame + 1 + beyond]
+    cost = 0.0
+    while frames[-1] > PERIODS[-1]:
+        frames.append(frames[-1] - PERIODS[column])
+        column_before = int((totals[frames[-1]] + changes[:, column]).argmax())
+        cost -= changes[column_before, column]
+        column = column_before
+    return np.array(frames[::-1]), float(cost)

@@ -9,15 +9,15 @@ from numpy.random import Generator
 from scipy.ndimage import uniform_filter1d
 
 from scorify.core.arrays import Bools, Floats, Ints
-from scorify.core.grid import extended
+from scorify.core.grid import beats_at
 from scorify.rhythm.beat_cues import accents_of, beat_cues
 from scorify.rhythm.classes import EXTRA_BEAT, MISSED_BEAT
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.counting import fitted_grids
 from scorify.rhythm.moments import Moments, group_moments
 from scorify.rhythm.pulse import PulseListener
+from scorify.rhythm.recurrence import OnsetSpectrum
 from scorify.rhythm.tempi import propose_tempi
-from scorify.rhythm.tracking import OnsetSpectrum
 from training.rhythm.examples import Example, metre_of, usual_lengths_s, with_hints
 from training.rhythm.performer import Take
 
@@ -54,7 +54,7 @@ def _grids(moments: Moments, constraints: Constraints) -> list[Floats]:
 
 
 def _in_beats(times_s: Floats, beats_s: Floats) -> Floats:
-    return extended(times_s, beats_s, np.arange(len(beats_s), dtype=float))
+    return beats_at(times_s, beats_s)
 
 
 def _right_beats(take: Take, times_s: Floats, beats_s: Floats) -> Bools:
