@@ -13,7 +13,8 @@ from scorify.core.settings import Settings
 from scorify.methods import Source, find_players
 from scorify.notes.instrument import kind_share, timbre_votes
 from scorify.notes.lines import sounding_counts
-from scorify.notes.players import Player, sounding_time_s
+from scorify.notes.players import Player
+from scorify.notes.presence import sounding_time_s
 
 LEAST_BESIDE_BASS = 0.25  # Less than this share of the sound is only what the bass left behind.
 

@@ -1,6 +1,5 @@
 """Notes from a pitch roll in which any number may sound together."""
 
-from bisect import bisect
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -8,19 +7,13 @@ import numpy as np
 
 from scorify.core.arrays import Floats, runs
 from scorify.core.performance import Note
-from scorify.core.pitches import OVERTONES
 from scorify.notes.spans import adjusted, notes_of, peaks
 from scorify.pitch.roll import PitchRoll
 
 ONSET = 0.55
-REPEAT = 0.65  # A pitch that already sounds needs a clearer onset.
 SOUNDING = 0.3
-CLEARLY_SOUNDING, FAINT_ONSET = 0.65, 0.25  # So clear a sound needs only so faint an onset.
-OVERTONE_CONFIDENCE = 0.75
 SHORTEST_S = 0.05
-SHORTEST_UNANNOUNCED_S = 0.2
 LONGEST_GAP_S = 0.06
-LEAD_S = 0.06  # An onset may come this long before its sound.
 
 
 def chord_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
@@ -31,51 +24,27 @@ def chord_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
     """
     stretches = []
     for pitch in np.flatnonzero(np.maximum(roll.onset, roll.sustain).any(axis=0)).tolist():
-        onset, sustain = roll.onset[:, pitch].copy(), roll.sustain[:, pitch].copy()
+        onset = np.ascontiguousarray(roll.onset[:, pitch])
+        sustain = np.ascontiguousarray(roll.sustain[:, pitch])
         stretches += [(pitch, *span) for span in _spans(onset, sustain, roll.hop_s, sensitivity)]
-    notes = sorted(notes_of(roll, stretches))
-    if not roll.has_overtones:
-        return notes
-    return _without_overtones(notes, adjusted(OVERTONE_CONFIDENCE, sensitivity))
-
-
-def _without_overtones(notes: list[Note], least_confidence: float) -> list[Note]:
-    """A doubtful note that starts with a lower one, on one of its partials, is that partial."""
-    onsets_s = [note.onset_s for note in notes]
-
-    def is_overtone(note: Note) -> bool:
-        first, stop = (bisect(onsets_s, note.onset_s + side * LEAD_S) for side in (-1, 1))
-        return any(note.midi - other.midi in OVERTONES for other in notes[first:stop])
-
-    return [note for note in notes if note.confidence >= least_confidence or not is_overtone(note)]
+    return sorted(notes_of(roll, stretches))
 
 
 def _spans(
     onset: Floats, sustain: Floats, hop_s: float, sensitivity: float
 ) -> Iterator[tuple[int, int]]:
-    """The first frame of each note of one pitch, and the frame after its last.
-
-    A stretch of sound is cut at its onsets. A long and clear one may begin with only a faint onset.
-    """
+    """The first frame of each note of one pitch, and the frame after its last."""
     struck = peaks(onset, adjusted(ONSET, sensitivity), hop_s)
-    lead, repeat = round(LEAD_S / hop_s) + 1, adjusted(REPEAT, sensitivity)
-    is_clear = sustain > adjusted(CLEARLY_SOUNDING, sensitivity)
-    for first, stop in _bridged(runs((sustain > adjusted(SOUNDING, sensitivity)) | struck), hop_s):
-        starts = [
-            int(frame)
-            for frame in first + np.flatnonzero(struck[first:stop])
-            if frame < first + lead or onset[frame] > repeat
-        ]
-        unannounced = is_clear[first : starts[0] if starts else stop]
-        hint = onset[first : first + 2 * lead]
-        if unannounced.sum() * hop_s >= SHORTEST_UNANNOUNCED_S and hint.max() >= FAINT_ONSET:
-            starts.insert(0, first + int(hint.argmax()))
-        for start, end in pairwise([*starts, stop]):
+    sounds = struck | (sustain > adjusted(SOUNDING, sensitivity))
+    for first, stop in _bridged(runs(sounds), hop_s):
+        starts = first + np.flatnonzero(struck[first:stop])
+        for start, end in pairwise([*starts.tolist(), stop]):
             if (end - start) * hop_s >= SHORTEST_S:
                 yield start, end
 
 
 def _bridged(spans: list[tuple[int, int]], hop_s: float) -> list[tuple[int, int]]:
+    """Spans with only a short gap between them become one."""
     joined = spans[:1]
     for start, stop in spans[1:]:
         if (start - joined[-1][1]) * hop_s <= LONGEST_GAP_S:

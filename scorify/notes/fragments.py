@@ -1,5 +1,6 @@
 """Tidy a melody as a listener does: a scoop, consonant or fall belongs to the note beside it."""
 
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -15,45 +16,47 @@ STEADY = 0.8  # A short or faint note must hold its own pitch this surely.
 NEAR = 3  # semitones
 TOUCHING_S = 0.05
 # Under these shares of the usual velocity lie echoes, breaths and other players.
-FAINT, INAUDIBLE = 0.45, 0.22
-# The same pitch is a new note with this much evidence. Vibrato and vowels mislead in a voice.
-PLAYED_REPEAT, SUNG_REPEAT = 0.7, 0.9
+FAINT = 0.45  # for an unsteady note
+INAUDIBLE = 0.22
+REPEAT = 0.7  # The same pitch is a new note with this much evidence.
 DIP_DB = 15.0  # A dip this deep counts as much as a certain onset.
 WAVERING_PERCENTILE = 90
-LEAST_RISE_DB = 1.0
 RIM_S = 0.2
 BOTTOM_S = 0.06
-SWELL_S, SWELL_DB = 0.3, 12.0  # It is heard from this near its early peak.
+SWELL_S = 0.3
+SWELL_DB = 12.0  # A note is heard from this near its early peak.
 LATEST_START_S = 0.08
 
 
-def tidied(notes: list[Note], roll: PitchRoll, sensitivity: float, *, sung: bool) -> list[Note]:
-    """A `sung` note begins with its vowel, and any dip in it may be a consonant."""
+def tidied(notes: list[Note], roll: PitchRoll, sensitivity: float) -> list[Note]:
+    """The notes of one line, without fragments and false repeats, from their heard starts."""
     if not notes:
         return notes
     notes = _without_fragments(notes, roll, sensitivity)
-    wavering_db = 0.0 if sung else _wavering_db(notes, roll)
-    needed = adjusted(SUNG_REPEAT if sung else PLAYED_REPEAT, sensitivity)
-    notes = _without_false_repeats(notes, roll, needed, wavering_db)
-    return notes if sung else [_after_swell(note, roll) for note in notes]
+    wavering_db = _wavering_db(notes, roll)
+    notes = _without_false_repeats(notes, roll, adjusted(REPEAT, sensitivity), wavering_db)
+    return [_after_swell(note, roll) for note in notes]
 
 
 def _without_fragments(notes: list[Note], roll: PitchRoll, sensitivity: float) -> list[Note]:
-    notes, kept = list(notes), list[Note]()
+    """A short and unsteady note joins a neighbour that it touches, or goes. A faint one goes."""
     usual_s = float(np.percentile([note.offset_s - note.onset_s for note in notes], 65))
+    shortest_s = min(FRAGMENT_S, FRAGMENT_SHARE * usual_s)
     usual_velocity = float(np.median([note.velocity for note in notes]))
-    for index, note in enumerate(notes):
-        following = notes[index + 1] if index + 1 < len(notes) else None
-        short = note.offset_s - note.onset_s < min(FRAGMENT_S, FRAGMENT_SHARE * usual_s)
-        unsteady = _steadiness(note, roll) < adjusted(STEADY, sensitivity)
-        least_velocity = usual_velocity * adjusted(FAINT if unsteady else INAUDIBLE, sensitivity)
-        if short and unsteady and following and _touch(note, following):
-            if _onset(note, roll) > _onset(following, roll):
-                notes[index + 1] = replace(following, onset_s=note.onset_s)
-        elif short and unsteady and kept and _touch(kept[-1], note):
+    coming = deque(notes)
+    kept: list[Note] = []
+    while coming:
+        note = coming.popleft()
+        is_steady = _steadiness(note, roll) >= adjusted(STEADY, sensitivity)
+        if is_steady or note.offset_s - note.onset_s >= shortest_s:
+            least_share = adjusted(INAUDIBLE if is_steady else FAINT, sensitivity)
+            if note.velocity >= least_share * usual_velocity:
+                kept.append(note)
+        elif coming and _touch(note, coming[0]):
+            if _onset(note, roll) > _onset(coming[0], roll):
+                coming[0] = replace(coming[0], onset_s=note.onset_s)
+        elif kept and _touch(kept[-1], note):
             kept[-1] = replace(kept[-1], offset_s=note.offset_s)
-        elif not (short and unsteady) and note.velocity >= least_velocity:
-            kept.append(note)
     return kept
 
 
@@ -87,20 +90,13 @@ def _is_repeat(
 ) -> bool:
     """Whether two notes of one pitch have enough of an onset, or of a dip, between them."""
     at_s = second.onset_s
-    before, bottom, after = (
-        roll.level_db[_frames(*span, roll), second.midi - LOWEST_MIDI]
-        for span in (
-            (max(first.onset_s, at_s - RIM_S), at_s),
-            (at_s - BOTTOM_S, at_s + BOTTOM_S),
-            (at_s, at_s + RIM_S),
-        )
-    )
-    only_swells = at_s - first.onset_s < FRAGMENT_S and after.max() > before.max() + SWELL_DB / 2
-    dip_db = max(0, min(before.max(), after.max()) - bottom.min() - wavering_db)
-    is_flat = after.max() - bottom.min() < LEAST_RISE_DB  # a click, or a codec's fault
-    return bool(
-        not only_swells and not is_flat and _onset(second, roll) + dip_db / DIP_DB >= needed
-    )
+    levels_db = roll.level_db[:, second.midi - LOWEST_MIDI]
+    before_db = levels_db[_frames(max(first.onset_s, at_s - RIM_S), at_s, roll)].max()
+    bottom_db = levels_db[_frames(at_s - BOTTOM_S, at_s + BOTTOM_S, roll)].min()
+    after_db = levels_db[_frames(at_s, at_s + RIM_S, roll)].max()
+    only_swells = at_s - first.onset_s < FRAGMENT_S and after_db > before_db + SWELL_DB / 2
+    dip_db = max(0, min(before_db, after_db) - bottom_db - wavering_db)
+    return bool(not only_swells and _onset(second, roll) + dip_db / DIP_DB >= needed)
 
 
 def _after_swell(note: Note, roll: PitchRoll) -> Note:
@@ -118,15 +114,18 @@ def _frames(start_s: float, stop_s: float, roll: PitchRoll) -> slice:
 
 
 def _touch(first: Note, second: Note) -> bool:
+    """Whether the second follows the first at once, and near in pitch."""
     return second.onset_s - first.offset_s < TOUCHING_S and abs(first.midi - second.midi) <= NEAR
 
 
 def _onset(note: Note, roll: PitchRoll) -> float:
+    """The greatest onset probability within a frame and a semitone of the note's start."""
     span = _frames(note.onset_s - roll.hop_s, note.onset_s + roll.hop_s, roll)
     pitch = note.midi - LOWEST_MIDI
     return float(roll.onset[span, max(0, pitch - 1) : pitch + 2].max())
 
 
 def _steadiness(note: Note, roll: PitchRoll) -> float:
+    """How surely the note's own pitch sounds, in the better part of its frames."""
     sustain = roll.sustain[_frames(note.onset_s, note.offset_s, roll), note.midi - LOWEST_MIDI]
     return float(np.percentile(sustain, 65))

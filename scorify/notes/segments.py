@@ -17,9 +17,10 @@ NOISE_PERCENTILE = 2
 ABOVE_NOISE_DB = 6.0
 # The noise floor is kept in this range under the playing level, as there may be no pause.
 FLOOR_RANGE_DB = (-50.0, -22.0)
-FADED_DB = 35.0  # A sound has ended when it is this far under its own peak.
 SHORTEST_S = 0.05
-BEFORE_S, AFTER_S = 0.06, 0.16  # The level is compared this far to each side of an onset.
+# The level is compared this far to each side of an onset.
+BEFORE_S = 0.06
+AFTER_S = 0.16
 ATTACK_S = 0.03
 FRAME_HOP_S = 0.015
 LISTENING_S = 0.6  # A note's pitch is read from this much of its start.
@@ -38,26 +39,31 @@ def cut(audio: Audio, onsets: Onsets) -> list[Segment]:
     """One segment from each onset, until its sound fades or the next one begins."""
     level_db = _level_db(audio)
     floor_db = np.clip(np.percentile(level_db, NOISE_PERCENTILE) + ABOVE_NOISE_DB, *FLOOR_RANGE_DB)
-    before, after, segments = round(BEFORE_S / HOP_S), round(AFTER_S / HOP_S), []
-    starts = (onsets.times_s / HOP_S).round().astype(int)
-    spans = pairwise([*starts[starts < len(level_db)].tolist(), len(level_db)])
-    for (start, limit), sharp in zip(spans, onsets.sharp.tolist(), strict=False):
-        levels = level_db[start : max(start + 1, limit - SMOOTHING_HOPS)]  # before the next attack
-        sounding = runs(levels > max(floor_db, levels.max() - FADED_DB))
-        stop = next((last for _, last in sounding if last > levels.argmax()), 0)
-        stop = limit - start if stop == len(levels) else stop
-        if stop * HOP_S >= SHORTEST_S:
-            dip_db = level_db[max(0, start - before) : start + before // 2].min()
-            segments.append(
-                Segment(
-                    start * HOP_S,
-                    (start + stop) * HOP_S,
-                    float(levels.max()),
-                    float(levels[:after].max() - dip_db),
-                    sharp,
-                )
-            )
-    return segments
+    is_inside = (onsets.times_s / HOP_S).round() < len(level_db)
+    starts = (onsets.times_s[is_inside] / HOP_S).round().astype(int).tolist()
+    spans = pairwise([*starts, len(level_db)])
+    segments = [
+        _segment(level_db, start, limit, floor_db, sharp)
+        for (start, limit), sharp in zip(spans, onsets.sharp[is_inside].tolist(), strict=True)
+    ]
+    return [segment for segment in segments if segment]
+
+
+def _segment(
+    level_db: Floats, start: int, limit: int, floor_db: float, sharp: bool
+) -> Segment | None:
+    """From the hop `start` until the sound is under the floor, or `limit`. None if too short."""
+    own_db = level_db[start : max(start + 1, limit - SMOOTHING_HOPS)]  # before the next attack
+    ends = (stop for _, stop in runs(own_db > floor_db) if stop > own_db.argmax())
+    length = next(ends, 0)
+    if length == len(own_db):
+        length = limit - start
+    if length * HOP_S < SHORTEST_S:
+        return None
+    before = round(BEFORE_S / HOP_S)
+    dip_db = level_db[max(0, start - before) : start + before // 2].min()
+    rise_db = float(own_db[: round(AFTER_S / HOP_S)].max() - dip_db)
+    return Segment(start * HOP_S, (start + length) * HOP_S, float(own_db.max()), rise_db, sharp)
 
 
 def _level_db(audio: Audio) -> Floats:

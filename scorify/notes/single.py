@@ -12,7 +12,6 @@ from scorify.notes.spans import velocity
 from scorify.pitch.frames import FrameMethod
 
 LEAST_CLARITY = 0.7
-LEAST_CONFIDENCE = 0.25
 REPEAT_RISE_DB = 8.0  # The same pitch is a new note only if it is attacked again.
 TAIL_DB = 9.0
 JOINED_S = 0.15
@@ -67,11 +66,7 @@ def _named(audio: Audio, segment: Segment, method: FrameMethod, tuning_hz: float
     voters = agreeing[(agreeing @ clarity).argmax()]
     pitch, clear = round(float(np.median(midi[voters]))), float(clarity[voters].mean())
     confidence = clear * float(voters.mean())
-    if (
-        clear < LEAST_CLARITY
-        or confidence < LEAST_CONFIDENCE
-        or not LOWEST_MIDI <= pitch <= HIGHEST_MIDI
-    ):
+    if clear < LEAST_CLARITY or not LOWEST_MIDI <= pitch <= HIGHEST_MIDI:
         return None
     return Note(
         segment.start_s,

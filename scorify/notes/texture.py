@@ -3,13 +3,12 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from scorify.core.arrays import Bools, Floats
+from scorify.core.arrays import Bools
 from scorify.core.pitches import OVERTONES
 from scorify.notes.spans import peaks
 from scorify.pitch.roll import PitchRoll
 
 SURE = 0.5  # Only pitches above this probability count.
-BACKGROUND_DB = 12.0  # This far under the loudest pitch is an echo or another room.
 CHORD_SHARE = 0.3  # Chords for more of the time, or of the onsets, are no melody.
 OVERLAP_S = 0.12  # One note may ring into the next for this long.
 CLEAR_ONSET = 0.7
@@ -18,7 +17,7 @@ TOGETHER_S = 0.02
 
 def is_melody(roll: PitchRoll) -> bool:
     """Whether one pitch sounds alone most of the time, and most notes begin alone."""
-    sure = (roll.sustain > SURE) & (under_loudest_db(roll) < BACKGROUND_DB) & ~overtones(roll)
+    sure = (roll.sustain > SURE) & ~overtones(roll)
     lag = max(1, round(OVERLAP_S / roll.hop_s))
     return not _often_several(sure[lag:] & sure[:-lag]) and not _has_short_chords(roll)
 
@@ -39,13 +38,8 @@ def _often_several(cells: Bools) -> bool:
 
 def overtones(roll: PitchRoll) -> Bools:
     """The pitches that may only be partials of a lower one."""
-    sure, found = roll.sustain > SURE, np.zeros(roll.sustain.shape, bool)
+    sure = roll.sustain > SURE
+    found = np.zeros(roll.sustain.shape, bool)
     for interval in OVERTONES if roll.has_overtones else ():
         found[:, interval:] |= sure[:, :-interval]
     return found
-
-
-def under_loudest_db(roll: PitchRoll) -> Floats:
-    """How far each pitch lies under the loudest that sounds in its frame."""
-    loudest_db = roll.level_db.max(axis=1, where=roll.sustain > SURE, initial=-200, keepdims=True)
-    return np.maximum(loudest_db - roll.level_db, 0)

@@ -46,10 +46,6 @@ class Cells(NamedTuple):
         ends = np.array([span.start, span.stop], self.numbers.dtype) * PITCH_COUNT
         return slice(*np.searchsorted(self.numbers, ends))
 
-    def during(self, span: range) -> "Cells":
-        rows = self.rows(span)
-        return Cells(self.numbers[rows], self.values[rows])
-
     def dense(self, span: range, column: int) -> Floats:
         """One column in these frames, as (frames, 88)."""
         rows, table = self.rows(span), np.zeros(len(span) * PITCH_COUNT, np.float32)
@@ -88,11 +84,6 @@ class Hearing:
         if kept.all():
             return self
         return replace(self, cells=Cells(self.cells.numbers[kept], self.cells.values[kept]))
-
-    def during(self, span: range) -> "Hearing":
-        """With silence in all frames but these. It is small enough to send to another process."""
-        slow = range(span.start // FRAMES_PER_TIMBRE, span.stop // FRAMES_PER_TIMBRE + 1)
-        return Hearing(self.frame_count, self.cells.during(span), self.timbres.during(slow))
 
     def roll(self, span: range, family: str | None = None) -> PitchRoll:
         """These frames. `family` keeps only the "struck" sounds, or only those of a held "tone"."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scorify.core.arrays import Bools, Floats
-from scorify.notes.players import SURE
+from scorify.notes.presence import SURE
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.singer.line import Line

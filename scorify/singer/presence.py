@@ -6,7 +6,7 @@ from scipy.ndimage import uniform_filter1d
 from scorify.core.arrays import TINY
 from scorify.core.audio import Audio, playing_level
 from scorify.core.blocks import map_blocks, spans
-from scorify.notes.players import clear_times_s, sounding_time_s
+from scorify.notes.presence import clear_times_s, sounding_time_s
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 from scorify.singer.backing import vocal_shares

@@ -1,9 +1,12 @@
 """A singer's notes get the names that the singer meant."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from helpers import played, sound
+from helpers import pitches, played, sound
 
+import scorify
 from scorify.notes.intonation import intended_pitches, renamed
 
 TUNE = np.array([60, 62, 64, 65, 67, 65, 64, 62, 60, 64, 67, 69, 71, 72, 67, 64, 65, 62, 60])
@@ -42,3 +45,11 @@ def test_a_singer_who_steps_up_changes_the_key(semitones):
     tune = np.r_[TUNE, TUNE + semitones]
     fine = tune + np.random.default_rng(0).normal(0, 0.15, len(tune))
     assert intended_pitches(fine, np.full(len(tune), 0.5)) == tune.tolist()
+
+
+def test_a_whistler_who_sinks_stays_in_the_key():
+    notes = played("C6 D6 E6 F6 G6 F6 E6 D6 C6 E6 G6 E6 " * 2)
+    drifts = np.linspace(0, -1, len(notes))
+    whistled = [replace(n, midi=n.midi + drift) for n, drift in zip(notes, drifts, strict=True)]
+    result = scorify.transcribe(sound(whistled, rolloff=6), tuning=440)
+    assert pitches(result) == [note.midi for note in notes]

@@ -4,31 +4,31 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import RATE, SAMPLES, TUNE, pitches, played, sound
+from helpers import RATE, SAMPLES, known_fault, pitches, played, sound
 
 import scorify
 from scorify import Audio, ScorifyError, lineup
 from scorify.core.audio import resample
 from scorify.core.performance import Note
-from scorify.notes.count_in import without_count_in
 from scorify.notes.melody import melody_notes
 from scorify.notes.players import Player
 from scorify.pitch.roll import PitchRoll
 
-NOTES = played(TUNE, start_s=2.7)
-
 
 @pytest.mark.parametrize(
-    ("onsets_s", "confidence", "is_count_in"),
+    ("hz", "beep_s"),
     [
-        ((0.3, 0.9, 1.5, 2.1), 0.7, True),
-        ((0.3, 0.9, 1.5, 2.1), 0.95, False),
-        ((0.3, 1.2, 1.5, 2.1), 0.7, False),
+        (880, 0.06),
+        (1760, 0.05),
+        pytest.param(1760, 0.1, marks=known_fault("A long beep is a note.")),
     ],
 )
-def test_only_doubtful_and_even_beeps_are_a_count_in(onsets_s, confidence, is_count_in):
-    beeps = [Note(onset_s, onset_s + 0.15, 81, confidence=confidence) for onset_s in onsets_s]
-    assert without_count_in(beeps + NOTES) == (NOTES if is_count_in else beeps + NOTES)
+def test_a_metronome_that_counts_in_is_left_out(hz, beep_s):
+    flute = resample(scorify.read_audio(SAMPLES / "twinkle-flute.ogg"), RATE).samples[: 6 * RATE, 0]
+    times_s = np.arange(RATE // 2) / RATE
+    beep = 2 * flute.std() * np.sin(2 * np.pi * hz * times_s) * (times_s < beep_s)
+    result = scorify.transcribe(Audio(np.r_[np.tile(beep, 4), flute], RATE))
+    assert pitches(result)[:4] == [60, 60, 67, 67]
 
 
 def test_a_voice_before_a_piano_is_left_out():
