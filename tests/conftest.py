@@ -3,6 +3,7 @@ from typing import NamedTuple
 import pytest
 from helpers import BASS, TUNE, played, sound
 from matplotlib.figure import Figure
+from training.ablation.rules import RULES, switched_off
 
 import scorify
 from scorify.cli import run
@@ -12,6 +13,29 @@ class Ran(NamedTuple):
     status: int
     out: str
     err: str
+
+
+RULE_OF_TEST = {rule.test: rule for rule in RULES.values()}
+
+
+def pytest_addoption(parser):
+    help_text = "run only the test of each hand-made rule, which must fail without that rule"
+    parser.addoption("--without-rules", action="store_true", help=help_text)
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--without-rules"):
+        items[:] = [item for item in items if item.name in RULE_OF_TEST]
+        for item in items:
+            failures = AssertionError, pytest.fail.Exception
+            item.add_marker(pytest.mark.xfail(raises=failures, strict=True))
+            item.fixturenames.append("without_its_rule")
+
+
+@pytest.fixture
+def without_its_rule(request):
+    with switched_off(RULE_OF_TEST[request.node.name]):
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)

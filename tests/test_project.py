@@ -4,10 +4,13 @@ import doctest
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 from helpers import ROOT, SAMPLES
 from pypdf import PdfReader
+from training.ablation.rules import RULES
 
 import scorify
 from scorify.core.settings import SETTING_NAMES
@@ -111,3 +114,18 @@ def test_imports_point_one_way():
         if not own.startswith("_"):
             for used in re.findall(r"from scorify(?:\.| import )(\w+)", path.read_text("utf-8")):
                 assert LAYERS.index(used) <= LAYERS.index(own), (path, used)
+
+
+def test_each_rule_has_a_test_that_fails_without_it():
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "--without-rules",
+        "tests/notes",
+        "tests/rhythm",
+    ]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
+    assert done.stdout.splitlines()[-1].startswith(f"{len(RULES)} xfailed"), done.stdout
+    assert done.returncode == 0

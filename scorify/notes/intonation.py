@@ -25,14 +25,14 @@ HELD_PERCENTILE = 60  # Singers come at a note from below, and sag from it.
 IN_TUNE = 0.15  # A player's usual note lies nearer than this to its name, in semitones.
 DRIFTS = np.linspace(-2.2, 1.5, 38)  # semitones
 # The drift changes little from note to note, and is seldom far from the tuning.
-DRIFT_STEP, DRIFT_SPREAD = 0.08, 0.12
+DRIFT_STEP = 0.08
+DRIFT_SPREAD = 0.12
 OPENING_NOTES = 4
 ADRIFT_COST = 0.3  # for each note
 KEY_CHANGE_COST = 12.0
 MOST_DRIFT_COST = 3.0  # This is for each note, so only a clear and lasting drift is followed.
-# A long note lies this many semitones from its name. A short one has no time to settle, so it
-# lies further out, by the second figure over its length in seconds.
-INTONATION_SPREAD, UNSETTLED_SEMITONE_S = 0.1, 0.06
+INTONATION_SPREAD = 0.1  # A long note lies this many semitones from its name.
+UNSETTLED_SEMITONE_S = 0.06  # A short one lies further out, by this over its length.
 MEASURE_SHARE = 0.8  # The rest of a note's pitch is the network's name, which errs in other ways.
 # How likely each degree above a major tonic is. The leading note of its minor key is not rare.
 DEGREE_ODDS = np.array([1, 0.04, 1, 0.04, 1, 0.8, 0.08, 1, 0.12, 1, 0.08, 0.7])

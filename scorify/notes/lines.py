@@ -4,9 +4,10 @@ A beam search follows the lines through the piece. A line keeps its register and
 moves by small steps, and seldom crosses another.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from heapq import nsmallest
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +16,17 @@ from scorify.core.arrays import TINY, Floats, Ints
 from scorify.core.performance import Note
 
 BEAM = 12
-PASSES = 2
 GRID_S = 0.02
-LEAP_COST, WIDEST_LEAP = 0.12, 14  # A leap costs this for each semitone, up to the widest.
+LEAP_COST = 0.12  # for each semitone
+WIDEST_LEAP = 14  # A wider one costs no more.
 REGISTER_SPREAD = 6.0  # semitones
-OVERLAP_COST, CROSSING_COST = 7.0, 2.0  # The first is for a wholly overlapped note.
+OVERLAP_COST = 7.0  # for a wholly overlapped note
+CROSSING_COST = 2.0
 TIMBRE_WEIGHT = 0.7
 LEAST_LIKENESS = 0.02
 # These are for leaving out a sure note. A doubtful one costs less.
-DROP_COST, DROP_COST_PER_S = 1.5, 12.0
+DROP_COST = 1.5
+DROP_COST_PER_S = 12.0
 LEGATO_S = 0.08
 DROPPED = -1
 
@@ -46,21 +49,23 @@ def sounding_counts(notes: Sequence[Note]) -> Floats:
 def split_lines(notes: Sequence[Note], timbres: Floats, count: int) -> list[list[Note]]:
     """`count` lines, from the top. `timbres` is (notes, timbres); the notes come by onset."""
     midi = np.array([note.midi for note in notes])
-    shares = (np.arange(count)[::-1] + 0.5) / count
-    misfit = _register_misfit(midi, np.quantile(midi, shares))
-    for _ in range(PASSES):
-        line_of = _search(notes, misfit.tolist())
-        members = 1.0 * (line_of == np.arange(count)[:, None]) + TINY
-        members /= members.sum(axis=1, keepdims=True)
-        misfit = _register_misfit(midi, members @ midi)
-        owners = members @ timbres + LEAST_LIKENESS
-        misfit -= TIMBRE_WEIGHT * np.log(timbres @ (owners / owners.sum(axis=0)).T + LEAST_LIKENESS)
-        misfit -= misfit.min(axis=1, keepdims=True)
-    lines = [
-        [note for note, own in zip(notes, line_of, strict=True) if own == line]
-        for line in range(count)
-    ]
+    quantiles = (np.arange(count)[::-1] + 0.5) / count
+    misfits = _register_misfit(midi, np.quantile(midi, quantiles))
+    first_guess = _search(notes, misfits.tolist())
+    line_of = _search(notes, _misfits_by_members(first_guess, midi, timbres, count).tolist())
+    lines = [list(compress(notes, line_of == line)) for line in range(count)]
     return [_without_overlaps(line) for line in lines if line]
+
+
+def _misfits_by_members(line_of: Ints, midi: Floats, timbres: Floats, count: int) -> Floats:
+    """(notes, lines): how unlike each note is to a line's other notes, in register and timbre."""
+    members = np.where(line_of == np.arange(count)[:, None], 1, TINY)
+    members /= members.sum(axis=1, keepdims=True)
+    line_timbres = members @ timbres + LEAST_LIKENESS
+    line_given_timbre = line_timbres / line_timbres.sum(axis=0)
+    likeness = timbres @ line_given_timbre.T + LEAST_LIKENESS
+    misfits = _register_misfit(midi, members @ midi) - TIMBRE_WEIGHT * np.log(likeness)
+    return misfits - misfits.min(axis=1, keepdims=True)
 
 
 def _register_misfit(midi: Floats, centres: Floats) -> Floats:
@@ -71,40 +76,44 @@ def _search(notes: Sequence[Note], misfits: list[list[float]]) -> Ints:
     """Each note's line, or DROPPED. Of guesses whose lines end alike, only the cheapest is kept."""
     beam = [_Guess(0.0, (None,) * len(misfits[0]), DROPPED, None)]
     for note, misfit in zip(notes, misfits, strict=True):
-        dropping = note.confidence**2 * (
-            DROP_COST + DROP_COST_PER_S * (note.offset_s - note.onset_s)
-        )
-        guesses: dict[tuple[int, ...], _Guess] = {}
+        cheapest: dict[tuple[int, ...], _Guess] = {}
         for guess in beam:
-            options = [_Guess(guess.cost + dropping, guess.last, DROPPED, guess)]
-            for line, own in enumerate(misfit):
-                last = (*guess.last[:line], note, *guess.last[line + 1 :])
-                options.append(
-                    _Guess(guess.cost + own + _step_cost(guess.last, line, note), last, line, guess)
-                )
-            for option in options:
-                state = tuple(map(id, option.last))
-                if state not in guesses or option.cost < guesses[state].cost:
-                    guesses[state] = option
-        beam = nsmallest(BEAM, guesses.values(), key=lambda guess: guess.cost)
-    lines, best = [], beam[0]
+            for option in _continuations(guess, note, misfit):
+                ending = tuple(map(id, option.last))
+                if ending not in cheapest or option.cost < cheapest[ending].cost:
+                    cheapest[ending] = option
+        beam = nsmallest(BEAM, cheapest.values(), key=lambda guess: guess.cost)
+    lines = []
+    best = beam[0]
     while best.before:
         lines.append(best.line)
         best = best.before
     return np.array(lines[::-1])
 
 
+def _continuations(guess: _Guess, note: Note, misfits: list[float]) -> Iterator[_Guess]:
+    """The note is left out, or goes to one of the lines."""
+    length_s = note.offset_s - note.onset_s
+    drop_cost = note.confidence**2 * (DROP_COST + DROP_COST_PER_S * length_s)
+    yield _Guess(guess.cost + drop_cost, guess.last, DROPPED, guess)
+    for line, misfit in enumerate(misfits):
+        last = (*guess.last[:line], note, *guess.last[line + 1 :])
+        yield _Guess(guess.cost + misfit + _step_cost(guess.last, line, note), last, line, guess)
+
+
 def _step_cost(last: tuple[Note | None, ...], line: int, note: Note) -> float:
+    """Of giving the note to this line, when the lines, from the top, have these `last` notes."""
     cost = 0.0
     if before := last[line]:
         overlap_s = min(before.offset_s, note.offset_s) - note.onset_s - LEGATO_S
         shorter_s = min(before.offset_s - before.onset_s, note.offset_s - note.onset_s)
-        together = note.onset_s - before.onset_s < LEGATO_S
-        cost += OVERLAP_COST * max(2.0 * together, overlap_s / shorter_s)
+        is_chord = note.onset_s - before.onset_s < LEGATO_S
+        cost += OVERLAP_COST * (2 if is_chord else max(0, overlap_s / shorter_s))
         cost += LEAP_COST * min(abs(note.midi - before.midi), WIDEST_LEAP)
-    for number, other in enumerate(last):
+    for other_line, other in enumerate(last):
         if other and other.offset_s > note.onset_s + 2 * LEGATO_S:
-            cost += CROSSING_COST * ((number - line) * (other.midi - note.midi) > 0)
+            crosses = (other_line - line) * (other.midi - note.midi) > 0
+            cost += CROSSING_COST if crosses else 0
     return cost
 
 

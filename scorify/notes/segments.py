@@ -43,7 +43,7 @@ def cut(audio: Audio, onsets: Onsets) -> list[Segment]:
     starts = (onsets.times_s[is_inside] / HOP_S).round().astype(int).tolist()
     spans = pairwise([*starts, len(level_db)])
     segments = [
-        _segment(level_db, start, limit, floor_db, sharp)
+        _segment(level_db, start, limit, float(floor_db), sharp)
         for (start, limit), sharp in zip(spans, onsets.sharp[is_inside].tolist(), strict=True)
     ]
     return [segment for segment in segments if segment]

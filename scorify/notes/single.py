@@ -13,7 +13,6 @@ from scorify.pitch.frames import FrameMethod
 
 LEAST_CLARITY = 0.7
 REPEAT_RISE_DB = 8.0  # The same pitch is a new note only if it is attacked again.
-TAIL_DB = 9.0
 JOINED_S = 0.15
 ATTACK_S = 0.13  # A shorter sound, just before a much longer and louder one, is only its attack.
 ATTACK_DB = 3.0
@@ -24,38 +23,33 @@ def single_notes(
 ) -> list[Note]:
     """The notes of one line, in order. `method` gives each segment a pitch, or none.
 
-    Onset detectors fire too often, so a segment joins its neighbour if it is only an attack, a
-    dying tail, or the same pitch with no new attack.
+    Onset detectors fire too often, so a segment joins its neighbour if it is only an attack, or the
+    same pitch with no new attack.
     """
-    audio, notes, last = resample(audio, method.rate_hz), list[Note](), None
+    audio = resample(audio, method.rate_hz)
+    notes: list[Note] = []
     for segment in segments:
-        if (note := _named(audio, segment, method, tuning_hz)) is None:
+        note = _named(audio, segment, method, tuning_hz)
+        if note is None:
             continue
-        if last is None or note.onset_s - notes[-1].offset_s > JOINED_S:
+        if not notes or note.onset_s - notes[-1].offset_s > JOINED_S:
             notes.append(note)
-        elif (
-            notes[-1].offset_s - notes[-1].onset_s < ATTACK_S
-            and segment.level_db > last.level_db + ATTACK_DB
-        ):
+        elif _is_attack_of(notes[-1], segment):
             notes[-1] = replace(note, onset_s=notes[-1].onset_s)
-        elif _is_tail(segment, last) or (note.midi == notes[-1].midi and not _is_attacked(segment)):
+        elif note.midi == notes[-1].midi and not _is_attacked(segment):
             notes[-1] = replace(notes[-1], offset_s=note.offset_s)
-            segment = replace(segment, level_db=max(segment.level_db, last.level_db))
         else:
             notes.append(note)
-        last = segment
     return notes
+
+
+def _is_attack_of(note: Note, following: Segment) -> bool:
+    is_short = note.offset_s - note.onset_s < ATTACK_S
+    return is_short and velocity(following.level_db - ATTACK_DB) > note.velocity
 
 
 def _is_attacked(segment: Segment) -> bool:
     return segment.sharp or segment.rise_db > REPEAT_RISE_DB
-
-
-def _is_tail(segment: Segment, note: Segment) -> bool:
-    """A dying note beats and buzzes, but stays far under its peak."""
-    return not segment.sharp and note.level_db - segment.level_db > TAIL_DB + max(
-        0, segment.rise_db - REPEAT_RISE_DB
-    )
 
 
 def _named(audio: Audio, segment: Segment, method: FrameMethod, tuning_hz: float) -> Note | None:
@@ -64,14 +58,9 @@ def _named(audio: Audio, segment: Segment, method: FrameMethod, tuning_hz: float
     midi = hz_to_midi(hz, tuning_hz)
     agreeing = abs(midi - midi[:, None]) < 0.7  # wide enough for a vibrato
     voters = agreeing[(agreeing @ clarity).argmax()]
-    pitch, clear = round(float(np.median(midi[voters]))), float(clarity[voters].mean())
+    pitch = round(float(np.median(midi[voters])))
+    clear = float(clarity[voters].mean())
     confidence = clear * float(voters.mean())
     if clear < LEAST_CLARITY or not LOWEST_MIDI <= pitch <= HIGHEST_MIDI:
         return None
-    return Note(
-        segment.start_s,
-        segment.stop_s,
-        pitch,
-        velocity(segment.level_db),
-        confidence,
-    )
+    return Note(segment.start_s, segment.stop_s, pitch, velocity(segment.level_db), confidence)

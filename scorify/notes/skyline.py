@@ -7,8 +7,12 @@ from itertools import pairwise
 from scorify.core.performance import EITHER_HAND, LEFT_HAND, Note
 
 CHORD_S = 0.05
-LEGATO_S, LEGATO_SHARE = 0.12, 0.4  # A note may overlap the next by this, or this share of it.
-FAR_BELOW, TUNE_MEMORY_S = 12, 1.5  # In the tune's rest, a note this far below it is accompaniment.
+# A note may overlap the next by this time, or by this share of that note.
+LEGATO_S = 0.12
+LEGATO_SHARE = 0.4
+# In a rest of the tune that is shorter than this time, a note so far below it is accompaniment.
+TUNE_MEMORY_S = 1.5
+FAR_BELOW = 12
 
 
 def top_line(notes: Sequence[Note]) -> tuple[Note, ...]:
@@ -36,9 +40,13 @@ def as_line(line: Sequence[Note]) -> tuple[Note, ...]:
 
 
 def _lies_under(note: Note, tune: Note, recent: Sequence[Note]) -> bool:
+    """Whether the note accompanies the tune's last one. `recent` are the few notes before it."""
+    if note.midi >= tune.midi:
+        return False
     overlap_s = tune.offset_s - note.onset_s
-    held_over = overlap_s > max(LEGATO_S, LEGATO_SHARE * (note.offset_s - note.onset_s))
-    left_out = [other.midi for other in recent if other.midi < tune.midi - FAR_BELOW / 2]
-    goes_on = len(left_out) > len(recent) / 3 and note.midi <= max(left_out) + 2
-    dropped = goes_on and tune.midi - note.midi >= FAR_BELOW and -overlap_s < TUNE_MEMORY_S
-    return note.midi < tune.midi and (held_over or dropped)
+    if overlap_s > max(LEGATO_S, LEGATO_SHARE * (note.offset_s - note.onset_s)):
+        return True
+    is_in_short_rest = -overlap_s < TUNE_MEMORY_S
+    low = [other.midi for other in recent if other.midi < tune.midi - FAR_BELOW / 2]
+    continues_low_figure = len(low) > len(recent) / 3 and note.midi <= max(low) + 2
+    return is_in_short_rest and continues_low_figure and tune.midi - note.midi >= FAR_BELOW

@@ -7,7 +7,8 @@ from itertools import groupby, pairwise
 from scorify.core.grid import PlacedNote
 from scorify.core.performance import Note
 
-TRILL_GAP_S, USUAL_TRILL_GAP_S = 0.14, 0.095  # Slower alternations are written out.
+TRILL_GAP_S = 0.14  # No step of a trill is longer.
+USUAL_TRILL_GAP_S = 0.095  # Slower alternations are written out.
 FEWEST_TRILL_NOTES = 6
 WIDEST_STEP = 2  # semitones
 GRACE_OVERLAP_S = 0.02
@@ -69,24 +70,23 @@ def with_signs(notes: Sequence[PlacedNote]) -> Iterator[PlacedNote]:
         if len(together) == 1:
             yield from together
             continue
-        graces = [any(_leads_into(p.note, other.note) for other in together) for p in together]
-        rolled = _is_rolled(
-            [p.note for p, grace in zip(together, graces, strict=True) if not grace]
-        )
-        for placed, grace in zip(together, graces, strict=True):
-            yield (
-                replace(placed, grace=grace, rolled=rolled and not grace)
-                if grace or rolled
-                else placed
-            )
+        notes_here = [placed.note for placed in together]
+        graces = [note for note in notes_here if any(_leads_into(note, n) for n in notes_here)]
+        is_rolled = _is_rolled([note for note in notes_here if note not in graces])
+        for placed in together:
+            if placed.note in graces:
+                yield replace(placed, grace=True)
+            else:
+                yield replace(placed, rolled=True) if is_rolled else placed
 
 
 def _leads_into(first: Note, second: Note) -> bool:
-    """As opposed to a short note of a spread chord."""
+    """Whether the first is a grace note of the second, and not a short note of a spread chord."""
     lead_s = second.onset_s - first.onset_s
-    by_step = abs(first.midi - second.midi) <= WIDEST_STEP
-    released = first.offset_s < second.onset_s + GRACE_OVERLAP_S + by_step * lead_s
-    return released and lead_s > (2 * GRACE_OVERLAP_S if by_step else LEAP_LEAD_S)
+    overlap_s = first.offset_s - second.onset_s
+    if abs(first.midi - second.midi) <= WIDEST_STEP:
+        return lead_s > 2 * GRACE_OVERLAP_S and overlap_s < GRACE_OVERLAP_S + lead_s
+    return lead_s > LEAP_LEAD_S and overlap_s < GRACE_OVERLAP_S
 
 
 def _is_rolled(chord: list[Note]) -> bool:

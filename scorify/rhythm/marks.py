@@ -1,21 +1,26 @@
 """What the page says of the tempo: metronome marks, "rit.", "a tempo" and fermatas."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import median_filter
 
 from scorify.core.arrays import Bools, Floats, Ints, runs
 from scorify.core.timeline import GridBar
-from scorify.core.viterbi import viterbi
+from scorify.core.viterbi import IMPOSSIBLE, viterbi
 
 TEMPO_STEP = 0.04  # The logarithms of the tempi that are tried lie this far apart.
-TOLERATED, FAR = 0.08, 0.4  # A beat this near its mark costs nothing, and this far out no more.
+TOLERATED = 0.08  # A beat this near its mark costs nothing.
+FAR = 0.4  # No beat costs more.
 NEW_MARK_COST = 3.0  # So a new tempo needs some ten beats that are far from the old one.
 SMALLEST_CHANGE = 0.16
-SLOWER, RITARDANDO, FEWEST_SLOW_BEATS = 0.07, 0.25, 3  # The first two are logarithms of ratios.
+SLOWER = 0.07  # This is the logarithm of a ratio of lengths, as is the next.
+RITARDANDO = 0.25
+FEWEST_SLOW_BEATS = 3
 RUBATO_MARGIN = 4.5  # A ritardando must exceed the player's usual wavering this many times.
-FERMATA_STRETCH, FERMATA_WAIT_S = 1.6, 0.45  # A shorter wait is a breath, and is not written.
+FERMATA_STRETCH = 1.6
+FERMATA_WAIT_S = 0.45  # A shorter wait is a breath, and is not written.
 TEMPO_SPAN = 8  # beats
 
 
@@ -30,12 +35,15 @@ def with_tempo_marks(bars: list[GridBar], beats_s: Floats, played: Bools) -> lis
     """`played` tells the beats that lie between the first and the last onset."""
     bar_of = np.repeat(np.arange(len(bars)), [bar.metre.beats for bar in bars])
     played = played if played.any() else ~played
-    lengths_s, bar_of = np.diff(beats_s)[played], bar_of[played]
-    marked, usual = list(bars), np.empty(len(lengths_s))
+    lengths_s = np.diff(beats_s)[played]
+    bar_of = bar_of[played]
+    marked = list(bars)
+    usual_s = np.empty(len(lengths_s))
     for span in _steady_spans(np.log(lengths_s), bar_of):
-        beat_s, bar = prevailing_beat_s(lengths_s[span]), bar_of[span.start] * (span.start > 0)
-        marked[bar], usual[span] = replace(bars[bar], bpm=60 / beat_s), beat_s
-    for first, stop in _slowings(np.log(lengths_s / usual)):
+        usual_s[span] = beat_s = prevailing_beat_s(lengths_s[span])
+        bar = bar_of[span.start] if span.start else 0
+        marked[bar] = replace(bars[bar], bpm=60 / beat_s)
+    for first, stop in _slowings(np.log(lengths_s / usual_s)):
         begin = bar_of[min(first + 1, stop - 1)]
         marked[begin] = replace(marked[begin], words=(*marked[begin].words, "rit."))
         resume = max(begin + 1, bar_of[min(stop + 1, len(bar_of) - 1)])
@@ -44,15 +52,17 @@ def with_tempo_marks(bars: list[GridBar], beats_s: Floats, played: Bools) -> lis
     return marked
 
 
-def _steady_spans(lengths: Floats, bar_of: Ints) -> list[slice]:
+def _steady_spans(log_lengths: Floats, bar_of: Ints) -> list[slice]:
     """The beats that share each metronome mark. A mark stands only at a bar line."""
-    tempi = np.arange(lengths.min(), lengths.max() + TEMPO_STEP, TEMPO_STEP)
-    firsts = np.unique(bar_of, return_index=True)[1]
-    costs = np.add.reduceat((abs(lengths[:, None] - tempi) - TOLERATED).clip(0, FAR), firsts)
-    apart = abs(tempi - tempi[:, None])
-    moves = -np.where(apart < SMALLEST_CHANGE, 100, 1) * NEW_MARK_COST * (apart > 0)
-    changes = firsts[1 + np.flatnonzero(np.diff(viterbi(-costs, moves)[0]))].tolist()
-    return list(map(slice, [0, *changes], [*changes, len(lengths)]))
+    marks = np.arange(log_lengths.min(), log_lengths.max() + TEMPO_STEP, TEMPO_STEP)
+    first_beats = np.unique(bar_of, return_index=True)[1]
+    beat_costs = (abs(log_lengths[:, None] - marks) - TOLERATED).clip(0, FAR)
+    bar_costs = np.add.reduceat(beat_costs, first_beats)
+    moves = np.where(abs(marks - marks[:, None]) < SMALLEST_CHANGE, IMPOSSIBLE, -NEW_MARK_COST)
+    np.fill_diagonal(moves, 0)
+    mark_of_bar, _ = viterbi(-bar_costs, moves)
+    changes = first_beats[1 + np.flatnonzero(np.diff(mark_of_bar))].tolist()
+    return [slice(*pair) for pair in pairwise([0, *changes, len(log_lengths)])]
 
 
 def _slowings(stretch: Floats) -> list[tuple[int, int]]:

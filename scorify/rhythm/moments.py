@@ -15,7 +15,8 @@ from scorify.core.performance import Note
 ONSET, OFFSET, MIDI, VELOCITY = range(4)  # the columns of a table of notes
 TOGETHER_S = 0.035  # This is the most from one note of a plain chord to the next.
 WIDEST_SPREAD_S = 0.08
-STRUM_GAP_S, ROLL_GAP_S = 0.05, 0.1  # Likewise in a strum, and in a slowly rolled chord.
+STRUM_GAP_S = 0.05  # This is the most from one note of a strum to the next.
+ROLL_GAP_S = 0.1  # Likewise in a slowly rolled chord.
 LONGEST_ROLL_S = 0.5
 ROLL_CLEARANCE = 1.7  # A roll stands apart by this many of its own gaps; a running figure does not.
 RINGING_S = 0.04  # The notes of a roll all sound together for at least this long.
@@ -57,13 +58,14 @@ def note_table(notes: Sequence[Note]) -> Floats:
 
 def group_moments(notes: Floats) -> Moments:
     """Group a table of notes, in order of onset, into moments."""
-    begins, first_s = np.zeros(len(notes), bool), -np.inf
-    gaps_s = np.diff(notes[:, ONSET], prepend=-np.inf)
-    for row, (onset_s, gap_s) in enumerate(
-        zip(notes[:, ONSET].tolist(), gaps_s.tolist(), strict=True)
-    ):
-        if gap_s > TOGETHER_S or onset_s - first_s > WIDEST_SPREAD_S:
-            begins[row], first_s = True, onset_s
+    onsets_s = notes[:, ONSET]
+    gaps_s = np.diff(onsets_s, prepend=-np.inf)
+    begins = gaps_s > TOGETHER_S
+    first_s = -np.inf
+    for row, onset_s in enumerate(onsets_s.tolist()):
+        if begins[row] or onset_s - first_s > WIDEST_SPREAD_S:
+            begins[row] = True
+            first_s = onset_s
     for widest_gap_s in (STRUM_GAP_S, ROLL_GAP_S):
         runs = Moments(notes, np.flatnonzero(gaps_s > widest_gap_s))
         inside = _are_rolls(runs, gaps_s, in_any_order=widest_gap_s == STRUM_GAP_S)[runs.of_note]

@@ -20,32 +20,39 @@ COMPARED_TEMPI = 2  # More proposals mostly change the note values, and those ar
 MOST_MOMENTS = 5000  # This is a quarter of an hour of quick notes. It bounds the memory.
 # Tempi differ if the base 2 logarithm of their ratio is this far from a whole number.
 OTHER_TEMPO = 0.17
+Span = tuple[int, int]  # the first moment, and the one after the last
 
 
 def read_pieces(moments: Moments, constraints: Constraints) -> list[tuple[Moments, Section]]:
     """Each piece's moments, and their reading."""
     ends_s = np.maximum.accumulate(moments.each(np.maximum, moments.notes[:, OFFSET]))
-    silences_s = np.r_[0, moments.times_s[1:] - ends_s[:-1]]
-    cuts = [0]
-    for moment in np.flatnonzero(silences_s > SILENCE_S).tolist():
-        enough = min(moment - cuts[-1], len(moments) - moment) >= FEWEST_MOMENTS
-        if not constraints.is_one_piece and (enough or silences_s[moment] > CERTAIN_SILENCE_S):
-            cuts.append(moment)
+    silences_s = np.r_[0, moments.times_s[1:] - ends_s[:-1]]  # before each moment
 
-    def read(spans: list[tuple[int, int]], most_tempi: int | None = None) -> list[Section]:
+    def read(spans: list[Span], most_tempi: int | None = None) -> list[Section]:
         passages = [_passage(moments, *span, constraints, most_tempi) for span in spans]
         return constraints.helpers.map(_read, passages, "Finding the beat")
 
+    starts = [0]
+    for (first, cut), (_, stop) in pairwise(_possible_pieces(moments, silences_s, constraints)):
+        must_part = silences_s[cut] > CERTAIN_SILENCE_S or stop - starts[-1] > MOST_MOMENTS
+        before = max(first, cut - COMPARED), cut
+        after = cut, min(stop, cut + COMPARED)
+        if must_part or _differ(*read([before, after], COMPARED_TEMPI)):
+            starts.append(cut)
+    spans = list(pairwise([*starts, len(moments)]))
+    return list(zip([moments.part(*span) for span in spans], read(spans), strict=True))
+
+
+def _possible_pieces(moments: Moments, silences_s: Floats, constraints: Constraints) -> list[Span]:
+    """The moments, cut wherever another piece may begin."""
+    starts = [0]
+    for moment in np.flatnonzero(silences_s > SILENCE_S).tolist():
+        has_enough = min(moment - starts[-1], len(moments) - moment) >= FEWEST_MOMENTS
+        if not constraints.is_one_piece and (has_enough or silences_s[moment] > CERTAIN_SILENCE_S):
+            starts.append(moment)
     gaps_s = np.diff(moments.times_s, prepend=0) + silences_s.clip(0)
-    spans = [own for span in pairwise([*cuts, len(moments)]) for own in _short_spans(*span, gaps_s)]
-    cuts = [0]
-    for (first, cut), (_, stop) in pairwise(spans):
-        is_apart = silences_s[cut] > CERTAIN_SILENCE_S or stop - cuts[-1] > MOST_MOMENTS
-        before, after = (max(first, cut - COMPARED), cut), (cut, min(stop, cut + COMPARED))
-        if is_apart or _differ(*read([before, after], COMPARED_TEMPI)):
-            cuts.append(cut)
-    spans = list(pairwise([*cuts, len(moments)]))
-    return [(moments.part(*span), own) for span, own in zip(spans, read(spans), strict=True)]
+    long_spans = pairwise([*starts, len(moments)])
+    return [span for long in long_spans for span in _short_spans(*long, gaps_s)]
 
 
 def _passage(
@@ -61,7 +68,7 @@ def _read(passage: tuple[Moments, Constraints]) -> Section:
     return read_with_taps(*passage)
 
 
-def _short_spans(first: int, stop: int, gaps_s: Floats) -> list[tuple[int, int]]:
+def _short_spans(first: int, stop: int, gaps_s: Floats) -> list[Span]:
     """Music that goes on for longer than any one piece is cut at its longest pauses."""
     if stop - first <= MOST_MOMENTS:
         return [(first, stop)]
@@ -73,8 +80,7 @@ def _short_spans(first: int, stop: int, gaps_s: Floats) -> list[tuple[int, int]]
 def _differ(first: Section, second: Section) -> bool:
     """Halved or doubled bars and beats are the same music, counted in another way."""
     metres = [section.bars[len(section.bars) // 2].metre for section in (first, second)]
-    octaves = np.log2([prevailing_beat_s(np.diff(section.beats_s)) for section in (first, second)])
     in_three = [metre.numerator % 3 == 0 for metre in metres]
-    return (
-        in_three[0] != in_three[1] or abs((octaves[0] - octaves[1] + 0.5) % 1 - 0.5) > OTHER_TEMPO
-    )
+    first_s, second_s = (prevailing_beat_s(np.diff(own.beats_s)) for own in (first, second))
+    doublings = np.log2(first_s / second_s)
+    return bool(in_three[0] != in_three[1] or abs(doublings - round(doublings)) > OTHER_TEMPO)

@@ -34,7 +34,6 @@ STEP_WEIGHT = 0.5
 LEAST_BELIEF = 0.004
 TIMING_WEIGHT = 0.55  # The network has heard the timing too, so it must not count twice.
 ONSET_ERROR_S = 0.022
-ORNAMENT_ERROR_S = 0.1
 STRICT_ERROR_BEATS = 0.025
 FREE_ERROR_BEATS = 0.055
 DEGREES_OF_FREEDOM = 6  # Timing errors follow Student's t, which forgives a few large ones.
@@ -75,7 +74,7 @@ def place_moments(
     belief = np.where(division == QUINTUPLET, QUINTUPLET_BELIEF, belief + ornament / 3)
     scores = PHASE_WEIGHT * np.log(belief + LEAST_BELIEF)
     timing_weight = np.where(division == QUINTUPLET, 1, TIMING_WEIGHT)
-    scores -= timing_weight * _timing_costs(place, played, beat_s, ornament, strict=strict)
+    scores -= timing_weight * _timing_costs(place, played, beat_s, strict=strict)
     scores[(place < 0) | (place >= len(beat_quarters))] = IMPOSSIBLE
     scores[0] -= cost[0]
     if constraints.pickup_beats is not None:
@@ -91,13 +90,10 @@ def place_moments(
     return [Fraction(round(at * parts), parts) for at, parts in zip(*chosen, strict=True)]
 
 
-def _timing_costs(
-    place: Floats, played: Floats, beat_s: Floats, ornament: Floats, *, strict: bool
-) -> Floats:
+def _timing_costs(place: Floats, played: Floats, beat_s: Floats, *, strict: bool) -> Floats:
     """(moments, CHOICES): minus the log probability that a note at each place is played so."""
-    error_s = ONSET_ERROR_S + ORNAMENT_ERROR_S * ornament
     grid_error = STRICT_ERROR_BEATS if strict else FREE_ERROR_BEATS
-    error = np.hypot(error_s / beat_s[:, None], grid_error)
+    error = np.hypot(ONSET_ERROR_S / beat_s[:, None], grid_error)
     surprise = ((place - played[:, None]) / error) ** 2 / DEGREES_OF_FREEDOM
     return (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise)
 

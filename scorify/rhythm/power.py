@@ -20,11 +20,10 @@ def power_bpm(audio: Audio) -> float:
     blocks = frames(audio.samples[:, 0], range(len(audio.samples) // size + 1), size, size)
     power = np.einsum("ij,ij->i", blocks, blocks).astype(float)
     power = np.convolve(power - power.mean(), MEMORY ** np.arange(40))
-    windows = frames(
-        power, range(2 * len(power) // WINDOW_BLOCKS + 1), WINDOW_BLOCKS, WINDOW_BLOCKS // 2
-    )
-    spectrum = (abs(fft.rfft(windows * hann(WINDOW_BLOCKS), PADDING * WINDOW_BLOCKS)) ** 2).sum(
-        axis=0
-    )
+    window_count = 2 * len(power) // WINDOW_BLOCKS + 1
+    windows = frames(power, range(window_count), WINDOW_BLOCKS, WINDOW_BLOCKS // 2)
+    spectra = fft.rfft(windows * hann(WINDOW_BLOCKS), PADDING * WINDOW_BLOCKS)
+    strength = (abs(spectra) ** 2).sum(axis=0)
     bpm = 60 * fft.rfftfreq(PADDING * WINDOW_BLOCKS, size / audio.rate_hz)
-    return float(bpm[(spectrum * ((bpm > LOWEST_BPM - 1) & (bpm < HIGHEST_BPM + 1))).argmax()])
+    is_usual = (bpm > LOWEST_BPM - 1) & (bpm < HIGHEST_BPM + 1)
+    return float(bpm[is_usual][strength[is_usual].argmax()])

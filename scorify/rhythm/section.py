@@ -22,6 +22,7 @@ from scorify.rhythm.triplets import as_compound
 
 EIGHTH_BEAT_S = 0.36  # Five or seven beats that are quicker than this are written as eighths.
 WALTZ_BAR_S = 0.7  # A bar of one dotted beat that lasts longer is written in 3/4.
+SLOW_DOTTED_BEAT_S = 1.25  # So is any dotted beat that lasts longer, and is seldom divided finely.
 LONE_NOTE_BPM = 100.0
 BAR_LINE_SLACK = 0.01  # quarter notes
 NEW_BAR_SHARE = 0.6  # A last note that is held on a little does not open another bar.
@@ -59,7 +60,7 @@ def counted_section(
     """Gives a count's bars their time signatures, and places the moments in them."""
     beats_s, kinds = count.barring.beats_s, count.barring.kinds
     beat_s = float(np.median(np.diff(beats_s)))
-    if not constraints.counts_beats and _is_waltz(kinds, beat_s):
+    if not constraints.counts_beats and _is_waltz(kinds, beat_s, moments):
         sizes, lines = [3] * (len(beats_s) - 1), np.arange(len(beats_s))
         bars = [GridBar(Metre(3, 4))] * len(sizes)
         beats_s = np.interp(np.arange(sum(sizes) + 1) / 3, lines, beats_s)
@@ -75,10 +76,15 @@ def counted_section(
     return replace(section, positions=positions, bars=bars)
 
 
-def _is_waltz(kinds: list[BarKind], beat_s: float) -> bool:
+def _is_waltz(kinds: list[BarKind], beat_s: float, moments: Moments) -> bool:
     """Whether a publisher would write each dotted beat as a bar of 3/4."""
-    usual = kinds[len(kinds) // 2]
-    return usual.beats == 1 and beat_s > WALTZ_BAR_S and all(kind.compound for kind in kinds)
+    if not all(kind.compound for kind in kinds):
+        return False
+    if kinds[len(kinds) // 2].beats == 1:
+        return beat_s > WALTZ_BAR_S
+    usual_step_beats = np.median(np.diff(moments.times_s)) / beat_s
+    moves_in_thirds = usual_step_beats > 0.3
+    return bool(moves_in_thirds and beat_s > SLOW_DOTTED_BEAT_S)
 
 
 def _metre(kind: BarKind, beat_s: float, kinds: list[BarKind]) -> Metre:
@@ -121,9 +127,9 @@ def swung(
     beats: list[Fraction], bars: list[GridBar], constraints: Constraints
 ) -> tuple[list[Fraction], list[GridBar]]:
     """If the music swings: its eighths made straight, and the word on its first bar."""
-    if any(bar.metre.compound for bar in bars) or not (
-        straight := straightened(beats, constraints.swing)
-    ):
+    has_dotted_beats = any(bar.metre.compound for bar in bars)
+    straight = None if has_dotted_beats else straightened(beats, constraints.swing)
+    if not straight:
         return beats, bars
     return straight, [replace(bars[0], words=("Swing",)), *bars[1:]]
 
@@ -138,9 +144,12 @@ def _through_onsets(beats_s: Floats, positions: Floats, times_s: Floats) -> Floa
 
 def trimmed(section: Section) -> Section:
     """Without empty bars before the first moment. The first bar's marks move on."""
-    bars, empty, skipped = section.bars, 0, Fraction(0)
+    bars = section.bars
+    empty = 0
+    skipped = Fraction(0)
     while skipped + bars[empty].metre.bar_quarters <= section.positions[0]:
-        skipped, empty = skipped + bars[empty].metre.bar_quarters, empty + 1
+        skipped += bars[empty].metre.bar_quarters
+        empty += 1
     if not empty:
         return section
     bpm = next((bar.bpm for bar in reversed(bars[: empty + 1]) if bar.bpm), None)
@@ -153,9 +162,8 @@ def trimmed(section: Section) -> Section:
 def with_marks(section: Section, bpm: float | None) -> Section:
     """With its tempo marks. A given `bpm` is the first one."""
     beats = beat_positions(tuple(section.bars))
-    played = (beats[:-1] >= float(section.positions[0])) & (
-        beats[1:] <= float(section.positions[-1])
-    )
+    first, last = float(section.positions[0]), float(section.positions[-1])
+    played = (first <= beats[:-1]) & (beats[1:] <= last)
     bars = with_tempo_marks(section.bars, section.beats_s, played)
     return replace(section, bars=[replace(bars[0], bpm=bpm or bars[0].bpm), *bars[1:]])
 

@@ -61,9 +61,9 @@ def explained_share(curves: Floats, onsets_s: Floats) -> float:
 
 def pulse_bpm(curves: Floats) -> float:
     """The period whose multiples and parts recur most, leaning to the tempi at which people tap."""
-    onsets = (curves.sum(axis=1) > LEAST_NOVELTY * curves.sum(axis=1).max())[
-        round(0.1 / FRAMING.hop_s) : -5
-    ]
+    total = curves.sum(axis=1)
+    inside = total[round(0.1 / FRAMING.hop_s) : -5]  # The two ends are attacks, but no beats.
+    onsets = inside > LEAST_NOVELTY * total.max()
     if len(curves) * FRAMING.hop_s < SHORTEST_S or not onsets.any():
         raise ScorifyError("No beat was found; give a few seconds of music with several notes.")
     curves = gaussian_filter1d(np.sqrt(curves), SMOOTHING_FRAMES, axis=0)

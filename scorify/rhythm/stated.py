@@ -30,7 +30,8 @@ COMMON_DIVISIONS = 5
 TICK_ERROR = 0.006  # This is half a tick, in quarter notes, in the coarsest usual file.
 EXACT_SHARE = 0.95
 PLAYED_DIVISIONS = np.array([1, 2, 3, 4, 6])
-LEAST_AGREEMENT, LEAST_EVIDENCE = 0.5, 2.5  # The second is agreement times the root of the onsets.
+LEAST_AGREEMENT = 0.5
+LEAST_EVIDENCE = 2.5  # This is the agreement times the root of the onsets.
 SAME_TEMPO = 0.04
 TAP_ERROR_S = 0.2
 # This is what a file says when nobody set its tempo or metre.

@@ -59,11 +59,14 @@ def _moved_onto_taps(plain: Section, moments: Moments, constraints: Constraints)
     metre = plain.bars[0].metre
     section = read_section(moments, replace(constraints, tap_runs=(), metre=metre, bpm=bpm))
     step = metre.beat_quarters / (3 if metre.compound else 2)
-    quarters, times_s = beat_positions(tuple(section.bars)), section.beats_s
-    steps = (extended(constraints.taps_s, times_s, quarters) / float(step)).round().astype(int)
-    delays = {-int(own) * step % metre.bar_quarters for own in steps}
-    if len(delays) > 1 or not (delay := delays.pop()) or section.bars[0].words:
+    quarters = beat_positions(tuple(section.bars))
+    times_s = section.beats_s
+    tapped_steps = (extended(constraints.taps_s, times_s, quarters) / float(step)).round()
+    delays = {-int(steps) * step % metre.bar_quarters for steps in tapped_steps}
+    is_swung = bool(section.bars[0].words)
+    if len(delays) > 1 or delays == {0} or is_swung:
         return None
+    delay = delays.pop()
     bars = [GridBar(metre)] * (len(section.bars) + 1)
     beats_s = extended(beat_positions(tuple(bars)) - float(delay), quarters, times_s)
     positions = [position + delay for position in section.positions]

@@ -52,7 +52,7 @@ def test_one_ringing_drum_is_no_score_but_one_note_in_silence_is(monkeypatch):
         scorify.transcribe(Audio(beats, RATE))
 
 
-@pytest.mark.parametrize(("dipping", "count"), [(range(8), 8), ([3], 9)])
+@pytest.mark.parametrize(("dipping", "count"), [(range(8), 8), ([3], 9)], ids=["hall", "dry"])
 def test_a_dip_is_a_repeated_note_unless_a_hall_puts_one_in_every_note(dipping, count):
     onset, sustain, level_db = np.zeros((3, 400, 88), np.float32)
     for number in range(8):
