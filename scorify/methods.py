@@ -78,7 +78,8 @@ def talk_in(source: Source, settings: Settings) -> Bools:
 
 def find_players(source: Source, settings: Settings, count: int | None) -> list[Player]:
     """`count` players, or as many as the method hears. Those without notes are left out."""
-    tuning_hz, players = source.tuning_hz, []
+    tuning_hz = source.tuning_hz
+    players = []
     if hearing := source.hearing:
         players = _by_networks(source, hearing, settings, count)
     elif (audio := source.audio()) and settings.method == "klapuri":

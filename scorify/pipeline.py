@@ -124,7 +124,8 @@ def _listened(
 
 def with_settings(project: Project, settings: Settings) -> Project:
     """The project under other settings. It listens again only if they ask for other sound."""
-    recording, after = project.recording, under_settings(project, settings)
+    recording = project.recording
+    after = under_settings(project, settings)
     if recording and needs_listening(project, settings):
         new = _listened(_place(recording), settings, kept_transcript(project, settings))
         after = replace(after, recording=new.recording, hearings=new.hearings, lines=new.lines)
@@ -395,7 +396,8 @@ def _sound(recording: Recording, settings: Settings) -> Sound:
     def separated(rate_hz: int | None) -> tuple[Audio, ...]:
         return find_sources(cleaned(fetch(rate_hz), settings), recording.sources)
 
-    start_s, end_s = settings.start or 0.0, recording.start_s + recording.duration_s
+    start_s = settings.start or 0.0
+    end_s = recording.start_s + recording.duration_s
     duration_s = min(end_s, settings.end or end_s) - start_s
     return Sound(start_s, duration_s, recording.sources, recording.is_lost, fetch, separated)
 

@@ -45,7 +45,9 @@ class Transcription:
     """What was played, and how it is written. Made by `transcribe`."""
 
     def __init__(self, project: Project, manuscript: Manuscript, inputs: list[Path]) -> None:
-        self._project, self._manuscript, self._inputs = project, manuscript, inputs
+        self._project = project
+        self._manuscript = manuscript
+        self._inputs = inputs
         self._known_digests: dict[Path, str | None] = {}  # of the projects that it read or wrote
 
     @property

@@ -25,7 +25,8 @@ class Capo(NamedTuple):
 
 def suggested_capo(draft: Draft) -> Capo | None:
     """For the first piece, if it has chord symbols or a guitar, and no capo or tuning yet."""
-    piece, key = draft.pieces[0], draft.pieces[0].keys[0]
+    piece = draft.pieces[0]
+    key = draft.pieces[0].keys[0]
     boards = [setup.fretboard for setup in draft.setups.values() if setup.fretboard]
     pitched = (draft.setups[part] for part in draft.shown_parts if part not in draft.kits)
     is_for_piano = all(setup.staves == 2 for setup in pitched)

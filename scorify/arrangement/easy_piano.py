@@ -110,7 +110,8 @@ def _chords(piece: DraftPiece) -> Iterator[tuple[int, Fraction, Fraction, ChordS
         halves = [_commonest(own) for own in (beats[:half], beats[half:]) if own]
         cuts = [line, line + half * metre.beat_quarters, line + metre.bar_quarters]
         if len(set(map(_triad, halves))) == 1:
-            halves, cuts = halves[:1], [cuts[0], cuts[-1]]
+            halves = halves[:1]
+            cuts = [cuts[0], cuts[-1]]
         for symbol, start, end in zip(halves, cuts, cuts[1:], strict=False):
             if symbol and symbol.kind != NO_CHORD:
                 yield bar, start, end, symbol

@@ -11,7 +11,8 @@ from scorify.notation.staves import is_line
 
 def with_instruments(performance: Performance, settings: Settings) -> Performance:
     """The named instruments, from the top part down, and a guitar if a tablature needs one."""
-    parts, names = list(performance.parts), settings.part_instruments
+    parts = list(performance.parts)
+    names = settings.part_instruments
     if len(names) > len(parts):
         raise ScorifyError(
             f"{len(names)} instruments were named for {len(parts)} part(s); name fewer."

@@ -71,7 +71,8 @@ def _top_voice(reading: Reading, index: int) -> list[Note]:
 def only_the_tune(edited: Draft, decided: Draft, stated: Mapping[int, bool]) -> Draft:
     """Edits may have brought other notes in. `stated` says of some whether they are the tune."""
     (part,) = decided.shown_parts
-    pieces, hidden = [], 0
+    pieces = []
+    hidden = 0
     for piece in edited.pieces:
         tune = sorted((n for n in piece.notes if n.id in decided.notes), key=lambda n: n.start)
         shown = []

@@ -100,7 +100,8 @@ def plain_places(onsets: Sequence[Onset], lines: Lines, quarter_s: float) -> lis
                     ways.append(_Way(total, place, rests_after, place, way))
         cheapest = {way.last: way for way in sorted(ways, key=lambda way: -way.cost)}
         beam = nsmallest(BEAM, cheapest.values(), key=lambda way: way.cost)
-    places, best = [], beam[0]
+    places = []
+    best = beam[0]
     while best.before:
         places.append(best.place)
         best = best.before

@@ -39,7 +39,8 @@ def with_groove(beliefs: Floats, beats_s: Floats, steps: Ints) -> Floats:
 
 def _voters(patterns: Floats) -> tuple[Ints, Floats]:
     """As (beats, VOTERS): the other beats whose surroundings are most like each one's own."""
-    count, reach = len(patterns), len(CONTEXT_WEIGHTS) // 2
+    count = len(patterns)
+    reach = len(CONTEXT_WEIGHTS) // 2
     lags = np.arange(2, min(FARTHEST_BEATS, count - 1) + 1)
 
     def in_context(values: Floats) -> Floats:

@@ -69,7 +69,8 @@ def _outcomes(
     client: "Client", jobs: Sequence[BatchJob], settings: Settings
 ) -> Iterator[BatchOutcome]:
     """A finished job is released at once; otherwise Dask would do it again after a death."""
-    waiting, running = deque(jobs), dict[Any, BatchJob]()
+    waiting = deque(jobs)
+    running: dict[Any, BatchJob] = {}
     while waiting or running:
         threads = _threads(client)
         while waiting and len(running) < threads:
@@ -113,7 +114,8 @@ def _outcome(future: Any, job: BatchJob) -> BatchOutcome:
 
 def _threads(client: "Client") -> int:
     """How many jobs can run at once. With no worker, this waits a while for one."""
-    began_s, warned = time.monotonic(), False
+    began_s = time.monotonic()
+    warned = False
     try:
         while not (threads := sum(client.nthreads().values())):
             waited_s = time.monotonic() - began_s

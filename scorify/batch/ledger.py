@@ -14,7 +14,8 @@ NAME = ".scorify-finished.jsonl"
 
 class Ledger:
     def __init__(self, out_dir: Path, settings: Settings, given: Collection[str] = ()) -> None:
-        self._out_dir, self._path = out_dir, out_dir / NAME
+        self._out_dir = out_dir
+        self._path = out_dir / NAME
         changed = {k: v for k, v in vars(settings).items() if v != getattr(Settings(), k)}
         changed |= dict.fromkeys(sorted(set(given) - set(changed)))  # These change a project too.
         self._settings = hashlib.sha256(repr(changed).encode()).hexdigest()[:16]

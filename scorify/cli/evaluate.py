@@ -61,7 +61,8 @@ def _print_table(report: Report) -> None:
     rows = [(f"{part.file}, part {part.part}", part.figures) for part in report.parts]
     if len(rows) > 1:
         rows += [("mean", report.mean), ("standard deviation", report.deviation)]
-    width, names = max(len(label) for label, _ in rows), list(report.mean)
+    width = max(len(label) for label, _ in rows)
+    names = list(report.mean)
     print(" " * width + "".join(f"{name:>11}" for name in names))
     for label, figures in rows:
         print(

@@ -89,7 +89,8 @@ def mono(audio: Audio) -> Audio:
     if audio.channels == 1:
         return audio
     products = np.sum([block.T @ block for block in in_blocks(audio.samples)], axis=0)
-    sizes, loudest = np.sqrt(products.diagonal()), products.diagonal().argmax()
+    sizes = np.sqrt(products.diagonal())
+    loudest = products.diagonal().argmax()
     opposed = products[loudest] < OPPOSITE_CORRELATION * sizes * sizes[loudest]
     weights = np.where(opposed, -1, 1).astype(np.float32)[:, None] / audio.channels
     return Audio(mapped_blocks(lambda block: block @ weights, audio.samples), audio.rate_hz)

@@ -99,7 +99,8 @@ def beat_positions(bars: tuple[GridBar, ...]) -> Floats:
 def grid_on(bars: tuple[GridBar, ...], beats_s: Floats) -> BeatGrid:
     """With the metre and the tempo that most of the bars have."""
     metre = Counter(bar.metre for bar in bars).most_common(1)[0][0]
-    quarter_bpm, tempi = 0.0, Counter[float]()
+    quarter_bpm = 0.0
+    tempi = Counter[float]()
     for bar in bars:
         quarter_bpm = bar.bpm * float(bar.metre.beat_quarters) if bar.bpm else quarter_bpm
         tempi[quarter_bpm] += 1

@@ -33,7 +33,8 @@ def joined_readings(draft: Draft) -> tuple[tuple[Reading, ...], tuple[tuple[Key,
 
 
 def _reading(pieces: Sequence[DraftPiece], shown: list[int]) -> Reading:
-    bars, start = list(pieces[0].bars), Fraction(0)
+    bars = list(pieces[0].bars)
+    start = Fraction(0)
     parts: dict[int, list[PlacedNote]] = {}
     for piece in pieces:
         if piece is not pieces[0]:

@@ -45,7 +45,8 @@ class Manuscript:
 
     def notes_with_bars(self) -> Iterator[tuple[Note, int, int]]:
         """Each note, its part's index, and the number of the bar in which it is written."""
-        printed, first = self.draft.printed_bars, 0
+        printed = self.draft.printed_bars
+        first = 0
         for reading in self.readings:
             for index, part in reading.parts.items():
                 for placed in part:

@@ -327,7 +327,8 @@ SETTING_NAMES = frozenset(item.name for item in fields(Settings))
 def updated(group: Group, values: Mapping[str, object], *, prefix: str = "") -> Group:
     """A copy of a settings dataclass with checked new values. None leaves a value as it is."""
     assert is_dataclass(group) and not isinstance(group, type)
-    known, changes = {item.name: item for item in fields(group)}, dict[str, Any]()
+    known = {item.name: item for item in fields(group)}
+    changes: dict[str, Any] = {}
     for key, value in values.items():
         name = setting_name(key)
         if name not in known:

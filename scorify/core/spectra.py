@@ -91,7 +91,8 @@ def filtered(
     `change` maps (frames, channels, bins) to (frames, outputs, bins), and may look `context`
     frames to each side. `size` is a multiple of four. The result is (samples, outputs).
     """
-    hop, margin = size // OVERLAP, context + OVERLAP // 2
+    hop = size // OVERLAP
+    margin = context + OVERLAP // 2
     window = hann(size) / np.float32(np.sum(hann(size) ** 2) / hop)
 
     def block(span: range) -> Floats:

@@ -17,7 +17,8 @@ def viterbi(scores: Floats, moves: Floats | Iterator[Floats]) -> tuple[Ints, flo
     a sequence of such tables, if they differ from step to step.
     """
     tables = repeat(moves) if isinstance(moves, np.ndarray) and moves.ndim == 2 else moves
-    sources, states = np.empty(scores.shape, np.int16), np.arange(scores.shape[1])
+    sources = np.empty(scores.shape, np.int16)
+    states = np.arange(scores.shape[1])
     totals = scores[0].astype(float)
     for step, table in zip(range(1, len(scores)), tables, strict=False):
         options = totals[:, None] + table

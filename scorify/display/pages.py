@@ -84,7 +84,10 @@ def _portable(svg: str) -> str:
     """Needs no music font: the note of a tempo mark becomes a shape, like all the other notes."""
 
     def drawn(mark: re.Match[str]) -> str:
-        x, y, size, shapes = int(mark["x"]), int(mark["y"]), int(mark["size"]), ""
+        x = int(mark["x"])
+        y = int(mark["y"])
+        size = int(mark["size"])
+        shapes = ""
         for glyph in filter(str.strip, mark["glyphs"]):
             outline = re.sub(
                 r' id="\w+"', "", (DATA / "Leipzig" / f"{ord(glyph):X}.xml").read_text()

@@ -36,7 +36,8 @@ class Decision(NamedTuple):
 def decisions(manuscript: Manuscript) -> Iterator[Decision]:
     """What Scorify decided about the music, each with the flags that override it."""
     draft = manuscript.draft
-    sound, numbers = manuscript.sound, draft.parts_of_score or draft.shown_parts
+    sound = manuscript.sound
+    numbers = draft.parts_of_score or draft.shown_parts
     count = len(numbers)
     if sound:
         sources = "two, separated" if sound.source_count == 2 else "one"

@@ -25,7 +25,9 @@ def best_pairs(worth: Iterable[Ints], count: int) -> Ints:
             np.where(best == totals, _MISSED, np.where(rises, _PAIR, _EXTRA)).astype(np.uint8)
         )
         totals = best
-    pairs, row, column = [], len(moves) - 1, count
+    pairs = []
+    row = len(moves) - 1
+    column = count
     while row or column:
         move = moves[row][column]
         row, column = row - int(move != _EXTRA), column - int(move != _MISSED)

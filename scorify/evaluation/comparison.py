@@ -137,7 +137,9 @@ def _kind(wanted: int, got: int, *, right_pitch: bool) -> str:
 
 
 def _mistakes(comparison: Comparison) -> Iterator[Mistake]:
-    reference, estimate, last = comparison.reference, comparison.estimate, 0
+    reference = comparison.reference
+    estimate = comparison.estimate
+    last = 0
     for (wanted, got), pitch, length in zip(
         comparison.pairs.tolist(), comparison.right_pitch, comparison.right_length, strict=True
     ):

@@ -69,7 +69,8 @@ def _played_lines(path: Path) -> list[PartNotes]:
 
 
 def _written(notes: tuple[WrittenNote, ...], sheet: Sheet) -> PartNotes:
-    table, bars = written.note_table(notes, sheet), np.array([note.bar for note in notes])
+    table = written.note_table(notes, sheet)
+    bars = np.array([note.bar for note in notes])
     starts, midi, lengths = table[:, [written.START, written.MIDI, written.LENGTH]].T
     return PartNotes(midi.astype(int), starts, lengths, bars, None, table)
 

@@ -61,8 +61,10 @@ def _distances(table: Floats) -> Floats:
 
 def _figures(true: Floats, found: Floats, unit: float) -> dict[str, float]:
     """With the found lengths times `unit`. The notes are paired in order, by their pitch."""
-    distances, lengths = _distances(true), true[:, LENGTH]
-    found_distances, found_lengths = unit * _distances(found), unit * found[:, LENGTH]
+    distances = _distances(true)
+    lengths = true[:, LENGTH]
+    found_distances = unit * _distances(found)
+    found_lengths = unit * found[:, LENGTH]
 
     def agreement(row: Ints | int, column: Ints | slice) -> tuple[Bools, Bools]:
         in_rhythm = abs(distances[row] - found_distances[column]) <= TOLERANCE

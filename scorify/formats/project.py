@@ -150,7 +150,8 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def _recording_json(recording: Recording, folder: Path) -> Json:
-    facts, path = vars(recording).copy(), recording.place
+    facts = vars(recording).copy()
+    path = recording.place
     del facts["place"], facts["is_lost"]
     return {"paths": [_relative(path, folder), str(path)] if isinstance(path, Path) else []} | facts
 

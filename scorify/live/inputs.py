@@ -30,7 +30,8 @@ def from_file(path: Path) -> Stream:
     audio = mono(read_audio(path))
 
     def blocks() -> Iterator[Floats]:
-        size, began = round(BLOCK_S * audio.rate_hz), time.monotonic()
+        size = round(BLOCK_S * audio.rate_hz)
+        began = time.monotonic()
         for start in range(0, len(audio.samples), size):
             time.sleep(max(0.0, began + (start + size) / audio.rate_hz - time.monotonic()))
             yield audio.samples[start : start + size, 0]
@@ -83,12 +84,15 @@ def from_microphone(device: str | None) -> Stream:
 
 def _in_time(microphone: Any) -> Iterator[Floats]:
     """Sound that an overflow lost becomes silence, so that later notes keep their times."""
-    rate_hz, size = microphone.samplerate, round(BLOCK_S * microphone.samplerate)
-    recorded_s, warned = time.monotonic(), False
+    rate_hz = microphone.samplerate
+    size = round(BLOCK_S * microphone.samplerate)
+    recorded_s = time.monotonic()
+    warned = False
     while True:
         block, overflowed = microphone.read(size)
         # This is when the block's last sample was recorded, whatever has arrived since.
-        before_s, recorded_s = recorded_s, time.monotonic() - microphone.read_available / rate_hz
+        before_s = recorded_s
+        recorded_s = time.monotonic() - microphone.read_available / rate_hz
         if overflowed:
             if not warned:
                 warn(

@@ -131,7 +131,9 @@ class LiveTracker:
 
     def _begin(self, level_db: float) -> list[NoteEvent]:
         self.pitch = median(list(self._steady)[-STARTING_HOPS:])
-        midi, self._age, self._peak_db = round(self.pitch), 0, level_db
+        midi = round(self.pitch)
+        self._age = 0
+        self._peak_db = level_db
         self._sounding = NoteEvent(
             "on", self._now_s, midi, velocity(level_db - USUAL_LEVEL_DB), 100 * (self.pitch - midi)
         )

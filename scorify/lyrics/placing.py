@@ -79,7 +79,8 @@ def place(
     count = len(script.syllables)
     sounding, wordless = np.full((2, count + 1), np.inf)
     sounding[0] = 0
-    steps, first = [], 0
+    steps = []
+    first = 0
     for slot, by_boundary in zip(slots, at_slots, strict=True):
         states = slice(first, min(first + WINDOW, count + 1))
         among = slice(first, states.stop - 1)

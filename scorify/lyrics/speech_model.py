@@ -160,7 +160,8 @@ def _chunks(name: str, file: str) -> Iterator[bytes]:
     """The hub's own download reports from other threads, where it could not be cancelled."""
     from huggingface_hub import constants, get_session, hf_hub_url
 
-    url, patience_s = hf_hub_url(name, file), max(PATIENCE_S, constants.HF_HUB_DOWNLOAD_TIMEOUT)
+    url = hf_hub_url(name, file)
+    patience_s = max(PATIENCE_S, constants.HF_HUB_DOWNLOAD_TIMEOUT)
     with get_session().stream("GET", url, follow_redirects=True, timeout=patience_s) as response:
         response.raise_for_status()
         yield from response.iter_bytes(CHUNK_BYTES)

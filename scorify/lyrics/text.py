@@ -75,7 +75,8 @@ def _stanzas(text: str) -> list[_Stanza]:
         heading = BRACKETED_HEADING.match(line) or NAMED_HEADING.match(line)
         if heading:
             stanzas.append(_Stanza(heading["name"].strip().casefold(), times))
-            line, times = line[heading.end() :], 1
+            line = line[heading.end() :]
+            times = 1
         elif not line and times > 1:
             stanzas[-1].times = times
         elif not line or VERSE_NUMBER.match(line):

@@ -64,7 +64,8 @@ def _without_covered_rests(voice: Voice, others: list[WrittenChord], bar: BarSpa
 
 
 def _by_bar(chords: list[WrittenChord], bars: Sequence[BarSpan]) -> list[list[WrittenChord]]:
-    ends, filled = [in_ticks(bar.end) for bar in bars], list[list[WrittenChord]]([] for _ in bars)
+    ends = [in_ticks(bar.end) for bar in bars]
+    filled = list[list[WrittenChord]]([] for _ in bars)
     for chord in chords:
         first = bisect_right(ends, chord.start)
         last = bisect_left(ends, chord.end)
@@ -76,7 +77,9 @@ def _by_bar(chords: list[WrittenChord], bars: Sequence[BarSpan]) -> list[list[Wr
 def _events(chords: list[WrittenChord], bar: BarSpan) -> Voice:
     """One voice of one bar. Rests fill the gaps, and each chord is cut into tied symbols."""
     start, end = in_ticks(bar.start), in_ticks(bar.end)
-    line, cuts, items = end - in_ticks(bar.metre.bar_quarters), [start], list[WrittenChord | None]()
+    line = end - in_ticks(bar.metre.bar_quarters)
+    cuts = [start]
+    items: list[WrittenChord | None] = []
     for own in chords:
         if own.start > cuts[-1]:
             cuts.append(own.start)
@@ -86,13 +89,15 @@ def _events(chords: list[WrittenChord], bar: BarSpan) -> Voice:
     if cuts[-1] < end:
         cuts.append(end)
         items.append(None)
-    rests, events = tuple(item is None for item in items), list[Event]()
+    rests = tuple(item is None for item in items)
+    events: list[Event] = []
     rhythm = _rhythm(tuple(cut - line for cut in cuts), rests, bar.metre)
     for chord, blanks in zip(items, rhythm, strict=True):
         if chord is None:
             events += blanks
         else:
-            begins, ends = chord.start >= start, chord.end <= end
+            begins = chord.start >= start
+            ends = chord.end <= end
             events += _tied(blanks, chord.whole, begins=begins, ends=ends)
     return tuple(events)
 
@@ -121,7 +126,8 @@ def _rhythm(cuts: tuple[int, ...], rests: tuple[bool, ...], metre: Metre) -> lis
 def _tied(blanks: Voice, whole: Event, *, begins: bool, ends: bool) -> Iterator[Event]:
     """One chord's symbols in one bar, in which it `begins` and `ends` unless it is tied over."""
     for number, blank in enumerate(blanks, 1):
-        first, last = begins and number == 1, ends and number == len(blanks)
+        first = begins and number == 1
+        last = ends and number == len(blanks)
         yield Event(
             blank.length,
             whole.pitches,

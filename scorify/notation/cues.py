@@ -67,7 +67,8 @@ def span_classes(ends: Floats, later: Floats) -> Ints:
 def note_cues(notes: Notes, family: str, staff: Ints | None) -> Floats:
     """(notes, CUE_COUNT + STAFF_CUE_COUNT). The last are zero until the staves are known."""
     held = _held_beats(notes)
-    phase, count = notes.beat % 1, len(notes.beat)
+    phase = notes.beat % 1
+    count = len(notes.beat)
     gap = (later_onsets(notes.beat, np.zeros(count, int))[:, 0] - notes.beat).clip(0, 4)
     columns = [
         (notes.midi - 62) / 12,
@@ -108,9 +109,11 @@ def _held_beats(notes: Notes) -> Floats:
 
 
 def _in_chord(beat: Floats, midi: Floats) -> list[Floats]:
-    first, stop = np.searchsorted(beat, beat), np.searchsorted(beat, beat, "right")
+    first = np.searchsorted(beat, beat)
+    stop = np.searchsorted(beat, beat, "right")
     index = np.arange(len(beat))
-    below, above = index - first, stop - 1 - index
+    below = index - first
+    above = stop - 1 - index
     steps = (
         np.diff(midi, prepend=midi[0]) * (below > 0),
         np.diff(midi, append=midi[-1]) * (above > 0),
@@ -130,7 +133,8 @@ def _surroundings(notes: Notes, held: Floats, rows: range) -> list[Floats]:
     index = np.array(rows)[:, None] + np.arange(-32, 33)
     near = index.clip(0, len(held) - 1)
     later = np.where(index == near, notes.beat[near] - notes.beat[rows, None], np.inf)
-    rise, columns = (notes.midi[near] - notes.midi[rows, None]) / 12, []
+    rise = (notes.midi[near] - notes.midi[rows, None]) / 12
+    columns = []
     for inside in (abs(later) < window for window in WINDOWS):
         columns += [
             rise.max(axis=1, where=inside, initial=0),
@@ -150,7 +154,8 @@ def _surroundings(notes: Notes, held: Floats, rows: range) -> list[Floats]:
 def _staff_cues(notes: Notes, held: Floats, staff: Ints) -> Floats:
     """(STAFF_CUE_COUNT, notes): how long each note is held, against its staff's next onsets."""
     gaps = later_onsets(notes.beat, staff) - notes.beat[:, None]
-    is_last, gaps = np.isinf(gaps[:, 0]), gaps.clip(0, 12).T
+    is_last = np.isinf(gaps[:, 0])
+    gaps = gaps.clip(0, 12).T
     chords = np.empty((8, len(staff)))
     for own in (staff == number for number in np.unique(staff)):
         chords[:, own] = _in_chord(notes.beat[own], notes.midi[own])

@@ -31,7 +31,8 @@ def fitted(piece: DraftPiece, setups: dict[int, PartSetup]) -> DraftPiece:
         line = lines[max(0, bisect_right(lines, tick) - 1)]
         return tick - (tick - line) % TICKS
 
-    notes, staves = [], defaultdict(list)
+    notes = []
+    staves = defaultdict(list)
     for note in _without_lone_graces(piece.notes):
         if note.is_grace:
             notes.append(note)

@@ -20,7 +20,8 @@ def split_hands(editor: Editor) -> Ints:
     known = np.array([placed.note.hand for placed in editor.placed])
     if (known != EITHER_HAND).all():
         return (known == LEFT_HAND).astype(int)
-    belief, midi = editor.answers(None).hand, editor.notes.midi
+    belief = editor.answers(None).hand
+    midi = editor.notes.midi
     gain = belief[:, 1] - belief[:, 0]
     staff = (gain > 0).astype(int)
     for rows in np.split(np.arange(len(midi)), 1 + np.flatnonzero(np.diff(editor.notes.beat))):

@@ -66,7 +66,8 @@ def chord_symbols(
     Under a singer, more notes are misheard. So if it `is_song`, plain chords are preferred more,
     and a passage that comes again is judged from all its passes together.
     """
-    grid, beats = reading.grid, beat_positions(reading.grid.bars)
+    grid = reading.grid
+    beats = beat_positions(reading.grid.bars)
     chroma, bass = _chromas(reading, beats, tunes)
     if bassists:
         played = replace(reading, parts={index: reading.parts[index] for index in bassists})

@@ -36,9 +36,11 @@ def final_bass(notes: Floats) -> int:
 
 def key_cues(notes: Floats) -> Floats:
     """(VIEW_COUNT, 12), from rows of (onset_s, offset_s, midi) in order of onset."""
-    midi, weights = notes[:, 2].astype(int), note_weights(notes)
+    midi = notes[:, 2].astype(int)
+    weights = note_weights(notes)
     begins_chord = np.diff(notes[:, 0], prepend=-np.inf) > TOGETHER_S
-    firsts, chord = np.flatnonzero(begins_chord), np.cumsum(begins_chord) - 1
+    firsts = np.flatnonzero(begins_chord)
+    chord = np.cumsum(begins_chord) - 1
     top = np.maximum.reduceat(midi, firsts)
     bottom = np.minimum.reduceat(midi, firsts)
     chord_weights = np.maximum.reduceat(weights, firsts)

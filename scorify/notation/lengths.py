@@ -65,7 +65,8 @@ def written_notes(
 
     In a line, no note lasts beyond the next one's start.
     """
-    answers, staves = editor.answers(staff), list[list[WrittenNote]]([[], []])
+    answers = editor.answers(staff)
+    staves = list[list[WrittenNote]]([[], []])
     positions = beat_positions(editor.grid.bars)
     ends = _likeliest_ends(editor, answers, staff, is_line, shortest)
     ticks = (TICKS * extended(ends, np.arange(len(positions), dtype=float), positions)).round()
@@ -182,7 +183,8 @@ def writable(notes: list[WrittenNote], grid: BeatGrid) -> list[WrittenNote]:
         line = lines[grid.bar_at(at)]
         return line + (in_ticks(at) - line) // TICKS * TICKS
 
-    lines, divisions = list(map(in_ticks, grid.bar_lines)), defaultdict[int, int](lambda: 1)
+    lines = list(map(in_ticks, grid.bar_lines))
+    divisions = defaultdict[int, int](lambda: 1)
     for at in (at for note in notes for at in (note.start, note.end)):
         quarter = quarter_of(at)
         within = at - Fraction(quarter, TICKS) if quarter % TICKS else at

@@ -15,12 +15,14 @@ def with_line_breaks(score: Score) -> Score:
     if wanted is None:
         return score
     within_rests = {index for run in long_rests(score) for index in run[1:]}
-    times, count = [], 0
+    times = []
+    count = 0
     for index, time in enumerate(score.times):
         is_last_ending = len(time.form.ending) == 1 and time.form.ending != (1,)
         if not (index in within_rests or is_last_ending) and time.length == time.metre.bar_quarters:
             if count == wanted or time.opens or time.starts_line:
-                time, count = replace(time, starts_line=True), 0
+                time = replace(time, starts_line=True)
+                count = 0
             count += 1
         times.append(time)
     return replace(score, times=tuple(times))

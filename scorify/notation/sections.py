@@ -41,7 +41,8 @@ def with_form(times: Sequence[BarTime], repeats: Sequence[Repeat]) -> list[BarTi
 
 def _section_starts(repeats: Sequence[Repeat], bars: int) -> list[int]:
     """Each repeat is a section, and so is any longer stretch beside them."""
-    starts, free = [], 0
+    starts = []
+    free = 0
     for repeat in repeats:
         if repeat.first - free >= SHORTEST_SECTION:
             starts.append(free)

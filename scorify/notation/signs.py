@@ -43,7 +43,8 @@ def staccato_chords(voice: list[Chord], grid: BeatGrid) -> list[Chord]:
         )
         for c in voice
     )
-    held_s, written_s = np.fromiter(sounding, float), end_s - start_s
+    held_s = np.fromiter(sounding, float)
+    written_s = end_s - start_s
     plain = np.array([c.end - c.start <= 1 and not c.notes[0].placed.end for c in voice])
     short = plain & (held_s < np.minimum(STACCATO_SHARE * written_s, LONGEST_STACCATO_S))
     short &= written_s > SHORTEST_DOTTED_S
@@ -68,7 +69,8 @@ def pedalled_chords(presses: list[PedalPress], bass: list[Chord]) -> list[tuple[
     """The first and last chord of `bass` in each press that is worth a mark."""
     bass = sorted(bass, key=lambda chord: chord.start)
     onsets_s = np.maximum.accumulate([0.0, *(c.notes[0].placed.note.onset_s for c in bass)])[1:]
-    spans, free = [], 0
+    spans = []
+    free = 0
     for down_s, lift_s in presses:
         # A pianist lifts the pedal just after the next chord has sounded.
         first, stop = np.searchsorted(onsets_s, (down_s - 0.05, lift_s - 2 * SHORTEST_SUSTAIN_S))

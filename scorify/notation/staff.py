@@ -70,7 +70,8 @@ def _voices(staff: Staff, bars: Sequence[BarSpan], keys: Sequence[Key]) -> list[
         chords[in_ticks(note.start), note.voice].append(note)
     count = 1 + max((voice for _, voice in chords), default=0)
     voices: list[list[WrittenChord]] = [[] for _ in range(count)]
-    ends, bar = [in_ticks(span.end) for span in bars], 0
+    ends = [in_ticks(span.end) for span in bars]
+    bar = 0
     for (start, voice), notes in sorted(chords.items()):
         while ends[bar] <= start:
             bar += 1

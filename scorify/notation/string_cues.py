@@ -20,7 +20,8 @@ def string_cues(notes: Floats) -> Floats:
     onset_s, offset_s, midi = notes.T
     frets = midi - np.array(GUITAR_STRINGS)[:, None]
     near = (np.arange(len(midi))[:, None] + np.arange(-24, 25)).clip(0, len(midi) - 1)
-    apart_s, rise = onset_s[near] - onset_s[:, None], (midi[near] - midi[:, None]) / 12
+    apart_s = onset_s[near] - onset_s[:, None]
+    rise = (midi[near] - midi[:, None]) / 12
     columns = [
         (midi - 57) / 10,
         *(frets / 8 - 1).clip(-1.2, 1.5) * (frets >= 0),

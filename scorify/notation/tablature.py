@@ -130,7 +130,8 @@ def _teachers_beliefs(midi: Floats, board: Fretboard) -> Floats:
 
 def _players_beliefs(table: Floats, board: Fretboard) -> Floats:
     """(notes, 1 + strings). Another instrument counts as the guitar strings most like its own."""
-    guitar, own = np.array(GUITAR_STRINGS), np.array(board.strings) + board.capo
+    guitar = np.array(GUITAR_STRINGS)
+    own = np.array(board.strings) + board.capo
     matches = [np.minimum(first + np.arange(len(own)), 5) for first in range(max(1, 7 - len(own)))]
     shifts = [np.median(guitar[match] - own) // 1 for match in matches]
     misfits = [
@@ -184,7 +185,8 @@ def _easiest_path(grips: list[_Grips], chords: list[Floats], string_count: int) 
         rings_until_s = rings_until_s[origins[-1]]
         np.put_along_axis(rings_until_s, own.shapes, chord[:, 1], axis=1)
         rings_until_s[:, NO_STRING] = 0
-        positions, before_s = own.positions, onset_s
+        positions = own.positions
+        before_s = onset_s
     path = [int(totals.argmax())]
     for origin in origins[:0:-1]:
         path.append(int(origin[path[-1]]))

@@ -34,7 +34,8 @@ def in_ticks(quarters: Fraction) -> int:
 
 def tuplet_spans(cuts: Collection[Fraction], metre: Metre) -> list[TupletSpan]:
     """The parts of the bar that these note boundaries divide in three, five, six or seven."""
-    cell, spans = min(Fraction(1), Fraction(4, metre.denominator)), list[TupletSpan]()
+    cell = min(Fraction(1), Fraction(4, metre.denominator))
+    spans: list[TupletSpan] = []
     for start in sorted({cut - cut % cell for cut in cuts if _odd_part(cut.denominator) > 1}):
         pair = start - start % 2
         thirds = {cut - pair for cut in cuts if pair < cut < pair + 2}
@@ -88,7 +89,8 @@ def _tuplet_symbols(
     start: Fraction, end: Fraction, around: TupletSpan
 ) -> Iterator[tuple[Fraction, Event]]:
     normal = 1 << (around.actual.bit_length() - 1)
-    unit, scale = (around.end - around.start) / normal, Fraction(normal, around.actual)
+    unit = (around.end - around.start) / normal
+    scale = Fraction(normal, around.actual)
     while start < end:
         length = scale * _longest_value((end - start) / scale)
         place = (
@@ -141,7 +143,9 @@ def _pieces(start: Fraction, end: Fraction, metre: Metre, rest: bool) -> tuple[S
 
 
 def _is_one_symbol(start: Fraction, end: Fraction, metre: Metre, rest: bool) -> bool:
-    length, beat, inside = end - start, metre.beat_quarters, _strongest_within(start, end, metre)
+    length = end - start
+    beat = metre.beat_quarters
+    inside = _strongest_within(start, end, metre)
     if length not in PLAIN | DOTTED:
         return False
     if not inside:

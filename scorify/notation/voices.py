@@ -47,7 +47,8 @@ def _height(notes: list[WrittenNote]) -> float:
 
 def _make_room(sounding: list[Chord], struck: list[WrittenNote]) -> list[Chord]:
     """End a chord whose note is struck again and, if both voices are busy, the nearer of them."""
-    again, middle = {note.midi for note in struck}, _height(struck)
+    again = {note.midi for note in struck}
+    middle = _height(struck)
     free = [chord for chord in sounding if again.isdisjoint(note.midi for note in chord.notes)]
     kept = [max(free, key=lambda chord: abs(chord.height - middle))] if free else []
     for chord in sounding:
@@ -64,7 +65,8 @@ def _chord(notes: list[WrittenNote], voice: int = UPPER, *, alone: bool) -> Chor
 def _beside(held: Chord, struck: list[WrittenNote]) -> Chord:
     chord = _chord(struck, alone=False)
     if held.alone:
-        held.voice, held.alone = LOWER if held.height < chord.height else UPPER, False
+        held.voice = LOWER if held.height < chord.height else UPPER
+        held.alone = False
     chord.voice = 1 - held.voice
     return chord
 

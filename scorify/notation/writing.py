@@ -132,7 +132,8 @@ def _is_blank(bar: Bar) -> bool:
 
 
 def part_names(parts: Sequence[Part]) -> list[str]:
-    instruments, names = [part.instrument for part in parts], []
+    instruments = [part.instrument for part in parts]
+    names = []
     for count, (part, instrument) in enumerate(zip(parts, instruments, strict=True), 1):
         if name := printable(part.name or ""):
             names.append(name)

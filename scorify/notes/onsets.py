@@ -65,7 +65,8 @@ def find_onsets(audio: Audio, function: str, sensitivity: float) -> Onsets:
     treated alike. A higher `sensitivity`, from 0 to 1, accepts lower peaks.
     """
     size = frame_size(WINDOW_S, audio.rate_hz)
-    hop_s, gain = size / OVERLAP / audio.rate_hz, np.float32(4 / size / playing_level(audio))
+    hop_s = size / OVERLAP / audio.rate_hz
+    gain = np.float32(4 / size / playing_level(audio))
 
     def block(span: range) -> Floats:
         return FUNCTIONS[function](

@@ -60,10 +60,13 @@ def _note_cues(audio: Audio, note: Note, tuning_hz: float) -> Floats:
     hz = midi_to_hz(note.midi + bend, tuning_hz)[:, None]
     partials, gaps = (_at(spectra, hz * (HARMONICS + between)) for between in (0, 0.5))
     partials, gaps = (np.log10(own / (partials.max() + TINY) + FLOOR) for own in (partials, gaps))
-    attack, held = np.s_[:ATTACK_FRAMES], np.s_[ATTACK_FRAMES - 1 :]
+    attack = np.s_[:ATTACK_FRAMES]
+    held = np.s_[ATTACK_FRAMES - 1 :]
     level = np.log10(np.sqrt((100**partials).sum(axis=1)))
-    colour, lowest = partials - level[:, None], np.s_[:, :FIRST_HARMONICS]
-    spectrum, noise = colour[held].mean(axis=0), (gaps - level[:, None])[lowest]
+    colour = partials - level[:, None]
+    lowest = np.s_[:, :FIRST_HARMONICS]
+    spectrum = colour[held].mean(axis=0)
+    noise = (gaps - level[:, None])[lowest]
     return np.r_[
         1 + spectrum[: 2 * FIRST_HARMONICS - 4],
         1.5 + np.interp(ENVELOPE_HZ, hz.mean() * HARMONICS, spectrum),

@@ -60,7 +60,8 @@ def attacks(partials_db: Floats, sustain: Floats, hop_s: float) -> Floats:
 def _deepest_nearby(valley_db: Floats, hop_s: float) -> Floats:
     """The deepest other dip within one cycle of a tremolo."""
     reach = max(1, round(TREMOLO_S / hop_s))
-    earlier, later = np.roll(valley_db, 1, axis=0), np.roll(valley_db, -1, axis=0)
+    earlier = np.roll(valley_db, 1, axis=0)
+    later = np.roll(valley_db, -1, axis=0)
     return np.maximum(_greatest(earlier, -reach), _greatest(later, reach))
 
 

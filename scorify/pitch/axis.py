@@ -35,7 +35,8 @@ class PitchAxis:
 
     def project(self, spectra: Spectrogram) -> Floats:
         """(frames, cells): the greatest magnitude in each cell, interpolated in narrow cells."""
-        magnitudes, last = spectra.magnitudes, spectra.magnitudes.shape[1] - 1
+        magnitudes = spectra.magnitudes
+        last = spectra.magnitudes.shape[1] - 1
         cells = np.arange(self.size, dtype=float)
         centre = np.minimum(self.hz(cells) / spectra.bin_hz, last - 1)
         below = centre.astype(int)

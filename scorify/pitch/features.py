@@ -49,7 +49,8 @@ def rows_of_each_pitch() -> Ints:
     axis = PitchAxis(CELLS_PER_SEMITONE)
     own = np.arange(axis.candidates).reshape(PITCH_COUNT, -1).T  # (cells of a semitone, pitches)
     cells = np.concatenate([own + harmonic_cells(axis, ratio) for ratio in PARTIALS])
-    inside, zero_row = (cells >= 0) & (cells < axis.size), 3 * axis.size + axis.candidates
+    inside = (cells >= 0) & (cells < axis.size)
+    zero_row = 3 * axis.size + axis.candidates
     spectra = [np.where(inside, cells + plane * axis.size, zero_row) for plane in range(3)]
     return np.concatenate([*spectra, own + 3 * axis.size])
 

@@ -35,7 +35,9 @@ def autocorrelation(frames: Floats) -> Floats:
 
 def at_peaks(curves: Floats) -> Floats:
     """The interpolated height of each local maximum of each row, and minus infinity elsewhere."""
-    before, at, after = curves[:, :-2], curves[:, 1:-1], curves[:, 2:]
+    before = curves[:, :-2]
+    at = curves[:, 1:-1]
+    after = curves[:, 2:]
     heights = np.full(curves.shape, -np.inf)
     top = at + (after - before) * peak_offset(before, at, after) / 4
     heights[:, 1:-1] = np.where((at > before) & (at >= after), top, -np.inf)
@@ -44,5 +46,6 @@ def at_peaks(curves: Floats) -> Floats:
 
 def refined(curves: Floats, places: Ints) -> Floats:
     """Each row's maximum at `places`, between its samples."""
-    rows, places = np.arange(len(curves)), np.clip(places, 1, curves.shape[1] - 2)
+    rows = np.arange(len(curves))
+    places = np.clip(places, 1, curves.shape[1] - 2)
     return places + peak_offset(*(curves[rows, places + step] for step in (-1, 0, 1)))

@@ -48,7 +48,8 @@ class Cells(NamedTuple):
 
     def dense(self, span: range, column: int) -> Floats:
         """One column in these frames, as (frames, 88)."""
-        rows, table = self.rows(span), np.zeros(len(span) * PITCH_COUNT, np.float32)
+        rows = self.rows(span)
+        table = np.zeros(len(span) * PITCH_COUNT, np.float32)
         table[self.numbers[rows] - span.start * PITCH_COUNT] = self.values[rows, column]
         return table.reshape(-1, PITCH_COUNT)
 

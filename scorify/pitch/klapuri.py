@@ -32,7 +32,8 @@ MISTUNING = 0.012  # It may also be out by this share of its frequency.
 
 def klapuri_roll(audio: Audio, *, tuning_hz: float, settings: KlapuriSettings) -> PitchRoll:
     """The pitches of each frame, smoothed in time, with onsets from a shorter window."""
-    axis, gain = PitchAxis(CELLS_PER_SEMITONE, tuning_hz), 1 / playing_level(audio)
+    axis = PitchAxis(CELLS_PER_SEMITONE, tuning_hz)
+    gain = 1 / playing_level(audio)
     framing, short = (Framing(s, settings.hop_s) for s in (settings.window_s, ATTACK_WINDOW_S))
     cells_hz = axis.hz(np.arange(axis.size, dtype=float))
     hop_s = round(settings.hop_s * audio.rate_hz) / audio.rate_hz
@@ -77,7 +78,8 @@ def estimate_and_cancel(whitened: Floats, axis: PitchAxis, settings: KlapuriSett
     )
     footprints = _footprints(axis, settings)
     found = np.zeros((len(whitened), PITCH_COUNT), np.float32)
-    frames, residual = np.arange(len(whitened)), whitened
+    frames = np.arange(len(whitened))
+    residual = whitened
     total, best_sum = np.zeros(len(frames)), np.zeros(len(frames))
     for count in range(1, settings.most_notes + 1):
         salience = residual @ weights.T

@@ -91,7 +91,8 @@ def _against(levels: Floats, others: Floats) -> Floats:
 
 
 def _own_pitch(found: Candidates) -> list[Floats]:
-    planes, levels = found.planes, found.at(found.planes[LEVEL], LEVEL_AT)
+    planes = found.planes
+    levels = found.at(found.planes[LEVEL], LEVEL_AT)
     peak = found.at(planes[LEVEL], range(AFTER + 1)).max(axis=1, keepdims=True)
     # A vibrato moves the partials between neighbouring pitches, and that is no dip.
     wide = np.max([found.at(planes[LEVEL], LEVEL_AT[::2], side) for side in (-1, 0, 1)], axis=0)
@@ -107,7 +108,9 @@ def _own_pitch(found: Candidates) -> list[Floats]:
 
 
 def _other_pitches(found: Candidates) -> list[Floats]:
-    onsets, sounding, level = found.nearby, found.planes[SOUNDING], found.planes[LEVEL]
+    onsets = found.nearby
+    sounding = found.planes[SOUNDING]
+    level = found.planes[LEVEL]
     own = found.at(level, AFTER)
     frames = (found.frame[:, None] + (BEFORE, 0, AFTER)).clip(0, len(level) - 1)
     return [
@@ -124,11 +127,14 @@ def _other_pitches(found: Candidates) -> list[Floats]:
 
 def _same_pitch_elsewhere(found: Candidates) -> list[Floats]:
     """The nearest clear onsets of the same pitch, and how usual the pitch is in the passage."""
-    strength, level = found.at(found.onset)[:, 0], found.at(found.planes[LEVEL], AFTER)[:, 0]
-    clear, columns = np.flatnonzero(strength > CLEAR_ONSET), []
+    strength = found.at(found.onset)[:, 0]
+    level = found.at(found.planes[LEVEL], AFTER)[:, 0]
+    clear = np.flatnonzero(strength > CLEAR_ONSET)
+    columns = []
     keys = found.pitch * len(found.onset) + found.frame  # They sort by pitch and then by time.
     clear = clear[np.argsort(keys[clear])]
-    earlier, later = np.searchsorted(keys[clear], keys) - 1, np.searchsorted(keys[clear], keys + 1)
+    earlier = np.searchsorted(keys[clear], keys) - 1
+    later = np.searchsorted(keys[clear], keys + 1)
     for place in (earlier, later):
         other = np.append(clear, 0)[place]  # The added row is met only beyond either end.
         exists = (found.pitch[other] == found.pitch) & (place >= 0) & (place < len(clear))

@@ -30,7 +30,8 @@ def spectrogram_image(
     audio: Audio, low: int, high: int, *, columns: int, tuning_hz: float = STANDARD_TUNING_HZ
 ) -> Floats:
     """Darkness from 0 to 1, with the note `high` at the top and `low` at the bottom."""
-    audio, axis = mono(audio), PitchAxis(CELLS_PER_SEMITONE, tuning_hz)
+    audio = mono(audio)
+    axis = PitchAxis(CELLS_PER_SEMITONE, tuning_hz)
     framing = Framing(WINDOW_S, max(FINEST_HOP_S, audio.duration_s / columns))
     rows = slice(
         (low - LOWEST_MIDI) * CELLS_PER_SEMITONE, (high + 1 - LOWEST_MIDI) * CELLS_PER_SEMITONE

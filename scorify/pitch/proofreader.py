@@ -30,7 +30,8 @@ def proofread(hearing: Hearing) -> Hearing:
         own = hearing.cells.numbers[hearing.cells.rows(span)] - wider.start * PITCH_COUNT
         return _onsets(hearing, wider).reshape(-1, len(ONSET_PLANES))[own]
 
-    values, blocks = hearing.cells.values.copy(), spans(hearing.frame_count, BLOCK_FRAMES)
+    values = hearing.cells.values.copy()
+    blocks = spans(hearing.frame_count, BLOCK_FRAMES)
     for span, onsets in zip(blocks, map_blocks(block, blocks, "Checking notes"), strict=True):
         values[hearing.cells.rows(span), ONSET_PLANES] = onsets
     return replace(hearing, cells=hearing.cells._replace(values=values))

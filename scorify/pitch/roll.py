@@ -25,7 +25,8 @@ class PitchRoll:
 
 def roll_in_blocks(block: Callable[[range], Floats], frames: int, hop_s: float) -> PitchRoll:
     """`block` gives the three planes, stacked, for a span of frames."""
-    planes, blocks = np.empty((3, frames, PITCH_COUNT), np.float32), spans(frames, BLOCK_FRAMES)
+    planes = np.empty((3, frames, PITCH_COUNT), np.float32)
+    blocks = spans(frames, BLOCK_FRAMES)
     for span, result in zip(blocks, map_blocks(block, blocks, "Finding notes"), strict=True):
         planes[:, span.start : span.stop] = result
     return PitchRoll(planes[0], planes[1], planes[2], hop_s)

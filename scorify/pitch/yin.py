@@ -25,7 +25,8 @@ def yin(frames: Floats, rate_hz: int) -> Pitches:
     Its period is the shortest lag at which the frame differs little from itself, compared with the
     mean difference at all shorter lags.
     """
-    size, lags = frames.shape[1], np.arange(frames.shape[1] // 2)
+    size = frames.shape[1]
+    lags = np.arange(frames.shape[1] // 2)
     energy = np.cumsum(frames**2, axis=1, dtype=float)
     overlapping = (
         energy[:, size - 1 - lags] + energy[:, -1:] - energy[:, lags] + frames[:, lags] ** 2

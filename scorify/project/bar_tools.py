@@ -139,7 +139,8 @@ def _tap_bars(project: Project, draft: Draft, piece: int, runs: list[list[float]
     plan = project.pieces[index]
     own = plan.over(project.settings)
     bar_s = float(np.median(np.concatenate([np.diff(run) for run in runs])))
-    first_s, last_s = runs[0][0], runs[-1][-1]
+    first_s = runs[0][0]
+    last_s = runs[-1][-1]
 
     def agrees(run: tuple[float, ...]) -> bool:
         is_apart = run[-1] < first_s - 2 * bar_s or run[0] > last_s + 2 * bar_s

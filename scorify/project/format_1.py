@@ -50,7 +50,9 @@ Drafter = Callable[[Settings, RhythmReader], Draft]
 
 def upgraded(project: Project, draft: Drafter, read: RhythmReader) -> Project:
     """`draft` gives the project's draft without any edit, under these settings and this reader."""
-    settings, corrections, next_id = project.settings, project.corrections, project.next_id
+    settings = project.settings
+    corrections = project.corrections
+    next_id = project.next_id
     check_edits(list(_as_rough_edits(corrections, next_id)), project.known_notes)
 
     def read_mended(performance: Performance, constraints: Constraints) -> tuple[Reading, ...]:
@@ -187,7 +189,8 @@ def _from_bar_of(grid: BeatGrid, position: Fraction) -> tuple[BeatGrid, Fraction
         index = grid.bar_at(position)
         bpm = next((bar.bpm for bar in reversed(grid.bars[: index + 1]) if bar.bpm), None)
         opening = replace(grid.bars[index], bpm=bpm, words=first.words, opens=False)
-        bars, shift = (opening, *grid.bars[index + 1 :]), grid.bar_lines[index]
+        bars = (opening, *grid.bars[index + 1 :])
+        shift = grid.bar_lines[index]
     return _with_bars(grid, bars, shift), shift
 
 

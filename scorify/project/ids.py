@@ -21,7 +21,8 @@ def with_performance(project: Project, heard: Performance) -> Project:
         (part, note if note.id in strokes else replace(note, midi=_moved(note.midi, semitones)))
         for part, note in project.known_notes.values()
     ]
-    ids, new_ids = _matches(known, strokes, heard), count(project.next_id)
+    ids = _matches(known, strokes, heard)
+    new_ids = count(project.next_id)
     parts = []
     for index, part in enumerate(heard.parts):
         numbers = (ids.get((index, row)) or next(new_ids) for row in range(len(part.notes)))

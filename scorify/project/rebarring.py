@@ -133,7 +133,9 @@ def without_empty_start(piece: DraftPiece) -> DraftPiece:
 
 def with_bars_for_all(piece: DraftPiece) -> DraftPiece:
     """With more bars at either end, if a note or a chord symbol lies outside."""
-    bars, first, shift = list(piece.bars), first_position(piece), Fraction(0)
+    bars = list(piece.bars)
+    first = first_position(piece)
+    shift = Fraction(0)
     if first < 0:
         count = ceil(-first / bars[0].metre.bar_quarters)
         check_bar_count(len(bars) + count)
@@ -231,7 +233,8 @@ def with_bar_line(piece: DraftPiece, position: Fraction) -> DraftPiece:
     if position in lines or not 0 < position < lines[-1]:
         return piece
     index = piece.grid.bar_at(position)
-    bar, line = piece.bars[index], lines[index]
+    bar = piece.bars[index]
+    line = lines[index]
     if (position - line) % FINEST_BAR_QUARTERS:
         # No metre ends inside a tuplet, so a rest fills its beat.
         unit = min(Fraction(1), Fraction(4, bar.metre.denominator))
@@ -244,13 +247,16 @@ def with_bar_line(piece: DraftPiece, position: Fraction) -> DraftPiece:
     lead = position - first_position(piece)
     if lead <= 0:
         first = _in_metre(_opening(piece.bars[: index + 1]), metre)
-        bars, shift = [first, *following], -position
+        bars = [first, *following]
+        shift = -position
     elif lead < metre.bar_quarters and position < 2 * metre.bar_quarters:
         first = _in_metre(_opening(piece.bars[: index + 1]), metre)
-        bars, shift = [first, _plain(opened), *following], metre.bar_quarters - position
+        bars = [first, _plain(opened), *following]
+        shift = metre.bar_quarters - position
     else:
         before = _ending_at(piece.bars[:index], position - line, bar, metre)
-        bars, shift = [*before, opened if index else _plain(opened), *following], Fraction(0)
+        bars = [*before, opened if index else _plain(opened), *following]
+        shift = Fraction(0)
     piece = replace(_shifted(piece, shift, bars), is_rebarred=True)
     return without_empty_end(with_bars_for_all(piece))
 

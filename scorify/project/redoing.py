@@ -68,7 +68,8 @@ def has_other_words(project: Project, settings: Settings) -> bool:
 def _changed(project: Project, settings: Settings) -> set[str]:
     """Naming several instruments asks for as many parts, and naming fewer takes that back."""
     names = {name for name, old in vars(project.settings).items() if getattr(settings, name) != old}
-    named, named_before = len(settings.part_instruments), len(project.settings.part_instruments)
+    named = len(settings.part_instruments)
+    named_before = len(project.settings.part_instruments)
     has_fewer = named < named_before and named_before > 1 and not settings.parts
     if named > len(project.performance.parts) or has_fewer:
         names.add("parts")
@@ -86,7 +87,8 @@ def kept_transcript(project: Project, settings: Settings) -> Transcript | None:
     transcript, recording = project.transcript, project.recording
     if not (transcript and recording and _covers(recording, settings)):
         return None
-    start_s, end_s = settings.start or 0.0, settings.end or float("inf")
+    start_s = settings.start or 0.0
+    end_s = settings.end or float("inf")
     inside = (word for word in transcript.words if word.end_s > start_s and word.start_s < end_s)
     return transcript._replace(words=tuple(inside))
 

@@ -46,7 +46,8 @@ def mended_by_words(project: Project, audio: Callable[[], Audio]) -> Project:
         start_s, language = project.recording.start_s, project.settings.language
         transcript = hear_words(mono(audio()), _tune(project), start_s, language)
         project = replace(project, transcript=transcript)
-    words, parts = _words(project), list(project.performance.parts)
+    words = _words(project)
+    parts = list(project.performance.parts)
     if words and PlaceWords() not in project.edits and (voice := _voice(project)):
         index = _sung_part(project)
         notes = mended_notes(parts[index].notes, words, voice)
@@ -116,7 +117,8 @@ def _sung(draft: Draft, project: Project, tune: tuple[Note, ...]) -> Draft:
 
     They are placed on all that was heard, so that cutting off an end moves no word.
     """
-    settings, words = project.settings, _words(project)
+    settings = project.settings
+    words = _words(project)
     by_part = {} if settings.lyrics == "" else {n: p.lyrics for n, p in draft.parts.items()}
     named = zip(draft.parts, settings.part_instruments, strict=False)
     choir = [number for number, name in named if name == CHOIR]

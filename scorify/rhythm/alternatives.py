@@ -27,7 +27,8 @@ def other_grids(reading: Reading) -> Iterator[BeatGrid]:
     free = Constraints()
     if len(moments) < 2:
         return
-    listener, seen = PulseListener(moments, free), [reading.grid]
+    listener = PulseListener(moments, free)
+    seen = [reading.grid]
     counts = ways_to_count(moments, listener, free)
     counts += rebarred(counts[0], moments.times_s[0], REBARRINGS)
     for count in likeliest_first(counts)[:MOST_TRIED]:

@@ -246,6 +246,7 @@ def _whole_bars(beats_s: Floats, ways: Ints, states: list[_State]) -> tuple[Floa
 
 def _continued(numbers: Floats, beats_s: Floats) -> Floats:
     """Beats beyond either end go on at the tempo of the nearest few."""
-    lengths_s, inside = np.diff(beats_s), numbers.clip(0, len(beats_s) - 1)
+    lengths_s = np.diff(beats_s)
+    inside = numbers.clip(0, len(beats_s) - 1)
     pace_s = np.where(numbers < 0, np.median(lengths_s[:5]), np.median(lengths_s[-3:]))
     return beats_s[inside.astype(int)] + (numbers - inside) * (pace_s + TINY)

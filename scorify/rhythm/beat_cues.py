@@ -50,7 +50,8 @@ def beat_cues(accents: Accents, beats_s: Floats, kind: BarKind | None, taps_s: F
 
     `kind` and `taps_s` are what the user knows of the bars.
     """
-    moments, count = accents.moments, len(beats_s) - 1
+    moments = accents.moments
+    count = len(beats_s) - 1
     numbers = np.arange(count + 1.0)
     exact = SLOTS * extended(moments.times_s, beats_s, numbers)
     slot = exact.round().astype(int).clip(0, count * SLOTS - 1)
@@ -94,7 +95,8 @@ def _sums(places: Ints, values: Floats, size: int) -> Floats:
 def _chromas(accents: Accents, slot: Ints, length: Floats, count: int) -> list[Floats]:
     """Scale degrees in each half of the beat, in the bass, on top at the beat, and held into it."""
     beat, phase = np.divmod(slot, SLOTS)
-    weight, early = np.sqrt(length.clip(0, 1)), phase < SLOTS // 2 - 1
+    weight = np.sqrt(length.clip(0, 1))
+    early = phase < SLOTS // 2 - 1
     last = np.minimum(slot / SLOTS + length - 0.3, count - 1).astype(int)
     notes = accents.moments.notes
     held = 1.0 * (last > beat) * np.minimum(1, 2 / (notes[:, OFFSET] - notes[:, ONSET] + TINY))
@@ -118,14 +120,17 @@ def _unit(rows: Floats) -> Floats:
 
 def _recurrence(pattern: Floats) -> Floats:
     """(beats, lags): how alike each beat is to those a lag before and after it."""
-    rows, reach = _unit(pattern - pattern.mean(axis=0)), LAGS.max()
-    padded, here = np.pad(rows, ((reach, reach), (0, 0))), reach + np.arange(len(rows))[:, None]
+    rows = _unit(pattern - pattern.mean(axis=0))
+    reach = LAGS.max()
+    padded = np.pad(rows, ((reach, reach), (0, 0)))
+    here = reach + np.arange(len(rows))[:, None]
     return np.einsum("bc,blc->bl", rows, padded[here - LAGS] + padded[here + LAGS])
 
 
 def _changes(chroma: Floats) -> Floats:
     """(beats, 4): how much the harmony stays the same across each beat, over 1 to 4 beats."""
-    so_far, here = np.r_[np.zeros((1, 12)), chroma.cumsum(axis=0)], np.arange(len(chroma))
+    so_far = np.r_[np.zeros((1, 12)), chroma.cumsum(axis=0)]
+    here = np.arange(len(chroma))
     likeness = [
         (
             _unit(so_far[here] - so_far[(here - size).clip(0)])
@@ -139,7 +144,8 @@ def _changes(chroma: Floats) -> Floats:
 def _timing(beats_s: Floats) -> Floats:
     length = np.log(np.diff(beats_s) / TYPICAL_BEAT_S)
     usual = median_filter(length, NEARBY_BEATS)
-    stretch, growth = length - usual, np.diff(length, prepend=length[0])
+    stretch = length - usual
+    growth = np.diff(length, prepend=length[0])
     freedom = np.full(len(length), np.tanh(10 * abs(growth).mean()))
     return np.c_[
         2 * usual, 2 * stretch, np.tanh(8 * stretch), 2 * growth, np.tanh(8 * growth), freedom

@@ -29,9 +29,11 @@ HINT_COUNT = 26
 
 def moment_cues(moments: Moments) -> Floats:
     """(moments, CUE_COUNT), each of about unit size."""
-    steps_s, midi = _steps_s(moments), moments.notes[:, MIDI]
+    steps_s = _steps_s(moments)
+    midi = moments.notes[:, MIDI]
     top, bottom = (moments.each(pick, midi) for pick in (np.maximum, np.minimum))
-    degree, order = degrees(moments), np.arange(len(moments))
+    degree = degrees(moments)
+    order = np.arange(len(moments))
     rises = [(bottom - minimum_filter1d(bottom, 5, origin=side)).clip(0, 6) / 3 for side in (-2, 2)]
     columns = [
         *_lengths(moments, steps_s, top, bottom),
@@ -106,7 +108,8 @@ def _nearness(values: Floats, marks: Floats) -> Floats:
 
 def _lengths(moments: Moments, steps_s: Floats, top: Floats, bottom: Floats) -> list[Floats]:
     """Cues from the steps between moments, and from how long their notes are held."""
-    step, notes = np.log(steps_s), moments.notes
+    step = np.log(steps_s)
+    notes = moments.notes
     length = np.log((notes[:, OFFSET] - notes[:, ONSET]).clip(*STEP_RANGE_S))
     longest = moments.each(np.maximum, length)
     outer = [
@@ -139,7 +142,9 @@ def _harmony_changes(moments: Moments, degree: Ints) -> list[Floats]:
     onset_s, offset_s = moments.notes[:, ONSET], moments.notes[:, OFFSET]
     weighted = np.eye(12)[degree] * np.sqrt((offset_s - onset_s).clip(0.05, 1))[:, None]
     so_far = np.r_[np.zeros((1, 12)), weighted.cumsum(axis=0)]
-    now, now_s, changes = so_far[moments.firsts], onset_s[moments.firsts], []
+    now = so_far[moments.firsts]
+    now_s = onset_s[moments.firsts]
+    changes = []
     for window_s in HARMONY_WINDOWS_S:
         before = now - so_far[np.searchsorted(onset_s, now_s - window_s)]
         after = so_far[np.searchsorted(onset_s, now_s + window_s)] - now
@@ -152,7 +157,8 @@ def _repetition(midi: Floats, step: Floats) -> list[Floats]:
     """For each lag: whether the figure around here recurs, and whether this very note does."""
     direction = np.sign(np.diff(midi, prepend=midi[0]))
     earlier = np.arange(len(midi)) - REPEAT_LAGS[:, None]
-    inside, earlier = earlier >= 0, earlier.clip(0)
+    inside = earlier >= 0
+    earlier = earlier.clip(0)
     same = (direction == direction[earlier]) & (abs(step - step[earlier]) < 0.3)
     return [
         *uniform_filter1d((2.0 * same - 1) * inside, NEARBY),

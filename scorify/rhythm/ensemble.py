@@ -56,7 +56,8 @@ def _plays_chords(part: Part) -> bool:
 
 def unaccompanied(sung: Floats, backing: Floats) -> Floats:
     """A singer's or drummer's notes before and after the others', and in their long pauses."""
-    onsets_s, marks_s = sung[:, ONSET], np.sort(backing[:, ONSET])
+    onsets_s = sung[:, ONSET]
+    marks_s = np.sort(backing[:, ONSET])
     is_outside = (onsets_s < marks_s[0] - APART_S) | (onsets_s > marks_s[-1] + APART_S)
     is_far = abs(marks_s[_nearest(marks_s, onsets_s)] - onsets_s) > ALONE_S
     return sung[is_outside | is_far]
@@ -83,7 +84,8 @@ def share_a_beat(first: BeatGrid, second: BeatGrid, onsets_s: list[Floats]) -> b
     octaves = np.log2(first.quarter_s / second.quarter_s)
     if abs(octaves - round(octaves)) > np.log2(1 + SAME_TEMPO):
         return False
-    from_s, to_s = max(times[0] for times in onsets_s), min(times[-1] for times in onsets_s)
+    from_s = max(times[0] for times in onsets_s)
+    to_s = min(times[-1] for times in onsets_s)
     beats_s = np.array([beat_s for beat_s in second.beats_s if from_s <= beat_s <= to_s])
     turns = first.quarters(beats_s) / float(first.metre.beat_quarters)
     in_step = abs(np.exp(2j * np.pi * np.outer((1, 2, 3), turns)).sum(axis=1)).max()
@@ -94,7 +96,8 @@ def synchronised(parts: list[Floats]) -> Floats:
     """All parts' notes in one table, where two players' attempts at one moment share a time."""
     if len(parts) != 2:
         return np.vstack(parts)
-    moments, tables = list(map(group_moments, parts)), [part.copy() for part in parts]
+    moments = list(map(group_moments, parts))
+    tables = [part.copy() for part in parts]
     for own, other in ((0, 1), (1, 0)):
         gaps_s = _gaps_to_partners(moments[own].times_s, moments[other].times_s)
         tables[own][:, ONSET] += gaps_s[moments[own].of_note] / 2
@@ -129,7 +132,8 @@ def _nearest(marks_s: Floats, times_s: Floats) -> Ints:
 
 def gathered(notes: Floats) -> Floats:
     """For several players in one part: long notes that start raggedly get their chord's time."""
-    table, first = notes.copy(), 0
+    table = notes.copy()
+    first = 0
     while first < len(notes):
         stop = first + 1
         while stop < len(notes) and _joins(notes[first:stop], notes[stop]):

@@ -141,7 +141,8 @@ def _moves(place: Floats, division: Ints, cost: Floats, step: Floats, ornament: 
     The network says how likely the step's length is. A beat pays once for its division and cannot
     change it, and no step goes backwards.
     """
-    before, after = np.s_[:-1, :, None], np.s_[1:, None, :]
+    before = np.s_[:-1, :, None]
+    after = np.s_[1:, None, :]
     steps = (place[after] - place[before]).astype(np.float32)
     classes = (steps * PHASES).round().astype(int).clip(0, LONGEST_STEP)
     belief = step[1:][np.arange(len(steps))[:, None, None], classes]

@@ -24,7 +24,8 @@ class PulseListener:
     """Listens to the same moments as often as needed."""
 
     def __init__(self, moments: Moments, constraints: Constraints) -> None:
-        self._cues, self._times_s = moment_cues(moments), moments.times_s
+        self._cues = moment_cues(moments)
+        self._times_s = moments.times_s
         families = {kind.compound for kind in constraints.kinds}
         self._known = families.pop() if len(families) == 1 else None, constraints.heard_taps_s
         self._likeness = constraints.likeness

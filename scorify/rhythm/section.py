@@ -61,7 +61,8 @@ def counted_section(
     beats_s, kinds = count.barring.beats_s, count.barring.kinds
     beat_s = float(np.median(np.diff(beats_s)))
     if not constraints.counts_beats and _is_waltz(kinds, beat_s, moments):
-        sizes, lines = [3] * (len(beats_s) - 1), np.arange(len(beats_s))
+        sizes = [3] * (len(beats_s) - 1)
+        lines = np.arange(len(beats_s))
         bars = [GridBar(Metre(3, 4))] * len(sizes)
         beats_s = np.interp(np.arange(sum(sizes) + 1) / 3, lines, beats_s)
     else:
@@ -110,7 +111,8 @@ def placed_section(
         for bar, size in zip(bars, sizes, strict=True)
         for _ in range(size)
     ]
-    times_s, starts = moments.times_s, list(accumulate(values, initial=Fraction(0)))
+    times_s = moments.times_s
+    starts = list(accumulate(values, initial=Fraction(0)))
     beats = place_moments(times_s, beats_s, values, listener, constraints, strict=strict)
     fermatas = np.zeros(len(moments), bool)
     if not strict:
@@ -162,7 +164,8 @@ def trimmed(section: Section) -> Section:
 def with_marks(section: Section, bpm: float | None) -> Section:
     """With its tempo marks. A given `bpm` is the first one."""
     beats = beat_positions(tuple(section.bars))
-    first, last = float(section.positions[0]), float(section.positions[-1])
+    first = float(section.positions[0])
+    last = float(section.positions[-1])
     played = (first <= beats[:-1]) & (beats[1:] <= last)
     bars = with_tempo_marks(section.bars, section.beats_s, played)
     return replace(section, bars=[replace(bars[0], bpm=bpm or bars[0].bpm), *bars[1:]])
@@ -170,8 +173,10 @@ def with_marks(section: Section, bpm: float | None) -> Section:
 
 def lasting_until(section: Section, moments: Moments, *, wholly: bool = False) -> Section:
     """With as many bars as its notes need. Unless `wholly`, the last ones may be cut a little."""
-    bars, beats = section.bars, beat_positions(tuple(section.bars))
-    last_s, end_s = moments.times_s[-1], moments.notes[:, OFFSET].max()
+    bars = section.bars
+    beats = beat_positions(tuple(section.bars))
+    last_s = moments.times_s[-1]
+    end_s = moments.notes[:, OFFSET].max()
     if not wholly:
         end_s = held_until_s(last_s, end_s)
     end = extended(np.array([end_s]), section.beats_s, beats)[0] - BAR_LINE_SLACK
@@ -189,7 +194,8 @@ def held_until_s(onset_s: float, offset_s: float) -> float:
 
 
 def _lone_moment(time_s: float, constraints: Constraints) -> Section:
-    metre, beat_s = constraints.metre or Metre(4, 4), 60 / (constraints.bpm or LONE_NOTE_BPM)
+    metre = constraints.metre or Metre(4, 4)
+    beat_s = 60 / (constraints.bpm or LONE_NOTE_BPM)
     beat = -(constraints.pickup_beats or Fraction(0)) % metre.beats
     beats_s = time_s + (np.arange(metre.beats + 1) - float(beat)) * beat_s
     return Section([GridBar(metre)], beats_s, [beat * metre.beat_quarters], np.zeros(1, bool))

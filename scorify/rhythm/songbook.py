@@ -134,7 +134,8 @@ def _costs_in(metre: Metre, shortest_quarters: Fraction, tuplets: bool) -> Float
 
 def _moves(before: Ints, after: Ints, step: Floats, is_compound: bool) -> Floats:
     """(from, to). No step goes backwards, and a plain beat is not both halved and in thirds."""
-    start, end = before[:, None], after[None, :]
+    start = before[:, None]
+    end = after[None, :]
     steps = end - start
     moves = STEP_WEIGHT * np.log(step[steps.clip(0, LONGEST_STEP)] + LEAST_BELIEF)
     moves[steps == 0] -= SAME_PLACE_COST

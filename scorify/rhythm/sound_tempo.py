@@ -96,7 +96,8 @@ def track_beats(curves: Floats, bpm: float) -> Floats:
     strength /= strength.std() + TINY
     steps = np.arange(round(period / 2), round(2 * period))
     costs = TIGHTNESS * np.log(steps / period) ** 2
-    totals, earlier = np.zeros(len(strength) + steps[-1]), np.zeros(len(strength), int)
+    totals = np.zeros(len(strength) + steps[-1])
+    earlier = np.zeros(len(strength), int)
     for span in spans(len(strength), int(steps[0])):  # frames this close cannot follow each other
         frames = np.array(span)
         options = totals[frames[:, None] - steps] - costs  # a negative place reads a final zero

@@ -58,7 +58,8 @@ def read_stated(notes: Floats, timeline: Timeline, constraints: Constraints) -> 
     beats_s = timeline.seconds(float(timeline.first_line) + beat_positions(timeline.bars))
     if not timeline.is_score and not _keeps_to_bars(moments, timeline, beats_s, exactly=exact):
         return None
-    bars, written_ends = _with_stated_tempi(list(timeline.bars), timeline), None
+    bars = _with_stated_tempi(list(timeline.bars), timeline)
+    written_ends = None
     if constraints.swing is not None:  # A file's only words are those of swing, and they give way.
         bars = [replace(bar, words=()) for bar in bars]
     if exact and not constraints.simplifies:
@@ -70,7 +71,8 @@ def read_stated(notes: Floats, timeline: Timeline, constraints: Constraints) -> 
             skipped = positions[0] - section.positions[0]
             written_ends = [end - skipped for end in _simplest_positions(ends)]
     else:
-        sizes, listener = [bar.metre.beats for bar in bars], PulseListener(moments, Constraints())
+        sizes = [bar.metre.beats for bar in bars]
+        listener = PulseListener(moments, Constraints())
         free = replace(constraints, pickup_beats=None)
         section = placed_section(moments, bars, sizes, beats_s, listener, free, strict=True)
     section = section if section.bars[0].bpm else with_marks(section, None)
@@ -90,7 +92,8 @@ def _lie_on_grid(quarters: Floats) -> bool:
 def _simplest_positions(quarters: Floats) -> list[Fraction]:
     """One that lies on no division goes to the nearest of the commonest ones."""
     misses = _misses(quarters)
-    on_grid, nearest = misses < TICK_ERROR, misses[:, :COMMON_DIVISIONS].argmin(axis=1)
+    on_grid = misses < TICK_ERROR
+    nearest = misses[:, :COMMON_DIVISIONS].argmin(axis=1)
     parts = DIVISIONS[np.where(on_grid.any(axis=1), on_grid.argmax(axis=1), nearest)].tolist()
     return [Fraction(round(at * n), n) for at, n in zip(quarters.tolist(), parts, strict=True)]
 
@@ -115,7 +118,8 @@ def _with_stated_tempi(bars: list[GridBar], timeline: Timeline) -> list[GridBar]
         return bars
     lines = accumulate((bar.metre.bar_quarters for bar in bars), initial=timeline.first_line)
     starts, tempi = np.array(timeline.tempi).T
-    marked, last = [], None
+    marked = []
+    last = None
     for bar, line in zip(bars, lines, strict=False):
         quarter_bpm = tempi[max(0, np.searchsorted(starts, float(line) + TICK_ERROR) - 1)]
         bpm = float(quarter_bpm / float(bar.metre.beat_quarters))

@@ -76,7 +76,8 @@ def _moved_onto_taps(plain: Section, moments: Moments, constraints: Constraints)
 def _unsteadiness(section: Section, moments: Moments) -> float:
     """How far the steps from moment to moment lie from their written lengths, by Student's t."""
     quarters, firsts = np.unique(np.array(section.positions, float), return_index=True)
-    steps, steps_s = np.diff(quarters), np.diff(moments.times_s[firsts])
+    steps = np.diff(quarters)
+    steps_s = np.diff(moments.times_s[firsts])
     quarter_s = gaussian_filter1d(steps_s, NEARBY_STEPS) / gaussian_filter1d(steps, NEARBY_STEPS)
     surprise = (steps_s - steps * quarter_s) / np.hypot(STEP_ERROR_S, STEP_ERROR * steps_s)
     return float(np.log1p(surprise**2 / DEGREES_OF_FREEDOM).sum())

@@ -22,7 +22,8 @@ def unmix_once(mixed: Floats) -> Floats:
     """
     values, vectors = np.linalg.eigh(mixed @ mixed.T / mixed.shape[1])
     whitening = vectors / np.sqrt(abs(values) + TINY * values.max()) @ vectors.T
-    white, unmixing = whitening @ mixed, np.eye(2)
+    white = whitening @ mixed
+    unmixing = np.eye(2)
     for _ in range(GRADIENT_STEPS):
         outputs = unmixing @ white
         squashed = np.tanh(outputs)

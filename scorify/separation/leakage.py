@@ -26,7 +26,8 @@ def without_leakage(sources: tuple[Audio, ...]) -> tuple[Audio, ...]:
     """
     if len(sources) != 2:
         return sources
-    both, rate_hz = side_by_side(sources), sources[0].rate_hz
+    both = side_by_side(sources)
+    rate_hz = sources[0].rate_hz
     size = frame_size(WINDOW_S, rate_hz)
     shares = _leak_shares(abs(sample_spectra(both, size)) ** 2)
 

@@ -61,7 +61,8 @@ def _likeness(unmixing: Complexes, spectra: Complexes) -> Floats:
     sizes = abs(as_heard.astype(np.complex64) @ spectra.transpose(2, 1, 0))
     lead = sizes[:, 0] - sizes[:, 1]
     lead /= np.linalg.norm(lead, axis=1, keepdims=True) + TINY
-    cosines, bins = lead @ lead.T, np.arange(len(lead))
+    cosines = lead @ lead.T
+    bins = np.arange(len(lead))
     votes = (
         np.sign(cosines)
         * (abs(cosines) + 1e-3) ** SHARPNESS

@@ -58,7 +58,8 @@ def learn_separator(audio: Audio) -> Separator:
     its two outputs must then be matched to the players.
     """
     size = frame_size(LOCATING_WINDOW_S, audio.rate_hz)
-    spectra, hz = sample_spectra(audio, size), fft.rfftfreq(size, 1 / audio.rate_hz)
+    spectra = sample_spectra(audio, size)
+    hz = fft.rfftfreq(size, 1 / audio.rate_hz)
     directions = locate(spectra, hz)
     if _is_panned(spectra):
         matrix = _one_matrix(spectra[..., hz < HIGHEST_HZ])[None]

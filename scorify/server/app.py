@@ -219,7 +219,8 @@ def _readings(request: Request) -> Response:
 
 def _sound(request: Request) -> Response:
     """As WAV, in which a browser can find any place exactly."""
-    now, number = _take(request).now, request.path_params["number"]
+    now = _take(request).now
+    number = request.path_params["number"]
     if not (sound := now.manuscript.playable) or number not in sound_names(now.manuscript):
         raise HTTPException(NOT_FOUND, "There is no such sound.")
 
@@ -262,7 +263,8 @@ def _file(request: Request) -> Response:
     extension = request.path_params["extension"]
     if extension not in DOWNLOADS:
         raise HTTPException(NOT_FOUND, "There is no such format.")
-    take, part = _take(request), request.query_params.get("part")
+    take = _take(request)
+    part = request.query_params.get("part")
     with take.current() as now, _engraving, collected_warnings():
         manuscript = part_alone(now, part, take.stages) if part else now.manuscript
         contents = file_contents(now.project, manuscript, Path(f"score.{extension}").absolute())

@@ -51,7 +51,8 @@ def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int 
     project, piece = now.project, now.manuscript
     home = f"takes/{take_id}"
     version = sound_version(project)
-    draft, settings = piece.draft, given_values(project.settings)
+    draft = piece.draft
+    settings = given_values(project.settings)
     settings |= {"tab": project.settings.wants_tablature, "triplets": project.settings.triplets}
     if "strings" in settings:
         settings["strings"] = " ".join(map(note_name, settings["strings"]))
@@ -138,7 +139,8 @@ def other_readings(take: Take, now: Mended, index: int) -> list[Json]:
     draft = now.manuscript.draft
     shown = _reading_of(draft, index)
     first_s = min(placed.note.onset_s for own in shown.parts.values() for placed in own)
-    seen, readings = [shown.grid], list[Json]()
+    seen = [shown.grid]
+    readings: list[Json] = []
     for opening in islice(other_grids(shown), MOST_TRIED):
         if (bars := _other_bars(opening, first_s)) is None:
             continue

@@ -29,7 +29,8 @@ def in_register(times_s: Floats, midi: Floats, confidence: Floats) -> tuple[Ints
         return np.zeros(len(midi), int), np.ones(len(midi), bool)
     windows = sliding_window_view(np.pad(midi, NEARBY_NOTES, "reflect"), NEARBY_NOTES)
     middles = np.median(windows, axis=1)
-    before, after = middles[: len(midi)], middles[-len(midi) :]
+    before = middles[: len(midi)]
+    after = middles[-len(midi) :]
     distances = midi[:, None] + OCTAVES - np.array([before, after])[:, :, None]
     fits = np.exp(-0.5 * (distances / REGISTER_SEMITONES) ** 2).mean(axis=0)
     shortness = np.minimum(LONGEST_DOUBTED_S / np.diff(times_s)[:, 0], 1) ** 2

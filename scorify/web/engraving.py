@@ -92,7 +92,8 @@ def _even_lines(score: Score, firsts: list[int]) -> list[int]:
         for bars in zip(*staves, strict=True)
     )
     lines = list(accumulate(widths, initial=0))
-    before, last = lines[firsts[-1]], lines[-1] - lines[firsts[-1]]
+    before = lines[firsts[-1]]
+    last = lines[-1] - lines[firsts[-1]]
     if len(firsts) < 2 or last >= SHORTEST_LAST_LINE * before / (len(firsts) - 1):
         return []
     middles = [(start + end) / 2 for start, end in pairwise(lines)]

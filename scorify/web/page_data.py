@@ -43,7 +43,9 @@ def view_of(manuscript: Manuscript, layouts: tuple[str, ...], in_sight: int | No
     `in_sight`, a stretch's index, those far from it may be left for a later call.
     """
     cut = list(stretches(manuscript.score))
-    start_s, notes, facts = origin_s(manuscript), _listed_notes(manuscript), note_facts(manuscript)
+    start_s = origin_s(manuscript)
+    notes = _listed_notes(manuscript)
+    facts = note_facts(manuscript)
     low, high = pitch_range([note.midi for note, _ in notes])
     end_s = max(note.offset_s for note, _ in notes)
     bars = written_bars(manuscript)
@@ -161,7 +163,8 @@ def sound_of(sound: Sound, number: int) -> Audio:
 
 def spectrogram_file(sound: Sound, tuning_hz: float) -> bytes:
     """A JPEG of the 88 pitches."""
-    audio, buffer = sound.recording(ANALYSIS_RATE_HZ), io.BytesIO()
+    audio = sound.recording(ANALYSIS_RATE_HZ)
+    buffer = io.BytesIO()
     darkness = spectrogram_image(
         audio, LOWEST_MIDI, HIGHEST_MIDI, columns=MOST_COLUMNS, tuning_hz=tuning_hz
     )

@@ -50,7 +50,8 @@ def review_page(manuscript: Manuscript) -> bytes:
 
 def _scripts() -> str:
     """Each module is a data address in an import map. Those cannot import by a relative path."""
-    addresses, waiting = dict[str, str](), [FIRST_MODULE]
+    addresses: dict[str, str] = {}
+    waiting = [FIRST_MODULE]
     while waiting:
         name = waiting.pop()
         if f"scorify/{name}" not in addresses:

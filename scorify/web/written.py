@@ -50,7 +50,8 @@ def written_bars(manuscript: Manuscript) -> list[WrittenBar]:
 
 def echoed_bars(manuscript: Manuscript, origin_s: float) -> list[Json]:
     """Each bar of a later pass: when it sounds, and the printed bar that stands for it."""
-    echoed, first_bar = [], 0
+    echoed = []
+    first_bar = 0
     for own in manuscript.draft.pieces:
         lines_s = [round(own.clock.seconds(line) - origin_s, 3) for line in own.grid.bar_lines]
         echoed += [
@@ -88,7 +89,8 @@ def timed_heads(score: Score, bars: list[WrittenBar]) -> Iterator[PrintedHead]:
 
 def note_facts(manuscript: Manuscript) -> dict[int, Json]:
     """By each note's id. Its `place` orders the notes, and its `row` counts staves from the top."""
-    draft, facts = manuscript.draft, {}
+    draft = manuscript.draft
+    facts = {}
     staves = (draft.setups[part].staves for part in draft.shown_parts)
     first_rows = dict(zip(draft.shown_parts, accumulate(staves, initial=0), strict=False))
     shown = {part: index for index, part in enumerate(draft.shown_parts)}
@@ -171,7 +173,8 @@ def bar_facts(
     """
     facts = []
     for index, (own, line, start, end) in enumerate(bars):
-        seconds, metre = own.clock.seconds, manuscript.score.times[index].metre
+        seconds = own.clock.seconds
+        metre = manuscript.score.times[index].metre
         symbols = [
             s for part in manuscript.score.parts for s in part.staves[0][index].chord_symbols
         ]

@@ -80,7 +80,9 @@ def _winners(
     won: dict[Fraction, list[DraftNote]] = defaultdict(list)
     while candidates:
         ballots, *others = candidates
-        note, turns, candidates = _earliest(ballots), set(ballots), []
+        note = _earliest(ballots)
+        turns = set(ballots)
+        candidates = []
         for other in others:
             if turns.isdisjoint(other) and _is_slip(_earliest(other), note, setup):
                 turns |= set(other)
@@ -146,7 +148,8 @@ def _in_order(voted: list[Voted]) -> list[Voted]:
 
 def voted_symbols(piece: DraftPiece, repeat: Repeat) -> list[ChordSymbol]:
     """Each written bar gets the chords that most of its passes have."""
-    lines, period = piece.grid.bar_lines, period_quarters(piece, repeat)
+    lines = piece.grid.bar_lines
+    period = period_quarters(piece, repeat)
     voted: list[ChordSymbol] = []
     for bar in repeat.written:
         passes = Counter(

@@ -39,7 +39,8 @@ def _draw(axes: Axes, comparison: Comparison) -> None:
     reference = comparison.reference
     estimate = comparison.estimate
     (wanted, got) = comparison.pairs.T
-    paired, wrong = (wanted != UNPAIRED) & (got != UNPAIRED), ~comparison.right_pitch
+    paired = (wanted != UNPAIRED) & (got != UNPAIRED)
+    wrong = ~comparison.right_pitch
     starts = estimate.starts  # moved onto the reference's time, through the notes that both have
     if paired.any():
         lead = reference.starts[wanted[paired]] - comparison.scale * starts[got[paired]]

@@ -31,7 +31,8 @@ def sources_picture(recording: Audio, stems: dict[str, Audio], path: Path) -> by
 def _draw_directions(axes: Axes, audio: Audio) -> None:
     """Each loud partial's phase difference, over the curves that the two directions predict."""
     size = frame_size(LOCATING_WINDOW_S, audio.rate_hz)
-    spectra, hz = sample_spectra(audio, size), fft.rfftfreq(size, 1 / audio.rate_hz)
+    spectra = sample_spectra(audio, size)
+    hz = fft.rfftfreq(size, 1 / audio.rate_hz)
     cells, cells_hz = loud_cells(spectra, hz)
     axes.plot(
         cells_hz,

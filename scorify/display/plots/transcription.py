@@ -17,7 +17,8 @@ def notes_picture(manuscript: Manuscript, path: Path) -> bytes:
     tuning_hz = manuscript.performance.tuning_hz / 2 ** (manuscript.draft.pieces[0].semitones / 12)
     for reading in manuscript.readings:
         for index in reading.parts:
-            axes, notes = rows[index], manuscript.performance.parts[index].notes
+            axes = rows[index]
+            notes = manuscript.performance.parts[index].notes
             low, high = pitch_range([note.midi for note in notes])
             if sound:
                 source = sources[manuscript.performance.parts[index].source]

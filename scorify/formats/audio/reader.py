@@ -154,14 +154,18 @@ def _stated_s(container: InputContainer, stream: AudioStream) -> float:
 
 class _Decoder:
     def __init__(self, container: InputContainer, path: Path, start_s: float, end_s: float | None):
-        self.container, self.path, self.start_s = container, path, start_s
+        self.container = container
+        self.path = path
+        self.start_s = start_s
         self.end_s = float("inf") if end_s is None else end_s
         self.stream = _sound_track(container) or container.streams.audio[0]
         self.stated_s = _stated_s(container, self.stream)
         self.is_length_exact = container.format.name.startswith(EXACT_LENGTH_FORMATS)
         self.missing_s = 0.0
         self.rate_hz = self.channels = self.broken_samples = 0
-        self.decoded_s, self.damaged, self.finished = 0.0, False, False
+        self.decoded_s = 0.0
+        self.damaged = False
+        self.finished = False
 
     @property
     def ended_early(self) -> bool:
@@ -207,7 +211,10 @@ class _Decoder:
 
     def _chunks(self) -> Iterator[Floats]:
         """(samples, channels) at the first frame's rate and layout, though a stream may change."""
-        converter, current, layout, due_s = None, None, None, None
+        converter = None
+        current = None
+        layout = None
+        due_s = None
         for frame in self._frames():
             if frame.time is not None:
                 if due_s is not None and SHORTEST_GAP_S < frame.time - due_s < LONGEST_S:
@@ -217,9 +224,11 @@ class _Decoder:
                 due_s = frame.time + frame.samples / frame.rate
             if (kind := (frame.format.name, frame.layout.name, frame.rate)) != current:
                 yield from self._converted(converter, None)
-                layout, self.rate_hz = layout or frame.layout, self.rate_hz or frame.rate
+                layout = layout or frame.layout
+                self.rate_hz = self.rate_hz or frame.rate
                 converter = av.AudioResampler("flt", layout, self.rate_hz, CHUNK_SAMPLES)
-                current, self.channels = kind, layout.nb_channels
+                current = kind
+                self.channels = layout.nb_channels
             frame.pts = None
             yield from self._converted(converter, frame)
         yield from self._converted(converter, None)
@@ -247,4 +256,5 @@ class _Decoder:
             except av.EOFError:
                 return
             except av.FFmpegError:
-                errors, self.damaged = errors + 1, True
+                errors = errors + 1
+                self.damaged = True

@@ -25,7 +25,8 @@ def audio_writer(audio: Audio, path: Path) -> Writer:
 
 def encode_audio(audio: Audio, container: str, subtype: str = "PCM_24") -> memoryview:
     """In memory, because libsndfile does not pass on why a write failed."""
-    buffer, samples = io.BytesIO(), audio.samples
+    buffer = io.BytesIO()
+    samples = audio.samples
     peak = max(samples.max(initial=0), -samples.min(initial=0))
     if peak > 1 and container == "WAV":
         from scipy.io import wavfile  # libsndfile would stamp a float file with the time

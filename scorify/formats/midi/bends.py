@@ -29,7 +29,8 @@ def unbent(
     if not any(round(semitones) for _, semitones in press.bends):
         return [press]
     plateaus = _plateaus(press, seconds)
-    pitches, starts = [plateaus[0].semitones], [press.event.tick]
+    pitches = [plateaus[0].semitones]
+    starts = [press.event.tick]
     for before, after in pairwise(plateaus):
         if after.semitones != before.semitones:
             pitches.append(after.semitones)

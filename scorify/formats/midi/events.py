@@ -92,7 +92,8 @@ def _playing_order(event: MidiEvent) -> tuple[int, int]:
 def _chunks(content: bytes) -> Iterator[tuple[bytes, bytes]]:
     at = 0
     while at + 8 <= len(content):
-        name, size = content[at : at + 4], int.from_bytes(content[at + 4 : at + 8])
+        name = content[at : at + 4]
+        size = int.from_bytes(content[at + 4 : at + 8])
         body = content[at + 8 : at + 8 + size]
         if name == b"MTrk" and len(body) < size and not body.endswith(b"\xff\x2f\0"):
             raise ValueError("a track is cut short")
@@ -119,7 +120,9 @@ def _track_events(body: bytes, track: int, tick: int) -> Iterator[MidiEvent]:
         status, at = (body[at], at + 1) if body[at] >= 0x80 else (running, at)
         if status in (META, SYSTEM, SYSTEM_ESCAPE):
             size, start = _variable(body, at + (status == META))
-            kind, data, at = body[at], body[start : start + size], start + size
+            kind = body[at]
+            data = body[start : start + size]
+            at = start + size
             if status == META and kind < NOTE_OFF:
                 port = data[0] if kind == PORT and data else port
                 yield MidiEvent(tick, kind, track, port, 0, data)
@@ -130,7 +133,8 @@ def _track_events(body: bytes, track: int, tick: int) -> Iterator[MidiEvent]:
         elif status > SYSTEM:
             at += SYSTEM_DATA_BYTES.get(status, 0)
         elif status:
-            running, kind = status, status & 0xF0
+            running = status
+            kind = status & 0xF0
             size = 1 if kind in (PROGRAM, PRESSURE) else 2
             data = bytes(min(body[at + n], 127) for n in range(size))
             yield MidiEvent(tick, kind, track, port, status & 0x0F, data)

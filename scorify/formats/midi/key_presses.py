@@ -69,7 +69,8 @@ class _Channel:
 
     def _let_go(self, press: KeyPress, tick: int, end: int) -> None:
         rings = self.pedal or id(press) in self.caught
-        press.released, press.damped = tick, end if rings else tick
+        press.released = tick
+        press.damped = end if rings else tick
         self.ringing += [press] * rings
 
 
@@ -77,7 +78,8 @@ def key_presses(events: list[MidiEvent]) -> list[KeyPress]:
     """Each port has its own sixteen channels, and a note has the patch that it starts with."""
     channels: dict[tuple[int, int], _Channel] = defaultdict(_Channel)
     synthesisers: dict[int, Synthesiser] = defaultdict(Synthesiser)
-    presses, end = [], events[-1].tick if events else 0
+    presses = []
+    end = events[-1].tick if events else 0
     for event in events:
         channel = channels[event.port, event.channel]
         synthesiser = synthesisers[event.port]

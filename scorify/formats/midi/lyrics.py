@@ -71,7 +71,8 @@ def _syllables(texts: list[str]) -> Iterator[list[Syllable]]:
     has_spaces = any(text != text.strip(" ") for text in texts if text.strip())
     language = language_of("".join(texts).split())
     for index, text in enumerate(texts):
-        gap, following = text[len(text.rstrip()) :], ""
+        gap = text[len(text.rstrip()) :]
+        following = ""
         for later in range(index + 1, len(texts)) if text.strip() else ():
             following = texts[later].lstrip()
             gap += texts[later][: len(texts[later]) - len(following)]

@@ -122,7 +122,8 @@ def _parts(
     names = {event.track: _text(event.data) for event in named if event.kind == TRACK_NAME}
     players: dict[object, list[Part]] = defaultdict(list)
     for (track, *channel), played in voices.items():
-        name, program = names.get(track, ""), played[0][0].patch.program
+        name = names.get(track, "")
+        program = played[0][0].patch.program
         hand = _hand(name)
         name = HAND.sub("", name).strip(" -_:,()[]") if hand else name
         instrument = instrument_of_part(name, program, list(names.values()))
@@ -156,7 +157,8 @@ def _timeline(song: Song) -> Timeline | None:
     """A new time signature begins a new bar, even if the one before is not full."""
     if song.division < 0:
         return None
-    metres, keys = {0: Metre(4, 4)}, dict[int, Key]()
+    metres = {0: Metre(4, 4)}
+    keys: dict[int, Key] = {}
     for event in song.events:
         if (
             event.kind == TIME_SIGNATURE
@@ -172,8 +174,10 @@ def _timeline(song: Song) -> Timeline | None:
                 if abs(fifths) <= MOST_ACCIDENTALS
                 else {}
             )
-    bars, changes = list[tuple[Fraction, GridBar]](), sorted(keys.items(), reverse=True)
-    starts, key = [Fraction(tick, song.division) for tick in metres], None
+    bars: list[tuple[Fraction, GridBar]] = []
+    changes = sorted(keys.items(), reverse=True)
+    starts = [Fraction(tick, song.division) for tick in metres]
+    key = None
     end = Fraction(song.events[-1].tick + 1, song.division)
     for start, stop, metre in zip(starts, [*starts[1:], None], metres.values(), strict=True):
         while start < (stop or end) and len(bars) < MOST_BARS:

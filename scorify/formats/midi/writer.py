@@ -70,8 +70,10 @@ def midi_file(manuscript: Manuscript) -> bytes:
 
 def _tempo_map(grid: BeatGrid) -> _TempoMap:
     """Whole beats are added for the silence before the music, or dropped if they lie before it."""
-    beats_s, quarters = np.array(grid.beats_s), beat_positions(grid.bars)
-    beat_s, beat = beats_s[1] - beats_s[0], quarters[1]
+    beats_s = np.array(grid.beats_s)
+    quarters = beat_positions(grid.bars)
+    beat_s = beats_s[1] - beats_s[0]
+    beat = quarters[1]
     first = min(int(np.searchsorted(beats_s, SHORTEST_LEAD_BEATS * beat_s)), len(beats_s) - 1)
     added = max(1, round(beats_s[0] / beat_s)) if first == 0 else 1
     shift = added * beat - quarters[first]
@@ -83,7 +85,8 @@ def _tempo_map(grid: BeatGrid) -> _TempoMap:
 
 def _signatures(grid: BeatGrid, keys: tuple[Key, ...], shift: float) -> Iterator[Timed]:
     """What comes before the first whole bar is a short bar of its own."""
-    metre, key = grid.bars[0].metre, None
+    metre = grid.bars[0].metre
+    key = None
     lead = Fraction(shift) % metre.bar_quarters
     if lead:
         yield 0, 0, _time_signature(Metre(int(lead * metre.denominator / 4), metre.denominator))
@@ -144,8 +147,10 @@ def _lyric_events(draft: Draft, part: int, ticks: Callable[[Floats], Floats]) ->
 
 
 def _track(name: str, events: list[Timed]) -> mido.MidiTrack:
-    track, now = mido.MidiTrack([mido.MetaMessage("track_name", name=name)]), 0
+    track = mido.MidiTrack([mido.MetaMessage("track_name", name=name)])
+    now = 0
     for tick, _, message in sorted(events, key=lambda event: event[:2]):
-        message.time, now = tick - now, tick
+        message.time = tick - now
+        now = tick
         track.append(message)
     return track

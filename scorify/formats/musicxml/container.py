@@ -79,7 +79,8 @@ def _parsed(content: bytes, path: Path) -> Element:
 
 def _partwise(timewise: Element) -> Element:
     """The same score with bars inside parts, instead of parts inside bars."""
-    root, parts = Element("score-partwise"), dict[str, Element]()
+    root = Element("score-partwise")
+    parts: dict[str, Element] = {}
     root.extend(child for child in timewise if child.tag != "measure")
     for measure in timewise.iterfind("measure"):
         for content in measure.iterfind("part"):

@@ -37,7 +37,8 @@ def exported(stretch: Stretch) -> tuple[str, ...]:
     Each notehead has the id "head", for the writer to number or remove.
     """
     score = stretch.score
-    root, texts = _tree(score), []
+    root = _tree(score)
+    texts = []
     _wrap_title(root, score.title)
     _renumber(root)
     _drop_defaults(root)

@@ -66,7 +66,8 @@ class PartReader:
             if item.tag == "note":
                 length = self._length(item)
                 if item.find("chord") is None:
-                    onset, now = now, now + length
+                    onset = now
+                    now = now + length
                 self._add_head(item, onset, length, measure)
                 if int(item.findtext("staff", "1")) not in self.repeating_staves:
                     measure.underlay += read_underlay(item, onset, element)

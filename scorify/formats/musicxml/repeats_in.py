@@ -43,11 +43,15 @@ def playing_order(signs: Sequence[Signs], sizes: Sequence[int]) -> list[Visit]:
     """`sizes` has the number of notes in each bar. Da capo and dal segno are not followed."""
     endings = _endings(signs)
     order: list[Visit] = []
-    bar, back, turn, added = 0, 0, 1, 0
+    bar = 0
+    back = 0
+    turn = 1
+    added = 0
     while bar < len(signs):
         is_past_endings = turn > 1 and bar > back and endings[bar - 1] and not endings[bar]
         if (signs[bar].opens and bar != back) or is_past_endings:
-            back, turn = bar, 1
+            back = bar
+            turn = 1
         if endings[bar] and turn not in endings[bar]:
             bar += 1
             continue
@@ -56,7 +60,8 @@ def playing_order(signs: Sequence[Signs], sizes: Sequence[int]) -> list[Visit]:
         if added > MOST_NOTES or len(order) > max(MOST_BARS, len(signs)):
             raise ScorifyError("With its repeats the score is too long; remove some of them.")
         if signs[bar].passes and (endings[bar] or turn < signs[bar].passes):
-            bar, turn = back, turn + 1
+            bar = back
+            turn = turn + 1
         elif signs[bar].passes:
             bar, back, turn = bar + 1, bar + 1, 1
         else:

@@ -122,7 +122,8 @@ def _sheet(root: Element, *, takes_repeats: bool) -> Sheet:
 
 def _bars(columns: list[list[Measure]]) -> list[SheetBar]:
     """A bar is as long as its fullest part, and the first part that states a sign decides it."""
-    bars, last = [], SheetBar(Fraction(0), Fraction(0), 0, None, None, STRAIGHT)
+    bars = []
+    last = SheetBar(Fraction(0), Fraction(0), 0, None, None, STRAIGHT)
     for column in columns:
         metre = next((m.metre for m in column if m.metre), last.metre)
         key = next((m.key for m in column if m.key), last.key)
@@ -180,7 +181,8 @@ def _merged(measures: list[Measure], bars: list[SheetBar]) -> list[WrittenNote]:
                     note, length=note.length + head.length, marks=note.marks | head.marks
                 )
             else:
-                index, place = len(notes), (bar.number, head.staff, head.voice)
+                index = len(notes)
+                place = (bar.number, head.staff, head.voice)
                 notes.append(WrittenNote(start, head.midi, head.length, *place, head.marks))
             if head.length:
                 latest[head.midi].append(index)

@@ -21,7 +21,8 @@ class Accidentals:
     """The alteration in force on each line and space, as one bar is read."""
 
     def __init__(self, signature: Key) -> None:
-        self._signature, self._in_force = signature, dict[tuple[str, int], int | None]()
+        self._signature = signature
+        self._in_force: dict[tuple[str, int], int | None] = {}
 
     def pitch(self, spelled: Pitch, *, tied: bool = False) -> pitch.Pitch:
         """It shows its accidental if the key and the bar so far would give another."""

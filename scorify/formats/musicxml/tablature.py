@@ -125,10 +125,12 @@ def _put_on_staff(note: Element, number: int) -> None:
 def _declare(measure: Element, board: Fretboard) -> None:
     """MuseScore ignores <capo>, so the tuning includes the capo, and words name its fret."""
     attributes = measure.findall("attributes")[0]
-    clef, staves = attributes.findall("clef")[0], Element("staves")
+    clef = attributes.findall("clef")[0]
+    staves = Element("staves")
     clef.set("number", "1")
     (bracket := Element("part-symbol")).text = "bracket"
-    staves.text, at = "2", list(attributes).index(clef)
+    staves.text = "2"
+    at = list(attributes).index(clef)
     tab_clef, details = Element("clef", number="2"), Element("staff-details", number="2")
     _add_all(tab_clef, {"sign": "TAB", "line": 5})
     _add_all(details, {"staff-type": "alternate", "staff-lines": len(board.strings)})

@@ -88,9 +88,12 @@ def to_music21(score: Score) -> stream.Score:
 def _staff(score: Score, part: WrittenPart, index: int, *, marks_tempo: bool) -> stream.Part:
     """One staff with its bars and lines. `coreInsert` saves music21 from sorting after each."""
     staff = stream.PartStaff() if len(part.staves) > 1 else stream.Part()
-    staff.partName, staff.atSoundingPitch = part.name, not part.transposition
+    staff.partName = part.name
+    staff.atSoundingPitch = not part.transposition
     staff.insert(0, _instrument(part))
-    bars, offset, written = part.staves[index], Fraction(0), list[Symbols]()
+    bars = part.staves[index]
+    offset = Fraction(0)
+    written: list[Symbols] = []
     lone = is_one_staff(score)
     for n, (time, content) in enumerate(zip(score.times, bars, strict=True)):
         measure = stream.Measure(number=score.bar_number(n))
@@ -168,7 +171,8 @@ def _tempo_marks(time: BarTime) -> Iterator[Music21Object]:
         yield mark
     for words in time.words:
         text = expressions.TextExpression(words)
-        text.placement, text.style = "above", (look := style.TextStyle())
+        text.placement = "above"
+        text.style = look = style.TextStyle()
         look.fontStyle = "bold" if words.istitle() else "italic"
         yield text
 
@@ -188,7 +192,8 @@ def _marks(content: Bar, *, is_sung: bool) -> Iterator[tuple[Fraction, Music21Ob
 def _chord_symbol(symbol: ChordSymbol) -> harmony.ChordSymbol:
     if symbol.kind == NO_CHORD:
         return harmony.NoChord()
-    root, bass = pitch_class(symbol.root), pitch_class(symbol.bass or symbol.root)
+    root = pitch_class(symbol.root)
+    bass = pitch_class(symbol.bass or symbol.root)
     chord = harmony.ChordSymbol(root=root, bass=bass, kind=symbol.kind)
     for number, alter in symbol.degrees:
         # Every kind has a fifth, so that one can only be altered.
@@ -206,7 +211,8 @@ def _fill(
         # music21 joins the rests of several bars only if they stand outside any voice.
         holder = measure if lone else voices[0]
         holder.coreInsert(0, note.Rest(quarterLength=time.length, fullMeasure=True))
-    accidentals, written = Accidentals(content.key), Symbols()
+    accidentals = Accidentals(content.key)
+    written = Symbols()
     for offset, n, event in content.timed_events():
         if event.clef:
             voices[n].coreInsert(offset, clef.clefFromString(CLEFS[event.clef]))
@@ -285,5 +291,7 @@ def _pedal_lines(bars: tuple[Bar, ...], written: list[Symbols]) -> Iterator[expr
             line = expressions.PedalMark(down, symbol)
             line.pedalType = expressions.PedalType.Sustain
             line.pedalForm = expressions.PedalForm.Line
-            line.placement, down, up = "below", None, symbol
+            line.placement = "below"
+            down = None
+            up = symbol
             yield line

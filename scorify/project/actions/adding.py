@@ -130,7 +130,8 @@ def _share_a_staff(notes: Sequence[DraftNote]) -> bool:
 
 def _pasted(chosen: Selection, source: Selection, target: DraftNote) -> Edits:
     mains = in_one_piece(source)
-    shift, end = target.start - mains[0].start, max(note.end for note in mains)
+    shift = target.start - mains[0].start
+    end = max(note.end for note in mains)
     copies = [replace(n, start=n.start + shift, end=n.end + shift) for n in source.notes]
     if _share_a_staff(mains):
         check_same_kind(chosen.draft, mains, target.part)

@@ -77,7 +77,8 @@ class Selection:
 
         Grace notes stay while a note of their chord does.
         """
-        ids, graces = {note.id for note in notes}, dict[int, list[DraftNote]]()
+        ids = {note.id for note in notes}
+        graces: dict[int, list[DraftNote]] = {}
         for index, part in {(self.draft.notes[note.id][0], note.part) for note in notes}:
             own = [note for note in self.draft.pieces[index].notes if note.part == part]
             for main, small in graces_by_note(own).items():
@@ -91,7 +92,8 @@ class Selection:
 def start_time_s(chosen: Selection, note: DraftNote, position: Fraction) -> float:
     """The time of a place at which something of the note's piece is to begin."""
     time_s = chosen.piece_of(note).clock.seconds(position)
-    pieces, index = chosen.draft.pieces, chosen.draft.notes[note.id][0]
+    pieces = chosen.draft.pieces
+    index = chosen.draft.notes[note.id][0]
     found = chosen.draft.piece_at(time_s, note.part)
     if found != index and pieces[found].tune == pieces[index].tune:
         raise ScorifyError("That place belongs to another piece; join the two pieces first.")
@@ -128,7 +130,8 @@ def adding_note(
     _check_span(start, end)
     number = chosen.next_id + len(chosen.added)
     chosen.added.append(number)
-    start_s, end_s = start_time_s(chosen, like, start), chosen.piece_of(like).clock.seconds(end)
+    start_s = start_time_s(chosen, like, start)
+    end_s = chosen.piece_of(like).clock.seconds(end)
     yield Add(number, like.part, midi, start_s, end_s, like.heard[0].note.velocity)
     if chosen.draft.setups[like.part].staves > 1:
         yield SetHand(number, like.staff)

@@ -99,7 +99,8 @@ def _handed_on(chosen: Selection, edits: Iterable[Edit], direction: int) -> Edit
     rows = {(chosen.draft.notes[note.id][0], note.part): note for note in sung}
     for row in (_row(chosen, note)[::direction] for note in rows.values()):
         for verse in sorted({syllable.verse for note in sung for syllable in note.syllables}):
-            slots, carried = _slots(row, verse), list[Syllable]()
+            slots = _slots(row, verse)
+            carried: list[Syllable] = []
             for index, note in enumerate(row):
                 own = slots[index]
                 if note.id in gone:

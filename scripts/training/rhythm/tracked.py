@@ -53,13 +53,9 @@ def _grids(moments: Moments, constraints: Constraints) -> list[Floats]:
     ]
 
 
-def _in_beats(times_s: Floats, beats_s: Floats) -> Floats:
-    return beats_at(times_s, beats_s)
-
-
 def _right_beats(take: Take, times_s: Floats, beats_s: Floats) -> Bools:
     """Where the grid has the true tempo, and puts most moments at their true place in the beat."""
-    apart = _in_beats(times_s, beats_s) - _in_beats(times_s, take.beats_s)
+    apart = beats_at(times_s, beats_s) - beats_at(times_s, take.beats_s)
     in_phase = uniform_filter1d(1.0 * (abs(apart - apart.round()) < SAME_PHASE), NEARBY_MOMENTS)
     true_s = np.interp(beats_s[:-1], take.beats_s[:-1], usual_lengths_s(take.beats_s))
     in_tempo = abs(np.log(usual_lengths_s(beats_s) / true_s)) < SAME_TEMPO
@@ -68,7 +64,7 @@ def _right_beats(take: Take, times_s: Floats, beats_s: Floats) -> Bools:
 
 def _targets(take: Take, times_s: Floats, beats_s: Floats) -> Ints:
     """As those of `bar_examples`. Of two beats near one true beat, the nearer is that beat."""
-    right, beats = _right_beats(take, times_s, beats_s), _in_beats(beats_s, take.beats_s)
+    right, beats = _right_beats(take, times_s, beats_s), beats_at(beats_s, take.beats_s)
     nearest = beats.round().astype(int)
     true = right & (abs(beats[:, None] - nearest).argmin(axis=0) == np.arange(len(beats)))[:-1]
     place = np.where(true, take.places[nearest[:-1].clip(0, len(take.places) - 1)], -1)
