@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from scorify.core.arrays import Floats
 from scorify.core.performance import Note
 from scorify.core.pitches import LOWEST_MIDI
 from scorify.notes.spans import adjusted
@@ -89,14 +90,21 @@ def _is_repeat(
     first: Note, second: Note, roll: PitchRoll, needed: float, wavering_db: float
 ) -> bool:
     """Whether two notes of one pitch have enough of an onset, or of a dip, between them."""
-    at_s = second.onset_s
-    levels_db = roll.level_db[:, second.midi - LOWEST_MIDI]
-    before_db = levels_db[_frames(max(first.onset_s, at_s - RIM_S), at_s, roll)].max()
-    bottom_db = levels_db[_frames(at_s - BOTTOM_S, at_s + BOTTOM_S, roll)].min()
-    after_db = levels_db[_frames(at_s, at_s + RIM_S, roll)].max()
-    only_swells = at_s - first.onset_s < FRAGMENT_S and after_db > before_db + SWELL_DB / 2
-    dip_db = max(0, min(before_db, after_db) - bottom_db - wavering_db)
-    return bool(not only_swells and _onset(second, roll) + dip_db / DIP_DB >= needed)
+
+    def levels_db(start_s: float, stop_s: float) -> Floats:
+        return roll.level_db[_frames(start_s, stop_s, roll), second.midi - LOWEST_MIDI]
+
+    join_s = second.onset_s
+    before_db = levels_db(max(first.onset_s, join_s - RIM_S), join_s).max()
+    bottom_db = levels_db(join_s - BOTTOM_S, join_s + BOTTOM_S).min()
+    after_db = levels_db(join_s, join_s + RIM_S).max()
+    is_first_short = join_s - first.onset_s < FRAGMENT_S
+    if is_first_short and after_db > before_db + SWELL_DB / 2:
+        return False  # The first is only the start of a swell.
+    rim_db = min(before_db, after_db)
+    dip_db = max(0, rim_db - bottom_db - wavering_db)
+    evidence = _onset(second, roll) + dip_db / DIP_DB
+    return bool(evidence >= needed)
 
 
 def _after_swell(note: Note, roll: PitchRoll) -> Note:

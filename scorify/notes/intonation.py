@@ -70,20 +70,32 @@ def intended_pitches(fine: Floats, lengths_s: Floats, played: Floats | None = No
     spread = np.hypot(INTONATION_SPREAD, UNSETTLED_SEMITONE_S / lengths_s)[:, None, None]
     meant = fine[:, None, None] - DRIFTS[:, None]
     names = np.floor(meant).astype(int) + np.arange(2)  # (notes, drifts, the two nearest)
-    fits = -0.5 * ((meant - names) / spread) ** 2
-    if played is not None:
-        fits = -(DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(-2 * fits / DEGREES_OF_FREEDOM)
-    in_keys = np.stack([fits + _name_odds(names, tonic, played) for tonic in range(12)], axis=1)
-    scores = in_keys.max(axis=3)
+    surprise = ((meant - names) / spread) ** 2
+    if played is None:
+        fits = -0.5 * surprise
+    else:
+        fits = -(DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise / DEGREES_OF_FREEDOM)
+    by_tonic = [fits + _name_odds(names, tonic, played) for tonic in range(12)]
+    scores = np.stack(by_tonic, axis=1)  # (notes, tonics, drifts, the two nearest)
+    tonics, drifts = _tonics_and_drifts(scores.max(axis=3), is_accompanied=played is not None)
+    notes = np.arange(len(fine))
+    better_name = scores[notes, tonics, drifts].argmax(axis=1)
+    return names[notes, drifts, better_name].tolist()
+
+
+def _tonics_and_drifts(scores: Floats, *, is_accompanied: bool) -> tuple[Ints, Ints]:
+    """Each note's tonic and index in DRIFTS, from scores of (notes, tonics, DRIFTS)."""
     pull = np.minimum(0.5 * (DRIFTS / DRIFT_SPREAD) ** 2, MOST_DRIFT_COST)
     tonics, drifts, total = _best_path(scores - pull)
-    if played is None:  # With nothing to hold on to, a singer may leave the first pitch for good.
-        scores[:OPENING_NOTES] -= pull
-        *adrift, adrift_total = _best_path(scores)
-        if adrift_total - ADRIFT_COST * len(fine) > total:
-            tonics, drifts = adrift
-    notes = np.arange(len(fine))
-    return (names[notes, drifts, 0] + in_keys[notes, tonics, drifts].argmax(axis=1)).tolist()
+    if is_accompanied:
+        return tonics, drifts
+    # With nothing to hold on to, a singer may leave the first pitch for good.
+    adrift_scores = scores.copy()
+    adrift_scores[:OPENING_NOTES] -= pull
+    adrift_tonics, adrift_drifts, adrift_total = _best_path(adrift_scores)
+    if adrift_total - ADRIFT_COST * len(scores) > total:
+        return adrift_tonics, adrift_drifts
+    return tonics, drifts
 
 
 def _best_path(scores: Floats) -> tuple[Ints, Ints, float]:
@@ -91,16 +103,21 @@ def _best_path(scores: Floats) -> tuple[Ints, Ints, float]:
     moves = -abs(DRIFTS - DRIFTS[:, None]) / DRIFT_STEP
     totals = [scores[0]]
     for score in scores[1:]:
-        in_key = np.maximum(totals[-1], totals[-1].max(axis=0) - KEY_CHANGE_COST)
-        totals.append((in_key[:, :, None] + moves).max(axis=1) + score)
-    path = [np.unravel_index(totals[-1].argmax(), totals[-1].shape)]
-    for earlier in totals[-2::-1]:
+        after_key_change = totals[-1].max(axis=0) - KEY_CHANGE_COST
+        in_key = np.maximum(totals[-1], after_key_change)
+        after_drift = (in_key[:, :, None] + moves).max(axis=1)
+        totals.append(after_drift + score)
+
+    final = totals[-1]
+    path = [np.unravel_index(final.argmax(), final.shape)]
+    for earlier in reversed(totals[:-1]):
         tonic, drift = path[-1]
-        key_costs = KEY_CHANGE_COST * (np.arange(12) != tonic)
+        key_costs = np.full(12, KEY_CHANGE_COST)
+        key_costs[tonic] = 0
         options = earlier + moves[:, drift] - key_costs[:, None]
         path.append(np.unravel_index(options.argmax(), options.shape))
     tonics, drifts = np.array(path[::-1]).T
-    return tonics, drifts, float(totals[-1].max())
+    return tonics, drifts, float(final.max())
 
 
 def _name_odds(names: Ints, tonic: int, played: Floats | None) -> Floats:

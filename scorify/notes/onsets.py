@@ -64,20 +64,27 @@ def find_onsets(audio: Audio, function: str, sensitivity: float) -> Onsets:
     An onset is a peak that stands above the median around it, so loud and quiet passages are
     treated alike. A higher `sensitivity`, from 0 to 1, accepts lower peaks.
     """
+    novelty, hop_s = _novelty(audio, FUNCTIONS[function])
+    median_frames = round(MEDIAN_S / hop_s) | 1  # An odd window has a middle.
+    threshold = MEDIAN_FACTOR * median_filter(novelty, median_frames, mode="constant")
+    margin = MARGIN * 8 ** (0.5 - sensitivity)
+    spacing_frames = round(SPACING_S / hop_s)
+    is_peak = novelty == maximum_filter1d(novelty, 2 * spacing_frames + 1)
+    onset_frames = np.flatnonzero(is_peak & (novelty > threshold + margin))
+    heights = (novelty - threshold)[onset_frames]
+    return Onsets(times_s=onset_frames * hop_s, sharp=heights > SHARP)
+
+
+def _novelty(audio: Audio, function: Function) -> tuple[Floats, float]:
+    """The smoothed detection function at each frame, and the seconds from frame to frame."""
     size = frame_size(WINDOW_S, audio.rate_hz)
     hop_s = size / OVERLAP / audio.rate_hz
     gain = np.float32(4 / size / playing_level(audio))
 
     def block(span: range) -> Floats:
-        return FUNCTIONS[function](
-            gain * stft(audio.samples[:, 0], range(span.start - HISTORY, span.stop), size)
-        )
+        with_history = range(span.start - HISTORY, span.stop)
+        return function(gain * stft(audio.samples[:, 0], with_history, size))
 
-    blocks = spans(int(audio.duration_s / hop_s) + 1, BLOCK_FRAMES)
-    novelty = gaussian_filter1d(np.concatenate(list(map_blocks(block, blocks, "Finding notes"))), 1)
-    threshold = MEDIAN_FACTOR * median_filter(novelty, round(MEDIAN_S / hop_s) | 1, mode="constant")
-    greatest = maximum_filter1d(novelty, 2 * round(SPACING_S / hop_s) + 1)
-    found = np.flatnonzero(
-        (novelty == greatest) & (novelty > threshold + MARGIN * 8 ** (0.5 - sensitivity))
-    )
-    return Onsets(found * hop_s, (novelty - threshold)[found] > SHARP)
+    frame_count = int(audio.duration_s / hop_s) + 1
+    blocks = map_blocks(block, spans(frame_count, BLOCK_FRAMES), "Finding notes")
+    return gaussian_filter1d(np.concatenate(list(blocks)), 1), hop_s

@@ -22,20 +22,29 @@ STRUCK = PLANES.index("struck")
 
 def with_releases(notes: list[Note], hearing: Hearing) -> list[Note]:
     """Each note ends where its key comes up, and the rest of its sound is its `sustain_s`."""
-    blocks = (notes[span.start : span.stop] for span in spans(len(notes), BLOCK_NOTES))
-    return [own for block in blocks for own in map(_released, block, _releases_s(block, hearing))]
+    released: list[Note] = []
+    for span in spans(len(notes), BLOCK_NOTES):
+        block = notes[span.start : span.stop]
+        released.extend(map(_released, block, _releases_s(block, hearing)))
+    return released
 
 
 def _releases_s(notes: list[Note], hearing: Hearing) -> list[float]:
     """For each note, the time up to which the evidence that its key is down adds up to most."""
-    onset_s, offset_s, midi = np.array([(n.onset_s, n.offset_s, n.midi) for n in notes]).T
-    first, stop = (np.array([onset_s + SHORTEST_PRESS_S, offset_s]) / HOP_S).round().astype(int)
-    sizes = (stop - first).clip(0)
-    frames, starts = joined_ranges(first, sizes)
-    values = hearing.cells.at(frames, np.repeat(midi.astype(int) - LOWEST_MIDI, sizes))
-    so_far = np.append(0, values[:, KEY_DOWN] - DOWN_SHARE * values[:, STRUCK]).cumsum()
-    pressed = [so_far[at : at + size + 1].argmax() for at, size in zip(starts, sizes, strict=True)]
-    return ((first + pressed) * HOP_S).tolist()
+    onset_s = np.array([note.onset_s for note in notes])
+    offset_s = np.array([note.offset_s for note in notes])
+    pitch = np.array([note.midi - LOWEST_MIDI for note in notes], int)
+    first_frame = ((onset_s + SHORTEST_PRESS_S) / HOP_S).round().astype(int)
+    stop_frame = (offset_s / HOP_S).round().astype(int)
+    sizes = (stop_frame - first_frame).clip(0)
+    frames, starts = joined_ranges(first_frame, sizes)
+    cells = hearing.cells.at(frames, np.repeat(pitch, sizes))
+    evidence = cells[:, KEY_DOWN] - DOWN_SHARE * cells[:, STRUCK]
+    so_far = np.append(0, evidence).cumsum()
+    pressed_frames = [
+        so_far[start : start + size + 1].argmax() for start, size in zip(starts, sizes, strict=True)
+    ]
+    return ((first_frame + pressed_frames) * HOP_S).tolist()
 
 
 def _released(note: Note, release_s: float) -> Note:

@@ -53,17 +53,25 @@ def _segment(
     level_db: Floats, start: int, limit: int, floor_db: float, sharp: bool
 ) -> Segment | None:
     """From the hop `start` until the sound is under the floor, or `limit`. None if too short."""
-    own_db = level_db[start : max(start + 1, limit - SMOOTHING_HOPS)]  # before the next attack
-    ends = (stop for _, stop in runs(own_db > floor_db) if stop > own_db.argmax())
-    length = next(ends, 0)
-    if length == len(own_db):
-        length = limit - start
-    if length * HOP_S < SHORTEST_S:
+    # The smoothing lets the next attack raise the last few hops, so they are left out.
+    sound_db = level_db[start : max(start + 1, limit - SMOOTHING_HOPS)]
+    loudest = sound_db.argmax()
+    fades = (stop for _, stop in runs(sound_db > floor_db) if stop > loudest)
+    hop_count = next(fades, 0)
+    if hop_count == len(sound_db):
+        hop_count = limit - start
+    if hop_count * HOP_S < SHORTEST_S:
         return None
-    before = round(BEFORE_S / HOP_S)
-    dip_db = level_db[max(0, start - before) : start + before // 2].min()
-    rise_db = float(own_db[: round(AFTER_S / HOP_S)].max() - dip_db)
-    return Segment(start * HOP_S, (start + length) * HOP_S, float(own_db.max()), rise_db, sharp)
+    hops_before = round(BEFORE_S / HOP_S)
+    dip_db = level_db[max(0, start - hops_before) : start + hops_before // 2].min()
+    attack_db = sound_db[: round(AFTER_S / HOP_S)].max()
+    return Segment(
+        start_s=start * HOP_S,
+        stop_s=(start + hop_count) * HOP_S,
+        level_db=float(sound_db[loudest]),
+        rise_db=float(attack_db - dip_db),
+        sharp=sharp,
+    )
 
 
 def _level_db(audio: Audio) -> Floats:

@@ -37,18 +37,23 @@ def notes_of(roll: PitchRoll, stretches: list[tuple[int, int, int]]) -> list[Not
     if not stretches:
         return []
     pitch, start, stop = np.array(stretches).T
-    around = roll.onset[(start + np.arange(-1, 2)[:, None]).clip(0, len(roll.onset) - 1), pitch]
-    is_peak = (around.argmax(axis=0) == 1) & (start + 1 < len(roll.onset))
-    exact = start + is_peak * peak_offset(*around)
+    last_frame = len(roll.onset) - 1
+    neighbours = (start + np.arange(-1, 2)[:, None]).clip(0, last_frame)
+    around = roll.onset[neighbours, pitch]  # (the frames before, at and after the start, notes)
+    is_peak = (around.argmax(axis=0) == 1) & (start < last_frame)
+    exact_start = start + np.where(is_peak, peak_offset(*around), 0)
     attack_stop = np.minimum(stop, start + 1 + round(ATTACK_S / roll.hop_s))
-    levels_db = _greatest(roll.level_db, pitch, start, attack_stop)
-    confidences = np.sqrt(around.max(axis=0) * _greatest(roll.sustain, pitch, start, stop))
-    columns = exact * roll.hop_s, stop * roll.hop_s, LOWEST_MIDI + pitch, levels_db, confidences
+    sustain = _greatest(roll.sustain, pitch, start, stop)
+
+    onsets_s = (exact_start * roll.hop_s).tolist()
+    offsets_s = (stop * roll.hop_s).tolist()
+    midis = (LOWEST_MIDI + pitch).tolist()
+    levels_db = _greatest(roll.level_db, pitch, start, attack_stop).tolist()
+    confidences = np.sqrt(around.max(axis=0) * sustain).tolist()
+    rows = zip(onsets_s, offsets_s, midis, levels_db, confidences, strict=True)
     return [
         Note(onset_s, offset_s, midi, velocity(level_db), confidence=confidence)
-        for onset_s, offset_s, midi, level_db, confidence in zip(
-            *(column.tolist() for column in columns), strict=True
-        )
+        for onset_s, offset_s, midi, level_db, confidence in rows
     ]
 
 

@@ -47,42 +47,65 @@ def tone_cues(audio: Audio, notes: Sequence[Note], tuning_hz: float) -> Floats:
 
 
 def _note_cues(audio: Audio, note: Note, tuning_hz: float) -> Floats:
-    """In order: the spectrum by harmonic and by hertz, noise, flutter, the attack, and the note.
+    """(TONE_CUE_COUNT,): the cues of the note's timbre, of its pitch's motion, and of the note.
 
     The factors and offsets only bring each cue near to a mean of 0 and a spread of 1.
     """
     length_s = min(note.offset_s - note.onset_s, LISTENING_S)
-    first = round(note.onset_s / FRAMING.hop_s)
-    count = max(ATTACK_FRAMES + 1, round(length_s / FRAMING.hop_s) - 1)
-    spectra = spectrogram(audio, range(first, first + count), FRAMING)
+    first_frame = round(note.onset_s / FRAMING.hop_s)
+    frame_count = max(ATTACK_FRAMES + 1, round(length_s / FRAMING.hop_s) - 1)
+    spectra = spectrogram(audio, range(first_frame, first_frame + frame_count), FRAMING)
     release()
     bend = frame_bends(spectra, note.midi, tuning_hz, BENDS, HARMONICS[:FIRST_HARMONICS])
-    hz = midi_to_hz(note.midi + bend, tuning_hz)[:, None]
-    partials, gaps = (_at(spectra, hz * (HARMONICS + between)) for between in (0, 0.5))
-    partials, gaps = (np.log10(own / (partials.max() + TINY) + FLOOR) for own in (partials, gaps))
+    fundamental_hz = midi_to_hz(note.midi + bend, tuning_hz)
+    level, colour, noise = _harmonic_levels(spectra, fundamental_hz)
+
     attack = np.s_[:ATTACK_FRAMES]
     held = np.s_[ATTACK_FRAMES - 1 :]
-    level = np.log10(np.sqrt((100**partials).sum(axis=1)))
-    colour = partials - level[:, None]
-    lowest = np.s_[:, :FIRST_HARMONICS]
     spectrum = colour[held].mean(axis=0)
-    noise = (gaps - level[:, None])[lowest]
+    envelope = np.interp(ENVELOPE_HZ, fundamental_hz.mean() * HARMONICS, spectrum)
+    low_colour = colour[:, :FIRST_HARMONICS]
+    flutter = low_colour[held].std(axis=0)
+    attack_colour = low_colour[attack].mean(axis=1) - spectrum[:FIRST_HARMONICS].mean()
+    scoop = bend[:2] - np.median(bend)
+    vibrato_depth = bend[held].std()
+    vibrato_speed = abs(np.diff(bend[held])).mean()
+    tremolo = level[held].std()
+    register = (note.midi - 62) / 8
     return np.r_[
         1 + spectrum[: 2 * FIRST_HARMONICS - 4],
-        1.5 + np.interp(ENVELOPE_HZ, hz.mean() * HARMONICS, spectrum),
+        1.5 + envelope,
         2 + noise[held].mean(axis=0),
-        8 * colour[held][lowest].std(axis=0),
+        8 * flutter,
         2 * level[attack] + 1,
-        2 * (colour[lowest][attack].mean(axis=1) - spectrum[:FIRST_HARMONICS].mean()),
+        2 * attack_colour,
         2 + noise[attack].mean(axis=1),
-        3 * (bend[:2] - np.median(bend)),
-        8 * bend[held].std(),
-        15 * abs(np.diff(bend[held])).mean(),
-        8 * level[held].std(),
+        3 * scoop,
+        8 * vibrato_depth,
+        15 * vibrato_speed,
+        8 * tremolo,
         np.log(length_s / LISTENING_S + FLOOR) + 1,
-        (note.midi - 62) / 8,
-        abs(note.midi - 62) / 8 - 1,
+        register,
+        abs(register) - 1,
     ]
+
+
+def _harmonic_levels(spectra: Spectrogram, fundamental_hz: Floats) -> tuple[Floats, Floats, Floats]:
+    """The level, the colour and the noise, as logarithms to base 10 of magnitudes.
+
+    The level is (frames,), of all partials together. The other two are relative to it: the colour
+    is (frames, HARMONICS) at the partials, and the noise is (frames, FIRST_HARMONICS) between them.
+    """
+    partials = _at(spectra, fundamental_hz[:, None] * HARMONICS)
+    gaps = _at(spectra, fundamental_hz[:, None] * (HARMONICS + 0.5))
+    strongest = partials.max() + TINY
+    log_partials = np.log10(partials / strongest + FLOOR)
+    log_gaps = np.log10(gaps / strongest + FLOOR)
+    power = (100**log_partials).sum(axis=1)
+    level = np.log10(np.sqrt(power))
+    colour = log_partials - level[:, None]
+    noise = log_gaps - level[:, None]
+    return level, colour, noise[:, :FIRST_HARMONICS]
 
 
 def _at(spectra: Spectrogram, hz: Floats) -> Floats:

@@ -84,15 +84,18 @@ def with_second_opinion(
 
 
 def ruled_out(opinion: GridOpinion, beats_s: Floats, barring: Barring) -> GridOpinion:
-    """Without its belief in the places that this barring gives to the beats."""
-    places = [
-        FIRST_PLACE[BAR_KINDS.index(kind)] + beat if kind in BAR_KINDS else -1
-        for kind in barring.kinds
-        for beat in range(kind.beats)
-    ]
-    nearest = np.interp(beats_s[:-1], barring.beats_s[:-1], range(len(places))).round().astype(int)
-    taken = np.array(places)[nearest, None] == np.arange(FIRST_PLACE[-1])
-    return opinion._replace(place=opinion.place * ~taken)
+    """The opinion without its belief in the places that this barring gives to the beats."""
+    places: list[int] = []
+    for kind in barring.kinds:
+        if kind in BAR_KINDS:
+            downbeat = FIRST_PLACE[BAR_KINDS.index(kind)]
+            places.extend(range(downbeat, downbeat + kind.beats))
+        else:
+            places.extend([-1] * kind.beats)  # The network has no places for such a bar.
+    barred_beats = np.interp(beats_s[:-1], barring.beats_s[:-1], range(len(places)))
+    place_of_beat = np.array(places)[barred_beats.round().astype(int)]
+    is_taken = place_of_beat[:, None] == np.arange(FIRST_PLACE[-1])
+    return opinion._replace(place=np.where(is_taken, 0, opinion.place))
 
 
 def find_bars(
@@ -229,19 +232,32 @@ def _steps(states: list[_State]) -> Floats:
 
 
 def _whole_bars(beats_s: Floats, ways: Ints, states: list[_State]) -> tuple[Floats, list[BarKind]]:
-    """Drops the passed-over beats, adds the missed ones, and fills the first and the last bar."""
-    times_s, counted = list[float](), list[_State]()
+    """The beat times and each bar's kind, with the first and the last bar filled up."""
+    mended_s, counted = _without_slips(beats_s, ways, states)
+    last_beats = [state for state, following in pairwise(counted) if following.beat == 0]
+    kinds = [BarKind(last.beat + 1, last.kind.compound) for last in last_beats]
+    kinds.append(counted[-1].kind)
+    beat_count = sum(kind.beats for kind in kinds)
+    numbers = np.arange(beat_count + 1.0) - counted[0].beat
+    return _continued(numbers, mended_s), kinds
+
+
+def _without_slips(
+    beats_s: Floats, ways: Ints, states: list[_State]
+) -> tuple[Floats, list[_State]]:
+    """The beat times and their states, less the passed-over beats and with the missed ones."""
+    times_s: list[float] = []
+    counted: list[_State] = []
     for index, (way, state) in enumerate(zip(ways, states, strict=True)):
         if way != PASSED:
             times_s.append(beats_s[index])
             counted.append(state)
         if way == BEFORE_MISSED:
-            times_s.append((beats_s[index] + beats_s[index + 1]) / 2)
-            counted.append(state._replace(beat=(state.beat + 1) % state.kind.beats))
-    ends = [a for a, b in pairwise(counted) if b.beat == 0]
-    kinds = [*(BarKind(s.beat + 1, s.kind.compound) for s in ends), counted[-1].kind]
-    numbers = np.arange(sum(kind.beats for kind in kinds) + 1.0) - counted[0].beat
-    return _continued(numbers, np.array([*times_s, beats_s[-1]])), kinds
+            halfway_s = (beats_s[index] + beats_s[index + 1]) / 2
+            next_beat = (state.beat + 1) % state.kind.beats
+            times_s.append(halfway_s)
+            counted.append(state._replace(beat=next_beat))
+    return np.array([*times_s, beats_s[-1]]), counted
 
 
 def _continued(numbers: Floats, beats_s: Floats) -> Floats:

@@ -35,13 +35,21 @@ class Accents(NamedTuple):
 def accents_of(moments: Moments) -> Accents:
     """What makes each moment stand out: its size, its bass, its loudness and its harmony."""
     midi = moments.notes[:, MIDI]
-    top, bottom = (moments.each(pick, midi) for pick in (np.maximum, np.minimum))
+    top = moments.each(np.maximum, midi)
+    bottom = moments.each(np.minimum, midi)
+    fullness = 1 + against_nearby(np.log(moments.sizes)) / 2
     depth = -against_nearby(bottom) / 8
-    strengths = np.c_[1 + against_nearby(np.log(moments.sizes)) / 2, depth, loudness(moments)]
-    is_bass = (midi == bottom[moments.of_note]) * (0.5 + depth).clip(0.1, 1.5)[moments.of_note]
-    steps = np.tanh(np.diff(top, prepend=top[0]) / 4)
+    bass_weight = (0.5 + depth).clip(0.1, 1.5)
+    is_highest = midi == top[moments.of_note]
+    is_lowest = midi == bottom[moments.of_note]
+    leaps = np.diff(top, prepend=top[0])
     return Accents(
-        moments, strengths, steps, degrees(moments), 1.0 * (midi == top[moments.of_note]), is_bass
+        moments=moments,
+        strengths=np.c_[fullness, depth, loudness(moments)],
+        steps=np.tanh(leaps / 4),
+        degree=degrees(moments),
+        is_top=is_highest.astype(float),
+        is_bass=np.where(is_lowest, bass_weight[moments.of_note], 0),
     )
 
 
@@ -53,29 +61,42 @@ def beat_cues(accents: Accents, beats_s: Floats, kind: BarKind | None, taps_s: F
     moments = accents.moments
     count = len(beats_s) - 1
     numbers = np.arange(count + 1.0)
-    exact = SLOTS * extended(moments.times_s, beats_s, numbers)
-    slot = exact.round().astype(int).clip(0, count * SLOTS - 1)
-    start = exact[moments.of_note] / SLOTS
-    length = (extended(moments.notes[:, OFFSET], beats_s, numbers) - start).clip(0.05, 6)
-    held = np.log1p(moments.each(np.maximum, length))
-    by_slot = [
-        _sums(slot, values, count * SLOTS).clip(-3, 3).reshape(count, SLOTS)
-        for values in (*accents.strengths.T, held, accents.steps)
-    ]
-    chromas = _chromas(accents, slot[moments.of_note], length, count)
-    patterns = [by_slot[0], by_slot[1], by_slot[4], chromas[0] + chromas[1]]
+    exact_slot = SLOTS * extended(moments.times_s, beats_s, numbers)
+    slot = exact_slot.round().astype(int).clip(0, count * SLOTS - 1)
+    start_beats = exact_slot[moments.of_note] / SLOTS
+    end_beats = extended(moments.notes[:, OFFSET], beats_s, numbers)
+    length_beats = (end_beats - start_beats).clip(0.05, 6)
+
+    def by_slot(values: Floats) -> Floats:
+        return _sums(slot, values, count * SLOTS).clip(-3, 3).reshape(count, SLOTS)
+
+    fullness, depth, loud = map(by_slot, accents.strengths.T)
+    held = by_slot(np.log1p(moments.each(np.maximum, length_beats)))
+    contour = by_slot(accents.steps)
+    chromas = _chromas(accents, slot[moments.of_note], length_beats, count)
+    first_half, second_half = chromas[:2]
+    harmony = first_half + second_half
+    recurrences = [_recurrence(pattern) for pattern in (fullness, depth, contour, harmony)]
+
+    lateness = _sums(slot // SLOTS, exact_slot - slot, count).clip(-1, 1)
+    is_first = numbers[:-1] == 0
+    is_last = numbers[1:] == count
+    notes_per_moment = len(moments.notes) / len(moments)
+    tapped_beats = extended(taps_s, beats_s, numbers).round()
+    tapped = np.where(np.isin(numbers[:-1], tapped_beats), 3, 0)
+    is_given_kind = [kind == known for known in BAR_KINDS]
     columns = [
-        *by_slot,
+        fullness,
+        depth,
+        loud,
+        held,
+        contour,
         *chromas,
-        *(_recurrence(pattern) for pattern in patterns),
-        _changes(chromas[0] + chromas[1]),
+        *recurrences,
+        _changes(harmony),
         _timing(beats_s),
-        _sums(slot // SLOTS, exact - slot, count).clip(-1, 1)[:, None],
-        np.c_[
-            numbers[:-1] == 0, numbers[1:] == count, np.full(count, np.log(len(start) / len(slot)))
-        ],
-        3 * np.isin(numbers[:-1], extended(taps_s, beats_s, numbers).round())[:, None],
-        np.tile([kind == known for known in BAR_KINDS], (count, 1)),
+        np.c_[lateness, is_first, is_last, np.full(count, np.log(notes_per_moment)), tapped],
+        np.tile(is_given_kind, (count, 1)),
     ]
     return np.hstack(columns, dtype=np.float32)
 
@@ -92,26 +113,32 @@ def _sums(places: Ints, values: Floats, size: int) -> Floats:
     return np.bincount(places, values, size).astype(float, copy=False)
 
 
-def _chromas(accents: Accents, slot: Ints, length: Floats, count: int) -> list[Floats]:
-    """Scale degrees in each half of the beat, in the bass, on top at the beat, and held into it."""
-    beat, phase = np.divmod(slot, SLOTS)
-    weight = np.sqrt(length.clip(0, 1))
-    early = phase < SLOTS // 2 - 1
-    last = np.minimum(slot / SLOTS + length - 0.3, count - 1).astype(int)
+def _chromas(accents: Accents, slot: Ints, length_beats: Floats, count: int) -> list[Floats]:
+    """Five tables of (beats, scale degrees), from each note's slot and length.
+
+    They hold the notes of each half of the beat, in the bass, on top at the beat, and held into it.
+    """
+
+    def chroma(beats: Ints, weights: Floats) -> Floats:
+        cells = 12 * beats + accents.degree
+        return _sums(cells, weights, 12 * (count + 1)).reshape(-1, 12)[:count]
+
+    beat, slot_in_beat = np.divmod(slot, SLOTS)
+    weight = np.sqrt(length_beats.clip(0, 1))
+    is_early = slot_in_beat < SLOTS // 2 - 1
+    first_half = chroma(beat, np.where(is_early, weight, 0))
+    second_half = chroma(beat, np.where(is_early, 0, weight))
+    bass = chroma(beat, weight * accents.is_bass)
+    top = chroma(beat, np.where(slot_in_beat < 2, accents.is_top, 0))
+
     notes = accents.moments.notes
-    held = 1.0 * (last > beat) * np.minimum(1, 2 / (notes[:, OFFSET] - notes[:, ONSET] + TINY))
-
-    def chroma(beats: Ints, values: Floats) -> Floats:
-        return _sums(12 * beats + accents.degree, values, 12 * (count + 1)).reshape(-1, 12)[:count]
-
-    holding = (chroma(beat + 1, held) - chroma(last + 1, held)).cumsum(axis=0).clip(0)
-    weights = (
-        weight * early,
-        weight * ~early,
-        weight * accents.is_bass,
-        accents.is_top * (phase < 2),
-    )
-    return [np.sqrt(table) for table in (*(chroma(beat, w) for w in weights), holding)]
+    length_s = notes[:, OFFSET] - notes[:, ONSET]
+    last_beat = np.minimum(slot / SLOTS + length_beats - 0.3, count - 1).astype(int)
+    held_weight = np.where(last_beat > beat, np.minimum(1, 2 / (length_s + TINY)), 0)
+    # A held note enters the running sum after its own beat, and leaves it after its last one.
+    changes = chroma(beat + 1, held_weight) - chroma(last_beat + 1, held_weight)
+    held = changes.cumsum(axis=0).clip(0)
+    return [np.sqrt(table) for table in (first_half, second_half, bass, top, held)]
 
 
 def _unit(rows: Floats) -> Floats:
@@ -130,23 +157,30 @@ def _recurrence(pattern: Floats) -> Floats:
 def _changes(chroma: Floats) -> Floats:
     """(beats, 4): how much the harmony stays the same across each beat, over 1 to 4 beats."""
     so_far = np.r_[np.zeros((1, 12)), chroma.cumsum(axis=0)]
-    here = np.arange(len(chroma))
-    likeness = [
-        (
-            _unit(so_far[here] - so_far[(here - size).clip(0)])
-            * _unit(so_far[(here + size).clip(0, len(chroma))] - so_far[here])
-        ).sum(axis=1)
-        for size in range(1, 5)
-    ]
-    return 3 * np.transpose([against_nearby(values) for values in likeness])
+    beat = np.arange(len(chroma))
+    columns = []
+    for reach in range(1, 5):
+        first = (beat - reach).clip(0)
+        stop = (beat + reach).clip(0, len(chroma))
+        before = _unit(so_far[beat] - so_far[first])
+        after = _unit(so_far[stop] - so_far[beat])
+        likeness = (before * after).sum(axis=1)
+        columns.append(against_nearby(likeness))
+    return 3 * np.transpose(columns)
 
 
 def _timing(beats_s: Floats) -> Floats:
-    length = np.log(np.diff(beats_s) / TYPICAL_BEAT_S)
-    usual = median_filter(length, NEARBY_BEATS)
-    stretch = length - usual
-    growth = np.diff(length, prepend=length[0])
-    freedom = np.full(len(length), np.tanh(10 * abs(growth).mean()))
+    """(beats - 1, 6): the tempo, how each beat departs from it, and how free the whole grid is."""
+    log_length = np.log(np.diff(beats_s) / TYPICAL_BEAT_S)
+    usual = median_filter(log_length, NEARBY_BEATS)
+    stretch = log_length - usual
+    growth = np.diff(log_length, prepend=log_length[0])
+    freedom = np.tanh(10 * abs(growth).mean())
     return np.c_[
-        2 * usual, 2 * stretch, np.tanh(8 * stretch), 2 * growth, np.tanh(8 * growth), freedom
+        2 * usual,
+        2 * stretch,
+        np.tanh(8 * stretch),
+        2 * growth,
+        np.tanh(8 * growth),
+        np.full(len(log_length), freedom),
     ]

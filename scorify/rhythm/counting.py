@@ -192,9 +192,14 @@ def rebarred(count: Count, first_s: float, times: int) -> list[Count]:
 
 
 def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Floats) -> Merits:
+    """The evidence for one grid with its bars."""
     is_strict = track.freedom == 0
-    beat_s = track.beats_s[1] - track.beats_s[0]
-    by_chance = len(times_s) ** -0.5
+    is_very_free = track.freedom == max(FREEDOMS)
+    beyond_chance = 0.0
+    if is_strict:
+        beat_s = track.beats_s[1] - track.beats_s[0]
+        by_chance = len(times_s) ** -0.5
+        beyond_chance = exactness(times_s, beat_s) - by_chance
     return Merits(
         beat_belief=MOST_RIGHTNESS * np.tanh(barring.rightness / MOST_RIGHTNESS),
         bar_belief=barring.score,
@@ -202,6 +207,6 @@ def _merits(track: Track, tempo: TempoProposal, barring: Barring, times_s: Float
         unsteadiness=track.unsteadiness,
         tempo_belief=np.log(tempo.share + 0.01),
         is_strict=float(is_strict),
-        is_very_free=float(track.freedom == max(FREEDOMS)),
-        exactness=exactness(times_s, beat_s) - by_chance if is_strict else 0.0,
+        is_very_free=float(is_very_free),
+        exactness=beyond_chance,
     )

@@ -31,27 +31,34 @@ def moment_cues(moments: Moments) -> Floats:
     """(moments, CUE_COUNT), each of about unit size."""
     steps_s = _steps_s(moments)
     midi = moments.notes[:, MIDI]
-    top, bottom = (moments.each(pick, midi) for pick in (np.maximum, np.minimum))
+    top = moments.each(np.maximum, midi)
+    bottom = moments.each(np.minimum, midi)
     degree = degrees(moments)
+    note_chroma = np.eye(12)[degree]
+    is_bass = midi == bottom[moments.of_note]
+    chroma = moments.each(np.maximum, note_chroma)
+    bass_chroma = moments.each(np.maximum, np.where(is_bass[:, None], note_chroma, 0))
+    log_size = np.log(moments.sizes)
+    spread_s = moments.times_s - moments.notes[moments.firsts, ONSET]
     order = np.arange(len(moments))
-    rises = [(bottom - minimum_filter1d(bottom, 5, origin=side)).clip(0, 6) / 3 for side in (-2, 2)]
+    is_first = order == 0
+    is_last = order == order[-1]
     columns = [
-        *_lengths(moments, steps_s, top, bottom),
+        *_step_cues(moments.times_s, steps_s),
+        *_holding(moments, steps_s, top, bottom),
         *_contour(top),
         *_contour(bottom),
         *_harmony_changes(moments, degree),
-        *moments.each(np.maximum, np.eye(12)[degree]).T,
-        *moments.each(
-            np.maximum, np.eye(12)[degree] * (midi == bottom[moments.of_note])[:, None]
-        ).T,
+        *chroma.T,
+        *bass_chroma.T,
         *_repetition(top, np.log(steps_s)),
-        *rises,
-        np.log(moments.sizes),
-        against_nearby(np.log(moments.sizes)),
+        *_bass_rises(bottom),
+        log_size,
+        against_nearby(log_size),
         loudness(moments),
-        10 * (moments.times_s - moments.notes[moments.firsts, ONSET]),
-        order == 0,
-        order == order[-1],
+        10 * spread_s,
+        is_first,
+        is_last,
     ]
     return np.array(columns, np.float32).T
 
@@ -63,14 +70,28 @@ def pulse_hints(
 
     With no proposed length, all are zero.
     """
+    count = len(times_s)
     if beat_s is None:
-        return np.zeros((len(times_s), HINT_COUNT), np.float32)
-    steps = (np.diff(times_s, prepend=times_s[0]) / beat_s).clip(0.02, 8)
-    turns = 2 * np.pi * np.outer(BEAT_DIVISIONS, steps)
-    columns = [np.ones(len(steps)), np.log(beat_s / TYPICAL_BEAT_S), np.log(2 * steps)]
-    columns += [*_nearness(np.log(steps), STEP_BEATS), *np.cos(turns), *np.sin(turns)]
-    tapped = np.exp(-0.5 * ((times_s - taps_s[:, None]) / TAP_ERROR_S) ** 2).sum(axis=0)
-    columns += [3 * tapped, *(np.full(len(steps), compound is known) for known in (False, True))]
+        return np.zeros((count, HINT_COUNT), np.float32)
+    steps_s = np.diff(times_s, prepend=times_s[0])
+    step_beats = (steps_s / beat_s).clip(0.02, 8)
+    angles = 2 * np.pi * np.outer(BEAT_DIVISIONS, step_beats)
+    from_taps_s = times_s - taps_s[:, None]
+    tapped = np.exp(-0.5 * (from_taps_s / TAP_ERROR_S) ** 2).sum(axis=0)
+    has_proposal = np.ones(count)
+    is_known_simple = np.full(count, compound is False)
+    is_known_compound = np.full(count, compound is True)
+    columns = [
+        has_proposal,
+        np.log(beat_s / TYPICAL_BEAT_S),
+        np.log(2 * step_beats),
+        *_nearness(np.log(step_beats), STEP_BEATS),
+        *np.cos(angles),
+        *np.sin(angles),
+        3 * tapped,
+        is_known_simple,
+        is_known_compound,
+    ]
     return np.array(columns, np.float32).T
 
 
@@ -87,9 +108,45 @@ def degrees(moments: Moments) -> Ints:
 
 
 def loudness(moments: Moments) -> Floats:
-    return 4 * against_nearby(np.log(moments.each(np.maximum, moments.notes[:, VELOCITY]))).clip(
-        -0.5, 0.5
-    )
+    """(moments,): how much louder each one's loudest note is than those nearby, from -2 to 2."""
+    velocity = moments.each(np.maximum, moments.notes[:, VELOCITY])
+    return 4 * against_nearby(np.log(velocity)).clip(-0.5, 0.5)
+
+
+def _step_cues(times_s: Floats, steps_s: Floats) -> list[Floats]:
+    """Columns for each step: alone, against those nearby, and against the one before."""
+    log_step = np.log(steps_s)
+    log_typical = np.log(typical_steps_s(times_s))
+    growth = np.diff(log_step, prepend=log_step[0])
+    return [
+        log_step - np.log(TYPICAL_STEP_S),
+        2 * (log_step - log_typical),
+        2 * against_nearby(log_step),
+        growth,
+        np.tanh(5 * growth),
+        *_nearness(growth, STEP_RATIOS),
+    ]
+
+
+def _holding(moments: Moments, steps_s: Floats, top: Floats, bottom: Floats) -> list[Floats]:
+    """Columns for how long each moment's notes are held, and whether earlier ones still sound."""
+    notes = moments.notes
+    lengths_s = notes[:, OFFSET] - notes[:, ONSET]
+    log_length = np.log(lengths_s.clip(*STEP_RANGE_S))
+    longest = moments.each(np.maximum, log_length)
+
+    def length_in(line: Floats) -> Floats:
+        is_in_line = notes[:, MIDI] == line[moments.of_note]
+        return moments.each(np.maximum, np.where(is_in_line, log_length, -np.inf))
+
+    log_step = np.log(steps_s)
+    lengths = (longest, length_in(top), length_in(bottom))
+    against_step = [(length - log_step).clip(-2, 3) for length in lengths]
+    sounds_until_s = np.maximum.accumulate(moments.each(np.maximum, notes[:, OFFSET]))
+    overlap_s = np.r_[0, sounds_until_s[:-1]] - moments.times_s
+    outlasts_opening = sounds_until_s > sounds_until_s[0]
+    legato = np.where(outlasts_opening, np.tanh(5 * overlap_s), 0)
+    return [*against_step, against_nearby(longest), legato]
 
 
 def against_nearby(values: Floats) -> Floats:
@@ -106,35 +163,25 @@ def _nearness(values: Floats, marks: Floats) -> Floats:
     return np.exp(-0.5 * ((values - marks[:, None]) / RATIO_SPREAD) ** 2)
 
 
-def _lengths(moments: Moments, steps_s: Floats, top: Floats, bottom: Floats) -> list[Floats]:
-    """Cues from the steps between moments, and from how long their notes are held."""
-    step = np.log(steps_s)
-    notes = moments.notes
-    length = np.log((notes[:, OFFSET] - notes[:, ONSET]).clip(*STEP_RANGE_S))
-    longest = moments.each(np.maximum, length)
-    outer = [
-        moments.each(np.maximum, np.where(notes[:, MIDI] == line[moments.of_note], length, -np.inf))
-        for line in (top, bottom)
-    ]
-    growth = np.diff(step, prepend=step[0])
-    ends_s = np.maximum.accumulate(moments.each(np.maximum, notes[:, OFFSET]))
-    return [
-        step - np.log(TYPICAL_STEP_S),
-        2 * (step - np.log(typical_steps_s(moments.times_s))),
-        2 * against_nearby(step),
-        growth,
-        np.tanh(5 * growth),
-        *_nearness(growth, STEP_RATIOS),
-        *((held - step).clip(-2, 3) for held in (longest, *outer)),
-        against_nearby(longest),
-        np.tanh(5 * (np.r_[0, ends_s[:-1]] - moments.times_s)) * (ends_s > ends_s[0]),
-    ]
-
-
 def _contour(midi: Floats) -> list[Floats]:
-    leap = np.diff(midi, prepend=midi[0])
-    shape = [np.tanh(leap / 5), 1.0 * (leap == 0), 1.0 * (abs(leap) > 2)]
-    return [(midi - np.median(midi)) / 12, against_nearby(midi) / 6, *shape]
+    """Columns for a line's height at each moment, and for how it got there."""
+    interval = np.diff(midi, prepend=midi[0])
+    is_repeat = interval == 0
+    is_leap = abs(interval) > 2
+    return [
+        (midi - np.median(midi)) / 12,
+        against_nearby(midi) / 6,
+        np.tanh(interval / 5),
+        is_repeat.astype(float),
+        is_leap.astype(float),
+    ]
+
+
+def _bass_rises(bottom: Floats) -> list[Floats]:
+    """Two columns: how far the bass lies over the lowest of the next few, and of the last few."""
+    lowest_ahead = minimum_filter1d(bottom, 5, origin=-2)
+    lowest_behind = minimum_filter1d(bottom, 5, origin=2)
+    return [(bottom - lowest).clip(0, 6) / 3 for lowest in (lowest_ahead, lowest_behind)]
 
 
 def _harmony_changes(moments: Moments, degree: Ints) -> list[Floats]:
@@ -153,14 +200,16 @@ def _harmony_changes(moments: Moments, degree: Ints) -> list[Floats]:
     return changes
 
 
-def _repetition(midi: Floats, step: Floats) -> list[Floats]:
-    """For each lag: whether the figure around here recurs, and whether this very note does."""
+def _repetition(midi: Floats, log_step: Floats) -> list[Floats]:
+    """Columns for each lag: whether the figure around here recurs, and whether this note does."""
     direction = np.sign(np.diff(midi, prepend=midi[0]))
     earlier = np.arange(len(midi)) - REPEAT_LAGS[:, None]
-    inside = earlier >= 0
+    has_earlier = earlier >= 0
     earlier = earlier.clip(0)
-    same = (direction == direction[earlier]) & (abs(step - step[earlier]) < 0.3)
-    return [
-        *uniform_filter1d((2.0 * same - 1) * inside, NEARBY),
-        *(inside & (midi == midi[earlier])),
-    ]
+    same_direction = direction == direction[earlier]
+    same_step = abs(log_step - log_step[earlier]) < 0.3
+    votes = np.where(same_direction & same_step, 1.0, -1.0)
+    votes[~has_earlier] = 0
+    figure_recurs = uniform_filter1d(votes, NEARBY)
+    note_recurs = has_earlier & (midi == midi[earlier])
+    return [*figure_recurs, *note_recurs]

@@ -64,19 +64,22 @@ def unaccompanied(sung: Floats, backing: Floats) -> Floats:
 
 
 def onsets_coincide(onsets_s: list[Floats]) -> bool:
-    """Also true where there are too few to tell, as players in one recording seldom clash."""
-    times_s, marks_s = sorted(onsets_s, key=len)
-    times_s = times_s[
-        (times_s > marks_s[0] - COINCIDENT_S) & (times_s < marks_s[-1] + COINCIDENT_S)
-    ]
-    if len(times_s) < FEWEST_SHARED_ONSETS:
+    """Whether the sparser of two parts starts its notes with the busier one, beyond chance.
+
+    Also true where there are too few to tell, as players in one recording seldom clash.
+    """
+    sparse_s, busy_s = sorted(onsets_s, key=len)
+    both_play = (sparse_s > busy_s[0] - COINCIDENT_S) & (sparse_s < busy_s[-1] + COINCIDENT_S)
+    sparse_s = sparse_s[both_play]
+    if len(sparse_s) < FEWEST_SHARED_ONSETS:
         return True
-    steps_s = np.diff(marks_s)
+    steps_s = np.diff(busy_s)
     tolerance_s = min(COINCIDENT_S, COINCIDENT_STEPS * float(np.median(steps_s)))
-    gaps_s = marks_s[_nearest(marks_s, times_s)] - times_s
-    hits = np.mean(abs(gaps_s - _usual_lag_s(gaps_s)) < tolerance_s)
+    gaps_s = busy_s[_nearest(busy_s, sparse_s)] - sparse_s
+    misses_s = abs(gaps_s - _usual_lag_s(gaps_s))
+    hit_share = np.mean(misses_s < tolerance_s)
     chance = np.minimum(steps_s, 2 * tolerance_s).sum() / steps_s.sum()
-    return bool(hits - chance >= TOGETHER_SHARE * (1 - chance))
+    return bool(hit_share - chance >= TOGETHER_SHARE * (1 - chance))
 
 
 def share_a_beat(first: BeatGrid, second: BeatGrid, onsets_s: list[Floats]) -> bool:
@@ -84,12 +87,14 @@ def share_a_beat(first: BeatGrid, second: BeatGrid, onsets_s: list[Floats]) -> b
     octaves = np.log2(first.quarter_s / second.quarter_s)
     if abs(octaves - round(octaves)) > np.log2(1 + SAME_TEMPO):
         return False
-    from_s = max(times[0] for times in onsets_s)
-    to_s = min(times[-1] for times in onsets_s)
+    from_s = max(times_s[0] for times_s in onsets_s)
+    to_s = min(times_s[-1] for times_s in onsets_s)
     beats_s = np.array([beat_s for beat_s in second.beats_s if from_s <= beat_s <= to_s])
-    turns = first.quarters(beats_s) / float(first.metre.beat_quarters)
-    in_step = abs(np.exp(2j * np.pi * np.outer((1, 2, 3), turns)).sum(axis=1)).max()
-    return bool(in_step >= IN_STEP * len(turns))
+    in_first_beats = first.quarters(beats_s) / float(first.metre.beat_quarters)
+    # Beats that keep one place in the other part's beat, half or third have phasors that add up.
+    phasors = np.exp(2j * np.pi * np.outer((1, 2, 3), in_first_beats))
+    beats_in_step = abs(phasors.sum(axis=1)).max()
+    return bool(beats_in_step >= IN_STEP * len(beats_s))
 
 
 def synchronised(parts: list[Floats]) -> Floats:
@@ -98,21 +103,21 @@ def synchronised(parts: list[Floats]) -> Floats:
         return np.vstack(parts)
     moments = list(map(group_moments, parts))
     tables = [part.copy() for part in parts]
-    for own, other in ((0, 1), (1, 0)):
-        gaps_s = _gaps_to_partners(moments[own].times_s, moments[other].times_s)
-        tables[own][:, ONSET] += gaps_s[moments[own].of_note] / 2
+    for player, other in ((0, 1), (1, 0)):
+        gaps_s = _gaps_to_partners(moments[player].times_s, moments[other].times_s)
+        tables[player][:, ONSET] += gaps_s[moments[player].of_note] / 2
     return np.vstack(tables)
 
 
-def _gaps_to_partners(own_s: Floats, other_s: Floats) -> Floats:
-    """0 for a moment that has no partner."""
-    partner = _nearest(other_s, own_s)
-    mutual = _nearest(own_s, other_s)[partner] == np.arange(len(own_s))
-    gaps_s = other_s[partner] - own_s
+def _gaps_to_partners(times_s: Floats, other_s: Floats) -> Floats:
+    """From each moment to its partner among the other player's, or 0 if it has none."""
+    partner = _nearest(other_s, times_s)
+    mutual = _nearest(times_s, other_s)[partner] == np.arange(len(times_s))
+    gaps_s = other_s[partner] - times_s
     lag_s = _usual_lag_s(gaps_s[mutual])
-    room_s = np.minimum(_room_s(own_s), _room_s(other_s)[partner])
+    room_s = np.minimum(_room_s(times_s), _room_s(other_s)[partner])
     near = np.minimum(abs(gaps_s), abs(gaps_s - lag_s)) < np.minimum(APART_S, APART_STEPS * room_s)
-    return gaps_s * (mutual & near)
+    return np.where(mutual & near, gaps_s, 0)
 
 
 def _usual_lag_s(gaps_s: Floats) -> float:

@@ -38,16 +38,28 @@ def _trills(notes: Sequence[Note]) -> Iterator[list[int]]:
     """The indices of each run of quick notes that go back and forth between two near pitches."""
     taken = set[int]()
     for first in range(len(notes)):
-        run = [first]
-        while first not in taken and (following := _next_of_trill(notes, run)) is not None:
-            run.append(following)
-        span_s = notes[run[-1]].onset_s - notes[first].onset_s
-        if len(run) >= FEWEST_TRILL_NOTES and span_s < USUAL_TRILL_GAP_S * (len(run) - 1):
+        if first in taken:
+            continue
+        run = _alternation_from(notes, first)
+        if len(run) < FEWEST_TRILL_NOTES:
+            continue
+        taken.update(run)
+        last = notes[run[-1]]
+        span_s = last.onset_s - notes[first].onset_s
+        if span_s < USUAL_TRILL_GAP_S * (len(run) - 1):
             # A last note that is held is where the trill leads, and keeps its own place.
-            held = notes[run[-1]].offset_s - notes[run[-1]].onset_s > 2 * TRILL_GAP_S
-            yield run[:-1] if held else run
-        if len(run) >= FEWEST_TRILL_NOTES:
-            taken.update(run)
+            is_held = last.offset_s - last.onset_s > 2 * TRILL_GAP_S
+            yield run[:-1] if is_held else run
+
+
+def _alternation_from(notes: Sequence[Note], first: int) -> list[int]:
+    """The indices of the notes that go back and forth, from the first for as long as they do."""
+    run = [first]
+    following = _next_of_trill(notes, run)
+    while following is not None:
+        run.append(following)
+        following = _next_of_trill(notes, run)
+    return run
 
 
 def _next_of_trill(notes: Sequence[Note], run: list[int]) -> int | None:
@@ -90,14 +102,12 @@ def _leads_into(first: Note, second: Note) -> bool:
 
 
 def _is_rolled(chord: list[Note]) -> bool:
-    """Upwards, note by note, and not just one hand before the other."""
+    """Whether it is spread upwards, note by note, and not just one hand before the other."""
+    if len(chord) < FEWEST_ROLLED_NOTES:
+        return False
     pairs = list(pairwise(chord))
-    apart = sum(b.onset_s - a.onset_s > GRACE_OVERLAP_S for a, b in pairs)
-    slow = chord[-1].onset_s - chord[0].onset_s > SLOW_ROLL_S
-    in_order = all(a.midi < b.midi for a, b in pairs)
-    return (
-        len(chord) >= FEWEST_ROLLED_NOTES
-        and slow
-        and in_order
-        and apart >= max(2, ROLLED_SHARE * len(pairs))
-    )
+    gaps_s = [later.onset_s - earlier.onset_s for earlier, later in pairs]
+    clear_gaps_s = [gap_s for gap_s in gaps_s if gap_s > GRACE_OVERLAP_S]
+    is_slow = chord[-1].onset_s - chord[0].onset_s > SLOW_ROLL_S
+    rises = all(earlier.midi < later.midi for earlier, later in pairs)
+    return is_slow and rises and len(clear_gaps_s) >= max(2, ROLLED_SHARE * len(pairs))

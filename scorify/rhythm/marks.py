@@ -32,23 +32,36 @@ def prevailing_beat_s(lengths_s: Floats) -> float:
 
 
 def with_tempo_marks(bars: list[GridBar], beats_s: Floats, played: Bools) -> list[GridBar]:
-    """`played` tells the beats that lie between the first and the last onset."""
-    bar_of = np.repeat(np.arange(len(bars)), [bar.metre.beats for bar in bars])
-    played = played if played.any() else ~played
+    """The bars with their metronome marks, "rit." and "a tempo".
+
+    `played` tells the beats that lie between the first and the last onset.
+    """
+    if not played.any():
+        played = np.ones_like(played)
+    bar_beats = [bar.metre.beats for bar in bars]
+    bar_of = np.repeat(np.arange(len(bars)), bar_beats)[played]
     lengths_s = np.diff(beats_s)[played]
-    bar_of = bar_of[played]
     marked = list(bars)
     usual_s = np.empty(len(lengths_s))
     for span in _steady_spans(np.log(lengths_s), bar_of):
-        usual_s[span] = beat_s = prevailing_beat_s(lengths_s[span])
-        bar = bar_of[span.start] if span.start else 0
+        beat_s = prevailing_beat_s(lengths_s[span])
+        usual_s[span] = beat_s
+        bar = bar_of[span.start] if span.start > 0 else 0
         marked[bar] = replace(bars[bar], bpm=60 / beat_s)
-    for first, stop in _slowings(np.log(lengths_s / usual_s)):
-        begin = bar_of[min(first + 1, stop - 1)]
-        marked[begin] = replace(marked[begin], words=(*marked[begin].words, "rit."))
-        resume = max(begin + 1, bar_of[min(stop + 1, len(bar_of) - 1)])
-        if resume < bar_of[-1] and not marked[resume].bpm:
-            marked[resume] = replace(marked[resume], words=("a tempo",))
+    return _with_ritardandos(marked, np.log(lengths_s / usual_s), bar_of)
+
+
+def _with_ritardandos(bars: list[GridBar], stretch: Floats, bar_of: Ints) -> list[GridBar]:
+    """With "rit." at each slowing, and "a tempo" after it unless a new mark or the end comes."""
+    marked = list(bars)
+    last_beat = len(bar_of) - 1
+    for first, stop in _slowings(stretch):
+        slow_bar = bar_of[min(first + 1, stop - 1)]
+        marked[slow_bar] = replace(marked[slow_bar], words=(*marked[slow_bar].words, "rit."))
+        beat_after = min(stop + 1, last_beat)
+        resuming_bar = max(slow_bar + 1, bar_of[beat_after])
+        if resuming_bar < bar_of[last_beat] and not marked[resuming_bar].bpm:
+            marked[resuming_bar] = replace(marked[resuming_bar], words=("a tempo",))
     return marked
 
 
@@ -66,15 +79,21 @@ def _steady_spans(log_lengths: Floats, bar_of: Ints) -> list[slice]:
 
 
 def _slowings(stretch: Floats) -> list[tuple[int, int]]:
-    """Runs of beats that grow clearly longer. One long beat is a pause, and is smoothed away."""
-    smooth = median_filter(stretch, 3, mode="nearest")
-    needed = max(RITARDANDO, RUBATO_MARGIN * np.median(abs(stretch)))
-    return [
-        (first, stop)
-        for first, stop in runs(smooth > SLOWER)
-        if stop - first >= FEWEST_SLOW_BEATS
-        and smooth[first + 1 : stop].max() > max(needed, smooth[first] + SLOWER)
-    ]
+    """The first and the stop of each run of beats that grow clearly longer.
+
+    `stretch` is the logarithm of each beat's length over its metronome mark's.
+    """
+    smooth = median_filter(stretch, 3, mode="nearest")  # One long beat is only a pause.
+    wavering = np.median(abs(stretch))
+    needed = max(RITARDANDO, RUBATO_MARGIN * wavering)
+    slowings = []
+    for first, stop in runs(smooth > SLOWER):
+        if stop - first < FEWEST_SLOW_BEATS:
+            continue
+        slowest = smooth[first + 1 : stop].max()
+        if slowest > max(needed, smooth[first] + SLOWER):
+            slowings.append((first, stop))
+    return slowings
 
 
 def find_fermatas(times_s: Floats, beats: Floats, beat_s: Floats) -> Bools:

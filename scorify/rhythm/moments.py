@@ -74,21 +74,31 @@ def group_moments(notes: Floats) -> Moments:
 
 
 def _are_rolls(runs: Moments, gaps_s: Floats, *, in_any_order: bool) -> Bools:
-    """A strum is too quick for the order of its strings to be heard reliably; a roll is not."""
+    """(runs,): whether each run of notes is one spread chord. `gaps_s` lie before each note.
+
+    A strum is too quick for the order of its strings to be heard reliably; a roll is not.
+    """
     onset_s, offset_s, midi = runs.notes[:, :VELOCITY].T
     follows = np.ones(len(midi), bool)
     follows[runs.firsts] = False
+
     inner_gap_s = runs.each(np.maximum, np.where(follows, gaps_s, 0))
-    clearance_s = np.minimum(gaps_s[runs.firsts], np.r_[gaps_s[runs.firsts[1:]], np.inf])
+    gap_before_s = gaps_s[runs.firsts]
+    gap_after_s = np.r_[gap_before_s[1:], np.inf]
+    stands_apart = np.minimum(gap_before_s, gap_after_s) > ROLL_CLEARANCE * inner_gap_s
+
     last_s = runs.each(np.maximum, onset_s)
-    ringing = runs.each(np.add, 1.0 * (offset_s > last_s[runs.of_note] + RINGING_S))
-    width = runs.each(np.maximum, midi) - runs.each(np.minimum, midi)
-    rising = runs.each(np.add, follows * np.sign(np.diff(midi, prepend=0)))
-    in_order = (abs(rising) >= np.maximum(2, (runs.sizes - 1) / 2)) | in_any_order
-    return (
-        (clearance_s > ROLL_CLEARANCE * inner_gap_s)
-        & (last_s - onset_s[runs.firsts] < LONGEST_ROLL_S)
-        & (ringing >= runs.sizes - runs.sizes // 4)
-        & (width >= SMALLEST_ROLL_INTERVAL * (runs.sizes - 1))
-        & in_order
-    )
+    is_quick = last_s - onset_s[runs.firsts] < LONGEST_ROLL_S
+
+    rings_on = offset_s > last_s[runs.of_note] + RINGING_S
+    ringing_count = np.bincount(runs.of_note[rings_on], minlength=len(runs))
+    mostly_rings = ringing_count >= runs.sizes - runs.sizes // 4
+
+    step_count = runs.sizes - 1
+    semitones = runs.each(np.maximum, midi) - runs.each(np.minimum, midi)
+    is_wide = semitones >= SMALLEST_ROLL_INTERVAL * step_count
+
+    direction = np.sign(np.diff(midi, prepend=0))
+    net_rises = runs.each(np.add, np.where(follows, direction, 0))
+    goes_one_way = abs(net_rises) >= np.maximum(2, step_count / 2)
+    return stands_apart & is_quick & mostly_rings & is_wide & (goes_one_way | in_any_order)

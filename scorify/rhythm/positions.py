@@ -67,27 +67,45 @@ def place_moments(
     """Each moment's position in beats. `beat_quarters` is each beat's written length."""
     beat_s = usual_beat_s(times_s, beats_s)
     pulse = listener.pulse(beat_s)
-    ornament = pulse.phase[:, [PHASES]]  # the probability that the moment has no place of its own
     played = beats_at(times_s, beats_s)
     place, division, cost = _choices(played, beat_quarters, constraints)
-    belief = np.take_along_axis(pulse.phase, (place * PHASES).round().astype(int) % PHASES, axis=1)
-    belief = np.where(division == QUINTUPLET, QUINTUPLET_BELIEF, belief + ornament / 3)
-    scores = PHASE_WEIGHT * np.log(belief + LEAST_BELIEF)
+
+    scores = _phase_scores(place, division, pulse.phase)
     timing_weight = np.where(division == QUINTUPLET, 1, TIMING_WEIGHT)
     scores -= timing_weight * _timing_costs(place, played, beat_s, strict=strict)
-    scores[(place < 0) | (place >= len(beat_quarters))] = IMPOSSIBLE
+    is_outside = (place < 0) | (place >= len(beat_quarters))
+    scores[is_outside] = IMPOSSIBLE
     scores[0] -= cost[0]
     if constraints.pickup_beats is not None:
-        miss = abs((place[0] + float(constraints.pickup_beats) + 0.5) % 1 - 0.5)
-        scores[0, miss > 1e-6] += IMPOSSIBLE / 2
-    blocks = (np.s_[span.start : span.stop + 1] for span in spans(len(place), BLOCK_MOMENTS))
-    moves = chain.from_iterable(
-        _moves(place[rows], division[rows], cost[rows], pulse.step[rows], ornament[rows, 0])
-        for rows in blocks
-    )
-    path = viterbi(scores, moves)[0]
-    chosen = (table[np.arange(len(path)), path].tolist() for table in (place, division))
-    return [Fraction(round(at * parts), parts) for at, parts in zip(*chosen, strict=True)]
+        first_line = place[0] + float(constraints.pickup_beats)
+        off_beat = abs((first_line + 0.5) % 1 - 0.5)
+        scores[0, off_beat > 1e-6] += IMPOSSIBLE / 2
+
+    ornament = pulse.phase[:, PHASES]  # the probability that the moment has no place of its own
+
+    def moves_in(span: range) -> Floats:
+        rows = slice(span.start, span.stop + 1)
+        return _moves(place[rows], division[rows], cost[rows], pulse.step[rows], ornament[rows])
+
+    moves = chain.from_iterable(map(moves_in, spans(len(place), BLOCK_MOMENTS)))
+    path, _ = viterbi(scores, moves)
+    moment = np.arange(len(path))
+    return exact_places(place[moment, path], division[moment, path])
+
+
+def exact_places(places: Floats, divisions: Ints) -> list[Fraction]:
+    """Each place as the nearest fraction that has its division as the denominator."""
+    pairs = zip(places.tolist(), divisions.tolist(), strict=True)
+    return [Fraction(round(place * parts), parts) for place, parts in pairs]
+
+
+def _phase_scores(place: Floats, division: Ints, phase: Floats) -> Floats:
+    """(moments, CHOICES): the network's weighted log probability of each place in the beat."""
+    classes = (place * PHASES).round().astype(int) % PHASES
+    in_place = np.take_along_axis(phase, classes, axis=1)
+    as_ornament = phase[:, [PHASES]] / 3
+    belief = np.where(division == QUINTUPLET, QUINTUPLET_BELIEF, in_place + as_ornament)
+    return PHASE_WEIGHT * np.log(belief + LEAST_BELIEF)
 
 
 def _timing_costs(place: Floats, played: Floats, beat_s: Floats, *, strict: bool) -> Floats:
@@ -100,39 +118,52 @@ def _timing_costs(place: Floats, played: Floats, beat_s: Floats, *, strict: bool
 
 @cache
 def _lattice(beat_quarters: Fraction, shortest_quarters: Fraction, tuplets: bool) -> _Lattice:
-    rows = [(0.0, 1, 0.0)]
-    for parts, cost in DIVISION_COSTS[beat_quarters.numerator % 3 == 0].items():
-        length = beat_quarters / parts
-        is_tuplet = length.denominator & (length.denominator - 1) > 0
-        # A tuplet's notes are printed with the next longer plain value.
-        printed = 2.0 ** np.ceil(np.log2(float(length))) if is_tuplet else length
-        dotted = length.numerator == 3 and length / 3 < shortest_quarters
-        if printed >= shortest_quarters and (tuplets or not is_tuplet) and not dotted:
+    """All places that the user allows, for beats of this written length."""
+    is_dotted = beat_quarters.numerator % 3 == 0
+    rows = [(0.0, 1, 0.0)]  # The beat itself costs nothing.
+    for parts, cost in DIVISION_COSTS[is_dotted].items():
+        if _is_allowed(beat_quarters / parts, shortest_quarters, tuplets):
             rows += [(part / parts, parts, cost) for part in range(1, parts)]
     place, division, costs = np.tile(np.array(rows).T, 3)
-    return _Lattice(place + np.repeat((-1, 0, 1), len(rows)), division.astype(int), costs)
+    beat = np.repeat((-1, 0, 1), len(rows))
+    return _Lattice(place=place + beat, division=division.astype(int), cost=costs)
+
+
+def _is_allowed(quarters: Fraction, shortest_quarters: Fraction, tuplets: bool) -> bool:
+    """Whether notes of this length can be written within the user's limits."""
+    if quarters.numerator == 3 and quarters / 3 < shortest_quarters:
+        return False  # The dot would be shorter than the shortest value.
+    is_plain = quarters.denominator.bit_count() == 1
+    if is_plain:
+        return quarters >= shortest_quarters
+    # A tuplet's notes are printed with the next longer plain value.
+    printed_quarters = 2.0 ** np.ceil(np.log2(float(quarters)))
+    return tuplets and bool(printed_quarters >= shortest_quarters)
 
 
 def places_in_beat(
     beat_quarters: Fraction, shortest_quarters: Fraction, tuplets: bool
 ) -> set[Fraction]:
     """The shares of a beat at which a note may be written."""
-    place, division, _ = _lattice(beat_quarters, shortest_quarters, tuplets)
-    pairs = zip(place.tolist(), division.tolist(), strict=True)
-    return {Fraction(round(at * parts), parts) % 1 for at, parts in pairs}
+    lattice = _lattice(beat_quarters, shortest_quarters, tuplets)
+    return {place % 1 for place in exact_places(lattice.place, lattice.division)}
 
 
 def _choices(played: Floats, beat_quarters: list[Fraction], constraints: Constraints) -> _Lattice:
     """(moments, CHOICES): the places near each moment. Simple ones count as nearer."""
     beat = np.floor(played).clip(0, len(beat_quarters) - 1).astype(int)
+    phase = played - beat
     tables = np.empty((3, len(played), CHOICES))
     for length in set(beat_quarters):
-        rows = np.array([other == length for other in beat_quarters])[beat]
+        has_length = np.array([other == length for other in beat_quarters])
+        rows = has_length[beat]
         lattice = _lattice(length, constraints.shortest_quarters, constraints.tuplets)
-        away = abs(lattice.place - (played - beat)[rows, None]) - 0.5 / lattice.division
-        nearest = np.argsort(away, axis=1, kind="stable").take(range(CHOICES), axis=1, mode="clip")
+        distance = abs(lattice.place - phase[rows, None]) - 0.5 / lattice.division
+        by_distance = np.argsort(distance, axis=1, kind="stable")
+        nearest = by_distance.take(range(CHOICES), axis=1, mode="clip")
         tables[:, rows] = np.array(lattice)[:, nearest]
-    return _Lattice(tables[0] + beat[:, None], tables[1].astype(int), tables[2])
+    place, division, cost = tables
+    return _Lattice(place=place + beat[:, None], division=division.astype(int), cost=cost)
 
 
 def _moves(place: Floats, division: Ints, cost: Floats, step: Floats, ornament: Floats) -> Floats:
@@ -143,15 +174,30 @@ def _moves(place: Floats, division: Ints, cost: Floats, step: Floats, ornament: 
     """
     before = np.s_[:-1, :, None]
     after = np.s_[1:, None, :]
-    steps = (place[after] - place[before]).astype(np.float32)
-    classes = (steps * PHASES).round().astype(int).clip(0, LONGEST_STEP)
-    belief = step[1:][np.arange(len(steps))[:, None, None], classes]
-    unsure = np.maximum(ornament[:-1], ornament[1:])[:, None, None]
-    belief = (1 - unsure) * belief + unsure * np.where(classes == 0, 0.5, 0.2)
-    in_five = (division[before] == QUINTUPLET) | (division[after] == QUINTUPLET)
-    moves = STEP_WEIGHT * np.log(np.where(in_five, QUINTUPLET_BELIEF, belief) + LEAST_BELIEF)
-    divided = (np.floor(place[before]) == np.floor(place[after])) & (division[before] > 1)
-    moves -= np.where(divided, 0, cost[after]).astype(np.float32)
-    moves[(steps < -1e-4) | (divided & (division[before] != division[after]))] = IMPOSSIBLE
-    moves[in_five & (abs(steps - 1 / QUINTUPLET) > 1e-4)] = IMPOSSIBLE  # It is written only whole.
+    step_beats = (place[after] - place[before]).astype(np.float32)
+    in_quintuplet = (division[before] == QUINTUPLET) | (division[after] == QUINTUPLET)
+    belief = np.where(in_quintuplet, QUINTUPLET_BELIEF, _step_belief(step_beats, step, ornament))
+    moves = STEP_WEIGHT * np.log(belief + LEAST_BELIEF)
+
+    in_same_beat = np.floor(place[before]) == np.floor(place[after])
+    is_already_divided = in_same_beat & (division[before] > 1)
+    moves -= np.where(is_already_divided, 0, cost[after]).astype(np.float32)
+
+    goes_backwards = step_beats < -1e-4
+    changes_division = is_already_divided & (division[before] != division[after])
+    breaks_quintuplet = in_quintuplet & (abs(step_beats - 1 / QUINTUPLET) > 1e-4)
+    moves[goes_backwards | changes_division | breaks_quintuplet] = IMPOSSIBLE
     return moves
+
+
+def _step_belief(step_beats: Floats, step: Floats, ornament: Floats) -> Floats:
+    """(moments - 1, from, to): the probability of each of `step_beats`, by the network's `step`.
+
+    A step to or from an ornament may have any length, and most likely has none.
+    """
+    classes = (step_beats * PHASES).round().astype(int).clip(0, LONGEST_STEP)
+    later_moment = np.arange(1, len(step))[:, None, None]
+    by_network = step[later_moment, classes]
+    beside_ornament = np.where(classes == 0, 0.5, 0.2)
+    ornament_share = np.maximum(ornament[:-1], ornament[1:])[:, None, None]
+    return (1 - ornament_share) * by_network + ornament_share * beside_ornament

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import fft
 
+from scorify.core.arrays import Floats
 from scorify.core.audio import Audio
 from scorify.core.spectra import frames, hann
 
@@ -16,14 +17,23 @@ HIGHEST_BPM = 180
 
 def power_bpm(audio: Audio) -> float:
     """The strongest frequency in the rise and fall of power, summed over the whole recording."""
-    size = round(BLOCK_S * audio.rate_hz)
-    blocks = frames(audio.samples[:, 0], range(len(audio.samples) // size + 1), size, size)
-    power = np.einsum("ij,ij->i", blocks, blocks).astype(float)
-    power = np.convolve(power - power.mean(), MEMORY ** np.arange(40))
+    block_size = round(BLOCK_S * audio.rate_hz)
+    power = _smoothed_power(audio, block_size)
     window_count = 2 * len(power) // WINDOW_BLOCKS + 1
     windows = frames(power, range(window_count), WINDOW_BLOCKS, WINDOW_BLOCKS // 2)
-    spectra = fft.rfft(windows * hann(WINDOW_BLOCKS), PADDING * WINDOW_BLOCKS)
+    fft_size = PADDING * WINDOW_BLOCKS
+    spectra = fft.rfft(windows * hann(WINDOW_BLOCKS), fft_size)
     strength = (abs(spectra) ** 2).sum(axis=0)
-    bpm = 60 * fft.rfftfreq(PADDING * WINDOW_BLOCKS, size / audio.rate_hz)
+    bpm = 60 * fft.rfftfreq(fft_size, block_size / audio.rate_hz)
     is_usual = (bpm > LOWEST_BPM - 1) & (bpm < HIGHEST_BPM + 1)
-    return float(bpm[is_usual][strength[is_usual].argmax()])
+    strongest = strength[is_usual].argmax()
+    return float(bpm[is_usual][strongest])
+
+
+def _smoothed_power(audio: Audio, block_size: int) -> Floats:
+    """The power of each block of samples, less its mean, with a fading memory of earlier blocks."""
+    block_count = len(audio.samples) // block_size + 1
+    blocks = frames(audio.samples[:, 0], range(block_count), block_size, block_size)
+    power = np.einsum("ij,ij->i", blocks, blocks).astype(float)
+    fading = MEMORY ** np.arange(40)
+    return np.convolve(power - power.mean(), fading)

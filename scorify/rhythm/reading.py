@@ -79,7 +79,7 @@ def _pitched_readings(
     has_beat = constraints.bpm or constraints.tap_runs or constraints.heard or len(strokes)
     if len(parts) == 2 and not has_beat and not constraints.is_one_piece:
         moments = list(map(group_moments, tables))
-        onsets_s = [own.times_s for own in moments]
+        onsets_s = [part.times_s for part in moments]
         if not is_accompanied(performance.parts) and not onsets_coincide(onsets_s):
             first, second = (_by_ear({i: parts[i]}, tables[i], constraints) for i in parts)
             if not share_a_beat(first.grid, second.grid, onsets_s):
@@ -93,15 +93,19 @@ def _with_unaccompanied(table: Floats, others: Floats) -> Floats:
 
 
 def _check_taps(performance: Performance, constraints: Constraints) -> None:
+    """Refuses taps that all miss the music, and warns of one that comes after its end."""
+    taps_s = constraints.taps_s
+    if len(taps_s) == 0:
+        return
     start_s = min(part.notes[0].onset_s for part in performance.parts)
     end_s = max(note.offset_s for part in performance.parts for note in part.notes)
-    taps_s = constraints.taps_s
     where = f"outside the music, which runs from {start_s:.1f} s to {end_s:.1f} s"
-    if len(taps_s) and (taps_s.min() > end_s or taps_s.max() < start_s - TAP_REACH_S):
+    if taps_s.min() > end_s or taps_s.max() < start_s - TAP_REACH_S:
         raise ScorifyError(
             f"The times of --bars lie {where}; give seconds from the start of the recording."
         )
-    if len(late_s := taps_s[taps_s > end_s + TAP_REACH_S]):
+    late_s = taps_s[taps_s > end_s + TAP_REACH_S]
+    if len(late_s):
         warn(f"The bar line at {late_s[0]:g} s lies {where}, so it is not used.")
 
 
@@ -116,8 +120,8 @@ def _by_ear(parts: Parts, table: Floats, constraints: Constraints) -> Reading:
     order = np.argsort(table[:, ONSET], kind="stable")
     moments = group_moments(table[order])
     sections = [
-        with_marks(lasting_until(section, own), constraints.bpm)
-        for own, section in read_pieces(moments, constraints)
+        with_marks(lasting_until(section, piece), constraints.bpm)
+        for piece, section in read_pieces(moments, constraints)
     ]
     whole = _joined(sections)
     return Reading(grid_of(whole), _placed(parts, order.argsort(), moments, whole, None))
@@ -133,7 +137,7 @@ def _song(
     table = _with_unaccompanied(synchronised(tables), strokes)
     counted = _by_ear(backing, _with_unaccompanied(table, note_table(sung)), constraints)
     grid = _lasting_for(counted.grid, sung)
-    held = {placed.start for own in counted.parts.values() for placed in own if placed.fermata}
+    held = {placed.start for part in counted.parts.values() for placed in part if placed.fermata}
     placed = songbook_notes(sung, grid, constraints)
     by_index = counted.parts | {singer: tuple(replace(p, fermata=p.start in held) for p in placed)}
     return Reading(grid, dict(sorted(by_index.items())))
@@ -192,17 +196,25 @@ def grid_of(section: Section) -> BeatGrid:
 def _placed(
     parts: Parts, rows: Ints, moments: Moments, section: Section, ends: list[Fraction] | None
 ) -> dict[int, tuple[PlacedNote, ...]]:
-    """`rows` holds each note's row in `moments.notes` and `ends`, part after part."""
-    held = np.flatnonzero(section.fermatas)
-    fermatas_s = np.r_[moments.times_s[held], np.inf][np.searchsorted(held, range(len(moments)))]
-    row_of_next = iter(rows.tolist())
+    """Each part's notes at their moments' positions.
 
-    def place(played: Played) -> PlacedNote:
-        (note, trill), row = played, next(row_of_next)
+    `rows` holds each note's row in `moments.notes` and `ends`, part after part.
+    """
+    held_moments = np.flatnonzero(section.fermatas)
+    fermatas_s = np.r_[moments.times_s[held_moments], np.inf]
+    next_fermata_s = fermatas_s[np.searchsorted(held_moments, range(len(moments)))]
+
+    def place(played: Played, row: int) -> PlacedNote:
+        note, trill = played
         moment = moments.of_note[row]
-        fermata = section.fermatas[moment] or note.offset_s > fermatas_s[moment] + HELD_ON_S
+        fermata = section.fermatas[moment] or note.offset_s > next_fermata_s[moment] + HELD_ON_S
         start = section.positions[moment]
         end = ends[row] if ends and ends[row] > start else None
-        return PlacedNote(start, note, bool(fermata), trill=trill, end=end)
+        return PlacedNote(start, note, fermata=bool(fermata), trill=trill, end=end)
 
-    return {index: tuple(with_signs(list(map(place, own)))) for index, own in parts.items()}
+    remaining_rows = iter(rows.tolist())
+    placed_parts = {}
+    for index, part in parts.items():
+        placed = [place(played, next(remaining_rows)) for played in part]
+        placed_parts[index] = tuple(with_signs(placed))
+    return placed_parts

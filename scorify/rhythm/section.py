@@ -49,7 +49,7 @@ def best_counting(
 ) -> tuple[list[Count], PulseListener, Constraints]:
     """The counts, the likeliest first, in the metre's beats or in their parts if that is better."""
     listeners = {way: PulseListener(moments, way) for way in constraints.ways}
-    counts = {way: ways_to_count(moments, own, way) for way, own in listeners.items()}
+    counts = {way: ways_to_count(moments, listener, way) for way, listener in listeners.items()}
     best = max(counts, key=lambda way: counts[way][0].score)
     return counts[best], listeners[best], best
 
@@ -173,18 +173,18 @@ def with_marks(section: Section, bpm: float | None) -> Section:
 
 def lasting_until(section: Section, moments: Moments, *, wholly: bool = False) -> Section:
     """With as many bars as its notes need. Unless `wholly`, the last ones may be cut a little."""
-    bars = section.bars
-    beats = beat_positions(tuple(section.bars))
-    last_s = moments.times_s[-1]
+    beat_starts = beat_positions(tuple(section.bars))
     end_s = moments.notes[:, OFFSET].max()
     if not wholly:
-        end_s = held_until_s(last_s, end_s)
-    end = extended(np.array([end_s]), section.beats_s, beats)[0] - BAR_LINE_SLACK
-    lines = list(accumulate(bar.metre.bar_quarters for bar in bars))
-    kept = 1 + sum(line <= section.positions[-1] or line < end for line in lines[:-1])
-    added = max(0, int(np.ceil((end - lines[-1]) / bars[-1].metre.bar_quarters)))
-    bars = bars[:kept] + [GridBar(bars[-1].metre, key=bars[-1].key)] * added
-    beats_s = extended(beat_positions(tuple(bars)), beats, section.beats_s)
+        end_s = held_until_s(moments.times_s[-1], end_s)
+    end = extended(np.array([end_s]), section.beats_s, beat_starts)[0] - BAR_LINE_SLACK
+    *inner_lines, last_line = accumulate(bar.metre.bar_quarters for bar in section.bars)
+    crossed_lines = [line for line in inner_lines if line <= section.positions[-1] or line < end]
+    kept_bars = section.bars[: len(crossed_lines) + 1]
+    last_bar = section.bars[-1]
+    missing_count = int(np.ceil((end - last_line) / last_bar.metre.bar_quarters))
+    bars = kept_bars + [GridBar(last_bar.metre, key=last_bar.key)] * max(0, missing_count)
+    beats_s = extended(beat_positions(tuple(bars)), beat_starts, section.beats_s)
     return replace(section, bars=bars, beats_s=beats_s)
 
 

@@ -83,37 +83,47 @@ def sung_positions(
 
 
 def sung_line(notes: Sequence[Note], grid: BeatGrid) -> CountedTune:
+    """The notes as they fall on the grid's beats and bars, with any swing made straight."""
     beats_s = np.array(grid.beats_s)
     times_s = np.array([(note.onset_s, note.offset_s) for note in notes])
     played = beats_at(times_s, beats_s)
+    if any("Swing" in bar.words for bar in grid.bars):
+        straight_phase = np.interp(played % 1, (0, SWUNG_PHASE, 1), (0, 0.5, 1))
+        played = played // 1 + straight_phase
     places = [
         (beat, bar.metre.beats, bar.metre.compound)
         for bar in grid.bars
         for beat in range(bar.metre.beats)
     ]
-    if any("Swing" in bar.words for bar in grid.bars):
-        played = played // 1 + np.interp(played % 1, (0, SWUNG_PHASE, 1), (0, 0.5, 1))
     onsets, offsets = played.clip(0, len(places)).T
-    nearest = np.array(places).take(onsets.round().astype(int), axis=0, mode="wrap")
-    beat_in_bar, bar_beats, is_compound = nearest.T
-    midi = np.array([note.midi for note in notes], float)
-    beat_s = usual_beat_s(times_s[:, 0], beats_s)
-    return CountedTune(onsets, offsets, midi, beat_s, beat_in_bar, bar_beats, is_compound > 0)
+    nearest_beat = onsets.round().astype(int)
+    beat_in_bar, bar_beats, is_compound = np.array(places).take(nearest_beat, axis=0, mode="wrap").T
+    return CountedTune(
+        onsets=onsets,
+        offsets=offsets,
+        midi=np.array([note.midi for note in notes], float),
+        beat_s=usual_beat_s(times_s[:, 0], beats_s),
+        beat_in_bar=beat_in_bar,
+        bar_beats=bar_beats,
+        is_compound=is_compound.astype(bool),
+    )
 
 
 def likeliest_twelfths(line: CountedTune, metres: list[Metre], constraints: Constraints) -> Ints:
     """Each note's place in twelfths of a beat. `metres` has the metre of each beat."""
-    offset, step = map(np.exp, label_steps("songbook", sung_cues(line)))
-    places = TWELFTHS * line.onsets.round().astype(int)[:, None] + OFFSETS
-    beats = places // TWELFTHS
-    costs = np.array([_reading_costs(metre, constraints) for metre in metres])
-    scores = (
-        np.log(offset + LEAST_BELIEF) - costs[beats.clip(0, len(metres) - 1), places % TWELFTHS]
-    )
-    scores[(beats < 0) | (beats >= len(metres))] = IMPOSSIBLE
+    offset_belief, step_belief = map(np.exp, label_steps("songbook", sung_cues(line)))
+    nearest_beat = line.onsets.round().astype(int)
+    places = TWELFTHS * nearest_beat[:, None] + OFFSETS  # (notes, OFFSETS)
+    beat, twelfth = np.divmod(places, TWELFTHS)
+    costs_by_beat = np.array([_reading_costs(metre, constraints) for metre in metres])
+    costs = costs_by_beat[beat.clip(0, len(metres) - 1), twelfth]
+    scores = np.log(offset_belief + LEAST_BELIEF) - costs
+    is_outside = (beat < 0) | (beat >= len(metres))
+    scores[is_outside] = IMPOSSIBLE
     is_compound = line.is_compound[1:].tolist()
-    moves = map(_moves, places[:-1], places[1:], step[1:], is_compound)
-    return places[np.arange(len(places)), viterbi(scores, moves)[0]]
+    moves = map(_moves, places[:-1], places[1:], step_belief[1:], is_compound)
+    path, _ = viterbi(scores, moves)
+    return places[np.arange(len(places)), path]
 
 
 def _reading_costs(metre: Metre, constraints: Constraints) -> Floats:

@@ -28,30 +28,41 @@ class CountedTune(NamedTuple):
 
 
 def sung_cues(line: CountedTune) -> Floats:
-    """(notes, CUE_COUNT)."""
+    """(notes, CUE_COUNT): each note's timing, its place in the bar, and its intervals."""
     phase = line.onsets - line.onsets.round()
     steps = np.diff(line.onsets, prepend=-np.inf, append=np.inf)
+    step_before, step_after = steps[:-1], steps[1:]
     lengths = line.offsets - line.onsets
     intervals = np.diff(line.midi, prepend=line.midi[0], append=line.midi[-1])
+    interval_before, interval_after = intervals[:-1], intervals[1:]
+    is_downbeat = line.beat_in_bar == 0
+    is_mid_bar = 2 * line.beat_in_bar == line.bar_beats
+    is_upbeat = line.beat_in_bar == line.bar_beats - 1
+    is_triple = line.bar_beats == 3
     return np.column_stack(
         [
             _shares(phase, PHASE_MARKS),
-            _shares(np.log2(steps[:-1].clip(0.01)), LENGTH_MARKS),
-            _shares(np.log2(steps[1:].clip(0.01)), LENGTH_MARKS),
-            _shares(np.log2(lengths.clip(0.01)), LENGTH_MARKS),
+            _length_shares(step_before),
+            _length_shares(step_after),
+            _length_shares(lengths),
             4 * phase,
-            np.tanh(steps[:-1] - 1),
-            np.tanh(steps[1:] - 1),
+            np.tanh(step_before - 1),
+            np.tanh(step_after - 1),
             np.log2(line.beat_s / USUAL_BEAT_S),
-            line.beat_in_bar == 0,
-            2 * line.beat_in_bar == line.bar_beats,
-            line.beat_in_bar == line.bar_beats - 1,
-            line.bar_beats == 3,
+            is_downbeat,
+            is_mid_bar,
+            is_upbeat,
+            is_triple,
             line.is_compound,
-            np.tanh(intervals[:-1] / 3),
-            np.tanh(intervals[1:] / 3),
+            np.tanh(interval_before / 3),
+            np.tanh(interval_after / 3),
         ]
     )
+
+
+def _length_shares(beats: Floats) -> Floats:
+    """(lengths, LENGTH_MARKS): each length, shared between the two nearest note values."""
+    return _shares(np.log2(beats.clip(0.01)), LENGTH_MARKS)
 
 
 def _shares(values: Floats, marks: Floats) -> Floats:

@@ -16,7 +16,7 @@ from scorify.core.grid import BeatGrid, PlacedNote, beat_positions, beats_at
 from scorify.core.metre import Metre
 from scorify.core.performance import Note
 from scorify.rhythm.constraints import Constraints
-from scorify.rhythm.positions import DEGREES_OF_FREEDOM, places_in_beat
+from scorify.rhythm.positions import DEGREES_OF_FREEDOM, exact_places, places_in_beat
 from scorify.rhythm.swing import straightened
 
 DIVISIONS = (1, 2, 4, 3, 6, 8, 12)
@@ -40,32 +40,41 @@ class _Strokes(NamedTuple):
 def placed_strokes(
     notes: Sequence[Note], grid: BeatGrid, constraints: Constraints
 ) -> tuple[PlacedNote, ...]:
-    """The notes come in order of onset."""
+    """Each stroke with its written position. The notes come in order of onset."""
     metres = [bar.metre for bar in grid.bars for _ in range(bar.metre.beats)]
     costs_in = {metre: _division_costs(metre, constraints) for metre in set(metres)}
     costs = np.array([costs_in[metre] for metre in metres])
-    beats_s = np.array(grid.beats_s)
+    places = _written_beats(notes, np.array(grid.beats_s), costs)
+    if any("Swing" in bar.words for bar in grid.bars):
+        places = straightened(places, swing=True) or places
+    beat_starts = beat_positions(grid.bars).tolist()
+    placed = []
+    for place, note in zip(places, notes, strict=True):
+        beat, phase = divmod(place, 1)
+        position = Fraction(beat_starts[beat]) + phase * metres[beat].beat_quarters
+        placed.append(PlacedNote(position, note))
+    return tuple(placed)
+
+
+def _written_beats(notes: Sequence[Note], beats_s: Floats, costs: Floats) -> list[Fraction]:
+    """Each stroke's place in beats, after both passes. `costs` is (beats, DIVISIONS)."""
     onsets_s = np.array([note.onset_s for note in notes])
+    keys = np.array([note.midi for note in notes])
+    velocities = np.array([note.velocity for note in notes])
     played = beats_at(onsets_s, beats_s)
     beat_s = np.diff(beats_s).take(played.astype(int), mode="clip")
-    strokes = _Strokes(played, np.array([note.midi for note in notes]), beat_s)
-
-    velocities = np.array([note.velocity for note in notes])
+    strokes = _Strokes(played, keys, beat_s)
     error_s = USUAL_ERROR_S * np.sqrt(USUAL_VELOCITY / velocities).clip(1, 2)
     places, divisions = _likeliest_places(strokes, costs, error_s)
-    lead = median_filter(places - played, NEARBY_STROKES, mode="reflect")
-    strokes = strokes._replace(played=played + lead)
-    if np.median(abs(places - strokes.played) * beat_s) < MACHINE_ERROR_S / 2:
+
+    lead_beats = median_filter(places - played, NEARBY_STROKES, mode="reflect")
+    strokes = strokes._replace(played=played + lead_beats)
+    misses_s = abs(places - strokes.played) * beat_s
+    is_machine = np.median(misses_s) < MACHINE_ERROR_S / 2
+    if is_machine:
         error_s = np.full(len(notes), MACHINE_ERROR_S)
     places, divisions = _likeliest_places(strokes, costs * _unusualness(divisions), error_s)
-
-    pairs = zip(places.tolist(), divisions.tolist(), strict=True)
-    beats = [Fraction(round(place * parts), parts) for place, parts in pairs]
-    if any("Swing" in bar.words for bar in grid.bars):
-        beats = straightened(beats, swing=True) or beats
-    starts = beat_positions(grid.bars).tolist()
-    positions = (Fraction(starts[at // 1]) + at % 1 * metres[at // 1].beat_quarters for at in beats)
-    return tuple(map(PlacedNote, positions, notes))
+    return exact_places(places, divisions)
 
 
 def _division_costs(metre: Metre, constraints: Constraints) -> Floats:
@@ -83,19 +92,23 @@ def _unusualness(divisions: Ints) -> Floats:
 
 def _likeliest_places(strokes: _Strokes, costs: Floats, error_s: Floats) -> tuple[Floats, Ints]:
     """Each stroke's place in beats, and the division of its beat. `costs` has a row a beat."""
-    count = len(costs)
-    beat = np.floor(strokes.played + EARLY_BEATS).astype(int).clip(0, count - 1)
+    beat_count = len(costs)
+    beat = np.floor(strokes.played + EARLY_BEATS).astype(int).clip(0, beat_count - 1)
     by_drum = np.argsort(strokes.keys, kind="stable")
     is_same_drum = np.diff(strokes.keys[by_drum]) == 0
-    choices = []
+    places_by_division = []
     totals = costs.copy()
     for column, parts in enumerate(DIVISIONS):
-        places = (strokes.played * parts).round().clip(0, count * parts - 1) / parts
-        surprise = ((places - strokes.played) * strokes.beat_s / error_s) ** 2
+        nearest_part = (strokes.played * parts).round().clip(0, beat_count * parts - 1)
+        places = nearest_part / parts
+        misses_s = (places - strokes.played) * strokes.beat_s
+        surprise = (misses_s / error_s) ** 2
         misfit = (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(surprise / DEGREES_OF_FREEDOM)
-        is_double = is_same_drum & (np.diff(places[by_drum]) == 0)
-        misfit[by_drum[1:][is_double]] += SAME_PLACE_COST
-        totals[:, column] += np.bincount(beat, misfit, count)
-        choices.append(places)
+        is_same_place = np.diff(places[by_drum]) == 0
+        doubles = by_drum[1:][is_same_drum & is_same_place]
+        misfit[doubles] += SAME_PLACE_COST
+        totals[:, column] += np.bincount(beat, misfit, beat_count)
+        places_by_division.append(places)
     chosen = totals.argmin(axis=1)[beat]
-    return np.array(choices)[chosen, np.arange(len(beat))], np.array(DIVISIONS)[chosen]
+    places = np.array(places_by_division)[chosen, np.arange(len(beat))]
+    return places, np.array(DIVISIONS)[chosen]

@@ -19,15 +19,19 @@ def straightened(positions: list[Fraction], swing: bool | None) -> list[Fraction
     for position in positions:
         if position.denominator > 1:
             off_beats[position // 1].add(position % 1)
-    count = sum(phases <= SWUNG for phases in off_beats.values())
-    heard = count >= max(FEWEST_SWUNG_BEATS, SWUNG_SHARE * len(off_beats))
-    if not (heard if swing is None else swing):
+    if swing is None:
+        swung_beats = [beat for beat, phases in off_beats.items() if phases <= SWUNG]
+        swing = len(swung_beats) >= max(FEWEST_SWUNG_BEATS, SWUNG_SHARE * len(off_beats))
+    if not swing:
         return None
-    pairs = {
+    beats_of_eighths = {
         beat
         for beat, phases in off_beats.items()
         if phases <= {*SWUNG, STRAIGHT} or phases == {DOTTED}
     }
-    return [
-        at // 1 + STRAIGHT if at.denominator > 1 and at // 1 in pairs else at for at in positions
-    ]
+    straight = []
+    for position in positions:
+        beat = position // 1
+        is_second_eighth = position.denominator > 1 and beat in beats_of_eighths
+        straight.append(beat + STRAIGHT if is_second_eighth else position)
+    return straight

@@ -42,7 +42,7 @@ def propose_tempi(times_s: Floats, belief: Floats, constraints: Constraints) -> 
         curves = _tapped_curves(times_s, curve, constraints)
     else:
         curves = [curve + shift for shift in _likely_shifts(curve, belief)]
-    proposals = [TempoProposal(np.exp(own), _share(own, belief)) for own in curves]
+    proposals = [TempoProposal(np.exp(log_beat), _share(log_beat, belief)) for log_beat in curves]
     return proposals[: constraints.most_tempi]
 
 
@@ -65,15 +65,15 @@ def _share(curve: Floats, belief: Floats) -> float:
 
 def _tempo_curve(times_s: Floats, belief: Floats) -> Floats:
     """The logarithm of a beat's length at each moment. It moves only on lasting evidence."""
-    firsts = np.unique((times_s - times_s[0]) // BLOCK_S, return_index=True)[1]
-    sizes = np.diff(firsts, append=len(times_s))
-    by_block = np.add.reduceat(belief, firsts) / sizes[:, None]
+    block = (times_s - times_s[0]) // BLOCK_S
+    _, firsts, sizes = np.unique(block, return_index=True, return_counts=True)
+    block_belief = np.add.reduceat(belief, firsts) / sizes[:, None]
     classes_apart = abs(LOG_LENGTHS[:, None] - LOG_LENGTHS) / CLASS_WIDTH
-    kinship = sum(
-        weight * np.exp(-0.5 * (classes_apart - np.log(ratio) / CLASS_WIDTH) ** 2)
-        for ratio, weight in RELATED_BEATS.items()
-    )
-    evidence = np.log(by_block @ kinship + LEAST_BELIEF)
+    kinship = np.zeros_like(classes_apart)
+    for ratio, weight in RELATED_BEATS.items():
+        miss = classes_apart - np.log(ratio) / CLASS_WIDTH
+        kinship += weight * np.exp(-0.5 * miss**2)
+    evidence = np.log(block_belief @ kinship + LEAST_BELIEF)
     moves = -np.minimum(DRIFT_COST * classes_apart, JUMP_COST)
     path, _ = viterbi(evidence, moves)
     return np.repeat(LOG_LENGTHS[path], sizes)
@@ -81,15 +81,20 @@ def _tempo_curve(times_s: Floats, belief: Floats) -> Floats:
 
 def _likely_shifts(curve: Floats, belief: Floats) -> list[float]:
     """The curve's likely multiples, as logarithms, the likeliest first."""
-    count = len(LOG_LENGTHS)
-    offsets = ((LOG_LENGTHS - curve[:, None]) / CLASS_WIDTH).round().astype(int) + count
-    mass = np.bincount(offsets.ravel(), belief.ravel(), 2 * count + 1) / len(curve)
+    # The belief is gathered by its distance from the curve, which itself lies in the middle bin.
+    middle = len(LOG_LENGTHS)
+    classes_above = (LOG_LENGTHS - curve[:, None]) / CLASS_WIDTH
+    bins = classes_above.round().astype(int) + middle
+    mass = np.bincount(bins.ravel(), belief.ravel(), 2 * middle + 1) / len(curve)
     mass = gaussian_filter1d(mass, 0.8)
+
     peaks = np.flatnonzero(mass == maximum_filter1d(mass, 5))
-    around = (peaks[:, None] + (-1, 0, 1)).clip(0, 2 * count)
-    shares = mass[around].sum(axis=1)
-    centres = ((mass[around] * around).sum(axis=1) / (shares + TINY) - count) * CLASS_WIDTH
-    return [centres[i] for i in np.argsort(-shares)[:MOST_PROPOSALS] if shares[i] > LEAST_SHARE]
+    peak_bins = (peaks[:, None] + (-1, 0, 1)).clip(0, 2 * middle)
+    shares = mass[peak_bins].sum(axis=1)
+    centres = (mass[peak_bins] * peak_bins).sum(axis=1) / (shares + TINY)
+    shifts = (centres - middle) * CLASS_WIDTH
+    likeliest = np.argsort(-shares)[:MOST_PROPOSALS]
+    return [shifts[peak] for peak in likeliest if shares[peak] > LEAST_SHARE]
 
 
 def _tapped_curves(times_s: Floats, curve: Floats, constraints: Constraints) -> list[Floats]:

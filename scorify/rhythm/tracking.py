@@ -74,8 +74,8 @@ class Tracker:
         changes = np.array([_change_scores(freedom) for freedom in freedoms])
         totals = _best_totals(_beat_scores(mark_frames, self._fits), changes)
         tracks = []
-        for freedom, own_changes, own_totals in zip(freedoms, changes, totals, strict=True):
-            beat_frames, cost = _traced_back(own_totals, own_changes, int(mark_frames.max()))
+        for freedom, change_scores, path_totals in zip(freedoms, changes, totals, strict=True):
+            beat_frames, cost = _traced_back(path_totals, change_scores, int(mark_frames.max()))
             beats_s = extended(beat_frames.astype(float), knot_frames + room, knots_s)
             tracks.append(self._track(beats_s, cost / (len(beats_s) - 1), freedom))
         return tracks

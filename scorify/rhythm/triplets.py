@@ -22,11 +22,17 @@ def as_compound(
     usual = bars[len(bars) // 2].metre
     is_even = usual.numerator in (2, 4) and all(bar.metre.denominator == 4 for bar in bars)
     fits = all(FINEST_DIVISION % position.denominator == 0 for position in positions)
-    places: dict[int, set[Fraction]] = defaultdict(set)
-    for position in positions:
-        places[position // 1].add(position % 1)
-    in_threes = sum(in_beat >= THIRDS for in_beat in places.values())
-    if not (is_even and fits and in_threes > IN_THREES_SHARE * len(places)):
+    if not (is_even and fits and _goes_in_threes(positions)):
         return positions, bars
     compound = [replace(bar, metre=Metre(3 * bar.metre.numerator, 8)) for bar in bars]
     return [position * Fraction(3, 2) for position in positions], compound
+
+
+def _goes_in_threes(positions: list[Fraction]) -> bool:
+    """Whether most beats that have any note have one on each of their later thirds."""
+    phases_by_beat: dict[int, set[Fraction]] = defaultdict(set)
+    for position in positions:
+        beat, phase = divmod(position, 1)
+        phases_by_beat[beat].add(phase)
+    triplets = [phases for phases in phases_by_beat.values() if phases >= THIRDS]
+    return len(triplets) > IN_THREES_SHARE * len(phases_by_beat)
