@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from scorify.api.inputs import AnyPath, Source, passage, paths_among
-from scorify.core.arrays import Floats, Ints
+from scorify.core.arrays import Bools, Floats, Ints
 from scorify.core.audio import ANALYSIS_RATE_HZ, Audio, mono
 from scorify.core.errors import ScorifyError
 from scorify.core.pitches import note_name, parse_note
@@ -37,29 +37,37 @@ def train(
     >>> train(Audio(np.concatenate(notes), 16000), "A4 C5", repeats=2, output="tones.npz")
     {'A4': 1.0, 'C5': 1.0}
     """
-    midi = [
-        parse_note(str(name))
-        for name in (notes.replace(",", " ").split() if isinstance(notes, str) else notes)
-    ]
+    names = notes.replace(",", " ").split() if isinstance(notes, str) else notes
+    midi = [parse_note(str(name)) for name in names]
     if len(set(midi)) < 2 or repeats < 2:
         raise ScorifyError(
             "Training needs at least two different notes, each played at least twice."
         )
     check_outputs([Path(output)], paths_among(source))
-    audio = without_rumble(mono(audible(passage(source, Settings(), ANALYSIS_RATE_HZ))))
+    recording = audible(passage(source, Settings(), ANALYSIS_RATE_HZ))
+    audio = without_rumble(mono(recording))
     labels = np.repeat(midi, repeats)
     takes = [
-        wavelet_svm.features(segment_frames(audio, s, wavelet_svm.WINDOW_S))
-        for s in _takes(audio, len(labels))
+        wavelet_svm.features(segment_frames(audio, segment, wavelet_svm.WINDOW_S))
+        for segment in _takes(audio, len(labels))
     ]
-    right = np.zeros(len(labels))
-    for fold in range(repeats):  # frames of one take are near copies, so whole takes are kept out
+    is_right = _cross_validated(takes, labels, repeats)
+    model = _fit(takes, labels, np.arange(len(labels)))
+    write_files({Path(output): writing(model_file(model))})
+    return {note_name(note): float(is_right[labels == note].mean()) for note in midi}
+
+
+def _cross_validated(takes: list[Floats], labels: Ints, repeats: int) -> Bools:
+    """Whether each take gets its right note from a model that was trained without it."""
+    is_right = np.zeros(len(labels), bool)
+    # The frames of one take are near copies, so whole takes are kept out.
+    for fold in range(repeats):
         kept_out = np.arange(len(labels)) % repeats == fold
         model = _fit(takes, labels, np.flatnonzero(~kept_out))
         for index in np.flatnonzero(kept_out):
-            right[index] = np.bincount(model.classify(takes[index])).argmax() == labels[index]
-    write_files({Path(output): writing(model_file(_fit(takes, labels, np.arange(len(labels)))))})
-    return {note_name(note): float(right[labels == note].mean()) for note in midi}
+            votes = np.bincount(model.classify(takes[index]))
+            is_right[index] = votes.argmax() == labels[index]
+    return is_right
 
 
 def _takes(audio: Audio, promised: int) -> list[Segment]:

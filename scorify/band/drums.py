@@ -63,12 +63,12 @@ def hear_drums(audio: Audio) -> Drumming:
 def strokes_of(drumming: Drumming, beats_s: Sequence[float]) -> list[Note]:
     """Every possible stroke, with its belief as its confidence. Each has its General MIDI key."""
     steps, families = np.nonzero(peaks(drumming.struck, FAINT_STROKE, HOP_S))
-    # The network marks the step on each side of a stroke, so the time lies between them.
-    around = (steps[:, None] + np.arange(-1, 2)).clip(0, len(drumming.struck) - 1)
-    weights = drumming.struck[around, families[:, None]]
-    onsets_s = HOP_S * np.average(around, axis=1, weights=weights)
-    shares = np.hstack([drums * drumming.struck[:, [n]] for n, drums in enumerate(drumming.drums)])
-    beliefs = with_groove(maximum_filter1d(shares, 3, axis=0), np.array(beats_s), steps)
+    onsets_s = _onsets_s(drumming.struck, steps, families)
+    drums_by_family = [
+        drums * drumming.struck[:, [family]] for family, drums in enumerate(drumming.drums)
+    ]
+    heard = maximum_filter1d(np.hstack(drums_by_family), 3, axis=0)
+    beliefs = with_groove(heard, np.array(beats_s), steps)
     keys, confidences = _likeliest_drums(beliefs, families)
     # A recording that begins in a hiss seems to begin with a stroke.
     confidences[(steps == 0) & (confidences < SURE_STROKE)] = 0
@@ -76,10 +76,18 @@ def strokes_of(drumming: Drumming, beats_s: Sequence[float]) -> list[Note]:
     velocities = np.where(is_ghost, GHOST_VELOCITY, VELOCITY)
     columns = (column.tolist() for column in (onsets_s, keys, velocities, confidences))
     return sorted(
-        Note(onset_s, onset_s + STROKE_S, key, velocity, round(confidence, 3))
+        Note(onset_s, onset_s + STROKE_S, key, velocity, confidence=round(confidence, 3))
         for onset_s, key, velocity, confidence in zip(*columns, strict=True)
         if confidence > LEAST_KEPT
     )
+
+
+def _onsets_s(struck: Floats, steps: Ints, families: Ints) -> Floats:
+    """The time of each stroke that has its peak at these places in (steps, families)."""
+    # The network marks the step on each side of a stroke, so the time lies between them.
+    around = (steps[:, None] + np.arange(-1, 2)).clip(0, len(struck) - 1)
+    weights = struck[around, families[:, None]]
+    return HOP_S * np.average(around, axis=1, weights=weights)
 
 
 def _likeliest_drums(beliefs: Floats, families: Ints) -> tuple[Ints, Floats]:

@@ -19,22 +19,40 @@ GROOVE_SHARE = 0.45  # The votes of beats that are quite alike have this share i
 
 def with_groove(beliefs: Floats, beats_s: Floats, steps: Ints) -> Floats:
     """From (steps, drums), the beliefs at these `steps` after the vote."""
-    own = beliefs[steps]
+    heard = beliefs[steps]
     if len(beats_s) <= 2 * VOTERS:
-        return own
-    numbers = np.arange(len(beats_s))
-    places = np.arange(PHASES * numbers[-1]) / PHASES
-    sampled = (np.interp(places, numbers, beats_s) / HOP_S).round().astype(int)
-    by_beat = beliefs.take(sampled, axis=0, mode="clip").reshape(numbers[-1], PHASES, -1)
-    voters, likeness = _voters(by_beat.reshape(len(by_beat), -1))
+        return heard
+    votes, total_weights = _votes(_by_beat(beliefs, beats_s))
+    times_s = steps * HOP_S
+    positions = np.interp(times_s, beats_s, np.arange(len(beats_s)))
+    rows = (PHASES * positions).round().astype(int)
+    rows = rows.clip(0, len(votes) - 1)
+    share = GROOVE_SHARE * np.minimum(total_weights[rows] / (VOTERS / 2), 1)
+    is_inside = (beats_s[0] <= times_s) & (times_s < beats_s[-1])
+    share[~is_inside] = 0
+    return (1 - share) * heard + share * votes[rows] / (total_weights[rows] + TINY)
+
+
+def _by_beat(beliefs: Floats, beats_s: Floats) -> Floats:
+    """(beats, PHASES, drums): the beliefs at even places from each beat to the next."""
+    beat_count = len(beats_s) - 1
+    positions = np.arange(PHASES * beat_count) / PHASES
+    times_s = np.interp(positions, np.arange(len(beats_s)), beats_s)
+    steps = (times_s / HOP_S).round().astype(int)
+    return beliefs.take(steps, axis=0, mode="clip").reshape(beat_count, PHASES, -1)
+
+
+def _votes(by_beat: Floats) -> tuple[Floats, Floats]:
+    """The weighted sum of the beliefs of each beat's voters, and the sum of their weights.
+
+    The shapes are (beats * PHASES, drums) and (beats * PHASES, 1).
+    """
+    beat_count = len(by_beat)
+    voters, likeness = _voters(by_beat.reshape(beat_count, -1))
     weights = ((likeness - LEAST_LIKENESS) / (1 - LEAST_LIKENESS)).clip(0)
-    votes = np.einsum("bv,bvpd->bpd", weights, by_beat[voters]).reshape(len(places), -1)
-    totals = np.repeat(weights.sum(axis=1), PHASES)[:, None]
-    at = (PHASES * np.interp(steps * HOP_S, beats_s, numbers)).round().astype(int)
-    at = at.clip(0, len(places) - 1)
-    is_inside = (beats_s[0] <= steps * HOP_S) & (steps * HOP_S < beats_s[-1])
-    share = GROOVE_SHARE * np.minimum(totals[at] / (VOTERS / 2), 1) * is_inside[:, None]
-    return (1 - share) * own + share * votes[at] / (totals[at] + TINY)
+    votes = np.einsum("bv,bvpd->bpd", weights, by_beat[voters])
+    total_weights = np.repeat(weights.sum(axis=1), PHASES)
+    return votes.reshape(beat_count * PHASES, -1), total_weights[:, None]
 
 
 def _voters(patterns: Floats) -> tuple[Ints, Floats]:

@@ -48,38 +48,58 @@ def _tempo_curve(phase: Floats) -> Floats:
         weight * _strengths(phase, harmonic) for harmonic, weight in HARMONIC_WEIGHTS.items()
     )
     distances = abs(np.log(TEMPI_BPM[:, None] / TEMPI_BPM))
-    path = viterbi(np.asarray(strengths), -np.minimum(DRIFT_COST * distances, JUMP_COST))[0]
+    change_costs = np.minimum(DRIFT_COST * distances, JUMP_COST)
+    path = viterbi(np.asarray(strengths), -change_costs)[0]
     tempi_bpm = _in_one_unit(TEMPI_BPM[path])
-    return np.interp(np.arange(len(phase)), HOP_STEPS * np.arange(len(path)), tempi_bpm)
+    window_steps = HOP_STEPS * np.arange(len(path))
+    return np.interp(np.arange(len(phase)), window_steps, tempi_bpm)
 
 
 def _in_one_unit(tempi_bpm: Floats) -> Floats:
     """A verse may feel half as fast as its chorus, but it is counted in the same beats."""
-    octaves = np.diff(np.log2(tempi_bpm), prepend=np.log2(tempi_bpm[0]))
-    doublings = np.cumsum(octaves.round() * (abs(octaves - octaves.round()) < SAME_TEMPO))
-    return tempi_bpm / 2 ** (doublings - np.median(doublings).round())
+    octaves = np.log2(tempi_bpm)
+    jumps = np.diff(octaves, prepend=np.log2(tempi_bpm[0]))
+    is_whole_octaves = abs(jumps - jumps.round()) < SAME_TEMPO
+    doublings = np.cumsum(np.where(is_whole_octaves, jumps.round(), 0))
+    usual_doublings = np.median(doublings).round()
+    return tempi_bpm / 2 ** (doublings - usual_doublings)
 
 
 def _strengths(phase: Floats, harmonic: int) -> Floats:
     """(windows, TEMPI_BPM): how well this multiple of the phase turns at each tempo."""
-    turns = phase @ np.exp(2j * np.pi * harmonic * np.arange(PHASES) / PHASES)
-    windows = sliding_window_view(np.pad(turns, WINDOW_STEPS // 2), WINDOW_STEPS)[::HOP_STEPS]
-    taper = np.hanning(WINDOW_STEPS) / np.hanning(WINDOW_STEPS).sum()
-    bins = (harmonic * TEMPI_BPM / 60 * STEP_S * FFT_STEPS).round().astype(int)
-    blocks = spans(len(windows), BLOCK_WINDOWS)
-    return np.vstack([abs(fft.fft(windows[span] * taper, FFT_STEPS)[:, bins]) for span in blocks])
+    unit_circle = np.exp(2j * np.pi * harmonic * np.arange(PHASES) / PHASES)
+    turns = np.pad(phase @ unit_circle, WINDOW_STEPS // 2)
+    windows = sliding_window_view(turns, WINDOW_STEPS)[::HOP_STEPS]
+    taper = np.hanning(WINDOW_STEPS)
+    taper /= taper.sum()
+    rates_hz = harmonic * TEMPI_BPM / 60
+    bins = (rates_hz * STEP_S * FFT_STEPS).round().astype(int)
+    strengths = []
+    for block in spans(len(windows), BLOCK_WINDOWS):
+        spectra = fft.fft(windows[block] * taper, FFT_STEPS)
+        strengths.append(abs(spectra[:, bins]))
+    return np.vstack(strengths)
 
 
 def _leads(phase: Floats, clock: Floats) -> Floats:
     """How far the band is ahead of the clock at each step, in beats."""
-    places = ((clock[:, None] + LEADS) * PHASES).astype(np.float32)
-    below = np.take_along_axis(phase, places.astype(int) % PHASES, axis=1)
-    above = np.take_along_axis(phase, (places.astype(int) + 1) % PHASES, axis=1)
-    beliefs = below + (places % 1) * (above - below)
-    firsts = np.arange(0, len(phase), LEAD_STEPS)
-    scores = np.add.reduceat(np.log(beliefs + LEAST_BELIEF), firsts) / LEAD_STEPS
+    log_beliefs = np.log(_lead_beliefs(phase, clock) + LEAST_BELIEF)
+    first_steps = np.arange(0, len(phase), LEAD_STEPS)
+    scores = np.add.reduceat(log_beliefs, first_steps) / LEAD_STEPS
+    # A phase is a circle, so a lead changes by the shorter way round.
     changes = (LEADS[:, None] - LEADS + 0.5) % 1 - 0.5
-    path = viterbi(scores, -np.minimum(SLIP_COST * changes**2, RESTART_COST))[0]
+    change_costs = np.minimum(SLIP_COST * changes**2, RESTART_COST)
+    path = viterbi(scores, -change_costs)[0]
     chosen = np.unwrap(LEADS[path], period=1)
-    leads = np.interp(np.arange(len(phase)), firsts + LEAD_STEPS / 2, chosen)
+    middle_steps = first_steps + LEAD_STEPS / 2
+    leads = np.interp(np.arange(len(phase)), middle_steps, chosen)
     return gaussian_filter1d(leads, SMOOTHING_S / STEP_S)
+
+
+def _lead_beliefs(phase: Floats, clock: Floats) -> Floats:
+    """(steps, LEADS): the belief in the phase that each lead implies, by linear interpolation."""
+    places = ((clock[:, None] + LEADS) * PHASES).astype(np.float32)
+    columns = places.astype(int)
+    below = np.take_along_axis(phase, columns % PHASES, axis=1)
+    above = np.take_along_axis(phase, (columns + 1) % PHASES, axis=1)
+    return below + (places % 1) * (above - below)

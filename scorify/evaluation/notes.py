@@ -76,18 +76,19 @@ def _written(notes: tuple[WrittenNote, ...], sheet: Sheet) -> PartNotes:
 
 
 def _timed(notes: tuple[Note, ...], bars: list[int]) -> PartNotes:
+    """Played notes, chord by chord. One that ends near the next chord counts as lasting to it."""
     table = note_table(notes)
+    onsets_s, offsets_s, midi = table[:, :3].T
     moments = group_moments(table)
     room_s = np.diff(moments.times_s, append=np.inf)[moments.of_note]
-    held_s = table[:, 1] - table[:, 0]
-    lengths = np.where(
-        (held_s > FILLED_SHARE * room_s) & (held_s < room_s / FILLED_SHARE), room_s, held_s
-    )
-    order = np.lexsort((table[:, 2], moments.of_note))
+    held_s = offsets_s - onsets_s
+    fills_room = (held_s > FILLED_SHARE * room_s) & (held_s < room_s / FILLED_SHARE)
+    lengths_s = np.where(fills_room, room_s, held_s)
+    order = np.lexsort((midi, moments.of_note))
     return PartNotes(
-        table[order, 2].astype(int),
-        table[order, 0],
-        lengths[order],
-        np.array(bars)[order],
-        table[order, :2],
+        midi=midi[order].astype(int),
+        starts=onsets_s[order],
+        lengths=lengths_s[order],
+        bars=np.array(bars)[order],
+        times_s=table[order, :2],
     )

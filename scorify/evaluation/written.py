@@ -67,14 +67,18 @@ def _figures(true: Floats, found: Floats, unit: float) -> dict[str, float]:
     found_lengths = unit * found[:, LENGTH]
 
     def agreement(row: Ints | int, column: Ints | slice) -> tuple[Bools, Bools]:
+        """Whether these true and found notes agree in rhythm, and whether also in length."""
         in_rhythm = abs(distances[row] - found_distances[column]) <= TOLERANCE
+        as_long = abs(lengths[row] - found_lengths[column]) <= TOLERANCE
         # The player holds the last chord for as long as they like.
-        as_long = (abs(lengths[row] - found_lengths[column]) <= TOLERANCE) | (distances[row] == 0)
-        return in_rhythm, in_rhythm & as_long
+        is_last = distances[row] == 0
+        return in_rhythm, in_rhythm & (as_long | is_last)
 
     def worth() -> Iterator[Ints]:
+        """For each true note, what it is worth to pair it with each found note."""
         for row, midi in enumerate(true[:, MIDI]):
-            yield (found[:, MIDI] == midi) * (SAME_PITCH + np.sum(agreement(row, np.s_[:]), axis=0))
+            agreements = np.count_nonzero(agreement(row, slice(None)), axis=0)
+            yield np.where(found[:, MIDI] == midi, SAME_PITCH + agreements, 0)
 
     rows, columns = paired(best_pairs(worth(), len(found)))
     in_rhythm, exact = agreement(rows, columns)
@@ -86,6 +90,10 @@ def _figures(true: Floats, found: Floats, unit: float) -> dict[str, float]:
         both = true[rows, mark] @ found[columns, mark]
         return f_measure(both, true[:, mark].sum(), found[:, mark].sum())
 
-    hands = of_all(true[rows, STAFF] == found[columns, STAFF])
-    values = of_all(in_rhythm), of_all(exact), of_marked(BEGINS_BAR), of_marked(ON_BEAT), hands
-    return dict(zip(FIGURES, values, strict=True))
+    return {
+        "rhythm": of_all(in_rhythm),
+        "exact": of_all(exact),
+        "bars": of_marked(BEGINS_BAR),
+        "beats": of_marked(ON_BEAT),
+        "hands": of_all(true[rows, STAFF] == found[columns, STAFF]),
+    }

@@ -273,52 +273,83 @@ def member_bytes(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
 
 
 def _project(document: Json, hearings: tuple[Hearing, ...], home: Path | None) -> Project:
+    """`home` is the project file's path, or None if it may name no other file."""
     settings = settings_of(document["settings"], home)
     recording = _recording(document["recording"], home) if document["recording"] else None
-    parts = tuple(_part(part, recording.sources if recording else 1) for part in document["parts"])
-    within(min(len(part.notes) for part in parts), 1, np.inf)
-    timeline = _timeline(document["timeline"]) if document["timeline"] else None
-    tuning_hz = within(document["tuning_hz"], 300, 600)
-    performance = Performance(parts, tuning_hz, timeline, _beats(document.get("beats", [])))
+    performance = _performance(document, sources=recording.sources if recording else 1)
     corrections = tuple(map(_correction, document.get("corrections", [])))
     project = Project(performance, settings, recording, hearings, corrections=corrections)
     if document["version"] == 1:
         return project
     project = replace(project, transcript=transcript_of(document.get("transcript")))
-    if section := document.get("section"):
-        bass, strokes = (tuple(sorted(map(_note, section[own]))) for own in ("bass", "strokes"))
-        project = replace(
-            project, section=RhythmSection(bass, strokes, bool(section["has_others"]))
-        )
-    unheard = tuple((whole(n, 0, MOST_PARTS), _note(row)) for n, row in document["unheard"])
-    ids = [note.id for part in parts for note in part.notes] + [note.id for _, note in unheard]
-    within(len(set(ids) - {0}), len(ids), len(ids))
+    if document.get("section"):
+        project = replace(project, section=_section(document["section"]))
+    unheard = tuple((whole(part, 0, MOST_PARTS), _note(row)) for part, row in document["unheard"])
+    notes = [note for part in performance.parts for note in part.notes]
+    notes += [note for _, note in unheard]
+    _check_ids(notes)
     return with_choices(replace(project, unheard=unheard), document)
+
+
+def _performance(document: Json, sources: int) -> Performance:
+    parts = tuple(_part(entry, sources) for entry in document["parts"])
+    fewest_notes = min(len(part.notes) for part in parts)
+    within(fewest_notes, 1, np.inf)
+    timeline = _timeline(document["timeline"]) if document["timeline"] else None
+    return Performance(
+        parts=parts,
+        tuning_hz=within(document["tuning_hz"], 300, 600),
+        timeline=timeline,
+        beats=_beats(document.get("beats", [])),
+    )
+
+
+def _section(entry: Json) -> RhythmSection:
+    return RhythmSection(
+        bass=_notes(entry["bass"]),
+        strokes=_notes(entry["strokes"]),
+        has_others=bool(entry["has_others"]),
+    )
+
+
+def _check_ids(notes: list[Note]) -> None:
+    """Each note must have an id that no other has. An id of 0 is none."""
+    ids = {note.id for note in notes} - {0}
+    within(len(ids), len(notes), len(notes))
+
+
+def _notes(rows: Json) -> tuple[Note, ...]:
+    return tuple(sorted(map(_note, rows)))
 
 
 def _note(row: Json) -> Note:
     onset_s, offset_s, midi, velocity, confidence, sustain_s, hand, *ids = row
     (number,) = ids or [0]  # Format 1 has no ids.
     return Note(
-        within(onset_s, 0, LATEST_S),
-        within(offset_s, onset_s, np.finfo(np.float32).max.item()),
-        whole(midi, 0, 127),
-        whole(velocity, 1, 127),
-        within(confidence, 0, 1),
-        within(sustain_s, 0, LATEST_S),
-        whole(hand, 0, LEFT_HAND),
-        whole(number, 0, LARGEST_ID),
+        onset_s=within(onset_s, 0, LATEST_S),
+        offset_s=within(offset_s, onset_s, np.finfo(np.float32).max.item()),
+        midi=whole(midi, 0, 127),
+        velocity=whole(velocity, 1, 127),
+        confidence=within(confidence, 0, 1),
+        sustain_s=within(sustain_s, 0, LATEST_S),
+        hand=whole(hand, 0, LEFT_HAND),
+        id=whole(number, 0, LARGEST_ID),
     )
 
 
-def _part(part: Json, sources: int) -> Part:
+def _part(entry: Json, sources: int) -> Part:
+    """A stored part, which must come from one of so many sources."""
+    notes = _notes(entry["notes"])
+    instrument = parse_instrument(entry["instrument"]) if entry["instrument"] else None
+    name = entry["name"]
+    program = entry["program"]
     return Part(
-        tuple(sorted(map(_note, part["notes"]))),
-        parse_instrument(part["instrument"]) if part["instrument"] else None,
-        part["name"] and str(part["name"]),
-        part["program"] and whole(part["program"], 0, 127),
-        whole(part["source"], 0, sources - 1),
-        timed_syllables(part.get("lyrics", [])),
+        notes=notes,
+        instrument=instrument,
+        name=name and str(name),
+        program=program and whole(program, 0, 127),
+        source=whole(entry["source"], 0, sources - 1),
+        lyrics=timed_syllables(entry.get("lyrics", [])),
     )
 
 
@@ -340,35 +371,46 @@ def _correction(entry: Json) -> Correction:
 
 def _recording(entry: Json, home: Path | None) -> Recording:
     """It is looked for at its paths, and beside the project under its name or the project's."""
-    named = [Path(os.path.normpath(home.parent / text)) for text in entry["paths"]] if home else []
-    beside = (
-        [home.parent / named[0].name, home.with_suffix(named[0].suffix)] if home and named else []
-    )
+    named = []
+    beside = []
+    if home:
+        named = [Path(os.path.normpath(home.parent / text)) for text in entry["paths"]]
+        if named:
+            beside = [home.parent / named[0].name, home.with_suffix(named[0].suffix)]
     size_bytes = int(entry["size_bytes"])
     sha256 = str(entry["sha256"]) if entry.get("sha256") else None
-    found = next((path for path in named + beside if has_content(path, size_bytes, sha256)), None)
+    matches = (path for path in named + beside if has_content(path, size_bytes, sha256))
+    found = next(matches, None)
+    first_named = named[0] if named else None
     return Recording(
-        found or next(iter(named), None),
-        size_bytes,
-        within(entry["start_s"], 0, np.inf),
-        within(entry["duration_s"], 0, LONGEST_HEARD_S),
-        bool(entry["reaches_end"]),
-        int(entry["channels"]),
-        whole(entry["sources"], 1, MOST_SOURCES),
+        place=found or first_named,
+        size_bytes=size_bytes,
+        start_s=within(entry["start_s"], 0, np.inf),
+        duration_s=within(entry["duration_s"], 0, LONGEST_HEARD_S),
+        reaches_end=bool(entry["reaches_end"]),
+        channels=int(entry["channels"]),
+        sources=whole(entry["sources"], 1, MOST_SOURCES),
         is_lost=found is None,
         sha256=sha256,
     )
 
 
 def _timeline(entry: Json) -> Timeline:
-    tempi = tuple((float(at), within(bpm, 1e-3, 1e8)) for at, bpm in entry["tempi"])
+    tempi = tuple((float(quarter), within(bpm, 1e-3, 1e8)) for quarter, bpm in entry["tempi"])
     within(len(tempi), 1, np.inf)
     within(len(entry["bars"]), 1, MOST_BARS)
-    bars = tuple(map(_bar, entry["bars"]))
+    return Timeline(
+        tempi=tempi,
+        bars=tuple(map(_bar, entry["bars"])),
+        first_line=_fraction(entry["first_line"]),
+        is_score=bool(entry["is_score"]),
+    )
+
+
+def _fraction(text: str) -> Fraction:
     # Fraction would also read an exponent, and work out a number of any length.
-    numerator, _, denominator = entry["first_line"].partition("/")
-    first_line = Fraction(int(numerator), int(denominator or 1))
-    return Timeline(tempi, bars, first_line, bool(entry["is_score"]))
+    numerator, _, denominator = text.partition("/")
+    return Fraction(int(numerator), int(denominator or 1))
 
 
 def _bar(bar: Json) -> GridBar:
@@ -376,19 +418,26 @@ def _bar(bar: Json) -> GridBar:
     metre = Metre(whole(numerator, 1, 255), DENOMINATORS[DENOMINATORS.index(denominator)])
     key = Key.parse(str(Key(**bar["key"]))) if bar["key"] else None
     bpm = bar["bpm"] and within(bar["bpm"], 1e-3, 1e8)
-    return GridBar(metre, bpm, tuple(map(str, bar["words"])), bool(bar["opens"]), key)
+    words = tuple(map(str, bar["words"]))
+    return GridBar(metre, bpm=bpm, words=words, opens=bool(bar["opens"]), key=key)
 
 
 def _hearing(content: bytes, frame_count: int) -> Hearing:
     frame_count = whole(frame_count, 1, round(LONGEST_HEARD_S / HOP_S))
     buffer = io.BytesIO(content)
 
-    def cells(columns: int) -> Cells:
-        steps, values = (np.load(buffer, allow_pickle=False) for _ in range(2))
-        if values.dtype != np.uint8 or values.shape != (len(steps), columns):
-            raise ValueError(values.shape)
-        within(steps.min(initial=0), 0, 0)
-        within(steps.sum(dtype=int), 0, frame_count * PITCH_COUNT - 1)
-        return Cells(steps.cumsum(dtype=np.int32), np.ascontiguousarray(values))
+    cells = _next_cells(buffer, frame_count, columns=len(PLANES) + 1)
+    timbres = _next_cells(buffer, frame_count, columns=len(TIMBRES))
+    return Hearing(frame_count, cells, timbres)
 
-    return Hearing(frame_count, cells(len(PLANES) + 1), cells(len(TIMBRES)))
+
+def _next_cells(buffer: BinaryIO, frame_count: int, columns: int) -> Cells:
+    """From two arrays: the step from each cell's number to the next, and (cells, columns) bytes."""
+    steps = np.load(buffer, allow_pickle=False)
+    values = np.load(buffer, allow_pickle=False)
+    if values.dtype != np.uint8 or values.shape != (len(steps), columns):
+        raise ValueError(values.shape)
+    # The numbers must never fall, and the last must lie inside the hearing.
+    within(steps.min(initial=0), 0, 0)
+    within(steps.sum(dtype=int), 0, frame_count * PITCH_COUNT - 1)
+    return Cells(steps.cumsum(dtype=np.int32), np.ascontiguousarray(values))

@@ -121,27 +121,34 @@ def _edit(entry: Json) -> Edit:
 def _plan(entry: Json) -> PiecePlan:
     stated = {name: entry["stated"].get(name) for name in PIECE_SETTINGS}
     within(len(entry["bar_starts"]), 0, MOST_BARS)
-    starts = (
-        BarStart(
-            _time_s(own["at_s"]),
-            own["note"] and int(own["note"]),
-            int(own["tune"]),
-            bool(own["is_tap"]),
-        )
-        for own in entry["bar_starts"]
-    )
-    other = entry["other_bars"]
-    if other:
-        (lines_s,) = updated(Settings(), {"bars": [other["lines_s"]]}).bars
-        other = OtherBars(Metre.parse(other["metre"]), lines_s)
-    quarter_s, guide_s = (
-        entry[n] and within(entry[n], 1e-3, 1e3) for n in ("quarter_s", "guide_quarter_s")
-    )
+    bar_starts = map(_bar_start, entry["bar_starts"])
+    other_bars = _other_bars(entry["other_bars"]) if entry["other_bars"] else None
+    quarter_s = _quarter_s(entry["quarter_s"])
+    guide_quarter_s = _quarter_s(entry["guide_quarter_s"])
     return PiecePlan(
-        _time_s(entry["start_s"]),
-        updated(Settings(), stated),
-        tuple(starts),
-        other or None,
-        quarter_s,
-        guide_s,
+        start_s=_time_s(entry["start_s"]),
+        stated=updated(Settings(), stated),
+        bar_starts=tuple(bar_starts),
+        other_bars=other_bars,
+        quarter_s=quarter_s,
+        guide_quarter_s=guide_quarter_s,
     )
+
+
+def _bar_start(entry: Json) -> BarStart:
+    return BarStart(
+        at_s=_time_s(entry["at_s"]),
+        note=entry["note"] and int(entry["note"]),
+        tune=int(entry["tune"]),
+        is_tap=bool(entry["is_tap"]),
+    )
+
+
+def _other_bars(entry: Json) -> OtherBars:
+    # The lines must pass the same checks as bar lines that are given as a setting.
+    (lines_s,) = updated(Settings(), {"bars": [entry["lines_s"]]}).bars
+    return OtherBars(Metre.parse(entry["metre"]), lines_s)
+
+
+def _quarter_s(value: Json) -> float | None:
+    return value and within(value, 1e-3, 1e3)

@@ -8,13 +8,18 @@ from scorify.formats.text.notes_csv import LATEST_S
 
 
 def timed_syllables(rows: Json) -> tuple[TimedSyllable, ...]:
-    return tuple(
-        TimedSyllable(
-            within(time_s, 0, LATEST_S),
-            Syllable(printable(text), bool(joins), bool(ends), whole(verse, 0, MOST_VERSES - 1)),
+    """From stored rows of a time and a syllable's fields."""
+    timed = []
+    for time_s, (text, joins_next, ends_line, verse) in rows:
+        time_s = within(time_s, 0, LATEST_S)
+        syllable = Syllable(
+            text=printable(text),
+            joins_next=bool(joins_next),
+            ends_line=bool(ends_line),
+            verse=whole(verse, 0, MOST_VERSES - 1),
         )
-        for time_s, (text, joins, ends, verse) in rows
-    )
+        timed.append(TimedSyllable(time_s, syllable))
+    return tuple(timed)
 
 
 def transcript_of(entry: Json) -> Transcript | None:

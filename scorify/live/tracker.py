@@ -91,23 +91,38 @@ class LiveTracker:
         return self._hops * self._hop / self._rate_hz
 
     def _step(self, frame: Floats) -> list[NoteEvent]:
-        self._hops, self._age = self._hops + 1, self._age + 1
+        """The notes that end and begin with this frame."""
+        self._hops += 1
+        self._age += 1
         frame = frame - frame.mean()
-        level_db = float(10 * np.log10(frame @ frame / len(frame) + TINY))
-        audible = level_db > max(GATE_DB, self._peak_db - FADED_DB)
-        self._dips_db.append(level_db if level_db < self._peak_db - DIP_DB else np.inf)
-        self._peak_db = max(level_db, self._peak_db - (0 if self._sounding else FORGETTING_DB))
-        midi, clarity = self._listen(frame) if audible else (0.0, 0.0)
-        if clarity < CLEAR or (self._steady and abs(midi - self._steady[-1]) > STEADY_SEMITONES):
-            self._steady.clear()
-        if clarity >= CLEAR:
-            self._steady.append(midi)
-        self._unclear = 0 if clarity >= STILL_CLEAR else self._unclear + 1
+        power = frame @ frame / len(frame)
+        level_db = float(10 * np.log10(power + TINY))
+        is_audible = level_db > max(GATE_DB, self._peak_db - FADED_DB)
+        self._follow_level(level_db)
+        midi, clarity = self._listen(frame) if is_audible else (0.0, 0.0)
+        self._follow_pitch(midi, clarity)
         if self._begins(level_db):
             return self.finish() + self._begin(level_db)
         if self._sounding and self._steady and abs(midi - self._sounding.midi) < 1:
             self.pitch = median(self._steady)
         return self.finish() if self._unclear >= ENDING_HOPS else []
+
+    def _follow_level(self, level_db: float) -> None:
+        """Remember the peak, and any dip under it from which a new attack may rise."""
+        is_dip = level_db < self._peak_db - DIP_DB
+        self._dips_db.append(level_db if is_dip else np.inf)
+        if not self._sounding:
+            self._peak_db -= FORGETTING_DB
+        self._peak_db = max(level_db, self._peak_db)
+
+    def _follow_pitch(self, midi: float, clarity: float) -> None:
+        """Keep the latest run of clear and steady pitches, and count the unclear hops in a row."""
+        has_moved = self._steady and abs(midi - self._steady[-1]) > STEADY_SEMITONES
+        if clarity < CLEAR or has_moved:
+            self._steady.clear()
+        if clarity >= CLEAR:
+            self._steady.append(midi)
+        self._unclear = 0 if clarity >= STILL_CLEAR else self._unclear + 1
 
     def _listen(self, frame: Floats) -> tuple[float, float]:
         hz, clarity = self._estimate(frame[None], self._rate_hz)

@@ -84,27 +84,37 @@ WEIGHTS = {
 def cues_of(notes: Sequence[Note], before: Sequence[Note | None], tune: Sequence[Note]) -> Floats:
     """(notes, Cues) for notes that each follow one `before`, in or between those of the tune."""
     onsets_s = np.array([note.onset_s for note in tune])
-    steps_s = np.r_[np.diff(onsets_s), tune[-1].offset_s - tune[-1].onset_s].clip(SHORTEST_STEP_S)
+    last_length_s = tune[-1].offset_s - tune[-1].onset_s
+    steps_s = np.r_[np.diff(onsets_s), last_length_s].clip(SHORTEST_STEP_S)
     usual_s = median_filter(steps_s, USUAL_STEP_NOTES, mode="reflect")
     rows = []
-    for note, last in zip(notes, before, strict=True):
-        index = max(0, int(np.searchsorted(onsets_s, note.onset_s, "right")) - 1)
+    for note, previous in zip(notes, before, strict=True):
+        begun_count = int(np.searchsorted(onsets_s, note.onset_s, "right"))
+        index = max(0, begun_count - 1)
         after_s = onsets_s[index] + steps_s[index] - note.onset_s
-        rest_s = note.onset_s - last.offset_s if last else np.inf
-        before_s = note.onset_s - last.onset_s if last else np.inf
-        ratios = np.log(np.clip(np.array([before_s, after_s]) / usual_s[index], *STEP_RATIOS))
-        leap = abs(note.midi - last.midi) if last else np.inf
-        cues = Cues(
-            bias=1.0,
-            rest=np.log1p(min(max(rest_s, 0), LONGEST_REST_S) / BREATH_S),
-            step_before=ratios[0],
-            long_step_before=max(0, ratios[0]),
-            step_after=ratios[1],
-            same_pitch=float(leap == 0),
-            near_pitch=float(0 < leap <= WIDEST_STEP),
-        )
-        rows.append(cues)
+        rows.append(_cues(note, previous, after_s, usual_s[index]))
     return np.array(rows)
+
+
+def _cues(note: Note, previous: Note | None, after_s: float, usual_step_s: float) -> Cues:
+    """Those of one note. The next note of the tune begins `after_s` later."""
+    if previous:
+        rest_s = max(note.onset_s - previous.offset_s, 0)
+        before_s = note.onset_s - previous.onset_s
+        leap: float = abs(note.midi - previous.midi)
+    else:
+        rest_s = before_s = leap = np.inf
+    ratios = np.array([before_s, after_s]) / usual_step_s
+    step_before, step_after = np.log(np.clip(ratios, *STEP_RATIOS))
+    return Cues(
+        bias=1.0,
+        rest=np.log1p(min(rest_s, LONGEST_REST_S) / BREATH_S),
+        step_before=step_before,
+        long_step_before=max(0, step_before),
+        step_after=step_after,
+        same_pitch=float(leap == 0),
+        near_pitch=float(0 < leap <= WIDEST_STEP),
+    )
 
 
 def boundary_costs(cues: Floats) -> Floats:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logit
 
-from scorify.core.arrays import Floats, Ints
+from scorify.core.arrays import Bools, Floats, Ints
 from scorify.core.performance import Note
 from scorify.lyrics.phrasing import boundary_costs, cues_of
 from scorify.lyrics.script import Boundary, Script
@@ -61,9 +61,9 @@ class _Step(NamedTuple):
 
     first: int
     origins: Ints  # the count before any words were left out
-    was_wordless: Ints
+    was_wordless: Bools
     begun: Ints  # how many syllables begin, if the last one sounds afterwards
-    stays_wordless: Ints
+    stays_wordless: Bools
 
 
 def place(
@@ -73,40 +73,51 @@ def place(
     timing: Timing | None,
     costs: Costs,
 ) -> list[range | None]:
-    """For each slot, the syllables that begin there: none in a melisma, and None without words."""
+    """For each slot, the syllables that begin there: none in a melisma, and None without words.
+
+    This is a Viterbi search whose state is the count of syllables that are used up. Each count has
+    two costs: one if its last syllable is still `sounding`, and one if the tune is `wordless`.
+    """
     text = _TextCosts(script, costs)
-    at_slots = _slot_costs(slots, tune, costs)
-    count = len(script.syllables)
-    sounding, wordless = np.full((2, count + 1), np.inf)
+    slot_costs = _slot_costs(slots, tune, costs)
+    state_count = len(script.syllables) + 1
+    sounding = np.full(state_count, np.inf)
+    wordless = np.full(state_count, np.inf)
     sounding[0] = 0
     steps = []
     first = 0
-    for slot, by_boundary in zip(slots, at_slots, strict=True):
-        states = slice(first, min(first + WINDOW, count + 1))
-        among = slice(first, states.stop - 1)
-        evidence = text.voicing_costs(slot, among)
+    for slot, by_boundary in zip(slots, slot_costs, strict=True):
+        states = slice(first, min(first + WINDOW, state_count))
+        syllables = slice(first, states.stop - 1)
+        evidence = text.voicing_costs(slot, syllables)
         if timing:
-            evidence = evidence - costs.timing * timing.agreement(slot.note.onset_s, among)
+            evidence = evidence - costs.timing * timing.agreement(slot.note.onset_s, syllables)
         was_wordless = wordless[states] < sounding[states]
-        ready, origins = text.after_leaving_out(np.minimum(sounding, wordless)[states], states)
-        begins = by_boundary[text.boundaries[among]] + evidence
-        options = _beginnings(ready, begins, text.sharing[among] + evidence / 2)
+        cheapest = np.minimum(sounding[states], wordless[states])
+        ready, origins = text.after_leaving_out(cheapest, states)
+        begins = by_boundary[text.boundaries[syllables]] + evidence
+        shares = text.sharing[syllables] + evidence / 2
+        options = _beginnings(ready, begins, shares)
         if slot.is_faint:
             options[0] = sounding[states]
-            stays = np.ones(len(ready), bool)
+            stays_wordless = np.ones(len(ready), bool)
         else:
             options[0] = sounding[states] + by_boundary[Boundary.HELD] + costs.held
-            options[0, : int(first == 0)] = np.inf  # Before the first syllable, none can be held.
+            if first == 0:  # Before the first syllable, none can be held.
+                options[0, 0] = np.inf
             entering = sounding[states] + text.falling_silent[states]
-            stays = wordless[states] <= entering
+            stays_wordless = wordless[states] <= entering
             wordless[states] = np.minimum(wordless[states], entering) + text.wordless[states]
         sounding[states] = options.min(axis=0)
         begun = options.argmin(axis=0).astype(np.int8)
-        steps.append(_Step(first, origins.astype(np.int16), was_wordless, begun, stays))
-        best = first + int(np.minimum(sounding, wordless)[states].argmin())
-        first = max(first, min(best - WINDOW // 3, count + 1 - WINDOW))
+        steps.append(_Step(first, origins.astype(np.int16), was_wordless, begun, stays_wordless))
+        cheapest = np.minimum(sounding[states], wordless[states])
+        best = first + int(cheapest.argmin())
+        # The window follows the best count, but it never moves back or past the end.
+        first = max(first, min(best - WINDOW // 3, state_count - WINDOW))
         sounding[:first] = wordless[:first] = np.inf
-    last = int((np.minimum(sounding, wordless) + text.ending).argmin())
+    totals = np.minimum(sounding, wordless) + text.ending
+    last = int(totals.argmin())
     return _path(steps, last, is_wordless=bool(wordless[last] < sounding[last]))
 
 

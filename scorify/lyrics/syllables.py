@@ -85,19 +85,20 @@ def _cuts(word: str, language: str) -> tuple[int, ...]:
     """The index at which each syllable but the first begins."""
     if INDIC.search(word):
         return _indic_cuts(word)
-    found = re.search(r"\w(?:.*\w)?'?", word.replace("\u2019", "'"))
-    if found is None or len(word) > LONGEST_WORD:
+    without_punctuation = re.search(r"\w(?:.*\w)?'?", word.replace("\u2019", "'"))
+    if without_punctuation is None or len(word) > LONGEST_WORD:
         return ()
-    letters = "".join(letter.lower()[0] for letter in found[0])
-    printed = _hyphens(letters, language)
+    # A few capitals become two characters in lower case, which would move the later indices.
+    letters = "".join(letter.lower()[0] for letter in without_punctuation[0])
+    hyphens = _hyphens(letters, language)
     if language == "en":  # Print parts these vowels, and singers do not.
-        printed = [cut for cut in printed if letters[cut - 1 : cut + 1] not in ("ea", "io")]
+        hyphens = [cut for cut in hyphens if letters[cut - 1 : cut + 1] not in ("ea", "io")]
+    nuclei = _nuclei(letters, hyphens, language)
     cuts = []
-    for (_, end), (start, _) in pairwise(_nuclei(letters, printed, language)):
-        between = [cut for cut in printed if end <= cut <= start]
-        cuts.append(
-            found.start() + (between[-1] if between else _cut(letters, end, start, language))
-        )
+    for (_, vowel_end), (next_vowel_start, _) in pairwise(nuclei):
+        between = [cut for cut in hyphens if vowel_end <= cut <= next_vowel_start]
+        cut = between[-1] if between else _cut(letters, vowel_end, next_vowel_start, language)
+        cuts.append(without_punctuation.start() + cut)
     return tuple(cuts)
 
 
@@ -156,11 +157,12 @@ def _cut(letters: str, end: int, start: int, language: str) -> int:
 
 def _indic_cuts(word: str) -> tuple[int, ...]:
     """Each letter begins a syllable, unless a virama joins it on, or it ends the word bare."""
-    return tuple(
-        index
-        for index in range(1, len(word))
-        if word[index].isalpha()
-        and INDIC.search(word[:index])
-        and INDIC.search(word[index + 1 :])
-        and "VIRAMA" not in unicodedata.name(word[index - 1], "")
-    )
+    cuts = []
+    for index in range(1, len(word)):
+        if not word[index].isalpha():
+            continue
+        is_inside = INDIC.search(word[:index]) and INDIC.search(word[index + 1 :])
+        is_joined_on = "VIRAMA" in unicodedata.name(word[index - 1], "")
+        if is_inside and not is_joined_on:
+            cuts.append(index)
+    return tuple(cuts)

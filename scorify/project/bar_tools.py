@@ -137,17 +137,21 @@ def _tap_bars(project: Project, draft: Draft, piece: int, runs: list[list[float]
     """New taps replace what a tool worked out, and the earlier statements that they contradict."""
     project, index = _planned(project, draft, piece)
     plan = project.pieces[index]
-    own = plan.over(project.settings)
-    bar_s = float(np.median(np.concatenate([np.diff(run) for run in runs])))
+    settings = plan.over(project.settings)
+    tapped_bars_s = np.concatenate([np.diff(run) for run in runs])
+    bar_s = float(np.median(tapped_bars_s))
     first_s = runs[0][0]
     last_s = runs[-1][-1]
 
     def agrees(run: tuple[float, ...]) -> bool:
+        """Whether earlier taps lie well away from the new ones, and have about their tempo."""
         is_apart = run[-1] < first_s - 2 * bar_s or run[0] > last_s + 2 * bar_s
         ratio = float(np.median(np.diff(run))) / bar_s if len(run) > 1 else 1
         return is_apart and 1 / SAME_BAR_RATIO < ratio < SAME_BAR_RATIO
 
-    starts = [s for s in plan.bar_starts if not first_s - bar_s < s.at_s < last_s + bar_s]
+    from_s = first_s - bar_s
+    to_s = last_s + bar_s
+    starts = [start for start in plan.bar_starts if not from_s < start.at_s < to_s]
     if any(start.at_s < first_s for start in starts):
         starts.append(BarStart(first_s, is_tap=True))
     plan = replace(
@@ -156,9 +160,9 @@ def _tap_bars(project: Project, draft: Draft, piece: int, runs: list[list[float]
         other_bars=None,
         guide_quarter_s=None,
         # Taps and a stated metre leave no choice of note values.
-        quarter_s=None if own.time else plan.quarter_s,
+        quarter_s=None if settings.time else plan.quarter_s,
     )
-    kept = [list(run) for run in own.bars if agrees(run)]
+    kept = [list(run) for run in settings.bars if agrees(run)]
     return _stating(project, index, plan, {"bars": kept + runs, "tempo": AUTO, "pickup": AUTO})
 
 

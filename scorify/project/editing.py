@@ -279,6 +279,7 @@ def _with_chord(piece: DraftPiece, position: Fraction, edit: SetChord) -> DraftP
 
 
 def _erased(piece: DraftPiece, position: Fraction, edit: Erase) -> DraftPiece:
+    """The piece without the pedal mark at this position, or its bar's dynamics or tempo words."""
     bar = max(0, piece.grid.bar_at(position))
     if edit.mark == PEDAL:
         pedals = (
@@ -294,10 +295,16 @@ def _erased(piece: DraftPiece, position: Fraction, edit: Erase) -> DraftPiece:
             if not (mark.part == edit.part and max(0, piece.grid.bar_at(mark.position)) == bar)
         )
         return replace(piece, dynamics=tuple(dynamics))
+    return _without_tempo_words(piece, bar)
+
+
+def _without_tempo_words(piece: DraftPiece, near_bar: int) -> DraftPiece:
     # Bar tools move the words a little, so the nearest ones are meant.
-    around = range(max(0, bar - WORDS_REACH_BARS), min(len(piece.bars), bar + WORDS_REACH_BARS + 1))
-    marked = (index for index in around if not set(TEMPO_WORDS).isdisjoint(piece.bars[index].words))
-    bar = min(marked, key=lambda index: abs(index - bar), default=bar)
-    words = tuple(word for word in piece.bars[bar].words if word not in TEMPO_WORDS)
-    bars = (*piece.bars[:bar], replace(piece.bars[bar], words=words), *piece.bars[bar + 1 :])
-    return replace(piece, bars=bars)
+    bars = list(piece.bars)
+    first = max(0, near_bar - WORDS_REACH_BARS)
+    stop = min(len(bars), near_bar + WORDS_REACH_BARS + 1)
+    marked = [index for index in range(first, stop) if set(bars[index].words) & set(TEMPO_WORDS)]
+    nearest = min(marked, key=lambda index: abs(index - near_bar), default=near_bar)
+    other_words = tuple(word for word in bars[nearest].words if word not in TEMPO_WORDS)
+    bars[nearest] = replace(bars[nearest], words=other_words)
+    return replace(piece, bars=tuple(bars))

@@ -24,20 +24,27 @@ Move = Callable[[Fraction], Fraction]
 def _moved(piece: DraftPiece, move: Move, move_end: Move | None = None) -> DraftPiece:
     """With everything in it at other positions. The caller mends the bars and the clock."""
     move_end = move_end or move
+    notes = [replace(note, start=move(note.start), end=move_end(note.end)) for note in piece.notes]
+    symbols = [symbol._replace(offset=move(symbol.offset)) for symbol in piece.symbols]
+    dynamics = [mark._replace(position=move(mark.position)) for mark in piece.dynamics]
+    pedals = [
+        pedal._replace(first=move(pedal.first), last=move(pedal.last)) for pedal in piece.pedals
+    ]
     return replace(
         piece,
-        notes=tuple(replace(n, start=move(n.start), end=move_end(n.end)) for n in piece.notes),
+        notes=tuple(notes),
         opening=move(piece.opening),
-        symbols=tuple(own._replace(offset=move(own.offset)) for own in piece.symbols),
-        dynamics=tuple(own._replace(position=move(own.position)) for own in piece.dynamics),
-        pedals=tuple(p._replace(first=move(p.first), last=move(p.last)) for p in piece.pedals),
+        symbols=tuple(symbols),
+        dynamics=tuple(dynamics),
+        pedals=tuple(pedals),
     )
 
 
 def _shifted(piece: DraftPiece, by: Fraction, bars: Sequence[GridBar]) -> DraftPiece:
+    """The piece on these bars, with everything in it so many quarter notes later."""
     if by:
-        quarters = tuple(at + float(by) for at in piece.clock.quarters)
-        piece = _moved(piece, lambda at: at + by)
+        quarters = tuple(quarter + float(by) for quarter in piece.clock.quarters)
+        piece = _moved(piece, lambda position: position + by)
         piece = replace(piece, clock=Clock(quarters, piece.clock.times_s))
     return replace(piece, bars=tuple(bars))
 
@@ -107,19 +114,31 @@ def separate_pieces(whole: DraftPiece) -> list[DraftPiece]:
 
 
 def _between(whole: DraftPiece, first: int, stop: int) -> DraftPiece:
-    start, end = whole.grid.bar_lines[first], whole.grid.bar_lines[stop]
-    notes = (note for note in whole.notes if start <= note.start < end)
-    knots = zip(whole.clock.quarters, whole.clock.times_s, strict=True)
-    quarters, times_s = zip(*(knot for knot in knots if start <= knot[0] <= end), strict=True)
+    """The bars from `first` up to `stop` as a piece of their own, which begins at position 0."""
+    start = whole.grid.bar_lines[first]
+    end = whole.grid.bar_lines[stop]
+    notes = [note for note in whole.notes if start <= note.start < end]
+    notes = [replace(note, end=min(note.end, end)) for note in notes]
+    symbols = [symbol for symbol in whole.symbols if start <= symbol.offset < end]
+    dynamics = [mark for mark in whole.dynamics if start <= mark.position < end]
+    pedals = [pedal for pedal in whole.pedals if start <= pedal.first < end]
     piece = replace(
         whole,
-        clock=Clock(quarters, times_s),
-        notes=tuple(replace(note, end=min(note.end, end)) for note in notes),
-        symbols=tuple(symbol for symbol in whole.symbols if start <= symbol.offset < end),
-        dynamics=tuple(mark for mark in whole.dynamics if start <= mark.position < end),
-        pedals=tuple(pedal for pedal in whole.pedals if start <= pedal.first < end),
+        clock=_clock_between(whole.clock, start, end),
+        notes=tuple(notes),
+        symbols=tuple(symbols),
+        dynamics=tuple(dynamics),
+        pedals=tuple(pedals),
     )
-    return _shifted(replace(piece, opening=first_position(piece)), -start, whole.bars[first:stop])
+    piece = replace(piece, opening=first_position(piece))
+    return _shifted(piece, -start, whole.bars[first:stop])
+
+
+def _clock_between(clock: Clock, start: Fraction, end: Fraction) -> Clock:
+    knots = zip(clock.quarters, clock.times_s, strict=True)
+    inside = [(quarter, time_s) for quarter, time_s in knots if start <= quarter <= end]
+    quarters, times_s = zip(*inside, strict=True)
+    return Clock(quarters, times_s)
 
 
 def without_empty_start(piece: DraftPiece) -> DraftPiece:
@@ -174,10 +193,10 @@ def scaled(piece: DraftPiece, doublings: int, *, keeps_lines: bool) -> DraftPiec
         factor = Fraction(2) if doublings > 0 else Fraction(1, 2)
         metre = usual_metre(piece)
         metres = [_scaled_metre(bar.metre, factor) for bar in piece.bars]
-        if not all(own.denominator in DENOMINATORS for own in metres):
+        if any(new.denominator not in DENOMINATORS for new in metres):
             break
-        bars = [_in_metre(bar, own, factor) for bar, own in zip(piece.bars, metres, strict=True)]
-        quarters = tuple(at * float(factor) for at in piece.clock.quarters)
+        bars = [_in_metre(bar, new, factor) for bar, new in zip(piece.bars, metres, strict=True)]
+        quarters = tuple(quarter * float(factor) for quarter in piece.clock.quarters)
         piece = replace(
             _moved(piece, factor.__mul__),
             bars=tuple(bars),

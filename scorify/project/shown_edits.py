@@ -99,6 +99,7 @@ def edited_by(edits: Sequence[Edit]) -> Edited:
 
 
 def _transposed(edits: Sequence[Edit], shown: Draft, direction: int) -> list[Edit]:
+    """The edits moved by the score's transposition, either TO_PLAYED or TO_SHOWN. Drums stay."""
     if not any(piece.semitones or piece.played_keys for piece in shown.pieces):
         return list(edits)
     places = [Places(piece) for piece in shown.pieces]
@@ -107,24 +108,24 @@ def _transposed(edits: Sequence[Edit], shown: Draft, direction: int) -> list[Edi
         index = shown.piece_at(time_s, part)
         return shown.pieces[index], places[index].at(time_s)
 
-    added = {
-        edit.note: place_at(edit.start_s, edit.part) for edit in edits if isinstance(edit, Add)
-    }
+    additions = [edit for edit in edits if isinstance(edit, Add)]
+    added_places = {edit.note: place_at(edit.start_s, edit.part) for edit in additions}
 
-    def place_of(number: int) -> Place:
-        if number in added:
-            return added[number]
-        index, note = shown.notes[number]
+    def place_of(note_id: int) -> Place:
+        if note_id in added_places:
+            return added_places[note_id]
+        index, note = shown.notes[note_id]
         return shown.pieces[index], note.start
 
-    strokes = {number for number, (_, note) in shown.notes.items() if note.part in shown.kits}
-    strokes |= {edit.note for edit in edits if isinstance(edit, Add) and edit.part in shown.kits}
+    stroke_ids = {note_id for note_id, (_, note) in shown.notes.items() if note.part in shown.kits}
+    stroke_ids |= {edit.note for edit in additions if edit.part in shown.kits}
 
     def moved(edit: Edit) -> Edit:
-        if isinstance(edit, NoteEdit) and edit.note in strokes:
+        if isinstance(edit, NoteEdit) and edit.note in stroke_ids:
             return edit
         if isinstance(edit, SetPitch | Add):
-            return replace(edit, midi=edit.midi + direction * place_of(edit.note)[0].semitones)
+            piece, _ = place_of(edit.note)
+            return replace(edit, midi=edit.midi + direction * piece.semitones)
         if isinstance(edit, SetSpelling):
             piece, position = place_of(edit.note)
             return replace(edit, fifths=edit.fifths + direction * piece.fifths_moved(position))

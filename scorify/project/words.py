@@ -56,13 +56,16 @@ def mended_by_words(project: Project, audio: Callable[[], Audio]) -> Project:
 
 
 def has_corrected_tune(project: Project) -> bool:
-    part = _sung_part(project)
-    sung = {number for number, (own, _) in project.known_notes.items() if own == part}
-    return any(
-        edit.note in sung or (isinstance(edit, Add | SetPart) and edit.part == part)
-        for edit in project.edits
-        if isinstance(edit, NoteEdit) and not isinstance(edit, SetSyllable)
-    )
+    """Whether any edit but a syllable's changes a note of the sung part, or gives it a new one."""
+    sung_part = _sung_part(project)
+    sung_ids = {note_id for note_id, (part, _) in project.known_notes.items() if part == sung_part}
+    for edit in project.edits:
+        if not isinstance(edit, NoteEdit) or isinstance(edit, SetSyllable):
+            continue
+        joins_tune = isinstance(edit, Add | SetPart) and edit.part == sung_part
+        if joins_tune or edit.note in sung_ids:
+            return True
+    return False
 
 
 def with_words_anew(project: Project) -> Project:

@@ -99,35 +99,44 @@ def _candidates() -> Floats:
 def _angle_and_phase(rows: Floats, hz: Floats) -> tuple[Floats, Floats]:
     """Each (rows, bins). The angle's tangent is the second channel's size over the first's."""
     delay_s, level_db, shadow_db = rows.T[..., None]
-    high = hz / (hz + SHADOW_CORNER_HZ)
+    shadowed_share = hz / (hz + SHADOW_CORNER_HZ)
+    difference_db = level_db + shadow_db * shadowed_share * 1.5
+    size_ratio = np.exp(difference_db * np.float32(-np.log(10) / 20))
     # Low sounds take half as long again to go round a head (Kuhn 1977).
-    detour = 1 + (shadow_db != 0) * np.float32(0.5) / (1 + (hz / SHADOW_CORNER_HZ) ** 2)
-    angle = np.arctan(np.exp((level_db + shadow_db * high * 1.5) * np.float32(-np.log(10) / 20)))
-    return angle, np.float32(2 * np.pi) * hz * delay_s * detour
+    longest_detour = np.where(shadow_db != 0, np.float32(0.5), np.float32(0))
+    detour = 1 + longest_detour / (1 + (hz / SHADOW_CORNER_HZ) ** 2)
+    phase = np.float32(2 * np.pi) * hz * delay_s * detour
+    return np.arctan(size_ratio), phase
 
 
 def loud_cells(spectra: Complexes, hz: Floats) -> tuple[Complexes, Floats]:
     """Spectral peaks spread over all frequencies, as unit vectors (cells, 2), and their hertz."""
     power = (abs(spectra) ** 2).sum(axis=1)
-    peaks = (power >= np.roll(power, 1, axis=1)) & (power > np.roll(power, -1, axis=1))
-    frames, bins = np.nonzero(peaks & (hz > LOWEST_HZ) & (hz < HIGHEST_HZ))
+    bin_below = np.roll(power, 1, axis=1)
+    bin_above = np.roll(power, -1, axis=1)
+    is_peak = (power >= bin_below) & (power > bin_above)
+    in_range = (hz > LOWEST_HZ) & (hz < HIGHEST_HZ)
+    frames, bins = np.nonzero(is_peak & in_range)
+    # Even marks along the running sum draw each peak by its odds, with nothing left to chance.
     odds = (power[frames, bins] * hz[bins]) ** 0.4
     marks = (np.arange(CELLS) + 0.5) / CELLS * odds.sum(dtype=float)
     chosen = np.searchsorted(np.cumsum(odds, dtype=float), marks)
     cells = spectra[frames[chosen], :, bins[chosen]]
-    return cells / (np.linalg.norm(cells, axis=1, keepdims=True) + TINY), hz[bins[chosen]].astype(
-        np.float32
-    )
+    sizes = np.linalg.norm(cells, axis=1, keepdims=True)
+    cells_hz = hz[bins[chosen]].astype(np.float32)
+    return cells / (sizes + TINY), cells_hz
 
 
 def _judged(cells: Complexes, hz: Floats, candidates: Floats) -> tuple[Floats, Floats]:
     """Each (candidates, cells): the share of the power that is unexplained, and the vote."""
     angle, phase = _angle_and_phase(candidates, hz)
-    cross = cells[:, 0] * cells[:, 1].conj()
-    balance = abs(cells[:, 0]) ** 2 - abs(cells[:, 1]) ** 2
-    alike = np.cos(2 * angle) * balance + np.sin(2 * angle) * 2 * abs(cross) * np.cos(
-        phase - np.angle(cross)
-    )
-    unexplained = (1 - alike) / 2
-    votes = np.exp(-unexplained / TOLERANCE) + np.exp(-unexplained / SECOND_TOLERANCE) / 2
-    return unexplained, votes
+    first, second = cells.T
+    cross = first * second.conj()
+    balance = abs(first) ** 2 - abs(second) ** 2
+    level_likeness = np.cos(2 * angle) * balance
+    phase_likeness = np.sin(2 * angle) * 2 * abs(cross) * np.cos(phase - np.angle(cross))
+    # Their sum runs from -1 to 1, where the cell is just what the direction would give.
+    unexplained = (1 - (level_likeness + phase_likeness)) / 2
+    strict_votes = np.exp(-unexplained / TOLERANCE)
+    lenient_votes = np.exp(-unexplained / SECOND_TOLERANCE) / 2
+    return unexplained, strict_votes + lenient_votes

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from scorify.core.arrays import Complexes
+from scorify.core.arrays import Complexes, Floats
 from scorify.core.audio import Audio
 from scorify.core.spectra import OVERLAP, filtered, frame_size, stft
 
@@ -24,28 +24,29 @@ def denoised(audio: Audio) -> Audio:
     The noise is measured in each frequency's quiet moments, so no passage of silence is needed.
     """
     size = frame_size(WINDOW_S, audio.rate_hz)
-    count = len(audio.samples) * OVERLAP // size + 1
-    power = (abs(stft(audio.samples, range(0, count, 1 + count // MOST_FRAMES), size)) ** 2).mean(
-        axis=1
-    )
-    power = power[power.any(axis=1)] if power.any() else power  # digital silence is not the noise
-    noise = (np.percentile(power, NOISE_PERCENTILE, axis=0) * MEAN_OVER_PERCENTILE).astype(
-        np.float32
-    )
+    noise = _noise_power(audio, size)
 
     def change(spectra: Complexes) -> Complexes:
-        heard = abs(uniform_filter((abs(spectra) ** 2).mean(axis=1), SMOOTHING)) + np.float32(1e-30)
-        gain = np.maximum(
-            1 - np.minimum(np.float32(OVER_SUBTRACTION) * noise, heard) / heard, LEAST_GAIN
-        )
+        power = (abs(spectra) ** 2).mean(axis=1)
+        heard = abs(uniform_filter(power, SMOOTHING)) + np.float32(1e-30)
+        removed = np.minimum(np.float32(OVER_SUBTRACTION) * noise, heard)
+        gain = np.maximum(1 - removed / heard, LEAST_GAIN)
         return np.asarray(spectra * gain[:, None])
 
-    return Audio(
-        filtered(
-            audio.samples, change, size=size, context=SMOOTHING[0] // 2, stage="Reducing noise"
-        ),
-        audio.rate_hz,
-    )
+    context = SMOOTHING[0] // 2
+    samples = filtered(audio.samples, change, size=size, context=context, stage="Reducing noise")
+    return Audio(samples, audio.rate_hz)
+
+
+def _noise_power(audio: Audio, size: int) -> Floats:
+    """(bins,): the mean power of the steady noise, in frames of `size` samples."""
+    frame_count = len(audio.samples) * OVERLAP // size + 1
+    frames = range(0, frame_count, 1 + frame_count // MOST_FRAMES)
+    power = (abs(stft(audio.samples, frames, size)) ** 2).mean(axis=1)
+    if power.any():  # Digital silence is not the noise.
+        power = power[power.any(axis=1)]
+    quiet_power = np.percentile(power, NOISE_PERCENTILE, axis=0)
+    return (quiet_power * MEAN_OVER_PERCENTILE).astype(np.float32)
 
 
 def without_rumble(audio: Audio) -> Audio:

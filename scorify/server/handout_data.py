@@ -18,15 +18,20 @@ OFFERED_SEMITONES = range(12, -13, -1)
 
 
 def handout_view(draft: Draft, settings: Settings) -> Json:
+    """The keys, the capo, the parts and the clefs that the page offers for a handout."""
     first = draft.pieces[0]
     played_key = (first.played_keys or first.keys)[0]
+    keys = [[semitones, str(_key_after(played_key, semitones))] for semitones in OFFERED_SEMITONES]
     capo = suggested_capo(draft)
+    only_part = None
+    if settings.only:
+        only_part = draft.parts_of_score.index(draft.shown_parts[0]) + 1
     return {
-        "keys": [[steps, str(_key_after(played_key, steps))] for steps in OFFERED_SEMITONES],
+        "keys": keys,
         "capo": capo and {"fret": capo.fret, "shapes": str(capo.shapes)},
         "parts": _names(draft),
         "clefs": list(named_clefs(draft, settings).values()),
-        "only": draft.parts_of_score.index(draft.shown_parts[0]) + 1 if settings.only else None,
+        "only": only_part,
     }
 
 

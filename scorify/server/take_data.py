@@ -48,57 +48,78 @@ DOWNLOADS = {
 
 def take_view(take: Take, now: Mended, take_id: str, layout: str, in_sight: int | None) -> Json:
     """The review page's data, with what mending needs. Addresses are relative to the page."""
-    project, piece = now.project, now.manuscript
+    project = now.project
+    manuscript = now.manuscript
+    draft = manuscript.draft
     home = f"takes/{take_id}"
     version = sound_version(project)
-    draft = piece.draft
-    settings = given_values(project.settings)
-    settings |= {"tab": project.settings.wants_tablature, "triplets": project.settings.triplets}
-    if "strings" in settings:
-        settings["strings"] = " ".join(map(note_name, settings["strings"]))
     sounds = [
-        {"name": name, "url": f"{home}/sounds/{n}?{version}"}
-        for n, name in sound_names(piece).items()
+        {"name": name, "url": f"{home}/sounds/{number}?{version}"}
+        for number, name in sound_names(manuscript).items()
     ]
-    downloads = [
-        {"name": name, "extension": extension, "url": f"{home}/files/{extension}"}
-        for extension, name in DOWNLOADS.items()
-    ]
-    downloads[1:1] = part_downloads(draft, f"{home}/files/pdf")
-    if piece.playable and take.source != take.path:
-        own = {"extension": take.source.suffix[1:], "url": f"{home}/source"}
-        downloads.append({"name": "The recording"} | own)
-    names = zip(draft.parts, part_names(list(draft.parts.values())), strict=True)
     is_melody = all(draft.setups[part].is_line for part in draft.shown_parts)
     if now.is_engraved:
-        view = view_of(piece, (layout,), in_sight)
+        view = view_of(manuscript, (layout,), in_sight)
     else:
-        view = view_of(piece, ()) | {"scores": {layout: []}}
+        view = view_of(manuscript, ()) | {"scores": {layout: []}}
     return view | {
         "sounds": sounds,
-        "spectrogram": f"{home}/spectrogram?{version}" if piece.playable else None,
-        "downloads": downloads,
+        "spectrogram": f"{home}/spectrogram?{version}" if manuscript.playable else None,
+        "downloads": _downloads(take, now, home),
         "printedUrl": f"{home}/pages",
         "warnings": now.warnings,
-        "settings": {name: value for name, value in settings.items() if name in PAGE_SETTINGS},
+        "settings": _page_settings(project),
         "decided": {
             "parts": len(project.performance.parts),
             "instruments": [part.instrument for part in draft.parts.values() if not part.is_kit],
             "texture": "melody" if is_melody else "chords",
         },
-        "pieces": [_piece_view(project, own) for own in draft.pieces],
-        "instruments": [name for name, own in INSTRUMENTS.items() if not own.is_kit],
+        "pieces": [_piece_view(project, piece) for piece in draft.pieces],
+        "instruments": [name for name, instrument in INSTRUMENTS.items() if not instrument.is_kit],
         "handout": handout_view(draft, project.settings),
-        "otherParts": []
-        if project.settings.lead_sheet or project.settings.easy_piano or draft.parts_of_score
-        else [{"number": n, "name": name} for n, name in names if n not in draft.kits],
+        "otherParts": _other_parts(project, draft),
         "words": words_view(now),
         "hasEdits": bool(project.edits),
-        "hasTalk": any(map(_has_talk, filter(None, project.lines))),
+        "hasTalk": any(_has_talk(line) for line in project.lines if line),
         "wasHeard": project.recording is not None,
         "canUndo": bool(now.history.past),
         "canRedo": bool(now.history.future),
     }
+
+
+def _page_settings(project: Project) -> Json:
+    """The values of the settings that the page can change."""
+    values = given_values(project.settings)
+    values |= {"tab": project.settings.wants_tablature, "triplets": project.settings.triplets}
+    if "strings" in values:
+        values["strings"] = " ".join(map(note_name, values["strings"]))
+    return {name: value for name, value in values.items() if name in PAGE_SETTINGS}
+
+
+def _downloads(take: Take, now: Mended, home: str) -> list[Json]:
+    """The files that the page offers. The single parts come second, and the recording last."""
+    first, *others = (
+        {"name": name, "extension": extension, "url": f"{home}/files/{extension}"}
+        for extension, name in DOWNLOADS.items()
+    )
+    parts = part_downloads(now.manuscript.draft, f"{home}/files/pdf")
+    downloads = [first, *parts, *others]
+    if now.manuscript.playable and take.source != take.path:
+        extension = take.source.suffix.removeprefix(".")
+        downloads.append({"name": "The recording", "extension": extension, "url": f"{home}/source"})
+    return downloads
+
+
+def _other_parts(project: Project, draft: Draft) -> list[Json]:
+    """The parts to which a note may be moved."""
+    if project.settings.lead_sheet or project.settings.easy_piano or draft.parts_of_score:
+        return []
+    names = part_names(list(draft.parts.values()))
+    return [
+        {"number": number, "name": name}
+        for number, name in zip(draft.parts, names, strict=True)
+        if number not in draft.kits
+    ]
 
 
 @lru_cache(maxsize=4)
@@ -107,20 +128,26 @@ def _has_talk(line: Line) -> bool:
 
 
 def _piece_view(project: Project, piece: DraftPiece) -> Json:
+    """What the user has stated about a piece, and what Scorify has decided."""
     plan = project.pieces[plan_index(project.pieces, piece)]
-    stated = given_values(replace(plan.over(project.settings), title=piece.title))
+    settings = replace(plan.over(project.settings), title=piece.title)
+    stated = given_values(settings)
     if "time" in stated:  # Halving may have made another metre of it.
         stated["time"] = str(piece.grid.metre)
     if "tempo" in stated:
-        stated["tempo"] = f"{piece.grid.bpm if piece.scale != 1 else stated['tempo']:g}"
+        bpm = stated["tempo"] if piece.scale == 1 else piece.grid.bpm
+        stated["tempo"] = f"{bpm:g}"
+    start_s = min(note.heard[0].note.onset_s for note in piece.notes + piece.hidden)
+    played_key = (piece.played_keys or piece.keys)[0]
+    is_swung = any(words in SWUNG_VALUES for bar in piece.bars for words in bar.words)
     return {
-        "startS": min(note.heard[0].note.onset_s for note in piece.notes + piece.hidden),
+        "startS": start_s,
         "stated": {name: stated[name] for name in PIECE_SETTINGS if name in stated},
         "decided": {
             "time": str(piece.grid.metre),
             "tempo": round(piece.grid.bpm),
-            "key": str((piece.played_keys or piece.keys)[0]),
-            "swing": any(words in SWUNG_VALUES for bar in piece.bars for words in bar.words),
+            "key": str(played_key),
+            "swing": is_swung,
         },
         "hasOwnBars": has_own_bars(project, plan),
     }

@@ -86,16 +86,24 @@ def _engraved(stretch: Stretch, width: int) -> str:
 
 def _even_lines(score: Score, firsts: list[int]) -> list[int]:
     """Other bars at which the later lines begin, if the last line has much less than its share."""
-    staves = [staff for part in score.parts for staff in part.staves]
-    widths = (
-        EMPTY_BAR_WIDTH + len({at for bar in bars for at, _, _ in bar.timed_events()})
-        for bars in zip(*staves, strict=True)
-    )
-    lines = list(accumulate(widths, initial=0))
-    before = lines[firsts[-1]]
-    last = lines[-1] - lines[firsts[-1]]
-    if len(firsts) < 2 or last >= SHORTEST_LAST_LINE * before / (len(firsts) - 1):
+    edges = list(accumulate(_bar_widths(score), initial=0))
+    total_width = edges[-1]
+    earlier_width = edges[firsts[-1]]
+    last_width = total_width - earlier_width
+    line_count = len(firsts)
+    if line_count < 2 or last_width >= SHORTEST_LAST_LINE * earlier_width / (line_count - 1):
         return []
-    middles = [(start + end) / 2 for start, end in pairwise(lines)]
-    shares = (lines[-1] * number / len(firsts) for number in range(1, len(firsts)))
-    return sorted({bisect_left(middles, share) for share in shares} - {0, len(middles)})
+    middles = [(start + end) / 2 for start, end in pairwise(edges)]
+    even_breaks = [total_width * line / line_count for line in range(1, line_count)]
+    first_bars = {bisect_left(middles, place) for place in even_breaks}
+    return sorted(first_bars - {0, len(middles)})
+
+
+def _bar_widths(score: Score) -> list[int]:
+    """About how wide each bar is printed, counted in notes."""
+    staves = [staff for part in score.parts for staff in part.staves]
+    widths = []
+    for bars in zip(*staves, strict=True):
+        onsets = {onset for bar in bars for onset, _, _ in bar.timed_events()}
+        widths.append(EMPTY_BAR_WIDTH + len(onsets))
+    return widths

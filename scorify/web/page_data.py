@@ -49,16 +49,28 @@ def view_of(manuscript: Manuscript, layouts: tuple[str, ...], in_sight: int | No
     low, high = pitch_range([note.midi for note, _ in notes])
     end_s = max(note.offset_s for note, _ in notes)
     bars = written_bars(manuscript)
-    first_bars = list(accumulate((len(own.score.times) for own in cut[:-1]), initial=0))
+    bar_counts = [len(stretch.score.times) for stretch in cut]
+    first_bars = list(accumulate(bar_counts[:-1], initial=0))
+    transpositions = (piece.semitones for piece in manuscript.draft.pieces if piece.semitones)
     # A written note is shown by the first of its played notes, and a bar by its first note.
-    number_of = {owner: number for number, (_, owner) in reversed(list(enumerate(notes)))}
-    onsets_s = {facts[owner]["bar"]: note.onset_s for note, owner in reversed(notes)}
+    number_of: dict[int, int] = {}
+    onsets_s: dict[int, float] = {}
+    for number, (note, owner) in enumerate(notes):
+        number_of.setdefault(owner, number)
+        onsets_s.setdefault(facts[owner]["bar"], note.onset_s)
 
-    def head(own: PrintedHead) -> list[float]:
-        note = notes[number_of[own.note]][0]
-        on_s = own.start_s if own.is_tied_to else note.onset_s
-        off_s = own.end_s if own.end_s > own.start_s else note.offset_s
-        return [number_of[own.note], round(on_s - start_s, 3), round(off_s - start_s, 3)]
+    def head_view(head: PrintedHead) -> list[float]:
+        """The number of the head's played note, and when the head begins and ends to sound."""
+        number = number_of[head.note]
+        note, _ = notes[number]
+        on_s = head.start_s if head.is_tied_to else note.onset_s
+        off_s = head.end_s if head.end_s > head.start_s else note.offset_s
+        return [number, round(on_s - start_s, 3), round(off_s - start_s, 3)]
+
+    heads = []
+    for stretch, first_bar in zip(cut, first_bars, strict=True):
+        printed = timed_heads(stretch.score, bars[first_bar:])
+        heads.append([head_view(head) for head in printed])
 
     return {
         "title": manuscript.score.title,
@@ -67,27 +79,13 @@ def view_of(manuscript: Manuscript, layouts: tuple[str, ...], in_sight: int | No
         "startS": start_s,
         "durationS": manuscript.sound.duration_s if manuscript.sound else end_s,
         "tuningHz": manuscript.performance.tuning_hz,
-        "semitones": next((own.semitones for own in manuscript.draft.pieces if own.semitones), 0),
+        "semitones": next(transpositions, 0),
         "low": low,
         "high": high,
-        "parts": [
-            {
-                "name": part.name,
-                "number": number,
-                "staves": len(part.staves),
-                "hasTablature": bool(part.fretboard),
-                "isKit": number in manuscript.draft.kits,
-            }
-            for number, part in zip(
-                manuscript.draft.shown_parts, manuscript.score.parts, strict=True
-            )
-        ],
+        "parts": _parts_view(manuscript),
         "rowsOfStaves": _rows_of_staves(manuscript.score),
         "notes": [_note(note, owner, start_s) | facts[owner] for note, owner in notes],
-        "heads": [
-            list(map(head, timed_heads(own.score, bars[first:])))
-            for own, first in zip(cut, first_bars, strict=True)
-        ],
+        "heads": heads,
         "bars": bar_facts(manuscript, bars, onsets_s, start_s),
         "echoedBars": echoed_bars(manuscript, start_s),
         "firstBars": first_bars,
@@ -97,6 +95,20 @@ def view_of(manuscript: Manuscript, layouts: tuple[str, ...], in_sight: int | No
             name: engraved(cut, PAGE_WIDTHS[name], in_sight, manuscript.helpers) for name in layouts
         },
     }
+
+
+def _parts_view(manuscript: Manuscript) -> list[Json]:
+    draft = manuscript.draft
+    return [
+        {
+            "name": part.name,
+            "number": number,
+            "staves": len(part.staves),
+            "hasTablature": bool(part.fretboard),
+            "isKit": number in draft.kits,
+        }
+        for number, part in zip(draft.shown_parts, manuscript.score.parts, strict=True)
+    ]
 
 
 def origin_s(manuscript: Manuscript) -> float:

@@ -66,22 +66,21 @@ def _scripts() -> str:
 
 
 def _data(manuscript: Manuscript) -> str:
+    """The page's data as JSON, with its sounds, its picture and its downloads inside it."""
     data: Json = view_of(manuscript, tuple(PAGE_WIDTHS)) | {"sounds": [], "spectrogram": None}
     data["printed"] = printed_pages(manuscript.score, manuscript.helpers)
-    if sound := manuscript.playable:
+    sound = manuscript.playable
+    if sound:
         for number, name in sound_names(manuscript).items():
-            content = bytes(encode_audio(sound_of(sound, number), "MP3", "MPEG_LAYER_III"))
-            data["sounds"].append({"name": name, "url": _url("audio/mpeg", content)})
-        data["spectrogram"] = _url(
-            "image/jpeg", spectrogram_file(sound, manuscript.performance.tuning_hz)
-        )
+            mp3 = bytes(encode_audio(sound_of(sound, number), "MP3", "MPEG_LAYER_III"))
+            data["sounds"].append({"name": name, "url": _url("audio/mpeg", mp3)})
+        jpeg = spectrogram_file(sound, manuscript.performance.tuning_hz)
+        data["spectrogram"] = _url("image/jpeg", jpeg)
+    musicxml_url = _url(MIME_TYPE, musicxml(manuscript.score, manuscript.helpers))
+    midi_url = _url("audio/midi", midi_file(manuscript))
     data["downloads"] = [
-        {
-            "name": "MusicXML",
-            "extension": "musicxml",
-            "url": _url(MIME_TYPE, musicxml(manuscript.score, manuscript.helpers)),
-        },
-        {"name": "MIDI", "extension": "mid", "url": _url("audio/midi", midi_file(manuscript))},
+        {"name": "MusicXML", "extension": "musicxml", "url": musicxml_url},
+        {"name": "MIDI", "extension": "mid", "url": midi_url},
     ]
     # With these escaped, no title can end the script or open a comment in it.
     return json.dumps(data).replace("</", "<\\/").replace("<!", "\\u003c!")

@@ -171,28 +171,31 @@ def bar_facts(
 
     Those two count from `origin_s`, and the other times are exact ones of the draft's clock.
     """
+    score = manuscript.score
     facts = []
-    for index, (own, line, start, end) in enumerate(bars):
-        seconds = own.clock.seconds
-        metre = manuscript.score.times[index].metre
-        symbols = [
-            s for part in manuscript.score.parts for s in part.staves[0][index].chord_symbols
-        ]
-        from_s = min(seconds(start), first_onsets_s.get(index, float("inf")))
-        to_s = min(seconds(end), first_onsets_s.get(index + 1, float("inf")))
+    for index, (piece, line, start, end) in enumerate(bars):
+        seconds = piece.clock.seconds
+        start_s = seconds(start)
+        end_s = seconds(end)
+        from_s = min(start_s, first_onsets_s.get(index, start_s))
+        to_s = min(end_s, first_onsets_s.get(index + 1, end_s))
+        if to_s <= from_s:
+            to_s = end_s
+        metre = score.times[index].metre
+        beat_quarters = float(metre.beat_quarters)
+        beats_s = [seconds(float(line) + beat * beat_quarters) for beat in range(metre.beats)]
+        symbols = []
+        for part in score.parts:
+            for symbol in part.staves[0][index].chord_symbols:
+                symbols.append({"atS": seconds(start + symbol.offset), "text": chord_name(symbol)})
         facts.append(
             {
-                "number": manuscript.score.bar_number(index),
+                "number": score.bar_number(index),
                 "fromS": round(from_s - origin_s, 3),
-                "toS": round((to_s if to_s > from_s else seconds(end)) - origin_s, 3),
-                "firstS": seconds(start),
-                "beatsS": [
-                    seconds(float(line) + n * float(metre.beat_quarters))
-                    for n in range(metre.beats)
-                ],
-                "symbols": [
-                    {"atS": seconds(start + s.offset), "text": chord_name(s)} for s in symbols
-                ],
+                "toS": round(to_s - origin_s, 3),
+                "firstS": start_s,
+                "beatsS": beats_s,
+                "symbols": symbols,
             }
         )
     return facts

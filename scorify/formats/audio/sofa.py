@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from scorify.core.arrays import Floats
+from scorify.core.arrays import Bools, Floats
 from scorify.core.errors import ScorifyError
 from scorify.formats.files import open_input
 from scorify.mixing.head import Head
@@ -38,19 +38,27 @@ def _head(sofa: Any) -> Head:
     if responses.ndim != 3 or responses.shape[1] != 2:
         raise ValueError("not two ears")
     count = len(responses)
-    x, y, z = np.broadcast_to(
-        _cartesian(sofa, "SourcePosition") - _cartesian(sofa, "ListenerPosition"), (count, 3)
-    ).T
-    view = _cartesian(sofa, "ListenerView")  # some sets turn the head, and not the source
-    azimuths = np.degrees(np.arctan2(y, x) - np.arctan2(view[:, 1], view[:, 0]))
-    tilt = abs(np.degrees(np.arctan2(z, np.hypot(x, y))))
-    ring = tilt <= tilt.min() + LEVEL_TOLERANCE_DEG
+    sources_m = _cartesian(sofa, "SourcePosition") - _cartesian(sofa, "ListenerPosition")
+    x, y, z = np.broadcast_to(sources_m, (count, 3)).T
+    # Some sets turn the head, and not the source.
+    view = _cartesian(sofa, "ListenerView")
+    facing = np.arctan2(view[:, 1], view[:, 0])
+    azimuths_deg = np.degrees(np.arctan2(y, x) - facing)
+    ring = _level_ring(distances_m=np.hypot(x, y), heights_m=z)
+    stated_delays = sofa["Data.Delay"][()] if "Data.Delay" in sofa else 0.0
+    delays = np.broadcast_to(stated_delays, (count, 2))
+    rates_hz = np.ravel(sofa["Data.SamplingRate"])
+    rate_hz = round(float(rates_hz[0]))
+    return Head(azimuths_deg[ring], _delayed(responses[ring], delays[ring]), rate_hz)
+
+
+def _level_ring(distances_m: Floats, heights_m: Floats) -> Bools:
+    """Which sources are the most level ones, and of those the nearest to a player's distance."""
+    tilts_deg = abs(np.degrees(np.arctan2(heights_m, distances_m)))
+    is_level = tilts_deg <= tilts_deg.min() + LEVEL_TOLERANCE_DEG
     # Close to the head the ears differ far more than they do for a player in a room.
-    away = abs(np.log(np.hypot(x, y).clip(1e-3) / PLAYER_DISTANCE_M))
-    ring &= away <= away[ring].min() + DISTANCE_TOLERANCE
-    delays = np.broadcast_to(sofa["Data.Delay"][()] if "Data.Delay" in sofa else 0.0, (count, 2))
-    rate_hz = round(float(np.ravel(sofa["Data.SamplingRate"])[0]))
-    return Head(azimuths[ring], _delayed(responses[ring], delays[ring]), rate_hz)
+    misfits = abs(np.log(distances_m.clip(1e-3) / PLAYER_DISTANCE_M))
+    return is_level & (misfits <= misfits[is_level].min() + DISTANCE_TOLERANCE)
 
 
 def _cartesian(sofa: Any, name: str) -> Floats:

@@ -54,12 +54,20 @@ def _plateaus(press: KeyPress, seconds: Callable[[Floats], Floats]) -> list[_Pla
         in_tune = steps[abs(bends[steps] - semitones) <= IN_TUNE]
         length_s = lengths_s[steps].sum()
         rests = lengths_s[in_tune].sum() > SETTLED_SHARE * length_s
-        moves = np.diff(bends[steps])
-        wavers = (moves > 0).any() and (moves < 0).any()
-        if length_s >= SHORTEST_S and len(in_tune) and (rests or wavers):
-            plateaus.append(_Plateau(semitones, ticks[in_tune[0]], ticks[in_tune[-1] + 1]))
-    usual = round(np.average(bends, weights=lengths_s)) if lengths_s.any() else round(bends[-1])
-    return plateaus or [_Plateau(usual, ticks[0], ticks[-1])]
+        if length_s >= SHORTEST_S and len(in_tune) and (rests or _wavers(bends[steps])):
+            start = ticks[in_tune[0]]
+            end = ticks[in_tune[-1] + 1]
+            plateaus.append(_Plateau(semitones, start, end))
+    if plateaus:
+        return plateaus
+    usual = np.average(bends, weights=lengths_s) if lengths_s.any() else bends[-1]
+    return [_Plateau(round(usual), ticks[0], ticks[-1])]
+
+
+def _wavers(bends: Floats) -> bool:
+    """Whether the bend goes both up and down."""
+    moves = np.diff(bends)
+    return bool((moves > 0).any() and (moves < 0).any())
 
 
 def _simplest_tick(first: int, last: int, quarter_ticks: int) -> int:

@@ -69,9 +69,13 @@ def read_song(path: Path) -> Song:
 
 def _song(content: bytes) -> Song:
     (_, header), *chunks = _chunks(content)
-    form, count, division = (int.from_bytes(header[i : i + 2], signed=i == 4) for i in (0, 2, 4))
+    form = int.from_bytes(header[0:2])
+    track_count = int.from_bytes(header[2:4])
+    division = int.from_bytes(header[4:6], signed=True)
+    # A negative division counts SMPTE frames, and its low byte holds the ticks in each.
+    has_ticks = division > 0 or division & 0xFF != 0
     tracks = [body for name, body in chunks if name == b"MTrk"]
-    if len(header) < 6 or not (division > 0 or division & 0xFF) or len(tracks) < count:
+    if len(header) < 6 or not has_ticks or len(tracks) < track_count:
         raise ValueError("the header does not fit the file")
     events: list[MidiEvent] = []
     for number, body in enumerate(tracks):

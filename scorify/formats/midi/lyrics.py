@@ -71,23 +71,31 @@ def _syllables(texts: list[str]) -> Iterator[list[Syllable]]:
     has_spaces = any(text != text.strip(" ") for text in texts if text.strip())
     language = language_of("".join(texts).split())
     for index, text in enumerate(texts):
-        gap = text[len(text.rstrip()) :]
-        following = ""
-        for later in range(index + 1, len(texts)) if text.strip() else ():
-            following = texts[later].lstrip()
-            gap += texts[later][: len(texts[later]) - len(following)]
-            if following.strip("-_ "):
-                break
         words = [word for word in printable(text).split() if word.strip("-_")]
         if len(words) > 1:
-            found = [own for word in words for own in syllables_of(word, language)]
+            found = [syllable for word in words for syllable in syllables_of(word, language)]
         else:
             found = [Syllable(word.strip("-_")) for word in words]
         if found:
+            gap, following = _after(texts, index)
             is_unspaced = has_spaces and not gap and not re.search(f"[{IDEOGRAPHS}]", text)
-            joins_next = words[-1].endswith("-") or following.startswith("-") or is_unspaced
-            found[-1] = Syllable(found[-1].text, joins_next and bool(following), "\n" in gap)
+            has_hyphen = words[-1].endswith("-") or following.startswith("-")
+            joins_next = bool(following) and (has_hyphen or is_unspaced)
+            found[-1] = Syllable(found[-1].text, joins_next=joins_next, ends_line="\n" in gap)
         yield found
+
+
+def _after(texts: list[str], index: int) -> tuple[str, str]:
+    """The white space between this text and the next that is sung, and that next text."""
+    text = texts[index]
+    gap = text.removeprefix(text.rstrip())
+    following = ""
+    for later in range(index + 1, len(texts)):
+        following = texts[later].lstrip()
+        gap += texts[later].removesuffix(following)
+        if following.strip("-_ "):
+            break
+    return gap, following
 
 
 def _nearest(tune: Sequence[Note], times_s: Floats) -> Ints:

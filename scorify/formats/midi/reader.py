@@ -117,23 +117,37 @@ def _text(data: bytes) -> str:
 def _parts(
     voices: dict[tuple[int, int, int], list[tuple[KeyPress, Note]]], song: Song
 ) -> list[Part]:
-    # The name of a file's only track is the title of the piece.
-    named = reversed(song.events) if song.tracks > 1 else ()
-    names = {event.track: _text(event.data) for event in named if event.kind == TRACK_NAME}
+    """A part for each track and channel, but the tracks of one piano are joined."""
+    names = _track_names(song)
     players: dict[object, list[Part]] = defaultdict(list)
     for (track, *channel), played in voices.items():
+        first_press, _ = played[0]
+        program = first_press.patch.program
+        notes = tuple(note for _, note in played)
         name = names.get(track, "")
-        program = played[0][0].patch.program
         hand = _hand(name)
-        name = HAND.sub("", name).strip(" -_:,()[]") if hand else name
+        if hand:
+            name = HAND.sub("", name).strip(" -_:,()[]")
+            notes = tuple(replace(note, hand=hand) for note in notes)
         instrument = instrument_of_part(name, program, list(names.values()))
         if instrument == DRUMS:  # The channel decides that, and not the name.
             instrument = instrument_of_part("", program, ())
-        notes = tuple(replace(note, hand=hand) if hand else note for _, note in played)
-        same_piano = (name, "hands" if hand else tuple(channel))
-        owner = same_piano if hand or instrument == "piano" else (track, *channel)
-        players[owner].append(Part(notes, instrument, name or None, program))
+        if hand:
+            player: object = (name, "hands")
+        elif instrument == "piano":
+            player = (name, tuple(channel))
+        else:
+            player = (track, *channel)
+        players[player].append(Part(notes, instrument, name=name or None, program=program))
     return list(map(_one_player, players.values()))
+
+
+def _track_names(song: Song) -> dict[int, str]:
+    """The first name that each track is given, by the track's number."""
+    if song.tracks <= 1:  # The name of a file's only track is the title of the piece.
+        return {}
+    events = reversed(song.events)
+    return {event.track: _text(event.data) for event in events if event.kind == TRACK_NAME}
 
 
 def _hand(track_name: str) -> int:
@@ -157,33 +171,42 @@ def _timeline(song: Song) -> Timeline | None:
     """A new time signature begins a new bar, even if the one before is not full."""
     if song.division < 0:
         return None
-    metres = {0: Metre(4, 4)}
-    keys: dict[int, Key] = {}
-    for event in song.events:
-        if (
-            event.kind == TIME_SIGNATURE
-            and len(event.data) > 1
-            and event.data[0]
-            and event.data[1] < 6
-        ):
-            metres[event.tick] = Metre(event.data[0], 2 ** event.data[1])
-        elif event.kind == KEY_SIGNATURE and len(event.data) > 1:
-            fifths = int.from_bytes(event.data[:1], signed=True)
-            keys |= (
-                {event.tick: Key(fifths, event.data[1] == 1)}
-                if abs(fifths) <= MOST_ACCIDENTALS
-                else {}
-            )
-    bars: list[tuple[Fraction, GridBar]] = []
-    changes = sorted(keys.items(), reverse=True)
+    metres = _metres(song)
+    key_changes = sorted(_keys(song).items(), reverse=True)
     starts = [Fraction(tick, song.division) for tick in metres]
-    key = None
+    stops = [*starts[1:], None]
     end = Fraction(song.events[-1].tick + 1, song.division)
-    for start, stop, metre in zip(starts, [*starts[1:], None], metres.values(), strict=True):
+    bars: list[tuple[Fraction, GridBar]] = []
+    key = None
+    for start, stop, metre in zip(starts, stops, metres.values(), strict=True):
         while start < (stop or end) and len(bars) < MOST_BARS:
             length = min(metre.bar_quarters, stop - start) if stop else metre.bar_quarters
-            while changes and changes[-1][0] < (start + length / 2) * song.division:
-                key = changes.pop()[1]
+            middle_tick = (start + length / 2) * song.division
+            while key_changes and key_changes[-1][0] < middle_tick:
+                _, key = key_changes.pop()
             bars.append((length, GridBar(metre, key=key)))
             start += length
     return timeline_of(_tempi(song), bars) if len(bars) < MOST_BARS else None
+
+
+def _metres(song: Song) -> dict[int, Metre]:
+    """The usable time signatures by their ticks. A file begins in 4/4 unless it says otherwise."""
+    metres = {0: Metre(4, 4)}
+    for event in song.events:
+        if event.kind == TIME_SIGNATURE and len(event.data) > 1:
+            numerator, exponent = event.data[:2]
+            if numerator > 0 and exponent < 6:
+                metres[event.tick] = Metre(numerator, 2**exponent)
+    return metres
+
+
+def _keys(song: Song) -> dict[int, Key]:
+    """The usable key signatures by their ticks."""
+    keys = {}
+    for event in song.events:
+        if event.kind == KEY_SIGNATURE and len(event.data) > 1:
+            fifths = int.from_bytes(event.data[:1], signed=True)
+            is_minor = event.data[1] == 1
+            if abs(fifths) <= MOST_ACCIDENTALS:
+                keys[event.tick] = Key(fifths, is_minor)
+    return keys

@@ -73,13 +73,17 @@ def _tempo_map(grid: BeatGrid) -> _TempoMap:
     beats_s = np.array(grid.beats_s)
     quarters = beat_positions(grid.bars)
     beat_s = beats_s[1] - beats_s[0]
-    beat = quarters[1]
-    first = min(int(np.searchsorted(beats_s, SHORTEST_LEAD_BEATS * beat_s)), len(beats_s) - 1)
-    added = max(1, round(beats_s[0] / beat_s)) if first == 0 else 1
-    shift = added * beat - quarters[first]
-    beats_s = np.r_[np.linspace(0, beats_s[first], added, endpoint=False), beats_s[first:]]
-    quarters = np.r_[beat * np.arange(added), quarters[first:] + shift]
-    tempi_us = (1e6 * np.diff(beats_s) / np.diff(quarters)).round().clip(1, SLOWEST_TEMPO_US)
+    beat_quarters = quarters[1]
+    early_count = int(np.searchsorted(beats_s, SHORTEST_LEAD_BEATS * beat_s))
+    first_kept = min(early_count, len(beats_s) - 1)
+    added_count = max(1, round(beats_s[0] / beat_s)) if first_kept == 0 else 1
+    added_s = np.linspace(0, beats_s[first_kept], added_count, endpoint=False)
+    added_quarters = beat_quarters * np.arange(added_count)
+    shift = added_count * beat_quarters - quarters[first_kept]
+    beats_s = np.r_[added_s, beats_s[first_kept:]]
+    quarters = np.r_[added_quarters, quarters[first_kept:] + shift]
+    tempi_us = 1e6 * np.diff(beats_s) / np.diff(quarters)
+    tempi_us = tempi_us.round().clip(1, SLOWEST_TEMPO_US)
     return _TempoMap(quarters, tempi_us.astype(int), shift)
 
 

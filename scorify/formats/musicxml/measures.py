@@ -124,22 +124,32 @@ class PartReader:
     def _read_attributes(self, attributes: Element, into: Measure) -> None:
         self.divisions = attributes.findtext("divisions", self.divisions)
         for transpose in attributes.iterfind("transpose"):
-            semitones = round(float(transpose.findtext("chromatic", "0")))
-            semitones += 12 * int(transpose.findtext("octave-change", "0"))
-            staff = int(transpose.get("number", EVERY_STAFF))
-            others = {} if staff == EVERY_STAFF else self.transpositions
-            self.transpositions = others | {staff: semitones}
+            self._read_transposition(transpose)
+        self._read_kinds_of_staves(attributes)
+        if attributes.findtext("time/beats"):
+            into.metre = _metre(attributes.findall("time[beats]")[0])
+        written_fifths = attributes.findtext("key/fifths")
+        if written_fifths and self.drum_keys is None:
+            # A semitone is seven fifths, and the key takes the shorter way round their circle.
+            moved_fifths = (7 * self._transposition(1) + 6) % 12 - 6
+            is_minor = attributes.findtext("key/mode", "").strip() == "minor"
+            into.key = int(written_fifths) + moved_fifths, is_minor
+
+    def _read_transposition(self, transpose: Element) -> None:
+        semitones = round(float(transpose.findtext("chromatic", "0")))
+        octaves = int(transpose.findtext("octave-change", "0"))
+        staff = int(transpose.get("number", EVERY_STAFF))
+        others = {} if staff == EVERY_STAFF else self.transpositions
+        self.transpositions = others | {staff: semitones + 12 * octaves}
+
+    def _read_kinds_of_staves(self, attributes: Element) -> None:
+        """Remember which staves only repeat another, and which are tablatures."""
         for details in attributes.iterfind("staff-details"):
             if details.findtext("staff-type", "").strip() in ("alternate", "cue", "ossia"):
                 self.repeating_staves.add(int(details.get("number", "1")))
         for clef in attributes.iterfind("clef"):
             if clef.findtext("sign", "").strip() == "TAB":
                 self.tablatures.add(int(clef.get("number", "1")))
-        if attributes.findtext("time/beats"):
-            into.metre = _metre(attributes.findall("time[beats]")[0])
-        if (fifths := attributes.findtext("key/fifths")) and self.drum_keys is None:
-            sounding = int(fifths) + (7 * self._transposition(1) + 6) % 12 - 6
-            into.key = sounding, attributes.findtext("key/mode", "").strip() == "minor"
 
 
 @lru_cache(maxsize=4096)

@@ -73,22 +73,27 @@ def _kit(sheet: Sheet) -> Part:
 
 
 def _part(part: SheetPart, sheet: Sheet) -> Part:
+    """The part as if it were played exactly in the score's tempi."""
     instrument = _instrument(part, [other.name for other in sheet.parts])
     if instrument == DRUMS:  # Its notes have pitches, whatever its name says.
         instrument = None
-    has_hands = instrument_named(instrument).grand_staff and len({n.staff for n in part.notes}) > 1
-    quarters = np.array([(float(n.start), float(n.start + n.length)) for n in part.notes])
-    times_s = Timeline(sheet.tempi, ()).seconds(quarters).tolist()
-    hands = [
-        (RIGHT_HAND if n.staff == 1 else LEFT_HAND) if has_hands else EITHER_HAND
-        for n in part.notes
-    ]
-    notes = (
-        Note(onset_s, offset_s, note.midi, hand=hand)
-        for note, (onset_s, offset_s), hand in zip(part.notes, times_s, hands, strict=True)
+    staves = {note.staff for note in part.notes}
+    has_hands = instrument_named(instrument).grand_staff and len(staves) > 1
+    quarters = [(float(note.start), float(note.start + note.length)) for note in part.notes]
+    times_s = Timeline(sheet.tempi, bars=()).seconds(np.array(quarters)).tolist()
+    notes = []
+    for note, (onset_s, offset_s) in zip(part.notes, times_s, strict=True):
+        hand = EITHER_HAND
+        if has_hands:
+            hand = RIGHT_HAND if note.staff == 1 else LEFT_HAND
+        notes.append(Note(onset_s, offset_s, note.midi, hand=hand))
+    return Part(
+        notes=tuple(sorted(notes)),
+        instrument=instrument,
+        name=part.name or None,
+        program=part.program,
+        lyrics=_lyrics(part, sheet),
     )
-    lyrics = _lyrics(part, sheet)
-    return Part(tuple(sorted(notes)), instrument, part.name or None, part.program, lyrics=lyrics)
 
 
 def _lyrics(part: SheetPart, sheet: Sheet) -> tuple[TimedSyllable, ...]:

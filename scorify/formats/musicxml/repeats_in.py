@@ -28,14 +28,24 @@ class Visit(NamedTuple):
 
 
 def read_signs(measure: Element) -> Signs:
+    """The repeat signs and the endings on a measure's bar lines."""
+    opening = measure.find("barline/repeat[@direction='forward']")
     closing = measure.find("barline/repeat[@direction='backward']")
-    endings = measure.findall("barline/ending")
-    numbers = " ".join(own.get("number", "") for own in endings if own.get("type") == "start")
+    passes = 0
+    if closing is not None:
+        passes = max(1, int(closing.get("times", USUAL_PASSES)))
+    numbers = []
+    ends_ending = False
+    for ending in measure.iterfind("barline/ending"):
+        if ending.get("type") == "start":
+            numbers += re.findall(r"\d+", ending.get("number", ""))
+        else:
+            ends_ending = True
     return Signs(
-        measure.find("barline/repeat[@direction='forward']") is not None,
-        0 if closing is None else max(1, int(closing.get("times", USUAL_PASSES))),
-        tuple(map(int, re.findall(r"\d+", numbers))),
-        any(own.get("type") != "start" for own in endings),
+        opens=opening is not None,
+        passes=passes,
+        ending=tuple(map(int, numbers)),
+        ends_ending=ends_ending,
     )
 
 
@@ -73,32 +83,38 @@ def _endings(signs: Sequence[Signs]) -> list[tuple[int, ...]]:
     """The passes that play each bar, or none if all do. A last ending is always played."""
     endings: list[tuple[int, ...]] = []
     first = 0
-    for bar, own in enumerate(signs):
-        first = bar if own.ending else first
-        goes_on = bar and not (own.opens or signs[bar - 1].ends_ending or signs[bar - 1].passes)
-        endings.append(own.ending or (endings[-1] if goes_on else ()))
-        if own.passes and endings[-1]:
+    for bar, here in enumerate(signs):
+        if here.ending:
+            first = bar
+        goes_on = bar and not (here.opens or signs[bar - 1].ends_ending or signs[bar - 1].passes)
+        endings.append(here.ending or (endings[-1] if goes_on else ()))
+        if here.passes or not endings[-1]:
             continue
         following = signs[bar + 1] if bar + 1 < len(signs) else Signs(opens=True)
-        if endings[-1] and (own.ends_ending or following.opens or following.ending):
+        if here.ends_ending or following.opens or following.ending:
             endings[first:] = [()] * (bar + 1 - first)
     return endings
 
 
 def sung_in_order(bars: Sequence[list[Underlay]], order: Sequence[Visit]) -> list[list[Underlay]]:
     """The lyrics of each visit. Where the rows are the passes' verses, each pass sings its own."""
-    rows = [{own.row for own in bar if not own.is_note_name} for bar in bars] + [set()]
+    rows = [_sung_rows(lyrics) for lyrics in bars]
+    rows.append(set())  # Nothing is sung after the last bar.
     visits = Counter(visit.bar for visit in order)
-    if any(len(own) > max(1, visits[bar]) for bar, own in enumerate(rows)):
-        return [bars[visit.bar] for visit in order]
     names = sorted(set().union(*rows), key=lambda name: (len(name), name))
-    if len(names) < 2 or max(visits.values()) == 1:
+    has_spare_rows = any(len(in_bar) > max(1, visits[bar]) for bar, in_bar in enumerate(rows))
+    if has_spare_rows or len(names) < 2 or max(visits.values()) == 1:
         return [bars[visit.bar] for visit in order]
     sung = []
     for bar, turn in order:
-        name = names[min(turn, len(names)) - 1]
+        verse = names[min(turn, len(names)) - 1]
         # One row alone is a refrain, or an ending, unless this pass's verse goes on after it.
-        is_shared = len(rows[bar]) == 1 and (name not in rows[bar + 1] or visits[bar] == 1)
-        wanted = rows[bar] if is_shared else {name}
-        sung.append([own._replace(row=names[0]) for own in bars[bar] if own.row in wanted])
+        verse_goes_on = verse in rows[bar + 1] and visits[bar] > 1
+        is_shared = len(rows[bar]) == 1 and not verse_goes_on
+        wanted = rows[bar] if is_shared else {verse}
+        sung.append([lyric._replace(row=names[0]) for lyric in bars[bar] if lyric.row in wanted])
     return sung
+
+
+def _sung_rows(lyrics: list[Underlay]) -> set[str]:
+    return {lyric.row for lyric in lyrics if not lyric.is_note_name}

@@ -85,39 +85,61 @@ def _sheet(root: Element, *, takes_repeats: bool) -> Sheet:
     listed = {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
     elements = root.findall("part")
     entries = [listed.get(element.get("id"), Element("score-part")) for element in elements]
-    readers = list(map(PartReader, map(_drum_keys, entries, elements)))
-    measures = [
-        [reader.read(measure) for measure in element.iterfind("measure")]
+    readers = [
+        PartReader(_drum_keys(entry, element))
+        for entry, element in zip(entries, elements, strict=True)
+    ]
+    measures_by_part = [
+        list(map(reader.read, element.iterfind("measure")))
         for reader, element in zip(readers, elements, strict=True)
     ]
-    columns = [[m for m in column if m is not None] for column in zip_longest(*measures)]
+    columns = _columns(measures_by_part)
     bars = _bars(columns)
     if takes_repeats:
         order = _playing_order(columns)
         bars = _in_order(bars, order)
         columns = [columns[visit.bar] for visit in order]
-        measures = [_as_played(own, order) for own in measures]
+        measures_by_part = [_as_played(measures, order) for measures in measures_by_part]
     parts: list[SheetPart] = []
     strokes: list[WrittenNote] = []
-    for entry, reader, own in zip(entries, readers, measures, strict=True):
-        part = _part(entry, _without_doubles(_merged(own, bars), reader.tablatures))
+    for entry, reader, measures in zip(entries, readers, measures_by_part, strict=True):
+        notes = _without_doubles(_merged(measures, bars), reader.tablatures)
+        part = _part(entry, notes)
         shown_above = parts and reader.tablatures and _places(part) == _places(parts[-1])
         if reader.drum_keys is not None:
             strokes += part.notes
         elif part.notes and not shown_above:
-            parts.append(replace(part, underlay=_underlay(own, bars)))
-    tempi = {0.0: DEFAULT_QUARTER_BPM} | {
-        max(0.0, float(bar.start + offset)): bpm
-        for bar, column in zip(bars, columns, strict=True)
-        for measure in reversed(column)
-        for offset, bpm in measure.tempi.items()
-    }
+            parts.append(replace(part, underlay=_underlay(measures, bars)))
     has_unpitched = any(
         reader.drum_keys is None and element.find("measure/note/unpitched") is not None
         for reader, element in zip(readers, elements, strict=True)
     )
-    in_order = tuple(sorted(tempi.items()))
-    return Sheet(tuple(parts), tuple(bars), in_order, tuple(sorted(strokes)), has_unpitched)
+    return Sheet(
+        parts=tuple(parts),
+        bars=tuple(bars),
+        tempi=_tempi(bars, columns),
+        strokes=tuple(sorted(strokes)),
+        has_unpitched=has_unpitched,
+    )
+
+
+def _columns(measures_by_part: list[list[Measure]]) -> list[list[Measure]]:
+    """For each bar, its measure in every part that reaches so far."""
+    columns = []
+    for column in zip_longest(*measures_by_part):
+        columns.append([measure for measure in column if measure is not None])
+    return columns
+
+
+def _tempi(bars: list[SheetBar], columns: list[list[Measure]]) -> tuple[tuple[float, float], ...]:
+    """(quarter, quarters per minute) in order. Where the parts disagree, the top one decides."""
+    tempi = {0.0: DEFAULT_QUARTER_BPM}
+    for bar, column in zip(bars, columns, strict=True):
+        for measure in reversed(column):
+            for offset, bpm in measure.tempi.items():
+                quarter = max(0.0, float(bar.start + offset))
+                tempi[quarter] = bpm
+    return tuple(sorted(tempi.items()))
 
 
 def _bars(columns: list[list[Measure]]) -> list[SheetBar]:
@@ -141,8 +163,13 @@ def _bars(columns: list[list[Measure]]) -> list[SheetBar]:
 
 def _playing_order(columns: list[list[Measure]]) -> list[Visit]:
     """Some programs write the endings only in the top part."""
-    signs = [Signs(*map(max, zip(*(m.signs for m in column), strict=True))) for column in columns]
-    return playing_order(signs, [sum(len(m.heads) for m in column) for column in columns])
+    signs = []
+    sizes = []
+    for column in columns:
+        values_by_field = zip(*(measure.signs for measure in column), strict=True)
+        signs.append(Signs(*map(max, values_by_field)))
+        sizes.append(sum(len(measure.heads) for measure in column))
+    return playing_order(signs, sizes)
 
 
 def _in_order(bars: list[SheetBar], order: list[Visit]) -> list[SheetBar]:
@@ -156,7 +183,10 @@ def _as_played(measures: list[Measure], order: list[Visit]) -> list[Measure]:
     missing = max((visit.bar + 1 for visit in order), default=0) - len(measures)
     measures = measures + [Measure("")] * missing
     sung = sung_in_order([measure.underlay for measure in measures], order)
-    return [replace(measures[bar], underlay=own) for (bar, _), own in zip(order, sung, strict=True)]
+    return [
+        replace(measures[visit.bar], underlay=lyrics)
+        for visit, lyrics in zip(order, sung, strict=True)
+    ]
 
 
 def _merged(measures: list[Measure], bars: list[SheetBar]) -> list[WrittenNote]:
@@ -205,15 +235,27 @@ def _without_doubles(notes: list[WrittenNote], tablatures: set[int]) -> list[Wri
 
 
 def _part(entry: Element, notes: list[WrittenNote]) -> SheetPart:
-    program = entry.findtext(".//midi-program")
+    """These notes, with what the entry in the list of parts says about their player."""
+    main_notes = [note for note in notes if note.length]
+    main_notes.sort(key=lambda note: (note.start, note.midi, note.length))
+    graces = [note for note in notes if not note.length]
+    name_words = entry.findtext("part-name", "").split()
     return SheetPart(
-        tuple(sorted((n for n in notes if n.length), key=lambda n: (n.start, n.midi, n.length))),
-        tuple(note for note in notes if not note.length),
-        " ".join(entry.findtext("part-name", "").split()),
-        min(max(int(program) - 1, 0), 127) if program else None,
-        entry.findtext(".//instrument-name", ""),
-        entry.findtext(".//instrument-sound", "").strip(),
+        notes=tuple(main_notes),
+        graces=tuple(graces),
+        name=" ".join(name_words),
+        program=_program(entry),
+        instrument_name=entry.findtext(".//instrument-name", ""),
+        sound_id=entry.findtext(".//instrument-sound", "").strip(),
     )
+
+
+def _program(entry: Element) -> int | None:
+    """The General MIDI program from 0, though MusicXML counts from 1."""
+    stated = entry.findtext(".//midi-program")
+    if not stated:
+        return None
+    return min(max(int(stated) - 1, 0), 127)
 
 
 def _drum_keys(entry: Element, part: Element) -> dict[str, int] | None:

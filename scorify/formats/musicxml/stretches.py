@@ -6,7 +6,7 @@ is far cheaper in stretches, and several processes can share them.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate
+from itertools import pairwise
 from typing import NamedTuple
 
 from scorify.core.score import PEDAL_DOWN, PEDAL_UP, Bar, Event, Score
@@ -60,19 +60,23 @@ def _note_count(bars: tuple[Bar, ...]) -> int:
 
 def _free_lines(staff: tuple[Bar, ...]) -> list[bool]:
     """Whether each bar is followed by no new clef or key, and by no line that goes on."""
-    events = [[event for voice in bar.voices for event in voice] for bar in staff]
-    presses = (sum((PEDAL_DOWN in e.signs) - (PEDAL_UP in e.signs) for e in own) for own in events)
-    lines = accumulate(sum(map(_sung_lines_opened, own)) for own in events)
-    return [
-        (bar.last_clef, bar.key.fifths) == (after.clef, after.key.fifths)
-        and not is_down
-        and not is_open
-        and not any(voice[-1].tied_to for voice in bar.voices)
-        and not (own and own[-1].octave)
-        for bar, after, own, is_down, is_open in zip(
-            staff, staff[1:], events, accumulate(presses), lines, strict=False
+    are_free = []
+    pedals_down = 0
+    open_sung_lines = 0
+    for bar, following in pairwise(staff):
+        events = [event for voice in bar.voices for event in voice]
+        pedals_down += sum(1 for event in events if PEDAL_DOWN in event.signs)
+        pedals_down -= sum(1 for event in events if PEDAL_UP in event.signs)
+        open_sung_lines += sum(map(_sung_lines_opened, events))
+        are_free.append(
+            bar.last_clef == following.clef
+            and bar.key.fifths == following.key.fifths
+            and not pedals_down
+            and not open_sung_lines
+            and not any(voice[-1].tied_to for voice in bar.voices)
+            and not (events and events[-1].octave)
         )
-    ]
+    return are_free
 
 
 def _sung_lines_opened(event: Event) -> int:

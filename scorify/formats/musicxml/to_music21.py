@@ -269,16 +269,17 @@ def _anchors(content: Bar, symbols: Symbols) -> Symbols:
 
 
 def _octave_lines(bars: tuple[Bar, ...], written: list[Symbols]) -> Iterator[spanner.Ottava]:
-    anchors = [
-        (event.octave, anchor if event.pitches or len(content.voices) > 1 else None)
-        for content, symbols in zip(bars, written, strict=True)
-        for event, anchor in _anchors(content, symbols)
-    ]
+    """An 8va or 8vb line over each run of notes that are written in another octave."""
+    anchors = []
+    for bar, symbols in zip(bars, written, strict=True):
+        for event, anchor in _anchors(bar, symbols):
+            can_hold_line = event.pitches or len(bar.voices) > 1
+            anchors.append((event.octave, anchor if can_hold_line else None))
     for octave, run in groupby(anchors, key=lambda pair: pair[0]):
-        if octave and (notes := [anchor for _, anchor in run if anchor is not None]):
-            line = spanner.Ottava(
-                notes[0], notes[-1], type="8va" if octave > 0 else "8vb", transposing=False
-            )
+        notes = [anchor for _, anchor in run if anchor is not None]
+        if octave and notes:
+            kind = "8va" if octave > 0 else "8vb"
+            line = spanner.Ottava(notes[0], notes[-1], type=kind, transposing=False)
             line.placement = "above" if octave > 0 else "below"
             yield line
 

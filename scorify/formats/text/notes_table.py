@@ -43,28 +43,31 @@ def _drum_name(key: int) -> str:
 
 
 def read_notes_table(path: Path) -> Performance:
-    lines = [line.lower().split() for line in read_text(path, only_ascii_matters=True).split("\n")]
+    """The notes under the header. A part whose every note has a drum's name is a kit."""
+    text = read_text(path, only_ascii_matters=True)
+    lines = [line.lower().split() for line in text.split("\n")]
     if list(HEADER) not in lines:
         raise ScorifyError(
             f"{path} is neither a recording nor a table of notes; give one of those."
         )
-    parts: dict[str, list[Note]] = {}
-    pitched = set()
+    notes_by_part: dict[str, list[Note]] = {}
+    pitched_parts = set()
     first = lines.index(list(HEADER)) + 1
     for number, cells in enumerate(lines[first:], first + 1):
-        if cells and cells[1:2] != [str(REST)]:
-            try:
-                note = note_of_row(dict(zip(HEADER, cells, strict=False)))
-            except ScorifyError as error:
-                raise ScorifyError(f"Line {number} of {path}: {error}") from None
-            parts.setdefault(cells[0], []).append(note)
-            if cells[-1] != _drum_name(note.midi):
-                pitched.add(cells[0])
-    if not parts:
+        row = dict(zip(HEADER, cells, strict=False))
+        if not row or row.get("midi") == str(REST):
+            continue
+        try:
+            note = note_of_row(row)
+        except ScorifyError as error:
+            raise ScorifyError(f"Line {number} of {path}: {error}") from None
+        notes_by_part.setdefault(row["part"], []).append(note)
+        if cells[-1] != _drum_name(note.midi):
+            pitched_parts.add(row["part"])
+    if not notes_by_part:
         raise ScorifyError(f"{path} holds no notes; add a row under the header.")
-    return Performance(
-        tuple(
-            Part(tuple(sorted(notes)), None if name in pitched else DRUMS)
-            for name, notes in parts.items()
-        )
-    )
+    parts = []
+    for name, notes in notes_by_part.items():
+        instrument = None if name in pitched_parts else DRUMS
+        parts.append(Part(tuple(sorted(notes)), instrument))
+    return Performance(tuple(parts))

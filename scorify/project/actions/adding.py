@@ -129,18 +129,22 @@ def _share_a_staff(notes: Sequence[DraftNote]) -> bool:
 
 
 def _pasted(chosen: Selection, source: Selection, target: DraftNote) -> Edits:
+    """The edits that put a copy of `source` in place of the notes from `target` on."""
     mains = in_one_piece(source)
     shift = target.start - mains[0].start
-    end = max(note.end for note in mains)
-    copies = [replace(n, start=n.start + shift, end=n.end + shift) for n in source.notes]
+    end = max(note.end for note in mains) + shift
+    copies = [
+        replace(note, start=note.start + shift, end=note.end + shift) for note in source.notes
+    ]
     if _share_a_staff(mains):
         check_same_kind(chosen.draft, mains, target.part)
         copies = [replace(note, part=target.part, staff=target.staff) for note in copies]
     staves = {(note.part, note.staff) for note in copies}
+    piece = chosen.piece_of(target)
     replaced = [
         note
-        for note in chosen.piece_of(target).notes
-        if (note.part, note.staff) in staves and target.start <= note.start < end + shift
+        for note in piece.notes
+        if (note.part, note.staff) in staves and target.start <= note.start < end
     ]
 
     def place(note: DraftNote) -> tuple[object, ...]:
@@ -148,20 +152,24 @@ def _pasted(chosen: Selection, source: Selection, target: DraftNote) -> Edits:
 
     # A note that is right already stays, so that it keeps the timing with which it was played.
     present = {place(note): note for note in replaced}
-    clock = chosen.piece_of(target).clock
     for copy in copies:
-        if old := present.pop(place(copy), None):
+        old = present.pop(place(copy), None)
+        if old:
             chosen.reused.append(old.id)
             yield SetPitch(old.id, copy.pitch.midi)
-            yield SetLength(old.id, clock.seconds(copy.start), clock.seconds(copy.end))
+            yield SetLength(old.id, piece.clock.seconds(copy.start), piece.clock.seconds(copy.end))
+            note_id = old.id
+            changed_signs = copy.signs ^ old.signs
         else:
             like = replace(copy, id=target.id)
             yield from adding_note(chosen, like, copy.pitch.midi, copy.start, copy.end)
-        number = old.id if old else chosen.added[-1]
-        yield SetSpelling(number, copy.pitch.fifths)
-        for sign in sorted(copy.signs ^ (old.signs if old else frozenset())):
-            yield SetSign(number, sign, sign in copy.signs)
-    yield from map(Delete, sorted({note.id for note in replaced} - set(chosen.reused)))
+            note_id = chosen.added[-1]
+            changed_signs = copy.signs
+        yield SetSpelling(note_id, copy.pitch.fifths)
+        for sign in sorted(changed_signs):
+            yield SetSign(note_id, sign, sign in copy.signs)
+    unused_ids = {note.id for note in replaced} - set(chosen.reused)
+    yield from map(Delete, sorted(unused_ids))
 
 
 def draw(chosen: Selection, midi: int, start_s: float, end_s: float) -> Edits:

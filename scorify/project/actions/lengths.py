@@ -42,12 +42,18 @@ def toggle_triplet(chosen: Selection) -> Edits:
     notes = in_one_piece(chosen)
     starts = sorted({note.start for note in notes})
     first = starts[0]
-    step = (max(note.end for note in notes) - first) / len(starts)
-    even = {n.id: (at := first + step * starts.index(n.start), at + step) for n in notes}
-    is_even = all(even[note.id] == (note.start, note.end) for note in notes)
-    if len(starts) % 3 == 0 and step.denominator % 3 == 0 and not is_even:
-        return placing(chosen, even)
-    factor = Fraction(3, 2) if notes[0].length.denominator % 3 == 0 else Fraction(2, 3)
+    end = max(note.end for note in notes)
+    step = (end - first) / len(starts)
+    even_spans = {}
+    for note in notes:
+        start = first + step * starts.index(note.start)
+        even_spans[note.id] = (start, start + step)
+    is_even = all(even_spans[note.id] == (note.start, note.end) for note in notes)
+    fills_plain_value = len(starts) % 3 == 0 and step.denominator % 3 == 0
+    if fills_plain_value and not is_even:
+        return placing(chosen, even_spans)
+    is_triplet = notes[0].length.denominator % 3 == 0
+    factor = Fraction(3, 2) if is_triplet else Fraction(2, 3)
     spans = {
         note.id: (first + (note.start - first) * factor, first + (note.end - first) * factor)
         for note in notes

@@ -1,7 +1,9 @@
 """Actions on signs, marks and chord symbols."""
 
+from fractions import Fraction
+
 from scorify.core.chord_names import chord_name, moved_by_fifths, parse_chord
-from scorify.core.draft import GRACE
+from scorify.core.draft import GRACE, DraftNote, DraftPiece
 from scorify.core.errors import ScorifyError
 from scorify.core.score import TRILL
 from scorify.notation.key import transposed
@@ -51,22 +53,27 @@ def _resized(chosen: Selection, is_small: bool) -> Edits:
 
 def erase(chosen: Selection, mark: str) -> Edits:
     """The mark of that kind in each selected note's bar, or the pedal mark under it."""
-    edits: dict[Erase, None] = {}
+    edits = []
     for note in chosen.notes:
         piece = chosen.piece_of(note)
-        bar = piece.grid.bar_at(note.start)
-        if mark == PEDAL:
-            held = (own for own in piece.pedals if own.first <= note.start <= own.last)
-            places = [own.first for own in held if own.part == note.part]
-        elif mark == DYNAMIC:
-            own_part = (own.position for own in piece.dynamics if own.part == note.part)
-            places = [at for at in own_part if max(0, piece.grid.bar_at(at)) == bar]
-        else:
-            has_words = not set(TEMPO_WORDS).isdisjoint(piece.bars[bar].words)
-            places = [piece.grid.bar_lines[bar]] if has_words else []
         part = piece.notes[0].part if mark == WORDS else note.part
-        edits |= dict.fromkeys(Erase(mark, part, piece.clock.seconds(at)) for at in places)
-    return iter(edits)
+        for position in _marks_at(note, piece, mark):
+            edits.append(Erase(mark, part, piece.clock.seconds(position)))
+    # Several notes may share a mark, and it is erased only once.
+    return iter(dict.fromkeys(edits))
+
+
+def _marks_at(note: DraftNote, piece: DraftPiece, mark: str) -> list[Fraction]:
+    """The positions of the marks of that kind that belong to this note."""
+    if mark == PEDAL:
+        pedals = [pedal for pedal in piece.pedals if pedal.part == note.part]
+        return [pedal.first for pedal in pedals if pedal.first <= note.start <= pedal.last]
+    bar = piece.grid.bar_at(note.start)
+    if mark == DYNAMIC:
+        positions = [dynamic.position for dynamic in piece.dynamics if dynamic.part == note.part]
+        return [position for position in positions if max(0, piece.grid.bar_at(position)) == bar]
+    has_tempo_words = any(word in TEMPO_WORDS for word in piece.bars[bar].words)
+    return [piece.grid.bar_lines[bar]] if has_tempo_words else []
 
 
 def set_chord(chosen: Selection, at_s: float, text: str) -> Edits:
