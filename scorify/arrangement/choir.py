@@ -42,14 +42,16 @@ def as_choir(performance: Performance, settings: Settings, *, is_heard: bool) ->
 
 
 def _in_four_lines(parts: Sequence[Part]) -> list[Part]:
-    notes = sorted(
-        replace(note, hand=EITHER_HAND, sustain_s=0.0) for part in parts for note in part.notes
-    )
+    """The parts' notes, shared out among four voices."""
+    played = [note for part in parts for note in part.notes]
+    notes = sorted(replace(note, hand=EITHER_HAND, sustain_s=0.0) for note in played)
     if sounding_counts(notes).mean() < FEWEST_SOUNDING:
         raise ScorifyError(TOO_FEW)
-    lines = split_lines(notes, np.ones((len(notes), 1)), len(CHOIR_CLEFS))
+    same_timbre = np.ones((len(notes), 1))
+    lines = split_lines(notes, same_timbre, len(CHOIR_CLEFS))
     if len(lines) < len(CHOIR_CLEFS):
         raise ScorifyError(TOO_FEW)
-    if lost := len(notes) - sum(map(len, lines)):
+    lost = len(notes) - sum(map(len, lines))
+    if lost:
         warn(f"{lost} note(s) fit into none of the choir's four voices, and are left out.")
     return [replace(parts[0], notes=tuple(line)) for line in lines]

@@ -12,17 +12,21 @@ LOWEST_TREBLE_MIDI = 60  # A tune that lies mostly under middle C reads better a
 
 
 def with_chosen_clefs(draft: Draft, settings: Settings) -> Draft:
+    """The draft with the clefs that the settings call for. One that the user names wins."""
     setups = dict(draft.setups)
-    for part, name in zip(draft.parts, settings.part_instruments, strict=False):
-        if name == CHOIR and (clef := CHOIR_CLEFS.get(draft.parts[part].name or "")):
-            setups[part] = replace(setups[part], clef=clef, is_in_choir=True)
-    for part in draft.shown_parts if settings.lead_sheet and not settings.easy_piano else ():
-        setups[part] = replace(setups[part], clef=_treble_clef(draft, part))
-    for part, name in named_clefs(draft, settings).items():
-        if name != AUTOMATIC and setups[part].is_kit:
+    for part, instrument in zip(draft.parts, settings.part_instruments, strict=False):
+        choir_clef = CHOIR_CLEFS.get(draft.parts[part].name or "")
+        if instrument == CHOIR and choir_clef:
+            setups[part] = replace(setups[part], clef=choir_clef, is_in_choir=True)
+    if settings.lead_sheet and not settings.easy_piano:
+        for part in draft.shown_parts:
+            setups[part] = replace(setups[part], clef=_treble_clef(draft, part))
+    for part, clef in named_clefs(draft, settings).items():
+        if clef == AUTOMATIC:
+            continue
+        if setups[part].is_kit:
             raise ScorifyError("The drums have a clef of their own; leave theirs automatic.")
-        if name != AUTOMATIC:
-            setups[part] = replace(setups[part], clef=name.replace("8", "_8"))
+        setups[part] = replace(setups[part], clef=clef.replace("8", "_8"))
     return replace(draft, setups=setups)
 
 

@@ -70,21 +70,31 @@ def _in_reach(piece: DraftPiece) -> DraftPiece:
 
 
 def _left_hand(piece: DraftPiece, part: int) -> Iterator[DraftNote]:
-    tune = defaultdict(list)
+    """The notes that play the piece's chord symbols, under its tune."""
+    tune_by_bar = defaultdict(list)
     for note in piece.notes:
         for bar in range(piece.grid.bar_at(note.start), piece.grid.bar_at(note.end) + 1):
-            tune[bar].append(note)
-    velocity = round(SOFTNESS * median(note.heard[0].note.velocity for note in piece.notes))
+            tune_by_bar[bar].append(note)
+    tune_velocity = median(note.heard[0].note.velocity for note in piece.notes)
+    velocity = max(1, round(SOFTNESS * tune_velocity))
     for bar, start, end, symbol in _chords(piece):
-        above = [n.pitch.midi for n in tune[bar] if n.start < end and start < n.end]
+        above = [note for note in tune_by_bar[bar] if note.start < end and start < note.end]
+        ceiling = min((note.pitch.midi for note in above), default=128)
         is_quick = (end - start) * piece.clock.usual_quarter_s < QUICKEST_CHORD_S
-        pitches = _voicing(symbol, piece.keys[bar], min(above, default=128), is_quick)
+        pitches = _voicing(symbol, piece.keys[bar], ceiling, is_quick)
         onset_s = piece.clock.seconds(start)
-        last_id = -IDS_PER_CHORD * round((onset_s - EARLIEST_S) / ID_STEP_S)
+        chord_id = -IDS_PER_CHORD * round((onset_s - EARLIEST_S) / ID_STEP_S)
         for member, pitch in pitches.items():
-            number = last_id - 1 - member
-            played = Note(max(0.0, onset_s), 0.0, pitch.midi, max(1, velocity), hand=LEFT_HAND)
-            note = DraftNote(number, part, start, end, pitch, (PlacedNote(start, played),), staff=1)
+            played = Note(max(0.0, onset_s), 0.0, pitch.midi, velocity, hand=LEFT_HAND)
+            note = DraftNote(
+                id=chord_id - 1 - member,
+                part=part,
+                start=start,
+                end=end,
+                pitch=pitch,
+                heard=(PlacedNote(start, played),),
+                staff=1,
+            )
             yield piece.with_span(note, start, end)
 
 
@@ -99,15 +109,14 @@ def _chords(piece: DraftPiece) -> Iterator[tuple[int, Fraction, Fraction, ChordS
         is_pickup = line < first and first - line >= min(Fraction(1), metre.beat_quarters)
         if is_pickup or (line >= last_end and line > last_symbol):
             continue
-        middles = (
-            line + (beat + Fraction(1, 2)) * metre.beat_quarters for beat in range(metre.beats)
-        )
-        counts = (bisect_right(offsets, middle) for middle in middles)
-        beats = [
-            piece.symbols[count - 1]._replace(offset=line) if count else None for count in counts
-        ]
+        by_beat = []
+        for beat in range(metre.beats):
+            middle = line + (beat + Fraction(1, 2)) * metre.beat_quarters
+            latest = bisect_right(offsets, middle) - 1
+            # All get the same offset, so that equal chords are counted together.
+            by_beat.append(piece.symbols[latest]._replace(offset=line) if latest >= 0 else None)
         half = (metre.beats + 1) // 2
-        halves = [_commonest(own) for own in (beats[:half], beats[half:]) if own]
+        halves = [_commonest(symbols) for symbols in (by_beat[:half], by_beat[half:]) if symbols]
         cuts = [line, line + half * metre.beat_quarters, line + metre.bar_quarters]
         if len(set(map(_triad, halves))) == 1:
             halves = halves[:1]
@@ -136,16 +145,23 @@ def _voicing(symbol: ChordSymbol, key: Key, ceiling: int, is_quick: bool) -> dic
 
     The pitches are by their place in the triad.
     """
-    home = LOWEST_HOME_MIDI + (7 * key.tonic_fifths - LOWEST_HOME_MIDI) % 12
-    bass = (symbol.bass or symbol.root).fifths
+    home_midi = _lowest_from(LOWEST_HOME_MIDI, key.tonic_fifths).midi
+    bass_fifths = (symbol.bass or symbol.root).fifths
     choices = []
     for bottom in () if is_quick else BOTTOM_NOTES:
-        pitches = [Pitch(bottom + (7 * own - bottom) % 12, own) for own in _triad(symbol)]
+        pitches = [_lowest_from(bottom, fifths) for fifths in _triad(symbol)]
         lowest, *_, highest = sorted(pitch.midi for pitch in pitches)
         if lowest == bottom and highest - lowest <= WIDEST_REACH and highest < ceiling:
-            is_inverted = (7 * bass - bottom) % 12 != 0
-            choices.append((abs(bottom - home) + (INVERSION_COST if is_inverted else 0), pitches))
+            is_inverted = _lowest_from(bottom, bass_fifths).midi != bottom
+            cost = abs(bottom - home_midi) + (INVERSION_COST if is_inverted else 0)
+            choices.append((cost, pitches))
     if choices:
-        return dict(enumerate(min(choices, key=lambda choice: choice[0])[1]))
-    midi = home - 6 + (7 * bass - home + 6) % 12
-    return {0: Pitch(midi if midi < ceiling else midi - 12, bass)}
+        _, cheapest = min(choices, key=lambda choice: choice[0])
+        return dict(enumerate(cheapest))
+    bass = _lowest_from(home_midi - 6, bass_fifths)
+    return {0: bass if bass.midi < ceiling else Pitch(bass.midi - 12, bass_fifths)}
+
+
+def _lowest_from(midi: int, fifths: int) -> Pitch:
+    """The lowest pitch at or over `midi` that has this place on the line of fifths."""
+    return Pitch(midi + (7 * fifths - midi) % 12, fifths)

@@ -25,7 +25,8 @@ def without_misheard(performance: Performance, settings: Settings) -> Performanc
     for index, part in enumerate(parts):
         if settings.names_instrument(index) and part.instrument in RANGES:
             lowest, highest = map(parse_note, RANGES[part.instrument])
-            lowest -= DROPPED_STRING * (part.instrument == "guitar")
+            if part.instrument == "guitar":
+                lowest -= DROPPED_STRING
             parts[index] = _within(part, min([lowest, *(settings.strings or ())]), highest)
     return replace(performance, parts=tuple(parts))
 
@@ -46,9 +47,10 @@ def _within(part: Part, lowest: int, highest: int) -> Part:
         f"{note_name(lowest)} to {note_name(highest)}, and are left out or moved by an octave; "
         "to keep them, give another range with --lowest."
     )
-    midi += 12 * ((lowest - midi + 11) // 12).clip(0)
-    midi -= 12 * ((midi - highest + 11) // 12).clip(0)
+    octaves_too_low = np.ceil((lowest - midi) / 12).clip(0)
+    midi += 12 * octaves_too_low.astype(int)
+    octaves_too_high = np.ceil((midi - highest) / 12).clip(0)
+    midi -= 12 * octaves_too_high.astype(int)
     kept = np.flatnonzero(~in_chord)
-    return replace(
-        part, notes=tuple(sorted(replace(part.notes[n], midi=int(midi[n])) for n in kept))
-    )
+    notes = [replace(part.notes[index], midi=int(midi[index])) for index in kept]
+    return replace(part, notes=tuple(sorted(notes)))

@@ -23,13 +23,17 @@ def only_one_part(draft: Draft, wanted: str) -> Draft:
 
 
 def _found(draft: Draft, names: dict[int, str], wanted: str) -> int:
+    """The one part that `wanted` means. If there is none, the error lists the choices."""
     numbers = {str(number): part for number, part in enumerate(names, 1)}
     if wanted in numbers:
         return numbers[wanted]
     found = [part for part, name in names.items() if name.casefold() == wanted.casefold()]
-    is_plain_word = not any(letter.isdigit() for letter in wanted)
-    if not found and is_plain_word and (word := bare_name(wanted)):
-        found = [n for n in names if word in (bare_name(names[n]), draft.parts[n].instrument)]
+    word = bare_name(wanted)
+    has_number = any(letter.isdigit() for letter in wanted)
+    if not found and word and not has_number:
+        for part, name in names.items():
+            if word in (bare_name(name), draft.parts[part].instrument):
+                found.append(part)
     if len(found) == 1:
         return found[0]
     listed = ", ".join(f"{number} ({names[part]})" for number, part in numbers.items())

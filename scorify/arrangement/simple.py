@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from scorify.arrangement.plain_onsets import EIGHTH, Lines, Onset, plain_places
@@ -45,35 +46,54 @@ def _simple_piece(piece: DraftPiece, stated: Stated) -> DraftPiece:
 
 
 def _simple_staff(notes: list[DraftNote], piece: DraftPiece, stated: Stated) -> Iterator[DraftNote]:
+    """The notes of one staff that are kept, at their plain places, from the last chord back."""
     lines = Lines(piece)
     chords = defaultdict(list)
     for note in notes:
         chords[in_ticks(note.start)].append(note)
+    onsets = _onsets(chords, lines, piece, stated)
+    places = plain_places(onsets, lines, piece.clock.usual_quarter_s)
+    next_in_voice: dict[int, int] = {}
+    for onset, place in zip(reversed(onsets), reversed(places), strict=True):
+        if place is None:
+            continue
+        chord = chords[onset.start]
+        for note in chord:
+            if note.id in stated.lengths:
+                end = place + in_ticks(note.length)
+            else:
+                next_place = _next_place(place, onset.start, onsets, places)
+                earliest_end = min(lines.after(place), next_place)
+                end = max(earliest_end, _moved_end(in_ticks(note.end), onsets, places, lines))
+                end = min(end, next_in_voice.get(note.voice, end))
+                end = _plain_end(place, end, lines)
+            timed = piece.with_span(note, Fraction(place, TICKS), Fraction(end, TICKS))
+            yield replace(timed, signs=_kept_signs(note, stated))
+        next_in_voice |= {note.voice: place for note in chord}
+
+
+def _onsets(
+    chords: dict[int, list[DraftNote]], lines: Lines, piece: DraftPiece, stated: Stated
+) -> list[Onset]:
+    """One for each chord, in order. `chords` holds them by their starts in ticks."""
     starts = sorted(chords)
     triplets = _needed_triplets(starts, lines, piece)
     onsets = []
-    for start, next_start in zip(starts, [*starts[1:], lines.end], strict=True):
-        ids = {note.id for note in chords[start]}
-        end = min(next_start, max(in_ticks(note.end) for note in chords[start]))
+    for start, next_start in pairwise([*starts, lines.end]):
+        chord = chords[start]
+        ids = {note.id for note in chord}
+        chord_end = max(in_ticks(note.end) for note in chord)
         is_fixed = start in triplets or not ids.isdisjoint(stated.places)
-        is_sung = any(own.text for note in chords[start] for own in note.syllables)
+        is_sung = any(syllable.text for note in chord for syllable in note.syllables)
         must_stay = is_fixed or is_sung or not ids.isdisjoint(stated.lengths)
-        onsets.append(Onset(start, end, is_fixed, must_stay))
-    places = plain_places(onsets, lines, piece.clock.usual_quarter_s)
-    next_in_voice: dict[int, int] = {}
-    for start, place in reversed(list(zip(starts, places, strict=True))):
-        if place is None:
-            continue
-        for note in chords[start]:
-            end = place + in_ticks(note.length)
-            if note.id not in stated.lengths:
-                end = _moved_end(in_ticks(note.end), onsets, places, lines)
-                end = max(end, min(lines.after(place), _next_place(place, start, onsets, places)))
-                end = _plain_end(place, min(end, next_in_voice.get(note.voice, end)), lines)
-            signs = {own for own in note.signs if own == FERMATA or (note.id, own) in stated.signs}
-            timed = piece.with_span(note, Fraction(place, TICKS), Fraction(end, TICKS))
-            yield replace(timed, signs=frozenset(signs))
-        next_in_voice |= {note.voice: place for note in chords[start]}
+        onsets.append(Onset(start, min(next_start, chord_end), is_fixed, must_stay))
+    return onsets
+
+
+def _kept_signs(note: DraftNote, stated: Stated) -> frozenset[str]:
+    return frozenset(
+        sign for sign in note.signs if sign == FERMATA or (note.id, sign) in stated.signs
+    )
 
 
 def _needed_triplets(starts: Sequence[int], lines: Lines, piece: DraftPiece) -> set[int]:
@@ -82,7 +102,7 @@ def _needed_triplets(starts: Sequence[int], lines: Lines, piece: DraftPiece) -> 
     for index in range(len(starts) - 2):
         first, second, third, *later = starts[index : index + 4]
         step = second - first
-        is_even = third - second == step and all(at >= third + step for at in later)
+        is_even = third - second == step and all(start >= third + step for start in later)
         is_slow = piece.clock.usual_quarter_s * step / TICKS >= QUICKEST_TRIPLET_S
         if is_even and is_slow and 3 * step in (TICKS, 2 * TICKS) and lines.is_on(first, 3 * step):
             found |= {first, second, third}

@@ -33,26 +33,29 @@ def joined_readings(draft: Draft) -> tuple[tuple[Reading, ...], tuple[tuple[Key,
 
 
 def _reading(pieces: Sequence[DraftPiece], shown: list[int]) -> Reading:
+    """The pieces, one after another. Its parts are numbered by their places in `shown`."""
     bars = list(pieces[0].bars)
-    start = Fraction(0)
+    for piece in pieces[1:]:
+        bars += [replace(piece.bars[0], opens=True), *piece.bars[1:]]
+    beats_s = joined_beats_s([np.array(piece.grid.beats_s) for piece in pieces])
+
+    piece_start = Fraction(0)
     parts: dict[int, list[PlacedNote]] = {}
     for piece in pieces:
-        if piece is not pieces[0]:
-            bars += [replace(piece.bars[0], opens=True), *piece.bars[1:]]
         for note in piece.sounding:
-            position = start + note.start if start else note.start
-            placed = (p if p.start is position else _at(p, position) for p in note.heard)
-            parts.setdefault(shown.index(note.part), []).extend(placed)
-        start += piece.grid.bar_lines[-1]
-    beats_s = joined_beats_s([np.array(piece.grid.beats_s) for piece in pieces])
-    in_order = {
-        index: tuple(
-            sorted(parts[index], key=lambda p: (float(p.start), p.note.onset_s, p.note.midi))
-        )
-        for index in sorted(parts)
-    }
+            # Fractions are slow to add and compare, and most notes stay where they were heard.
+            position = piece_start + note.start if piece_start else note.start
+            part = parts.setdefault(shown.index(note.part), [])
+            for placed in note.heard:
+                part.append(placed if placed.start is position else _at(placed, position))
+        piece_start += piece.grid.bar_lines[-1]
+    in_order = {index: tuple(sorted(parts[index], key=_playing_order)) for index in sorted(parts)}
     is_stated = all(piece.is_stated for piece in pieces)
     return Reading(grid_on(tuple(bars), beats_s), in_order, is_stated)
+
+
+def _playing_order(placed: PlacedNote) -> tuple[float, float, int]:
+    return float(placed.start), placed.note.onset_s, placed.note.midi
 
 
 def _at(placed: PlacedNote, position: Fraction) -> PlacedNote:

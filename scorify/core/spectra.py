@@ -93,17 +93,23 @@ def filtered(
     """
     hop = size // OVERLAP
     margin = context + OVERLAP // 2
-    window = hann(size) / np.float32(np.sum(hann(size) ** 2) / hop)
+    overlap_gain = np.float32(np.sum(hann(size) ** 2) / hop)
+    window = hann(size) / overlap_gain
 
     def block(span: range) -> Floats:
-        spectra = change(stft(samples, range(span.start - margin, span.stop + margin), size))
-        pieces = (fft.irfft(spectra) * window).reshape(*spectra.shape[:2], OVERLAP, hop)
+        with_margins = range(span.start - margin, span.stop + margin)
+        spectra = change(stft(samples, with_margins, size))
+        windowed = fft.irfft(spectra) * window
+        quarters = windowed.reshape(*spectra.shape[:2], OVERLAP, hop)
+        # Each hop is the first quarter of one frame, plus the second of the one before, and so on.
         first = margin + OVERLAP // 2
-        hops = sum(pieces[first - k :][: len(span), :, k] for k in range(OVERLAP))
+        hops = sum(quarters[first - back :][: len(span), :, back] for back in range(OVERLAP))
         return np.swapaxes(hops, 1, 2).reshape(len(span) * hop, -1)
 
-    blocks = spans(len(samples) // hop + 1, max(4 * margin, BLOCK_SAMPLES // hop))
-    return joined(map_blocks(block, blocks, stage))[: len(samples)]
+    frame_count = len(samples) // hop + 1
+    block_frames = max(4 * margin, BLOCK_SAMPLES // hop)
+    blocks = map_blocks(block, spans(frame_count, block_frames), stage)
+    return joined(blocks)[: len(samples)]
 
 
 def frame_size(window_s: float, rate_hz: int) -> int:

@@ -66,22 +66,35 @@ def synthesise(performance: Performance, rate_hz: int) -> Audio:
 
 
 def _tone(note: Note, tuning_hz: float, rate_hz: int) -> Floats:
-    times_s = np.arange(max(1, round((note.offset_s - note.onset_s) * rate_hz))) / rate_hz
+    """The samples of one pitched note."""
+    sample_count = max(1, round((note.offset_s - note.onset_s) * rate_hz))
+    times_s = np.arange(sample_count) / rate_hz
     hz = float(midi_to_hz(note.midi, tuning_hz))
-    phase = (2 * np.pi * (hz * times_s % 1)).astype(np.float32)
-    tone = sum(
-        size * np.sin(n * phase) for n, size in enumerate(PARTIALS, 1) if n * hz < rate_hz / 2
-    )
-    edges = np.minimum(times_s / ATTACK_S, times_s[::-1] / RELEASE_S).clip(0, 1)
-    return tone * edges * (1 + np.exp(-times_s / SETTLING_S))
+    turns = hz * times_s % 1  # Without the whole turns, single precision is enough.
+    phase = (2 * np.pi * turns).astype(np.float32)
+    tone = np.zeros_like(phase)
+    for harmonic, amplitude in enumerate(PARTIALS, 1):
+        if harmonic * hz < rate_hz / 2:
+            tone += amplitude * np.sin(harmonic * phase)
+    fade_in = times_s / ATTACK_S
+    fade_out = times_s[::-1] / RELEASE_S
+    envelope = np.minimum(fade_in, fade_out).clip(0, 1)
+    accent = 1 + np.exp(-times_s / SETTLING_S)
+    return tone * envelope * accent
 
 
 def _stroke(key: int, rate_hz: int) -> Floats:
+    """The samples of one stroke on the drum with this General MIDI key."""
     sound = drum_sound(key)
-    times_s = np.arange(round(DECAYS * sound.decay_s * rate_hz)) / rate_hz
-    hz = sound.hz * (1 + np.exp(-times_s / RELEASE_S))
-    spectrum = np.fft.rfft(np.random.default_rng(key).uniform(-1, 1, len(times_s)))
-    spectrum[np.fft.rfftfreq(len(times_s), 1 / rate_hz) < sound.hiss_hz] = 0
-    hiss = sound.hiss * np.fft.irfft(spectrum, len(times_s))
-    tone = np.sin(2 * np.pi * np.cumsum(hz) / rate_hz)
-    return DRUM_GAIN * (tone + hiss) * np.exp(-times_s / sound.decay_s)
+    sample_count = round(DECAYS * sound.decay_s * rate_hz)
+    times_s = np.arange(sample_count) / rate_hz
+    falling_hz = sound.hz * (1 + np.exp(-times_s / RELEASE_S))
+    tone = np.sin(2 * np.pi * np.cumsum(falling_hz) / rate_hz)
+
+    noise = np.random.default_rng(key).uniform(-1, 1, sample_count)
+    spectrum = np.fft.rfft(noise)
+    bins_hz = np.fft.rfftfreq(sample_count, 1 / rate_hz)
+    spectrum[bins_hz < sound.hiss_hz] = 0
+    hiss = sound.hiss * np.fft.irfft(spectrum, sample_count)
+    decay = np.exp(-times_s / sound.decay_s)
+    return DRUM_GAIN * (tone + hiss) * decay

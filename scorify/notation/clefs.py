@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import numpy as np
 
@@ -39,22 +39,29 @@ def with_clefs(
 
     `usual` holds the instrument's clefs in order of preference, unless they are `equal`.
     """
-    clefs = list(dict.fromkeys([*usual, *(FALLBACKS if keyboard else _needed_clefs(bars, usual))]))
+    fallbacks = FALLBACKS if keyboard else _needed_clefs(bars, usual)
+    clefs = tuple(dict.fromkeys([*usual, *fallbacks]))
     dislike = np.where(np.isin(clefs, usual), SECOND_CHOICE_COST, FOREIGN_COST)
-    dislike *= (np.arange(len(clefs)) > 0) * (TIE_BREAK if equal else 1)
-    places = [_clef_places(bar) if keyboard else [0] for bar in bars]
-    costs = [
-        _group_costs(_heads(bar), tuple(own), tuple(clefs), keyboard) + dislike / len(own)
-        for bar, own in zip(bars, places, strict=True)
-    ]
-    changes = CLEF_CHANGE_COSTS[keyboard] + WITHIN_BAR_COST * (np.concatenate(places)[1:] > 0)
-    path = viterbi(-np.vstack(costs), -changes[:, None, None] * (1 - np.eye(len(clefs))))[0]
+    dislike[0] = 0
+    if equal:
+        dislike *= TIE_BREAK
+
+    places_by_bar = [_clef_places(bar) if keyboard else [0] for bar in bars]
+    costs = []
+    for bar, places in zip(bars, places_by_bar, strict=True):
+        ledger_costs = _group_costs(_heads(bar), tuple(places), clefs, keyboard)
+        costs.append(ledger_costs + dislike / len(places))
+    is_within_bar = np.concatenate(places_by_bar)[1:] > 0
+    change_costs = CLEF_CHANGE_COSTS[keyboard] + np.where(is_within_bar, WITHIN_BAR_COST, 0)
+    moves = -change_costs[:, None, None] * (1 - np.eye(len(clefs)))
+    path = viterbi(-np.vstack(costs), moves)[0]
+
     chosen = (clefs[index] for index in path)
-    bars = [
-        _in_clefs(bar, {place: next(chosen) for place in own})
-        for bar, own in zip(bars, places, strict=True)
-    ]
-    return _with_octave_lines(bars) if keyboard else tuple(bars)
+    marked = []
+    for bar, places in zip(bars, places_by_bar, strict=True):
+        clef_at = {place: next(chosen) for place in places}
+        marked.append(_in_clefs(bar, clef_at))
+    return _with_octave_lines(marked) if keyboard else tuple(marked)
 
 
 def in_one_clef(bars: Sequence[Bar], clef: str, *, keyboard: bool) -> tuple[Bar, ...]:
@@ -133,7 +140,11 @@ def _columns(bar: Bar) -> list[tuple[list[Event], str]]:
     if len(bar.voices) != 1:
         return [([event for voice in bar.voices for event in voice], bar.clef)]
     clef = bar.clef
-    return [([event], clef := event.clef or clef) for event in bar.voices[0]]
+    columns = []
+    for event in bar.voices[0]:
+        clef = event.clef or clef
+        columns.append(([event], clef))
+    return columns
 
 
 @cache
@@ -159,23 +170,31 @@ def _column_costs(events: list[Event], clef: str) -> list[float]:
 def _with_octave_lines(bars: list[Bar]) -> tuple[Bar, ...]:
     """The cheapest path through three states: under an 8vb, as it sounds, and under an 8va."""
     columns = [column for bar in bars for column in _columns(bar)]
-    # A line neither begins nor ends between two tied notes.
-    tied = np.array([any(event.tied_from for event in events) for events, _ in columns[1:]], bool)
-    moves = np.where(tied, IMPOSSIBLE, -LINE_END_COST)[:, None, None] * (1 - np.eye(3))
-    costs = np.array([_column_costs(*column) for column in columns])
+    costs = np.array([_column_costs(events, clef) for events, clef in columns])
     if (costs[:, 1] <= costs.min(axis=1)).all():  # No note gains by a line, as in most staves.
         return tuple(bars)
-    costs[0] += LINE_END_COST * np.array([1, 0, 1])
-    octaves = iter((viterbi(-costs, moves)[0] - 1).tolist())
+    costs[0, [0, 2]] += LINE_END_COST
 
-    def marked(bar: Bar) -> Bar:
-        own = [next(octaves) for _ in _columns(bar)]
-        if not any(own):
-            return bar
-        voices = (
-            tuple(replace(event, octave=own[n % len(own)]) for n, event in enumerate(voice))
-            for voice in bar.voices
-        )
-        return replace(bar, voices=tuple(voices))
+    # A line neither begins nor ends between two tied notes.
+    is_tied = [any(event.tied_from for event in events) for events, _ in columns[1:]]
+    change_scores = np.where(is_tied, IMPOSSIBLE, -LINE_END_COST)
+    moves = change_scores[:, None, None] * (1 - np.eye(3))
+    path = viterbi(-costs, moves)[0]
 
-    return tuple(map(marked, bars))
+    octaves = iter((path - 1).tolist())
+    marked = []
+    for bar in bars:
+        in_bar = [next(octaves) for _ in _columns(bar)]
+        marked.append(_in_octaves(bar, in_bar))
+    return tuple(marked)
+
+
+def _in_octaves(bar: Bar, octaves: list[int]) -> Bar:
+    """The bar under its octave lines. `octaves` has one for each event, or one for them all."""
+    if not any(octaves):
+        return bar
+    voices = []
+    for voice in bar.voices:
+        events = zip(voice, cycle(octaves))
+        voices.append(tuple(replace(event, octave=octave) for event, octave in events))
+    return replace(bar, voices=tuple(voices))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import chain
 
 from scorify.core.draft import Clock, DraftPiece, PartSetup
 from scorify.core.grid import Reading, beat_positions
@@ -70,11 +69,11 @@ def draft_reading(
         for symbol in in_bar
     )
     return DraftPiece(
-        tuple(replace(bar, key=key) for bar, key in zip(grid.bars, keys, strict=True)),
-        Clock(tuple(beat_positions(grid.bars).tolist()), grid.beats_s),
-        tuple(chain(*(part.notes for part in parts))),
-        tuple(symbols),
-        tuple(chain(*(part.dynamics for part in parts))),
-        tuple(chain(*(part.pedals for part in parts))),
+        bars=tuple(replace(bar, key=key) for bar, key in zip(grid.bars, keys, strict=True)),
+        clock=Clock(tuple(beat_positions(grid.bars).tolist()), grid.beats_s),
+        notes=tuple(note for part in parts for note in part.notes),
+        symbols=tuple(symbols),
+        dynamics=tuple(dynamic for part in parts for dynamic in part.dynamics),
+        pedals=tuple(pedal for part in parts for pedal in part.pedals),
         is_stated=reading.stated,
     )

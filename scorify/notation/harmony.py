@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import groupby
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from scorify.core.arrays import TINY, Bools, Floats, Ints
 from scorify.core.grid import PlacedNote, Reading, beat_positions
@@ -67,26 +68,27 @@ def chord_symbols(
     and a passage that comes again is judged from all its passes together.
     """
     grid = reading.grid
-    beats = beat_positions(reading.grid.bars)
+    beats = beat_positions(grid.bars)
     chroma, bass = _chromas(reading, beats, tunes)
     if bassists:
-        played = replace(reading, parts={index: reading.parts[index] for index in bassists})
-        line = _chromas(played, beats, set())[1]
-        bass = np.where(line.any(axis=1, keepdims=True), line, bass)
+        only_bassists = replace(reading, parts={index: reading.parts[index] for index in bassists})
+        _, bass_line = _chromas(only_bassists, beats, set())
+        bass = np.where(bass_line.any(axis=1, keepdims=True), bass_line, bass)
     elif not has_bass:
         bass = np.zeros_like(bass)
+
     sizes = [bar.metre.beats for bar in grid.bars]
     bar_of = np.repeat(np.arange(len(sizes)), sizes)
-    beat_of = np.arange(len(bar_of)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-    strength = np.where(beat_of == 0, 0, np.where(2 * beat_of == np.repeat(sizes, sizes), 1, 2))
-    changes = np.eye(len(CHORDS)) - 1
-    moves = (CHANGE_COSTS[own] * changes for own in strength[1:])
-    fits = _fits(chroma, bass, np.array([key.fifths for key in keys])[bar_of])
+    beat_of = np.concatenate([np.arange(size) for size in sizes])
+    signatures = np.array([key.fifths for key in keys])
+    fits = _fits(chroma, bass, signatures[bar_of])
     if is_song:
         fits -= SONG_PLAINNESS * np.array([KINDS[kind][1] for _, kind in CHORDS])
         evidence = pooled(np.c_[fits, chroma, bass], chroma, sizes)
         fits, chroma, bass = np.split(evidence, [len(CHORDS), len(CHORDS) + 12], axis=1)
-    path = _without_invented_notes(viterbi(fits, moves)[0], fits, chroma)
+    path = _likeliest_chords(fits, beat_of, beats_in_bar=np.repeat(sizes, sizes))
+    path = _without_invented_notes(path, fits, chroma)
+
     symbols: list[list[ChordSymbol]] = [[] for _ in sizes]
     struck = _struck_in_each_beat(reading, beats)
     for chord, run in groupby(range(len(path)), key=path.__getitem__):
@@ -96,6 +98,17 @@ def chord_symbols(
             offset = int(beat_of[span[0]]) * grid.bars[bar].metre.beat_quarters
             symbols[bar].append(_symbol(offset, chord, bass[span], keys[bar]))
     return symbols
+
+
+def _likeliest_chords(fits: Floats, beat_of: Ints, beats_in_bar: Ints) -> Ints:
+    """Each beat's index in CHORDS. `beat_of` counts the beats from each bar line."""
+    bar_line_cost, middle_cost, other_cost = CHANGE_COSTS
+    costs = np.full(len(beat_of), other_cost)
+    costs[2 * beat_of == beats_in_bar] = middle_cost
+    costs[beat_of == 0] = bar_line_cost
+    changes = np.eye(len(CHORDS)) - 1
+    moves = (cost * changes for cost in costs[1:])
+    return viterbi(fits, moves)[0]
 
 
 def _without_invented_notes(path: Ints, fits: Floats, chroma: Floats) -> Ints:
@@ -108,8 +121,11 @@ def _without_invented_notes(path: Ints, fits: Floats, chroma: Floats) -> Ints:
 
 def _struck_in_each_beat(reading: Reading, beats: Floats) -> list[list[PlacedNote]]:
     struck: list[list[PlacedNote]] = [[] for _ in beats]
-    for placed in (own for part in reading.parts.values() for own in part if not own.grace):
-        struck[np.searchsorted(beats, float(placed.start), "right") - 1].append(placed)
+    for part in reading.parts.values():
+        for placed in part:
+            if not placed.grace:
+                beat = np.searchsorted(beats, float(placed.start), "right") - 1
+                struck[beat].append(placed)
     return struck
 
 
@@ -121,32 +137,50 @@ def _may_be_chord(notes: list[PlacedNote]) -> bool:
 
 def _chromas(reading: Reading, beats: Floats, tunes: set[int]) -> tuple[Floats, Floats]:
     """(beats, 12): how much each pitch class sounds in each beat, and how much in the bass."""
-    rows = [
-        (float(p.start), p.note.offset_s + p.note.sustain_s / 2, p.note.midi, index in tunes)
-        for index, part in reading.parts.items()
-        for p in part
-        if not p.grace
-    ]
-    start, end_s, midi, in_tune = np.array(rows).T
-    end = np.maximum(reading.grid.quarters(end_s), start + SHORTEST_WEIGHT)
-    roll = np.zeros((len(beats) - 1, 128))
-    first = np.searchsorted(beats, start, "right") - 1
-    is_passing = (start > beats[first]) & _between_steps(start, midi)
-    importance = np.where(in_tune, TUNE_WEIGHT, 1) * np.where(is_passing, PASSING_WEIGHT, 1)
-    for later in range(8):  # A note that is held on counts less than a new one.
-        beat = np.minimum(first + later, len(roll) - 1)
-        overlap = (np.minimum(end, beats[beat + 1]) - np.maximum(start, beats[beat])).clip(0)
-        weight = overlap * (first + later == beat) * importance * 0.75**later
-        np.add.at(roll, (beat, midi.astype(int)), weight)
-    lowest = np.where(roll > 0.1, np.arange(128), 128).min(axis=1)
-    padded = np.pad(lowest, NEARBY_BEATS, constant_values=128)
-    floor = np.lib.stride_tricks.sliding_window_view(padded, NEARBY_BEATS + 1)[: len(roll)].min(
-        axis=1
-    )
-    depth = np.exp(-(np.arange(128) - lowest[:, None]).clip(0) / BASS_SEMITONES)
-    depth *= np.exp(-(lowest - floor).clip(0) / 12)[:, None]
+    roll = _weighted_roll(reading, beats, tunes)
+    in_bass = np.minimum(2 * roll, 1) * _bass_weights(roll)
     classes = np.eye(12)[np.arange(128) % 12]
-    return np.sqrt(roll @ classes), (np.minimum(2 * roll, 1) * depth) @ classes
+    return np.sqrt(roll @ classes), in_bass @ classes
+
+
+def _weighted_roll(reading: Reading, beats: Floats, tunes: set[int]) -> Floats:
+    """(beats, 128): how long each pitch sounds in each beat, weighted by its importance."""
+    rows = []
+    for index, part in reading.parts.items():
+        part_weight = TUNE_WEIGHT if index in tunes else 1
+        for placed in part:
+            if not placed.grace:
+                faded_s = placed.note.offset_s + placed.note.sustain_s / 2
+                rows.append((float(placed.start), faded_s, placed.note.midi, part_weight))
+    start, end_s, midi, part_weights = np.array(rows).T
+    end = np.maximum(reading.grid.quarters(end_s), start + SHORTEST_WEIGHT)
+    first_beat = np.searchsorted(beats, start, "right") - 1
+    is_passing = (start > beats[first_beat]) & _between_steps(start, midi)
+    importance = part_weights * np.where(is_passing, PASSING_WEIGHT, 1)
+
+    roll = np.zeros((len(beats) - 1, 128))
+    for beats_later in range(8):
+        is_in_piece = first_beat + beats_later < len(roll)
+        beat = np.minimum(first_beat + beats_later, len(roll) - 1)
+        overlap = (np.minimum(end, beats[beat + 1]) - np.maximum(start, beats[beat])).clip(0)
+        fading = 0.75**beats_later  # A note that is held on counts less than a new one.
+        weight = np.where(is_in_piece, overlap * importance * fading, 0)
+        np.add.at(roll, (beat, midi.astype(int)), weight)
+    return roll
+
+
+def _bass_weights(roll: Floats) -> Floats:
+    """(beats, 128): 1 up to each beat's lowest pitch, and falling above it.
+
+    A beat whose lowest pitch lies over those of the beats just before it counts less.
+    """
+    midi = np.arange(128)
+    lowest = np.where(roll > 0.1, midi, 128).min(axis=1)
+    padded = np.pad(lowest, (NEARBY_BEATS, 0), constant_values=128)
+    recent_lowest = sliding_window_view(padded, NEARBY_BEATS + 1).min(axis=1)
+    over_lowest = (midi - lowest[:, None]).clip(0)
+    over_recent = (lowest - recent_lowest).clip(0)
+    return np.exp(-over_lowest / BASS_SEMITONES) * np.exp(-over_recent / 12)[:, None]
 
 
 def _between_steps(start: Floats, midi: Floats) -> Bools:
@@ -160,23 +194,43 @@ def _between_steps(start: Floats, midi: Floats) -> Bools:
 
 def _fits(chroma: Floats, bass: Floats, fifths: Floats) -> Floats:
     """(beats, chords): the log probability of what sounds. A silent beat fits all alike."""
-    sizes = TONES.sum(axis=1, keepdims=True)
-    profiles = np.where(TONES, (1 - PASSING_SHARE) / sizes, PASSING_SHARE / (12 - sizes))
+    tone_counts = TONES.sum(axis=1, keepdims=True)
+    tone_share = (1 - PASSING_SHARE) / tone_counts
+    foreign_share = PASSING_SHARE / (12 - tone_counts)
+    profiles = np.where(TONES, tone_share, foreign_share)
+
+    # A key's seven notes lie in a row on the circle of fifths, from its subdominant up.
+    fifths_over_subdominant = (7 * np.arange(12) - fifths[:, None] + 1) % 12
+    is_out_of_key = fifths_over_subdominant >= 7
+    tones_out_of_key = is_out_of_key.astype(float) @ TONES.T
+    kind_costs = np.array([KINDS[kind][1] for _, kind in CHORDS])
+    costs = kind_costs + OUT_OF_KEY_COST * tones_out_of_key
+
     total = chroma.sum(axis=1, keepdims=True)
-    in_key = (7 * np.arange(12) - fifths[:, None] + 1) % 12 < 7
-    costs = [KINDS[kind][1] for _, kind in CHORDS] + OUT_OF_KEY_COST * (1.0 * ~in_key @ TONES.T)
-    fits = (chroma / (total + TINY)) @ np.log(profiles).T - costs
-    return np.tanh(total / 2) * fits + BASS_WEIGHT * np.minimum(bass, 1)[:, ROOTS]
+    shares = chroma / (total + TINY)
+    fits = shares @ np.log(profiles).T - costs
+    evidence = np.tanh(total / 2)
+    root_in_bass = np.minimum(bass, 1)[:, ROOTS]
+    return evidence * fits + BASS_WEIGHT * root_in_bass
 
 
 def _symbol(offset: Fraction, chord: int, bass: Floats, key: Key) -> ChordSymbol:
+    """The symbol of CHORDS[chord], spelled for the key. `bass` is (the chord's beats, 12)."""
     root, kind = CHORDS[chord]
     # Chords on raised notes lead upwards and are diminished; other foreign chords lie flatwards.
-    centre = key.fifths + (5 if "dimin" in kind else 2 if "minor" in kind else 0.6)
-    fifths = 7 * root % 12 + 12 * round((centre - 7 * root % 12) / 12)
-    low = _inversion(chord, bass)
-    under = None if low is None else Pitch(low, fifths + FIFTHS_OF_SEMITONES[(low - root) % 12])
-    return ChordSymbol(offset, Pitch(root, fifths), kind, under)
+    if "diminished" in kind:
+        centre = key.fifths + 5.0
+    elif "minor" in kind:
+        centre = key.fifths + 2.0
+    else:
+        centre = key.fifths + 0.6
+    fifths = 7 * root % 12
+    fifths += 12 * round((centre - fifths) / 12)
+    bass_class = _inversion(chord, bass)
+    if bass_class is None:
+        return ChordSymbol(offset, Pitch(root, fifths), kind)
+    bass_fifths = fifths + FIFTHS_OF_SEMITONES[(bass_class - root) % 12]
+    return ChordSymbol(offset, Pitch(root, fifths), kind, bass=Pitch(bass_class, bass_fifths))
 
 
 def _inversion(chord: int, bass: Floats) -> int | None:

@@ -44,13 +44,12 @@ def bar_keys(reading: Reading) -> tuple[Key, ...]:
     for placed in (placed for part in reading.parts.values() for placed in part):
         notes[reading.grid.bar_at(placed.start)].append(placed.note)
     keys: list[Key] = []
-    for _, span in groupby(
-        range(len(bars)), key=_signatures(notes, [b.opens for b in bars]).__getitem__
-    ):
-        own = list(span)
-        heard = [note for bar in own for note in notes[bar]]
+    signatures = _signatures(notes, [bar.opens for bar in bars])
+    for _, run in groupby(range(len(bars)), key=signatures.__getitem__):
+        passage = list(run)
+        heard = [note for bar in passage for note in notes[bar]]
         before = keys[-1] if keys else Key(0)
-        keys += [find_key(heard) if heard else before] * len(own)
+        keys += [find_key(heard) if heard else before] * len(passage)
     return tuple(bar.key or key for bar, key in zip(bars, keys, strict=True))
 
 
@@ -72,9 +71,13 @@ def _signatures(bars: list[list[Note]], opens: list[bool]) -> list[tuple[int, in
     costs = np.where(fifths_apart >= FAR_FIFTHS, FAR_CHANGE_COST, NEAR_CHANGE_COST)
     costs[np.isin(semitones_up, (1, 2))] = STEP_UP_COST
     np.fill_diagonal(costs, 0)
-    goes_on = ~np.array(opens[1:], bool)
-    path = viterbi(EVIDENCE_PER_BAR * fits.max(axis=2), -costs * goes_on[:, None, None])[0]
-    return list(zip(np.cumsum(opens).tolist(), path.tolist(), strict=True))
+
+    # A new piece may begin in any key at no cost.
+    opens_piece = np.array(opens[1:], bool)
+    moves = np.where(opens_piece[:, None, None], 0, -costs)
+    tonics = viterbi(EVIDENCE_PER_BAR * fits.max(axis=2), moves)[0]
+    pieces = np.cumsum(opens)
+    return list(zip(pieces.tolist(), tonics.tolist(), strict=True))
 
 
 def from_each_tonic(cues: Floats) -> Floats:
@@ -94,15 +97,21 @@ def find_key(notes: Sequence[Note]) -> Key:
     Scores do not state modes, so those are judged by profiles, and by the last bass note.
     """
     table = _table(notes)
-    fits = min(len(table), MOST_EVIDENCE) * _fits(table, (MAJOR, MINOR, *MODES.values()))
+    evidence = min(len(table), MOST_EVIDENCE)
+    fits = evidence * _fits(table, (MAJOR, MINOR, *MODES.values()))
     fits[final_bass(table) % 12] += FINAL_BONUS
     plain, modal = np.hsplit(fits, [2])
     if modal.max() - MODE_COST > plain.max():
         tonic, mode = divmod(int(modal.argmax()), len(MODES))
         return _on_tonic(Key(0, mode=list(MODES)[mode]), tonic)
+
+    # A major key shares its signature with the minor key three semitones below.
     as_major, as_minor = _weights() @ from_each_tonic(key_cues(table)).T
-    tonic = int(np.logaddexp(as_major, np.roll(as_minor, 3)).argmax())
-    return replace(_on_tonic(Key(0), tonic), minor=bool(plain[tonic - 3, 1] > plain[tonic, 0]))
+    signature_scores = np.logaddexp(as_major, np.roll(as_minor, 3))
+    major_tonic = int(signature_scores.argmax())
+    major_fits, minor_fits = plain.T
+    is_minor = bool(minor_fits[major_tonic - 3] > major_fits[major_tonic])
+    return replace(_on_tonic(Key(0), major_tonic), minor=is_minor)
 
 
 def _on_tonic(natural: Key, tonic: int) -> Key:

@@ -46,19 +46,25 @@ def key_cues(notes: Floats) -> Floats:
     chord_weights = np.maximum.reduceat(weights, firsts)
     is_low = bottom <= np.percentile(bottom, 35)
     bass = bottom[is_low]
+
     whole = pitch_classes(midi, weights)
-    evidence = np.sqrt(min(1, len(notes) / FULL_EVIDENCE_NOTES))
+    openings = [pitch_classes(midi, weights * np.exp(-chord / reach)) for reach in OPENING_CHORDS]
+    closing = pitch_classes(midi, weights * np.exp((chord - chord[-1]) / CLOSING_CHORDS))
+    # A leading note rises to its tonic by a semitone, and a dominant's bass by a fourth.
+    rose_by_semitone = np.diff(top) == 1
+    rose_by_fourth = np.diff(bass) % 12 == 5
     views = [
         3 * whole,
         np.sqrt(whole),
         np.tanh(40 * whole) / 2,
-        *(np.sqrt(pitch_classes(midi, weights * np.exp(-chord / n))) for n in OPENING_CHORDS),
-        pitch_classes(midi, weights * np.exp((chord - chord[-1]) / CLOSING_CHORDS)),
+        *np.sqrt(openings),
+        closing,
         pitch_classes(top, chord_weights**2),
         pitch_classes(bass, chord_weights[is_low]),
-        pitch_classes(top[1:], 1.0 * (np.diff(top) == 1)),  # A leading note rises to its tonic.
-        pitch_classes(bass[1:], 1.0 * (np.diff(bass) % 12 == 5)),  # So does a dominant's bass.
+        pitch_classes(top[1:], rose_by_semitone.astype(float)),
+        pitch_classes(bass[1:], rose_by_fourth.astype(float)),
     ]
+    evidence = np.sqrt(min(1, len(notes) / FULL_EVIDENCE_NOTES))
     first_bass = bottom[: OPENING_CHORDS[0]].min()
-    ends = np.eye(12)[[first_bass % 12, final_bass(notes) % 12]]
-    return np.vstack([evidence * np.array(views), ends / 2])
+    outer_basses = np.eye(12)[[first_bass % 12, final_bass(notes) % 12]]
+    return np.vstack([evidence * np.array(views), outer_basses / 2])

@@ -21,15 +21,20 @@ def pooled(values: Floats, chroma: Floats, sizes: Sequence[int]) -> Floats:
     """
     bar_of = np.repeat(np.arange(len(sizes)), sizes)
     beat_of = np.arange(len(bar_of)) - np.searchsorted(bar_of, bar_of)
-    by_bar = np.zeros((len(sizes), max(sizes), chroma.shape[1]))
     shares = chroma / (np.linalg.norm(chroma, axis=1, keepdims=True) + TINY)
     # The notes of the key sound everywhere, so only what differs from them tells bars apart.
-    by_bar[bar_of, beat_of] = shares - shares.mean(axis=0) * chroma.any(axis=1, keepdims=True)
+    is_sounding = chroma.any(axis=1, keepdims=True)
+    unusual = np.where(is_sounding, shares - shares.mean(axis=0), 0)
+    by_bar = np.zeros((len(sizes), max(sizes), chroma.shape[1]))
+    by_bar[bar_of, beat_of] = unusual
     kinds = _kinds_of_bar(by_bar.reshape(len(sizes), -1), np.array(sizes))
-    places = np.unique(kinds[bar_of] * max(sizes) + beat_of, return_inverse=True)[1]
-    sums = np.zeros((places.max() + 1, values.shape[1]))
-    np.add.at(sums, places, values)
-    return (sums / np.bincount(places)[:, None])[places]
+
+    kind_and_beat = kinds[bar_of] * max(sizes) + beat_of
+    _, group = np.unique(kind_and_beat, return_inverse=True)
+    sums = np.zeros((group.max() + 1, values.shape[1]))
+    np.add.at(sums, group, values)
+    means = sums / np.bincount(group)[:, None]
+    return means[group]
 
 
 def _kinds_of_bar(bars: Floats, sizes: Ints) -> Ints:

@@ -28,17 +28,15 @@ def strings_for(midi: int, board: Fretboard) -> list[int]:
 def shapes_of(chord: tuple[int, ...], board: Fretboard) -> list[Shape]:
     """Every playable shape for as many of the notes as can be played. The rest get NO_STRING."""
     reachable = [index for index, midi in enumerate(chord) if strings_for(midi, board)]
-    reachable = (
-        reachable[: MOST_NOTES // 2] + reachable[MOST_NOTES // 2 :][-(MOST_NOTES // 2 + 1) :]
-    )
+    if len(reachable) > MOST_NOTES:
+        half = MOST_NOTES // 2
+        reachable = reachable[:half] + reachable[-(half + 1) :]
     for count in range(min(len(reachable), len(board.strings)), 0, -1):
-        shapes = [
-            tuple(
-                dict(zip(kept, strings, strict=True)).get(i, NO_STRING) for i in range(len(chord))
-            )
-            for kept in combinations(reachable, count)
-            for strings in _fingerings([chord[index] for index in kept], board, {})
-        ]
+        shapes = []
+        for kept in combinations(reachable, count):
+            for strings in _fingerings([chord[index] for index in kept], board, {}):
+                string_of = dict(zip(kept, strings, strict=True))
+                shapes.append(tuple(string_of.get(index, NO_STRING) for index in range(len(chord))))
         if shapes:
             return shapes
     return [(NO_STRING,) * len(chord)]
@@ -47,7 +45,8 @@ def shapes_of(chord: tuple[int, ...], board: Fretboard) -> list[Shape]:
 def _fingerings(chord: list[int], board: Fretboard, frets: dict[int, int]) -> Iterator[Shape]:
     """`frets` holds the fret on each string that the earlier notes took."""
     if len(frets) == len(chord):
-        yield from [tuple(frets)] * (_fingers(frets) <= FINGERS)
+        if _fingers(frets) <= FINGERS:
+            yield tuple(frets)
         return
     midi = chord[len(frets)]
     for string in strings_for(midi, board):
@@ -58,14 +57,23 @@ def _fingerings(chord: list[int], board: Fretboard, frets: dict[int, int]) -> It
 
 
 def _fingers(frets: dict[int, int]) -> int:
-    """One finger can bar the lowest fret, unless an open string lies under the bar.
+    """How many fingers hold these frets, which are given by string.
 
+    One can bar the lowest fret, unless an open string lies under the bar.
     Another can lie flat across the first two strings.
     """
     stopped = {string: fret for string, fret in frets.items() if fret}
-    barred = [string for string, fret in stopped.items() if fret == min(stopped.values())]
-    blocked = (
-        any(min(barred) < s < max(barred) for s in frets if s not in stopped) if barred else True
-    )
-    flat = 1 in stopped and stopped[1] == stopped.get(2) and (blocked or 1 not in barred)
-    return (len(stopped) if blocked else len(stopped) - len(barred) + 1) - flat
+    if not stopped:
+        return 0
+    lowest_fret = min(stopped.values())
+    barred = [string for string, fret in stopped.items() if fret == lowest_fret]
+    open_strings = frets.keys() - stopped.keys()
+    can_bar = not any(min(barred) < string < max(barred) for string in open_strings)
+    fingers = len(stopped)
+    if can_bar:
+        fingers -= len(barred) - 1
+    top_two_share_fret = 1 in stopped and stopped[1] == stopped.get(2)
+    top_is_barred = can_bar and 1 in barred
+    if top_two_share_fret and not top_is_barred:
+        fingers -= 1
+    return fingers

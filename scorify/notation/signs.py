@@ -87,12 +87,21 @@ def _damped_s(note: Note) -> float:
 
 def dynamics(notes: Sequence[PlacedNote], grid: BeatGrid) -> dict[int, str]:
     """The sign of each bar in which the level clearly changes; none if it never does."""
-    bars, index = np.unique([grid.bar_at(placed.start) for placed in notes], return_inverse=True)
-    level = np.log([placed.note.velocity for placed in notes])
-    level = np.bincount(index, level) / np.bincount(index)
+    bar_of_note = [grid.bar_at(placed.start) for placed in notes]
+    bars, row_of_note = np.unique(bar_of_note, return_inverse=True)
+    note_levels = np.log([placed.note.velocity for placed in notes])
+    levels = np.bincount(row_of_note, note_levels) / np.bincount(row_of_note)
+
     # A recording's gain is unknown, so its levels count mostly against each other.
-    middle = (np.percentile(level, (10, 90)).sum() + np.log(USUAL_VELOCITY)) / 3
-    misfit = abs(((level - middle) / DYNAMIC_STEP).clip(-1, 1)[:, None] - list(DYNAMICS.values()))
-    path = viterbi(-misfit, -DYNAMIC_CHANGE_COST * (1 - np.eye(len(DYNAMICS))))[0]
+    soft, loud = np.percentile(levels, (10, 90))
+    middle = (soft + loud + np.log(USUAL_VELOCITY)) / 3
+    steps = ((levels - middle) / DYNAMIC_STEP).clip(-1, 1)
+    misfits = abs(steps[:, None] - list(DYNAMICS.values()))
+    moves = -DYNAMIC_CHANGE_COST * (1 - np.eye(len(DYNAMICS)))
+    path = viterbi(-misfits, moves)[0]
+
     changes = np.flatnonzero(np.diff(path, prepend=-1))
-    return {int(bars[at]): list(DYNAMICS)[path[at]] for at in changes} if len(changes) > 1 else {}
+    if len(changes) <= 1:
+        return {}
+    signs = list(DYNAMICS)
+    return {int(bars[row]): signs[path[row]] for row in changes}

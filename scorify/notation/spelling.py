@@ -22,23 +22,27 @@ STEP = 2
 def spell(midis: Sequence[int], key: Key) -> list[Pitch]:
     """Each pitch of a line, or of chords in order, as near on the line of fifths as it can be."""
     midi = np.array(midis)
-    centre = (
-        key.fifths
-        + (MINOR_CENTRE if key.minor else MAJOR_CENTRE)
-        - BLUE_NOTES * (key.mode == "blues")
-    )
+    centre = key.fifths + (MINOR_CENTRE if key.minor else MAJOR_CENTRE)
+    if key.mode == "blues":
+        centre -= BLUE_NOTES
     plain = _nearest(midi, np.full(len(midi), centre))
+
     window = np.ones(2 * NEARBY_NOTES + 1)
-    nearby = np.convolve(plain - plain.mean(), window)[NEARBY_NOTES:-NEARBY_NOTES] / len(window)
-    pull = LEADING_PULL * np.array([_resolution(midis, index) for index in range(len(midi))])
-    fifths = _nearest(midi, centre + (1 - KEY_SHARE) * nearby + pull)
-    above = plain - key.fifths
-    in_key = ((above >= -1) & (above <= 5)) | (key.minor & (above == 8))  # with the leading note
-    awkward = (fifths < SINGLE_ACCIDENTALS[0]) | (fifths > SINGLE_ACCIDENTALS[1])
-    fifths = np.where(awkward, _nearest(midi, np.full(len(midi), 2.0)), fifths)
-    return [
-        Pitch(*pair) for pair in zip(midis, np.where(in_key, plain, fifths).tolist(), strict=True)
-    ]
+    nearby_sums = np.convolve(plain - plain.mean(), window)[NEARBY_NOTES:-NEARBY_NOTES]
+    drift = nearby_sums / len(window)
+    resolutions = np.array([_resolution(midis, index) for index in range(len(midi))])
+    fifths = _nearest(midi, centre + (1 - KEY_SHARE) * drift + LEADING_PULL * resolutions)
+
+    flattest, sharpest = SINGLE_ACCIDENTALS
+    is_double = (fifths < flattest) | (fifths > sharpest)
+    simplest = _nearest(midi, np.full(len(midi), 2.0))  # D is the middle of the natural notes.
+    fifths = np.where(is_double, simplest, fifths)
+
+    over_signature = plain - key.fifths
+    in_scale = (over_signature >= -1) & (over_signature <= 5)
+    is_leading_note = key.minor & (over_signature == 8)
+    fifths = np.where(in_scale | is_leading_note, plain, fifths)
+    return [Pitch(*pair) for pair in zip(midis, fifths.tolist(), strict=True)]
 
 
 def _nearest(midi: np.ndarray, centre: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ Training and transcription share this file, so a change needs new weights.
 
 import numpy as np
 
-from scorify.core.arrays import Floats, Ints
+from scorify.core.arrays import Bools, Floats, Ints
 from scorify.core.instruments import GUITAR_STRINGS
 
 STRING_CUE_COUNT = 98
@@ -18,38 +18,72 @@ TAKE_INTERVALS = np.arange(-7, 8)
 def string_cues(notes: Floats) -> Floats:
     """(notes, STRING_CUE_COUNT), from rows of (onset_s, offset_s, midi) on a standard guitar."""
     onset_s, offset_s, midi = notes.T
-    frets = midi - np.array(GUITAR_STRINGS)[:, None]
-    near = (np.arange(len(midi))[:, None] + np.arange(-24, 25)).clip(0, len(midi) - 1)
-    apart_s = onset_s[near] - onset_s[:, None]
-    rise = (midi[near] - midi[:, None]) / 12
+    count = len(midi)
+    neighbours = (np.arange(count)[:, None] + np.arange(-24, 25)).clip(0, count - 1)
+    apart_s = onset_s[neighbours] - onset_s[:, None]
+    octaves_up = (midi[neighbours] - midi[:, None]) / 12
+    first_end_s = np.minimum(offset_s[neighbours], offset_s[:, None])
+    last_start_s = np.maximum(onset_s[neighbours], onset_s[:, None])
+    top_of_take = np.percentile(midi, 90)
     columns = [
         (midi - 57) / 10,
-        *(frets / 8 - 1).clip(-1.2, 1.5) * (frets >= 0),
-        *(frets < 0),
-        *(frets == 0),
+        *_on_each_string(midi),
+        *_among_neighbours(octaves_up, apart_s),
+        *_sounding_together(octaves_up, overlap_s=first_end_s - last_start_s),
+        *_step_and_pace(onset_s, offset_s, midi),
+        np.full(count, (top_of_take - 64) / 6),
+        *_voicing(midi, neighbours, apart_s),
     ]
-    for inside in (abs(apart_s) < window_s for window_s in WINDOWS_S):
-        columns += [pick(rise, axis=1, where=inside, initial=0) for pick in (np.max, np.min)]
-        columns.append(2 * rise.mean(axis=1, where=inside))
-    together_s = np.minimum(offset_s[near], offset_s[:, None]) - np.maximum(
-        onset_s[near], onset_s[:, None]
-    )
-    for side in (rise > 0, rise < 0):
-        sounding = side & (together_s > 0.05)
-        columns += [sounding.sum(axis=1) / 2, abs(rise).min(axis=1, where=sounding, initial=1.5)]
+    return np.array(columns, np.float32).T
+
+
+def _on_each_string(midi: Floats) -> list[Floats | Bools]:
+    """Columns for each string: the note's fret, whether it is too low, and whether it is open."""
+    frets = midi - np.array(GUITAR_STRINGS)[:, None]
+    is_too_low = frets < 0
+    is_open = frets == 0
+    scaled_frets = (frets / 8 - 1).clip(-1.2, 1.5)
+    return [*np.where(is_too_low, 0, scaled_frets), *is_too_low, *is_open]
+
+
+def _among_neighbours(octaves_up: Floats, apart_s: Floats) -> list[Floats]:
+    """Columns for each window: how far the neighbours reach up and down, and their mean."""
+    columns = []
+    for window_s in WINDOWS_S:
+        inside = abs(apart_s) < window_s
+        highest = octaves_up.max(axis=1, where=inside, initial=0)
+        lowest = octaves_up.min(axis=1, where=inside, initial=0)
+        mean = octaves_up.mean(axis=1, where=inside)
+        columns += [highest, lowest, 2 * mean]
+    return columns
+
+
+def _sounding_together(octaves_up: Floats, overlap_s: Floats) -> list[Floats]:
+    """Columns for above and below: how many notes sound with each, and how near the nearest is."""
+    columns = []
+    for side in (octaves_up > 0, octaves_up < 0):
+        sounding = side & (overlap_s > 0.05)
+        nearest = abs(octaves_up).min(axis=1, where=sounding, initial=1.5)
+        columns += [sounding.sum(axis=1) / 2, nearest]
+    return columns
+
+
+def _step_and_pace(onset_s: Floats, offset_s: Floats, midi: Floats) -> list[Floats]:
+    """Columns for the interval and the time since the note before, and for the note's length."""
     step = np.diff(midi, prepend=midi[0])
-    columns += [np.tanh(step / 5), *(abs(step) == size for size in range(5))]
-    columns += [
-        np.log(gap_s.clip(0.02, 2) / 0.2)
-        for gap_s in (np.diff(onset_s, prepend=-9), offset_s - onset_s)
-    ]
-    columns.append(np.full(len(midi), (np.percentile(midi, 90) - 64) / 6))
-    return np.array([*columns, *_voicing(midi, near, apart_s)], np.float32).T
+    has_step_sizes = [abs(step) == semitones for semitones in range(5)]
+    gap_s = np.diff(onset_s, prepend=-9).clip(0.02, 2)
+    length_s = (offset_s - onset_s).clip(0.02, 2)
+    return [np.tanh(step / 5), *has_step_sizes, np.log(gap_s / 0.2), np.log(length_s / 0.2)]
 
 
-def _voicing(midi: Floats, near: Ints, apart_s: Floats) -> list[Floats]:
+def _voicing(midi: Floats, neighbours: Ints, apart_s: Floats) -> list[Floats]:
     """The intervals in a note's chord tell its shape, and those in its take tell the position."""
-    rise = np.where(abs(apart_s) < CHORD_S, midi[near] - midi[:, None], np.inf)
-    counts = np.bincount(midi.astype(int).clip(0), minlength=128) / len(midi)
-    places = (midi.astype(int) + TAKE_INTERVALS[:, None]).clip(0, 127)
-    return [*(rise == CHORD_INTERVALS[:, None, None]).any(axis=2), *3 * np.sqrt(counts[places])]
+    in_chord = abs(apart_s) < CHORD_S
+    intervals = np.where(in_chord, midi[neighbours] - midi[:, None], np.inf)
+    chord_has = (intervals == CHORD_INTERVALS[:, None, None]).any(axis=2)
+    pitches = midi.astype(int)
+    share_of_take = np.bincount(pitches.clip(0), minlength=128) / len(midi)
+    nearby_pitches = (pitches + TAKE_INTERVALS[:, None]).clip(0, 127)
+    take_has = 3 * np.sqrt(share_of_take[nearby_pitches])
+    return [*chord_has, *take_has]

@@ -62,12 +62,14 @@ class _Grips(NamedTuple):
 
 def choose_strings(notes: Sequence[PlacedNote], board: Fretboard) -> list[int]:
     """Each note's string, or NO_STRING. The notes come by position and then from the bass up."""
-    table = np.array([(p.note.onset_s, p.note.offset_s, p.note.midi) for p in notes])
-    chords = np.split(
-        np.arange(len(notes)), 1 + np.flatnonzero(np.diff([float(p.start) for p in notes]))
-    )
+    played = [placed.note for placed in notes]
+    table = np.array([(note.onset_s, note.offset_s, note.midi) for note in played])
+    starts = [float(placed.start) for placed in notes]
+    chord_firsts = 1 + np.flatnonzero(np.diff(starts))
+    chords = np.split(np.arange(len(notes)), chord_firsts)
     strings = best_strings(table, chords, board)
-    _report([p.note for p, string in zip(notes, strings, strict=True) if not string], board)
+    lost = [note for note, string in zip(played, strings, strict=True) if string == NO_STRING]
+    _report(lost, board)
     return strings
 
 
@@ -94,16 +96,23 @@ def best_strings(table: Floats, chords: Sequence[Ints], board: Fretboard) -> lis
     belief = _same_for_same_chords(belief, table, chords)
     grips = [_grips(table[rows, 2], belief[rows], board) for rows in chords]
     path = _easiest_path(grips, [table[rows] for rows in chords], len(board.strings))
-    return [int(string) for own, n in zip(grips, path, strict=True) for string in own.shapes[n]]
+    shapes = [choices.shapes[chosen] for choices, chosen in zip(grips, path, strict=True)]
+    return [int(string) for shape in shapes for string in shape]
 
 
 def style_of(midi: Floats, chords: Sequence[Ints], board: Fretboard) -> Style:
+    """The style of a whole take. `chords` holds the indices of the notes that sound together."""
+    open_pitches = np.add(board.strings, board.capo)
+    is_open = np.isin(midi, open_pitches)
+    strummed_notes = sum(len(rows) for rows in chords if len(rows) > 2)
     bass = np.array([midi[rows].min() for rows in chords])
+    is_leap = abs(np.diff(bass, prepend=bass[0])) > 2
+    low_midi, high_midi = np.percentile(midi, (5, 95))
     return Style(
-        open_share=float(np.isin(midi, np.add(board.strings, board.capo)).mean()),
-        strummed_share=sum(len(rows) for rows in chords if len(rows) > 2) / len(midi),
-        leaping_share=float(np.mean(abs(np.diff(bass, prepend=bass[0])) > 2)),
-        octaves=float(np.ptp(np.percentile(midi, (5, 95)))) / 12,
+        open_share=float(is_open.mean()),
+        strummed_share=strummed_notes / len(midi),
+        leaping_share=float(is_leap.mean()),
+        octaves=float(high_midi - low_midi) / 12,
     )
 
 
@@ -129,24 +138,40 @@ def _teachers_beliefs(midi: Floats, board: Fretboard) -> Floats:
 
 
 def _players_beliefs(table: Floats, board: Fretboard) -> Floats:
-    """(notes, 1 + strings). Another instrument counts as the guitar strings most like its own."""
+    """(notes, 1 + strings): the network's beliefs, as logarithms."""
+    guitar_strings, semitones = _as_guitar(board)
+    transposed = np.add(table, (0, 0, semitones))
+    log_belief = label_steps("strings", string_cues(transposed))[0]
+    belief = np.exp(log_belief[:, guitar_strings])
+    with_no_string = np.pad(belief, ((0, 0), (1, 0)))
+    return np.log(with_no_string + LEAST_BELIEF)
+
+
+def _as_guitar(board: Fretboard) -> tuple[Ints, float]:
+    """The guitar's strings that are tuned most like these, and how many semitones higher."""
     guitar = np.array(GUITAR_STRINGS)
-    own = np.array(board.strings) + board.capo
-    matches = [np.minimum(first + np.arange(len(own)), 5) for first in range(max(1, 7 - len(own)))]
-    shifts = [np.median(guitar[match] - own) // 1 for match in matches]
-    misfits = [
-        ((guitar[m] - own - shift) % 12 > 0).sum() for m, shift in zip(matches, shifts, strict=True)
-    ]
-    best = int(np.argmin(misfits))
-    belief = label_steps("strings", string_cues(np.add(table, (0, 0, shifts[best]))))[0]
-    return np.log(np.pad(np.exp(belief[:, matches[best]]), ((0, 0), (1, 0))) + LEAST_BELIEF)
+    open_pitches = np.array(board.strings) + board.capo
+    spare_strings = max(0, len(guitar) - len(open_pitches))
+    choices = []
+    misfits = []
+    for first in range(spare_strings + 1):
+        strings = np.minimum(first + np.arange(len(open_pitches)), len(guitar) - 1)
+        intervals = guitar[strings] - open_pitches
+        semitones = np.floor(np.median(intervals))
+        choices.append((strings, semitones))
+        misfits.append(np.count_nonzero((intervals - semitones) % 12))
+    return choices[int(np.argmin(misfits))]
 
 
 def _same_for_same_chords(belief: Floats, table: Floats, chords: Sequence[Ints]) -> Floats:
+    """`belief`, averaged in place over all the times that each full chord is played."""
     repeats: dict[bytes, list[Ints]] = defaultdict(list)
     for rows in chords:
-        repeats[table[rows, 2].tobytes()] += [rows] * (len(rows) >= FEWEST_CHORD_NOTES)
-    for rows in map(np.array, filter(None, repeats.values())):
+        if len(rows) >= FEWEST_CHORD_NOTES:
+            pitches = table[rows, 2].tobytes()
+            repeats[pitches].append(rows)
+    for same_chords in repeats.values():
+        rows = np.array(same_chords)
         belief[rows] = belief[rows].mean(axis=0)
     return belief
 
@@ -155,12 +180,19 @@ def _grips(midi: Floats, belief: Floats, board: Fretboard) -> _Grips:
     """The best few shapes of a chord in each position from which the hand reaches them."""
     shapes = np.array(shapes_of(tuple(midi.astype(int).tolist()), board))
     frets = _frets(midi, shapes, board)
-    scores = belief[np.arange(len(midi)), shapes].sum(axis=1) - FRET_COST * frets.sum(axis=1)
-    scores -= (shapes[:, [0, -1]] == NO_STRING).sum(axis=1)  # The bass and the tune go last.
-    lowest = frets.min(axis=1, where=frets > 0, initial=LAST_FRET)
+    shape_beliefs = belief[np.arange(len(midi)), shapes].sum(axis=1)
+    scores = shape_beliefs - FRET_COST * frets.sum(axis=1)
+    # The bass and the tune are the last notes to be left out.
+    lost_outer_notes = (shapes[:, [0, -1]] == NO_STRING).sum(axis=1)
+    scores -= lost_outer_notes
+
+    # From here on, the arrays are (positions, shapes).
+    lowest_fret = frets.min(axis=1, where=frets > 0, initial=LAST_FRET)
     spans = frets.max(axis=1) - POSITIONS[:, None]
-    in_reach = (POSITIONS[:, None] <= lowest) & (spans <= WIDEST_SPAN)
-    scores = np.where(in_reach, scores - STRETCH_COST * (spans > COMFORTABLE_SPAN), -np.inf)
+    in_reach = (POSITIONS[:, None] <= lowest_fret) & (spans <= WIDEST_SPAN)
+    stretch_costs = np.where(spans > COMFORTABLE_SPAN, STRETCH_COST, 0)
+    scores = np.where(in_reach, scores - stretch_costs, -np.inf)
+
     best = np.argsort(-scores, axis=1, kind="stable")[:, :SHAPES_PER_POSITION]
     position, rank = np.nonzero(np.take_along_axis(in_reach, best, axis=1))
     shape = best[position, rank]

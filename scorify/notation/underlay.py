@@ -16,7 +16,7 @@ BREATH_TICKS = in_ticks(Fraction(1, 2))  # A rest of this length ends a melisma.
 
 def add_lyrics(voices: list[list[WrittenChord]], notes: Sequence[DraftNote]) -> None:
     """Where verses differ in their melismas, the slurs are those of the earliest."""
-    sung: dict[tuple[int, int], list[Syllable]] = {}
+    sung: dict[tuple[int, int], list[Syllable]] = {}  # by start and voice
     for note in notes:
         if note.syllables:
             sung.setdefault((in_ticks(note.start), note.voice), []).extend(note.syllables)
@@ -28,21 +28,34 @@ def add_lyrics(voices: list[list[WrittenChord]], notes: Sequence[DraftNote]) -> 
         for row, chord in enumerate(voice)
     }
     places = sorted(sung)
-    chords = [voices[place[1]][rows[place]] for place in places]
-    is_taken = [False] * len(places)
-    for verse in sorted({syllable.verse for own in sung.values() for syllable in own}):
-        syllables = [[own for own in sung[place] if own.verse == verse] for place in places]
-        for first, last, lyric in _lyrics(chords, syllables):
+    chords = [voices[voice][rows[start, voice]] for start, voice in places]
+    _set_verses(chords, [sung[place] for place in places], voice_of=[voice for _, voice in places])
+    for (start, voice), chord in zip(places, chords, strict=True):
+        voices[voice][rows[start, voice]] = chord
+
+
+def _set_verses(
+    chords: list[WrittenChord], sung: list[list[Syllable]], voice_of: list[int]
+) -> None:
+    """Give the chords their lyrics and slurs, in place. `sung` holds each chord's syllables."""
+    is_taken = [False] * len(chords)
+    verses = {syllable.verse for syllables in sung for syllable in syllables}
+    for verse in sorted(verses):
+        in_verse = [_of_verse(syllables, verse) for syllables in sung]
+        for first, last, lyric in _lyrics(chords, in_verse):
             chords[first] = _with_lyric(chords[first], lyric)
             if lyric.has_extender:
-                chords[last] = _with_lyric(chords[last], Lyric(verse, (), False, False, False))
-            in_one_voice = places[first][1] == places[last][1]
+                extender_end = Lyric(verse, (), False, False, has_extender=False)
+                chords[last] = _with_lyric(chords[last], extender_end)
+            in_one_voice = voice_of[first] == voice_of[last]
             if last > first and in_one_voice and not any(is_taken[first : last + 1]):
                 chords[first] = _with_sign(chords[first], SLUR_START)
                 chords[last] = _with_sign(chords[last], SLUR_STOP)
             is_taken[first : last + 1] = [True] * (last + 1 - first)
-    for place, chord in zip(places, chords, strict=True):
-        voices[place[1]][rows[place]] = chord
+
+
+def _of_verse(syllables: list[Syllable], verse: int) -> list[Syllable]:
+    return [syllable for syllable in syllables if syllable.verse == verse]
 
 
 def _lyrics(

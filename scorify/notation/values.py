@@ -40,7 +40,8 @@ def tuplet_spans(cuts: Collection[Fraction], metre: Metre) -> list[TupletSpan]:
         pair = start - start % 2
         thirds = {cut - pair for cut in cuts if pair < cut < pair + 2}
         if cell == 1 and not metre.compound and thirds == {Fraction(2, 3), Fraction(4, 3)}:
-            spans += [TupletSpan(pair, pair + 2, 3)] * (start == pair)
+            if start == pair:  # The triplet fills two cells, and is listed only once.
+                spans.append(TupletSpan(pair, pair + 2, 3))
         else:
             spans += _tuplets_within(start, start + cell, cuts)
     return spans
@@ -143,18 +144,22 @@ def _pieces(start: Fraction, end: Fraction, metre: Metre, rest: bool) -> tuple[S
 
 
 def _is_one_symbol(start: Fraction, end: Fraction, metre: Metre, rest: bool) -> bool:
+    """Whether one note or rest can fill this span without hiding the beat."""
     length = end - start
-    beat = metre.beat_quarters
-    inside = _strongest_within(start, end, metre)
     if length not in PLAIN | DOTTED:
         return False
-    if not inside:
+    crossed = _strongest_within(start, end, metre)
+    if not crossed:
         return True
-    if metre.compound and _level(inside[0], metre) <= _divisions(metre).index(beat):
-        return start % beat == end % beat == 0 and _level(start, metre) <= _level(inside[0], metre)
-    weaker_by = _level(start, metre) - _level(inside[0], metre)
+    beat = metre.beat_quarters
+    crossed_level = _level(crossed[0], metre)
+    start_weaker_by = _level(start, metre) - crossed_level
+    if metre.compound and crossed_level <= _divisions(metre).index(beat):
+        fills_whole_beats = start % beat == end % beat == 0
+        return fills_whole_beats and start_weaker_by <= 0
     if rest:
-        return weaker_by < 0 and (length in PLAIN or (metre.compound and length == beat))
-    lead = inside[0] - start
-    syncopated = weaker_by == 1 and length in (2 * lead, 3 * lead) and len(inside) == 1
-    return weaker_by <= 0 or syncopated
+        is_compound_beat = metre.compound and length == beat
+        return start_weaker_by < 0 and (length in PLAIN or is_compound_beat)
+    lead = crossed[0] - start
+    is_syncopation = start_weaker_by == 1 and length in (2 * lead, 3 * lead) and len(crossed) == 1
+    return start_weaker_by <= 0 or is_syncopation

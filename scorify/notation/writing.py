@@ -24,45 +24,62 @@ def write_score(draft: Draft, settings: Settings) -> Score:
     """Each piece is a run of bars. A part that has no notes at all is left out."""
     setups = {number: draft.setups[number] for number in draft.shown_parts}
     times: list[BarTime] = []
-    staves = {n: [list[Bar]() for _ in range(setup.staves)] for n, setup in setups.items()}
+    staves: dict[int, list[list[Bar]]] = {}
+    for number, setup in setups.items():
+        staves[number] = [[] for _ in range(setup.staves)]
     for piece in draft.pieces:
+        is_first = not times
         spans = _bar_spans(piece)
         opens_with_repeat = any(repeat.first == 0 for repeat in piece.repeats)
-        if not times and len(spans) > 1 and not opens_with_repeat:
+        if is_first and len(spans) > 1 and not opens_with_repeat:
             spans[0] = _as_pickup(spans[0], piece, is_given=settings.pickup is not None)
-        played_times = _bar_times(piece, spans, is_first=not times)
+        played_times = _bar_times(piece, spans, is_first=is_first)
         times += piece.printed(with_form(played_times, piece.repeats))
-        for number, setup in setups.items():
-            written = [
-                finished_bars(staff, spans, piece.keys) for staff in _staves(piece, number, setup)
-            ]
-            _add_dynamics(written[0], piece, number)
-            if piece.symbols and number == draft.top_part(piece) and not setup.is_kit:
-                _add_symbols(written[0], piece, spans)
+        for number in setups:
+            written = _written_staves(draft, piece, number, spans)
             for staff, bars in zip(staves[number], written, strict=True):
                 staff += piece.printed(bars)
-    every_staff = [staff for own in staves.values() for staff in own]
-    # The last note may ring into a bar in which nothing is written.
-    fewest_bars = max(1, len(times) - _bars_after_hidden(draft.pieces[-1]))
-    while (
-        len(times) > fewest_bars
-        and not has_sign_at_end(times[-1].form)
-        and all(_is_blank(staff[-1]) for staff in every_staff)
-    ):
-        times.pop()
-        for staff in every_staff:
-            staff.pop()
+    every_staff = [staff for of_part in staves.values() for staff in of_part]
+    _drop_blank_ending(times, every_staff, draft.pieces[-1])
+
     parts = [draft.parts[number] for number in setups]
     finished = map(_written_part, parts, setups.values(), part_names(parts), staves.values())
     score = Score(
-        printable(settings.title or ""),
-        tuple(times),
-        tuple(finished),
-        settings.note_names,
+        title=printable(settings.title or ""),
+        times=tuple(times),
+        parts=tuple(finished),
+        note_names=settings.note_names,
         composer=printable(settings.composer or ""),
         layout=Layout(settings.paper, settings.staff_size, settings.bars_per_line),
     )
     return with_line_breaks(score)
+
+
+def _written_staves(
+    draft: Draft, piece: DraftPiece, part: int, spans: list[BarSpan]
+) -> list[list[Bar]]:
+    """The bars of each of a part's staves in one piece, with dynamics and chord symbols."""
+    setup = draft.setups[part]
+    written = [finished_bars(staff, spans, piece.keys) for staff in _staves(piece, part, setup)]
+    _add_dynamics(written[0], piece, part)
+    if piece.symbols and part == draft.top_part(piece) and not setup.is_kit:
+        _add_symbols(written[0], piece, spans)
+    return written
+
+
+def _drop_blank_ending(
+    times: list[BarTime], staves: list[list[Bar]], last_piece: DraftPiece
+) -> None:
+    """Remove the last bars, in place, if a note only rings into them and nothing is written."""
+    fewest_bars = max(1, len(times) - _bars_after_hidden(last_piece))
+    while (
+        len(times) > fewest_bars
+        and not has_sign_at_end(times[-1].form)
+        and all(_is_blank(staff[-1]) for staff in staves)
+    ):
+        times.pop()
+        for staff in staves:
+            staff.pop()
 
 
 def _bars_after_hidden(piece: DraftPiece) -> int:
@@ -168,19 +185,19 @@ def _as_pickup(span: BarSpan, piece: DraftPiece, *, is_given: bool) -> BarSpan:
 
 
 def _written_part(part: Part, setup: PartSetup, name: str, staves: list[list[Bar]]) -> WrittenPart:
-    program = setup.instrument.program if part.program is None else part.program
-    finished = tuple(map(tuple, staves))
-    events = [event for bars in staves for bar in bars for own in bar.voices for event in own]
-    played = (note for event in events for note in event.notes + event.grace_notes)
-    drums = tuple(sorted({note.midi for note in played})) if setup.is_kit else ()
+    voices = [voice for bars in staves for bar in bars for voice in bar.voices]
+    events = [event for voice in voices for event in voice]
+    drums = set()
+    if setup.is_kit:
+        drums = {note.midi for event in events for note in event.notes + event.grace_notes}
     verses = max((lyric.verse + 1 for event in events for lyric in event.lyrics), default=0)
     return WrittenPart(
-        name,
-        finished,
-        program,
-        setup.transposition,
-        setup.fretboard,
-        setup.is_in_choir,
-        verses,
-        drums,
+        name=name,
+        staves=tuple(map(tuple, staves)),
+        program=setup.instrument.program if part.program is None else part.program,
+        transposition=setup.transposition,
+        fretboard=setup.fretboard,
+        is_in_choir=setup.is_in_choir,
+        verses=verses,
+        drums=tuple(sorted(drums)),
     )

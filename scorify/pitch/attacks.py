@@ -33,28 +33,34 @@ def partials_and_level(magnitudes: Floats, axis: PitchAxis) -> tuple[Floats, Flo
     """
     peaks = maximum_filter1d(magnitudes, axis.per_semitone, axis=1)
     partials = np.arange(1, PARTIALS + 1)
-    on, between = (_comb(axis, tuple(partials + shift)) for shift in (0, 0.5))
-    mean = np.log10(peaks + FLOOR) @ on - NOISE_SHARE * np.log10(magnitudes + FLOOR / 10) @ between
-    power = peaks**2 @ _comb(axis, tuple(partials[:LEVEL_PARTIALS])) * LEVEL_PARTIALS
-    return 20 * mean, 10 * np.log10(power + TINY)
+    on_partials = _comb(axis, tuple(partials))
+    between_partials = _comb(axis, tuple(partials + 0.5))
+    on_lowest_partials = _comb(axis, tuple(partials[:LEVEL_PARTIALS]))
+    log_partials = np.log10(peaks + FLOOR) @ on_partials
+    log_noise = NOISE_SHARE * np.log10(magnitudes + FLOOR / 10) @ between_partials
+    power = peaks**2 @ on_lowest_partials * LEVEL_PARTIALS
+    return 20 * (log_partials - log_noise), 10 * np.log10(power + TINY)
 
 
 def attacks(partials_db: Floats, sustain: Floats, hop_s: float) -> Floats:
     """(frames, 88), 0 to 1: where a pitch begins to sound, dips and returns, or jumps."""
     partials_db = gaussian_filter1d(partials_db, SMOOTHING_S / hop_s, axis=0)
-    rim, jump, ahead = (max(1, round(s / hop_s)) for s in (VALLEY_S, JUMP_S, LOOK_AHEAD_S))
+    rim_frames = max(1, round(VALLEY_S / hop_s))
+    jump_frames = max(1, round(JUMP_S / hop_s))
+    ahead_frames = max(1, round(LOOK_AHEAD_S / hop_s))
     sounding = sustain > SOUNDING
     # Only a pitch that sounds on both sides is being repeated.
-    held = np.roll(sounding, ahead, axis=0) & np.roll(sounding, -ahead, axis=0)
-    bottom = held & (partials_db == minimum_filter1d(partials_db, 2 * ahead + 1, axis=0))
-    valley = bottom * (
-        np.minimum(_greatest(partials_db, -rim), _greatest(partials_db, rim)) - partials_db
-    )
-    rise = bottom * (_greatest(partials_db, jump) - partials_db)
-    needed_db = VALLEY_DB + np.minimum(_deepest_nearby(valley, hop_s), TREMOLO_DB)
-    evidence = np.maximum(valley / needed_db, rise / JUMP_DB)
-    begins = sounding & ~np.roll(sounding, 1, axis=0) & ~held
-    return np.asarray(np.maximum(evidence**4 / (1 + evidence**4), begins), np.float32)
+    is_held = np.roll(sounding, ahead_frames, axis=0) & np.roll(sounding, -ahead_frames, axis=0)
+    lowest_nearby_db = minimum_filter1d(partials_db, 2 * ahead_frames + 1, axis=0)
+    is_bottom = is_held & (partials_db == lowest_nearby_db)
+
+    rim_db = np.minimum(_greatest(partials_db, -rim_frames), _greatest(partials_db, rim_frames))
+    valley_db = np.where(is_bottom, rim_db - partials_db, 0)
+    rise_db = np.where(is_bottom, _greatest(partials_db, jump_frames) - partials_db, 0)
+    needed_db = VALLEY_DB + np.minimum(_deepest_nearby(valley_db, hop_s), TREMOLO_DB)
+    odds = np.maximum(valley_db / needed_db, rise_db / JUMP_DB) ** 4
+    begins = sounding & ~np.roll(sounding, 1, axis=0) & ~is_held
+    return np.asarray(np.where(begins, 1, odds / (1 + odds)), np.float32)
 
 
 def _deepest_nearby(valley_db: Floats, hop_s: float) -> Floats:

@@ -35,18 +35,17 @@ class PitchAxis:
 
     def project(self, spectra: Spectrogram) -> Floats:
         """(frames, cells): the greatest magnitude in each cell, interpolated in narrow cells."""
-        magnitudes = spectra.magnitudes
-        last = spectra.magnitudes.shape[1] - 1
+        by_bin = np.ascontiguousarray(spectra.magnitudes.T)  # Whole rows are much faster to gather.
         cells = np.arange(self.size, dtype=float)
-        centre = np.minimum(self.hz(cells) / spectra.bin_hz, last - 1)
-        below = centre.astype(int)
-        share = (centre - below).astype(np.float32)
-        by_bin = np.ascontiguousarray(magnitudes.T)  # whole rows are much faster to gather
-        result = by_bin[below] * (1 - share[:, None]) + by_bin[below + 1] * share[:, None]
-        first = np.ceil(self.hz(cells - 0.5) / spectra.bin_hz).astype(int)
-        stop = np.minimum(np.ceil(self.hz(cells + 0.5) / spectra.bin_hz).astype(int), last + 1)
-        for step in range(int((stop - first).max())):
-            wide = np.flatnonzero(first + step < stop)
-            result[wide] = np.maximum(result[wide], by_bin[first[wide] + step])
-        projected: Floats = result.T
-        return projected
+        centre_bin = np.minimum(self.hz(cells) / spectra.bin_hz, len(by_bin) - 2)
+        bin_below = centre_bin.astype(int)
+        share_above = (centre_bin - bin_below).astype(np.float32)[:, None]
+        by_cell = by_bin[bin_below] * (1 - share_above) + by_bin[bin_below + 1] * share_above
+
+        first_bin = np.ceil(self.hz(cells - 0.5) / spectra.bin_hz).astype(int)
+        stop_bin = np.ceil(self.hz(cells + 0.5) / spectra.bin_hz).astype(int)
+        bin_counts = np.minimum(stop_bin, len(by_bin)) - first_bin
+        for step in range(bin_counts.max()):
+            wide = np.flatnonzero(bin_counts > step)
+            by_cell[wide] = np.maximum(by_cell[wide], by_bin[first_bin[wide] + step])
+        return by_cell.T

@@ -63,17 +63,21 @@ def candidates_in(hearing: Hearing, span: range) -> Candidates:
 
 def onset_cues(hearing: Hearing, span: range, found: Candidates) -> Floats:
     """(candidates, ONSET_CUE_COUNT)."""
-    slow_frames = (span.start + found.frame + AFTER) // FRAMES_PER_TIMBRE
-    steps = np.diff(found.frame, prepend=-100, append=len(span) + 100)
+    timbre_frames = (span.start + found.frame + AFTER) // FRAMES_PER_TIMBRE
+    timbres = hearing.timbres.at(timbre_frames, found.pitch)
+    gaps = np.diff(found.frame, prepend=-100, append=len(span) + 100)
+    gaps_before_and_after = np.c_[gaps[:-1], gaps[1:]]
+    interval_from_last = np.diff(found.pitch, prepend=found.pitch[0])
+    register = (found.pitch - PITCH_COUNT / 2) / 12
     columns = [
         *_own_pitch(found),
         *_other_pitches(found),
         *_same_pitch_elsewhere(found),
         _in_like_places(found),
-        2 * hearing.timbres.at(slow_frames, found.pitch) @ KIND_SUMS,
-        np.log1p(np.c_[steps[:-1], steps[1:]]) / 2,
-        np.tanh(np.diff(found.pitch, prepend=found.pitch[0]) / 8)[:, None],
-        (found.pitch[:, None] - PITCH_COUNT / 2) / 12,
+        2 * timbres @ KIND_SUMS,
+        np.log1p(gaps_before_and_after) / 2,
+        np.tanh(interval_from_last / 8)[:, None],
+        register[:, None],
     ]
     return np.hstack(columns, dtype=np.float32)
 
@@ -91,59 +95,75 @@ def _against(levels: Floats, others: Floats) -> Floats:
 
 
 def _own_pitch(found: Candidates) -> list[Floats]:
+    """Blocks of (candidates, cues): how each candidate's own pitch fares around its onset."""
     planes = found.planes
-    levels = found.at(found.planes[LEVEL], LEVEL_AT)
-    peak = found.at(planes[LEVEL], range(AFTER + 1)).max(axis=1, keepdims=True)
+    beliefs = [found.at(planes[plane], frames=(-1, 0, 1)) for plane in ONSET_PLANES]
+    beliefs.append(found.at(found.onset, frames=(-3, 0, 3)))
+    beliefs.append(found.at(planes[SOUNDING], frames=SOUNDING_AT))
+    beliefs.append(found.at(planes[KEY_DOWN], frames=(BEFORE, AFTER, 8)))
+    beliefs.append(found.at(planes[TONE], frames=(BEFORE, AFTER, 8)))
+
+    level = planes[LEVEL]
+    envelope = found.at(level, frames=LEVEL_AT)
+    peak = found.at(level, frames=range(AFTER + 1)).max(axis=1, keepdims=True)
     # A vibrato moves the partials between neighbouring pitches, and that is no dip.
-    wide = np.max([found.at(planes[LEVEL], LEVEL_AT[::2], side) for side in (-1, 0, 1)], axis=0)
+    neighbours = [found.at(level, frames=LEVEL_AT[::2], semitones=side) for side in (-1, 0, 1)]
+    wide_envelope = np.max(neighbours, axis=0)
     return [
-        *(_odds(found.at(planes[plane], (-1, 0, 1))) for plane in ONSET_PLANES),
-        _odds(found.at(found.onset, (-3, 0, 3))),
-        _odds(found.at(planes[SOUNDING], SOUNDING_AT)),
-        *(_odds(found.at(planes[plane], (BEFORE, AFTER, 8))) for plane in (KEY_DOWN, TONE)),
-        2 * _against(levels, peak),
-        2 * _against(wide, peak),
+        *map(_odds, beliefs),
+        2 * _against(envelope, peak),
+        2 * _against(wide_envelope, peak),
         peak / LEVEL_STEPS - 4,
     ]
 
 
 def _other_pitches(found: Candidates) -> list[Floats]:
-    onsets = found.nearby
+    """Blocks of (candidates, cues): what related pitches do at each onset, and what all do."""
     sounding = found.planes[SOUNDING]
     level = found.planes[LEVEL]
-    own = found.at(level, AFTER)
+    related_onsets = found.at(found.nearby, semitones=RELATED)
+    related_before = found.at(sounding, frames=BEFORE, semitones=RELATED)
+    related_after = found.at(sounding, frames=AFTER, semitones=RELATED)
+
+    candidate_level = found.at(level, frames=AFTER)
+    # The candidate may be only a partial of one of these lower pitches.
+    fundamental_levels = found.at(level, frames=AFTER, semitones=RELATED[:3])
     frames = (found.frame[:, None] + (BEFORE, 0, AFTER)).clip(0, len(level) - 1)
+    loudest_levels = level.max(axis=1)[frames]
+    tables = (found.nearby**2, sounding, found.planes[TONE])
+    pitch_counts = [table.sum(axis=1) for table in tables]
     return [
-        2 * found.at(onsets, 0, RELATED),
-        *(2 * found.at(sounding, when, RELATED) for when in (BEFORE, AFTER)),
-        _against(found.at(level, AFTER, RELATED[:3]), own),
-        _against(level.max(axis=1)[frames], own),
-        *(
-            np.log1p(table.sum(axis=1))[frames]
-            for table in (onsets**2, sounding, found.planes[TONE])
-        ),
+        2 * related_onsets,
+        2 * related_before,
+        2 * related_after,
+        _against(fundamental_levels, candidate_level),
+        _against(loudest_levels, candidate_level),
+        *(np.log1p(counts)[frames] for counts in pitch_counts),
     ]
 
 
 def _same_pitch_elsewhere(found: Candidates) -> list[Floats]:
     """The nearest clear onsets of the same pitch, and how usual the pitch is in the passage."""
     strength = found.at(found.onset)[:, 0]
-    level = found.at(found.planes[LEVEL], AFTER)[:, 0]
-    clear = np.flatnonzero(strength > CLEAR_ONSET)
-    columns = []
+    level = found.at(found.planes[LEVEL], frames=AFTER)[:, 0]
     keys = found.pitch * len(found.onset) + found.frame  # They sort by pitch and then by time.
+    clear = np.flatnonzero(strength > CLEAR_ONSET)
     clear = clear[np.argsort(keys[clear])]
     earlier = np.searchsorted(keys[clear], keys) - 1
     later = np.searchsorted(keys[clear], keys + 1)
+
+    columns = []
     for place in (earlier, later):
         other = np.append(clear, 0)[place]  # The added row is met only beyond either end.
         exists = (found.pitch[other] == found.pitch) & (place >= 0) & (place < len(clear))
-        nearness = 3 - np.log1p(abs(found.frame[other] - found.frame)) / 2
-        columns += [
-            exists[:, None] * np.c_[nearness, strength[other], _against(level, level[other])]
-        ]
+        frames_apart = abs(found.frame[other] - found.frame)
+        nearness = 3 - np.log1p(frames_apart) / 2
+        cues = np.c_[nearness, strength[other], _against(level, level[other])]
+        columns.append(np.where(exists[:, None], cues, 0))
+    weight = strength**2
     for group in (found.pitch, found.pitch % 12):
-        columns += [np.log1p(np.bincount(group, strength**2)[group] - strength**2)[:, None]]
+        weight_of_others = np.bincount(group, weight)[group] - weight
+        columns.append(np.log1p(weight_of_others)[:, None])
     return columns
 
 

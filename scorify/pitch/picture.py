@@ -19,10 +19,8 @@ MARGIN_SEMITONES = 4
 
 def pitch_range(midi: list[int]) -> tuple[int, int]:
     """The lowest and highest pitch to draw: those of the notes, with a margin."""
-    low, high = (
-        int(np.clip(m, LOWEST_MIDI, HIGHEST_MIDI))
-        for m in (min(midi) - MARGIN_SEMITONES, max(midi) + MARGIN_SEMITONES)
-    )
+    with_margins = (min(midi) - MARGIN_SEMITONES, max(midi) + MARGIN_SEMITONES)
+    low, high = np.clip(with_margins, LOWEST_MIDI, HIGHEST_MIDI).tolist()
     return min(low, min(midi)), max(high, max(midi))
 
 
@@ -32,13 +30,14 @@ def spectrogram_image(
     """Darkness from 0 to 1, with the note `high` at the top and `low` at the bottom."""
     audio = mono(audio)
     axis = PitchAxis(CELLS_PER_SEMITONE, tuning_hz)
-    framing = Framing(WINDOW_S, max(FINEST_HOP_S, audio.duration_s / columns))
-    rows = slice(
-        (low - LOWEST_MIDI) * CELLS_PER_SEMITONE, (high + 1 - LOWEST_MIDI) * CELLS_PER_SEMITONE
-    )
-    blocks = (
-        axis.project(spectrogram(audio, span, framing))[:, rows]
-        for span in spans(framing.count(audio), BLOCK_FRAMES)
-    )
-    level_db = 20 * np.log10(np.concatenate(list(blocks)).T[::-1] + TINY)
-    return np.asarray((1 + (level_db - level_db.max()) / RANGE_DB).clip(0) ** 1.5)
+    framing = Framing(WINDOW_S, hop_s=max(FINEST_HOP_S, audio.duration_s / columns))
+    first_cell = (low - LOWEST_MIDI) * CELLS_PER_SEMITONE
+    stop_cell = (high + 1 - LOWEST_MIDI) * CELLS_PER_SEMITONE
+    blocks = []
+    for span in spans(framing.count(audio), BLOCK_FRAMES):
+        on_axis = axis.project(spectrogram(audio, span, framing))
+        blocks.append(on_axis[:, first_cell:stop_cell])
+    magnitudes = np.concatenate(blocks).T[::-1]
+    level_db = 20 * np.log10(magnitudes + TINY)
+    darkness = 1 + (level_db - level_db.max()) / RANGE_DB
+    return np.asarray(darkness.clip(0) ** 1.5)

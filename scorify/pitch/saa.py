@@ -84,10 +84,12 @@ def _kernels(size: int, rate_hz: int) -> Floats:
     """(size, 2 * bands), real and imaginary in turn: sinc², a semitone wide if that fits."""
     hz = midi_to_hz(LOWEST_MIDI + np.arange(12.0 * OCTAVES))
     times_s = (np.arange(size)[:, None] - size / 2) / rate_hz
-    window = np.sinc(np.maximum(SEMITONE_SHARE * hz, 1.6 * rate_hz / size) * times_s) ** 2
-    kernels: Complexes = (
-        window / window.sum(axis=0) * np.exp(-2j * np.pi * hz * times_s) * (hz < rate_hz / 2)
-    )
+    narrowest_hz = 1.6 * rate_hz / size  # The frame is too short for a narrower band.
+    width_hz = np.maximum(SEMITONE_SHARE * hz, narrowest_hz)
+    window = np.sinc(width_hz * times_s) ** 2
+    window /= window.sum(axis=0)
+    kernels: Complexes = window * np.exp(-2j * np.pi * hz * times_s)
+    kernels[:, hz >= rate_hz / 2] = 0
     return kernels.astype(np.complex64).view(np.float32)
 
 

@@ -1,5 +1,6 @@
 """The frequency of A4 in a recording."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,13 +32,21 @@ def estimate_tuning(sources: Sequence[Audio]) -> float:
 
 
 def _mean_deviation(audio: Audio) -> complex:
-    """A semitone is one turn of the unit circle."""
-    count = FRAMING.count(audio)
-    spectra = spectrogram(audio, range(0, count, -(-count // MOST_FRAMES)), FRAMING)
-    low, high = round(LOWEST_HZ / spectra.bin_hz), round(HIGHEST_HZ / spectra.bin_hz)
-    before, at, after = (spectra.magnitudes[:, low + step : high + step] for step in (-1, 0, 1))
-    loud = at > PEAK_SHARE * spectra.magnitudes.max(axis=1, keepdims=True)
-    peaks = (at > before) & (at >= after) & loud
-    offsets = peak_offset(*(np.log(side[peaks] + TINY) for side in (before, at, after)))
-    midi = hz_to_midi((low + np.nonzero(peaks)[1] + offsets) * spectra.bin_hz)
-    return complex(np.sum(at[peaks] * np.exp(2j * np.pi * midi)) / (at[peaks].sum() + TINY))
+    """The partials' mean on the unit circle, where a semitone is one turn. Loud ones count more."""
+    frame_count = FRAMING.count(audio)
+    stride = math.ceil(frame_count / MOST_FRAMES)
+    spectra = spectrogram(audio, range(0, frame_count, stride), FRAMING)
+    low_bin = round(LOWEST_HZ / spectra.bin_hz)
+    high_bin = round(HIGHEST_HZ / spectra.bin_hz)
+    below = spectra.magnitudes[:, low_bin - 1 : high_bin - 1]
+    middle = spectra.magnitudes[:, low_bin:high_bin]
+    above = spectra.magnitudes[:, low_bin + 1 : high_bin + 1]
+    is_loud = middle > PEAK_SHARE * spectra.magnitudes.max(axis=1, keepdims=True)
+    is_peak = (middle > below) & (middle >= above) & is_loud
+
+    logs = [np.log(side[is_peak] + TINY) for side in (below, middle, above)]
+    peak_bins = low_bin + np.nonzero(is_peak)[1] + peak_offset(*logs)
+    midi = hz_to_midi(peak_bins * spectra.bin_hz)
+    on_circle = np.exp(2j * np.pi * midi)
+    weights = middle[is_peak]
+    return complex(np.sum(weights * on_circle) / (weights.sum() + TINY))

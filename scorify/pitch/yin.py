@@ -25,20 +25,33 @@ def yin(frames: Floats, rate_hz: int) -> Pitches:
     Its period is the shortest lag at which the frame differs little from itself, compared with the
     mean difference at all shorter lags.
     """
-    size = frames.shape[1]
-    lags = np.arange(frames.shape[1] // 2)
-    energy = np.cumsum(frames**2, axis=1, dtype=float)
-    overlapping = (
-        energy[:, size - 1 - lags] + energy[:, -1:] - energy[:, lags] + frames[:, lags] ** 2
-    )
-    difference = (overlapping - 2 * autocorrelation(frames)).clip(0) / (size - lags) + TINY**2
-    periodicity = 1 - difference * (lags + 1) / np.cumsum(difference, axis=1)
-    heights = at_peaks(periodicity)
-    heights[:, : int(rate_hz / HIGHEST_HZ)] = -np.inf
+    difference = _difference(frames)
+    lags = np.arange(difference.shape[1])
+    aperiodicity = difference * (lags + 1) / np.cumsum(difference, axis=1)
+    heights = at_peaks(1 - aperiodicity)
+    shortest_lag = int(rate_hz / HIGHEST_HZ)
+    heights[:, :shortest_lag] = -np.inf
     best = heights.max(axis=1, keepdims=True).clip(0, 1)
-    tolerance = RELATIVE_TOLERANCE * np.minimum(1 - best, MOST_APERIODICITY)
-    period = (heights >= best - TOLERANCE - tolerance).argmax(axis=1)
-    return Pitches(rate_hz / refined(-difference, period), best[:, 0])
+    added_tolerance = RELATIVE_TOLERANCE * np.minimum(1 - best, MOST_APERIODICITY)
+    is_good_enough = heights >= best - TOLERANCE - added_tolerance
+    period = refined(-difference, is_good_enough.argmax(axis=1))
+    return Pitches(hz=rate_hz / period, clarity=best[:, 0])
+
+
+def _difference(frames: Floats) -> Floats:
+    """(frames, lags): the mean of (x[t] - x[t + lag])², for lags up to half a frame.
+
+    Multiplied out, it is the energy of the two overlapping parts less twice the autocorrelation.
+    """
+    size = frames.shape[1]
+    lags = np.arange(size // 2)
+    energy_up_to = np.cumsum(frames**2, axis=1, dtype=float)
+    head_energy = energy_up_to[:, size - 1 - lags]
+    whole_energy = energy_up_to[:, -1:]
+    # The tail is the whole frame without the samples before the lag.
+    both_energies = head_energy + whole_energy - energy_up_to[:, lags] + frames[:, lags] ** 2
+    summed = (both_energies - 2 * autocorrelation(frames)).clip(0)
+    return summed / (size - lags) + TINY**2
 
 
 def oversampled_yin(frames: Floats, rate_hz: int) -> Pitches:

@@ -79,18 +79,28 @@ def cut(line: Line, sensitivity: float) -> list[Sung]:
     """Each unbroken stretch of singing is cut at its onsets, as far as they are believed."""
     gains = _onset_gains(line, sensitivity)
     found = []
-    for first, last in runs(_is_sounding(line, gains > 0, sensitivity)):
-        starts = np.union1d(first, first + np.flatnonzero(gains[first:last] > IMPOSSIBLE))
-        pitches, fits = _pitch_fits(line, slice(first, last), starts - first)
-        kept = believed_starts(fits, gains[starts])
-        frames = pairwise([*starts[kept].tolist(), last])
-        for (start, stop), fit in zip(frames, np.add.reduceat(fits, kept), strict=True):
-            is_announced = gains[start : start + 2].max() > 0
-            shortest_s = SHORTEST_S if is_announced else SHORTEST_UNANNOUNCED_S
-            if line.voiced[start:stop].sum() * HOP_S >= shortest_s:
-                found.append(_sung(line, start, stop, float(pitches[fit.argmax()])))
+    for first, stop in runs(_is_sounding(line, gains > 0, sensitivity)):
+        found += _notes_of_stretch(line, gains, first, stop)
     next_onsets_s = [sung.onset_s for sung in found[1:]] + [np.inf]
     return [_while_held(line, *pair) for pair in zip(found, next_onsets_s, strict=False)]
+
+
+def _notes_of_stretch(line: Line, gains: Floats, first: int, stop: int) -> list[Sung]:
+    """The notes of the unbroken singing between two frames, without those that are too short."""
+    possible_onsets = first + np.flatnonzero(gains[first:stop] > IMPOSSIBLE)
+    starts = np.union1d(first, possible_onsets)
+    pitches, fits = _pitch_fits(line, slice(first, stop), starts - first)
+    kept = believed_starts(fits, gains[starts])
+    note_frames = pairwise([*starts[kept].tolist(), stop])
+    note_pitches = pitches[np.add.reduceat(fits, kept).argmax(axis=1)].tolist()
+    found = []
+    for (start, end), fine_midi in zip(note_frames, note_pitches, strict=True):
+        is_announced = gains[start : start + 2].max() > 0
+        shortest_s = SHORTEST_S if is_announced else SHORTEST_UNANNOUNCED_S
+        voiced_s = line.voiced[start:end].sum() * HOP_S
+        if voiced_s >= shortest_s:
+            found.append(_sung(line, start, end, fine_midi))
+    return found
 
 
 def _onset_gains(line: Line, sensitivity: float) -> Floats:
@@ -117,10 +127,13 @@ def _pitch_fits(line: Line, stretch: slice, starts: Ints) -> tuple[Floats, Float
     pitches = np.arange(midi.min() + BENDS[0], midi.max() + BENDS[-1], PITCH_STEP)
     # The bends get a zero at each end, which stands for every pitch beyond them.
     padded = np.pad(bends.astype(np.float32), ((0, 0), (1, 2)))
-    places = np.interp(pitches - midi[:, None], BENDS, np.arange(len(BENDS)) + 1, 0, len(BENDS) + 1)
-    below = np.take_along_axis(padded, places.astype(int), axis=1)
-    above = np.take_along_axis(padded, places.astype(int) + 1, axis=1)
-    beliefs = below + (places % 1) * (above - below)
+    bend_columns = 1 + np.arange(len(BENDS))
+    needed_bends = pitches - midi[:, None]
+    columns = np.interp(needed_bends, BENDS, bend_columns, left=0, right=len(BENDS) + 1)
+    column_below = columns.astype(int)
+    below = np.take_along_axis(padded, column_below, axis=1)
+    above = np.take_along_axis(padded, column_below + 1, axis=1)
+    beliefs = below + (columns % 1) * (above - below)
     votes = line.voiced[stretch, None] * np.log(beliefs + LEAST_BELIEF)
     return pitches, PITCH_WEIGHT * np.add.reduceat(votes, starts)
 

@@ -25,16 +25,21 @@ def in_register(times_s: Floats, midi: Floats, confidence: Floats) -> tuple[Ints
     `times_s` has rows of (onset, offset). A note may fit the middle of the notes before it, or of
     those after it, so a verse may lie an octave under its chorus. A long and sure note is believed.
     """
-    if len(midi) < NEARBY_NOTES:
-        return np.zeros(len(midi), int), np.ones(len(midi), bool)
+    count = len(midi)
+    if count < NEARBY_NOTES:
+        return np.zeros(count, int), np.ones(count, bool)
     windows = sliding_window_view(np.pad(midi, NEARBY_NOTES, "reflect"), NEARBY_NOTES)
     middles = np.median(windows, axis=1)
-    before = middles[: len(midi)]
-    after = middles[-len(midi) :]
-    distances = midi[:, None] + OCTAVES - np.array([before, after])[:, :, None]
-    fits = np.exp(-0.5 * (distances / REGISTER_SEMITONES) ** 2).mean(axis=0)
-    shortness = np.minimum(LONGEST_DOUBTED_S / np.diff(times_s)[:, 0], 1) ** 2
+    middle_before = middles[:count]
+    middle_after = middles[-count:]
+    candidates = midi[:, None] + OCTAVES
+    distances = candidates - np.array([middle_before, middle_after])[:, :, None]
+    odds = np.exp(-0.5 * (distances / REGISTER_SEMITONES) ** 2).mean(axis=0)  # (notes, OCTAVES)
+
+    lengths_s = times_s[:, 1] - times_s[:, 0]
+    shortness = np.minimum(LONGEST_DOUBTED_S / lengths_s, 1) ** 2
     doubt = shortness * (1 + LEAST_DOUBT - confidence) / USUAL_DOUBT
-    odds = np.c_[fits[:, 0], MISHEARD_OCTAVE_ODDS * doubt[:, None] * fits[:, 1:]]
-    is_stray = (midi < np.minimum(before, after)) & (odds.max(axis=1) < STRAY_ODDS * doubt)
+    odds[:, 1:] *= MISHEARD_OCTAVE_ODDS * doubt[:, None]
+    is_under_tune = midi < np.minimum(middle_before, middle_after)
+    is_stray = is_under_tune & (odds.max(axis=1) < STRAY_ODDS * doubt)
     return OCTAVES[odds.argmax(axis=1)], ~is_stray

@@ -26,35 +26,52 @@ CADENCE_BARS = 2
 
 def find_repeats(piece: DraftPiece) -> tuple[Repeat, ...]:
     """In order. They do not overlap, and none lies inside another."""
-    count = len(piece.bars)
-    if count < 2 * SHORTEST_PERIOD:
+    if len(piece.bars) < 2 * SHORTEST_PERIOD:
         return ()
     likeness = likeness_by_lag(piece)
-    saved = np.pad(_savings(piece, likeness).cumsum(axis=1), ((0, 0), (1, 0)))
-    sign_costs = _is_tied_over(piece) * (-NEVER if piece.is_stated else TIED_OVER_COST)
+    repeats: list[Repeat] = []
+    first_free_bar = 0
+    for repeat in _worthwhile_repeats(piece, likeness):
+        if repeat.first >= first_free_bar:
+            closed = _with_its_cadence(repeat, likeness[repeat.period])
+            repeats.append(closed)
+            first_free_bar = closed.echoed.stop + closed.ending
+    return tuple(repeats)
+
+
+def _worthwhile_repeats(piece: DraftPiece, likeness: Floats) -> list[Repeat]:
+    """In order, the best repeat from each bar at which beginning one saves as much as waiting.
+
+    They may overlap.
+    """
+    bar_count = len(piece.bars)
+    savings = _savings(piece, likeness)
+    saved_before = np.pad(savings.cumsum(axis=1), ((0, 0), (1, 0)))  # (lags, bar lines)
+    tie_cost = -NEVER if piece.is_stated else TIED_OVER_COST
+    sign_costs = np.where(_is_tied_over(piece), tie_cost, 0)
     period, passes, ending = _choices(len(likeness))
-    own_costs = REPEAT_COST + ENDING_COST * ending + ODD_PERIOD_COST * (period % PHRASE_BARS > 0)
-    best = np.zeros(count + 1)  # what can be saved from each bar on
-    chosen: dict[int, Repeat] = {}
-    for first in reversed(range(count)):
+    form_costs = REPEAT_COST + ENDING_COST * ending
+    form_costs[period % PHRASE_BARS > 0] += ODD_PERIOD_COST
+
+    most_saved_from = np.zeros(bar_count + 1)
+    repeats = []
+    for first in reversed(range(bar_count)):
         end = first + passes * period
         # A last ending may be shorter than the first, but it has at least one bar.
-        fits = end - np.maximum(ending - 1, 0) <= count
-        stop, back = (np.minimum(bar, count) for bar in (end - ending, first + period))
-        gains = saved[period, stop] - saved[period, back] - own_costs
-        gains -= sign_costs[first] + sign_costs[back] + sign_costs[back - ending] + sign_costs[stop]
-        totals = np.where(fits & (gains > 0), gains + best[np.minimum(end, count)], NEVER)
-        index = totals.argmax()
-        best[first] = max(best[first + 1], totals[index])
-        if totals[index] >= best[first + 1]:
-            chosen[first] = Repeat(
-                first, int(period[index]), int(passes[index]), int(ending[index])
-            )
-    repeats: list[Repeat] = []
-    for first, repeat in sorted(chosen.items()):
-        if not repeats or first >= repeats[-1].echoed.stop + repeats[-1].ending:
-            repeats.append(_with_its_cadence(repeat, likeness[repeat.period]))
-    return tuple(repeats)
+        fits = end - np.maximum(ending - 1, 0) <= bar_count
+        echo_start = np.minimum(first + period, bar_count)
+        echo_stop = np.minimum(end - ending, bar_count)
+        gains = saved_before[period, echo_stop] - saved_before[period, echo_start] - form_costs
+        sign_lines = (first, echo_start, echo_start - ending, echo_stop)
+        gains -= sum(sign_costs[line] for line in sign_lines)
+        saved_later = most_saved_from[np.minimum(end, bar_count)]
+        totals = np.where(fits & (gains > 0), gains + saved_later, NEVER)
+        best = totals.argmax()
+        saved_by_waiting = most_saved_from[first + 1]
+        most_saved_from[first] = max(saved_by_waiting, totals[best])
+        if totals[best] >= saved_by_waiting:
+            repeats.append(Repeat(first, int(period[best]), int(passes[best]), int(ending[best])))
+    return repeats[::-1]
 
 
 def _choices(lags: int) -> Ints:

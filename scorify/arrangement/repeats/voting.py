@@ -39,20 +39,32 @@ def pass_at(piece: DraftPiece, repeat: Repeat, position: Fraction) -> int | None
 
 
 def voted_notes(piece: DraftPiece, repeat: Repeat, setups: Mapping[int, PartSetup]) -> list[Voted]:
+    """The notes of the written pass, on which most of the passes agree."""
+    voted: list[Voted] = []
+    for (part, bar), candidates in _candidates_by_bar(piece, repeat).items():
+        voters = _voters(candidates, repeat.passes_of(bar))
+        counted = []
+        for ballots in candidates:
+            turns = ballots.keys() & voters
+            if turns:
+                counted.append({turn: ballots[turn] for turn in turns})
+        winners = _winners(counted, len(voters), piece, setups[part])
+        voted += map(_voted, winners)
+    return _in_order(voted)
+
+
+def _candidates_by_bar(piece: DraftPiece, repeat: Repeat) -> dict[tuple[int, int], list[Ballots]]:
+    """The notes of all passes, moved into the written one, by part and bar."""
     period = period_quarters(piece, repeat)
     bars: dict[tuple[int, int], dict[object, Ballots]] = defaultdict(lambda: defaultdict(dict))
     for note in piece.notes:
-        if (turn := pass_at(piece, repeat, note.start)) is not None:
+        turn = pass_at(piece, repeat, note.start)
+        if turn is not None:
             folded = replace(note, start=note.start - turn * period, end=note.end - turn * period)
             candidates = bars[note.part, piece.grid.bar_at(folded.start)]
-            candidates[folded.start, note.pitch.midi, note.is_grace][turn] = folded
-    voted: list[Voted] = []
-    for (part, bar), candidates in bars.items():
-        voters = _voters(list(candidates.values()), repeat.passes_of(bar))
-        counted = ({n: own[n] for n in own.keys() & voters} for own in candidates.values())
-        winners = _winners([own for own in counted if own], len(voters), piece, setups[part])
-        voted += map(_voted, winners)
-    return _in_order(voted)
+            ballots = candidates[folded.start, note.pitch.midi, note.is_grace]
+            ballots[turn] = folded
+    return {part_and_bar: list(candidates.values()) for part_and_bar, candidates in bars.items()}
 
 
 def _voters(candidates: list[Ballots], passes: int) -> set[int]:
@@ -60,12 +72,17 @@ def _voters(candidates: list[Ballots], passes: int) -> set[int]:
 
     Notes of a bar whose rhythm was misread would only be added to the right ones.
     """
-    has = np.array([[turn in ballots for ballots in candidates] for turn in range(passes)], float)
-    sizes = has.sum(axis=1)
-    agreement = (2 * has @ has.T + TINY) / (sizes[:, None] + sizes + TINY)
+    has_note = np.zeros((passes, len(candidates)))
+    for turn in range(passes):
+        has_note[turn] = [turn in ballots for ballots in candidates]
+    note_counts = has_note.sum(axis=1)
+    shared_counts = has_note @ has_note.T
+    agreement = (2 * shared_counts + TINY) / (note_counts[:, None] + note_counts + TINY)
+    typicality = agreement.sum(axis=1).round(3)
     # Of two passes, one that has notes is better than one that has none.
-    typical = (agreement.sum(axis=1).round(3) + 1e-4 * (sizes > 0)).argmax()
-    return set(np.flatnonzero(agreement[typical] >= LEAST_AGREEMENT).tolist())
+    typicality[note_counts > 0] += 1e-4
+    agrees = agreement[typicality.argmax()] >= LEAST_AGREEMENT
+    return set(np.flatnonzero(agrees).tolist())
 
 
 def _earliest(ballots: Ballots) -> DraftNote:
