@@ -102,14 +102,14 @@ def _stretches(path: Ints, struck: Ints, hop_s: float) -> Iterator[_Stretch]:
     near_onset = np.zeros(len(path), bool)
     near_onset[struck] = True
     near_onset = maximum_filter1d(near_onset, 2 * snap + 1)
-    clear = set(struck.tolist())
+    struck_frames = set(struck.tolist())
     cuts = np.union1d(struck, changes[~near_onset[changes] | (path[changes] == REST)])
     for start, stop in pairwise([*cuts.tolist(), len(path)]):
         sounds = path[start:stop] != REST
         if not sounds.any():
             continue
         pitch = int(np.bincount(path[start:stop][sounds]).argmax())
-        if start in clear:
+        if start in struck_frames:
             yield _Stretch(start, stop, pitch, struck=True)
         else:  # A note that sounds just before its onset must not claim the rest before it.
             yield _Stretch(start + int(sounds.argmax()), stop, pitch, struck=False)

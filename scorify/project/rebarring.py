@@ -98,19 +98,29 @@ def first_position(piece: DraftPiece) -> Fraction:
 
 def separate_pieces(whole: DraftPiece) -> list[DraftPiece]:
     """Cut where a bar opens another piece. One that has no notes stays with the one before."""
-    openings = [index for index, bar in enumerate(whole.bars) if bar.opens and index]
-    if not openings or whole.is_stated:
-        return [replace(whole, opening=first_position(whole))]
-    filled = {whole.grid.bar_at(note.start) for note in whole.notes}
-    spans = pairwise([0, *openings, len(whole.bars)])
-    firsts = [first for first, stop in spans if not filled.isdisjoint(range(first, stop))][1:]
-    pieces = [_between(whole, *span) for span in pairwise([0, *firsts, len(whole.bars)])]
-    for index, (before, piece) in enumerate(pairwise(pieces[:]), 1):
-        last_s = max(played.onset_s for note in before.notes for played in note.played)
-        first_s = min(played.onset_s for note in piece.notes for played in note.played)
-        lead_s = min(NEW_PIECE_LEAD_S, (first_s - last_s) / 2)
-        pieces[index] = replace(piece, start_s=round(first_s - lead_s, 3))
-    return pieces
+    cuts = [index for index, bar in enumerate(whole.bars) if bar.opens and index > 0]
+    has_bars_of_file = whole.is_stated  # Such a file is one piece, as its author wrote it.
+    if not cuts or has_bars_of_file:
+        return [_with_opening(whole)]
+    filled_bars = {whole.grid.bar_at(note.start) for note in whole.notes}
+    spans = pairwise([0, *cuts, len(whole.bars)])
+    firsts = [first for first, stop in spans if not filled_bars.isdisjoint(range(first, stop))]
+    pieces = [_between(whole, *span) for span in pairwise([0, *firsts[1:], len(whole.bars)])]
+    later = [replace(piece, start_s=_start_s(before, piece)) for before, piece in pairwise(pieces)]
+    return [pieces[0], *later]
+
+
+def _with_opening(piece: DraftPiece) -> DraftPiece:
+    """The piece remembers where its music begins, since edits may later move its first note."""
+    return replace(piece, opening=first_position(piece))
+
+
+def _start_s(before: DraftPiece, piece: DraftPiece) -> float:
+    """A little before the piece's first note, but well after the last one of the piece before."""
+    last_s = max(played.onset_s for note in before.notes for played in note.played)
+    first_s = min(played.onset_s for note in piece.notes for played in note.played)
+    lead_s = min(NEW_PIECE_LEAD_S, (first_s - last_s) / 2)
+    return round(first_s - lead_s, 3)
 
 
 def _between(whole: DraftPiece, first: int, stop: int) -> DraftPiece:
@@ -130,7 +140,7 @@ def _between(whole: DraftPiece, first: int, stop: int) -> DraftPiece:
         dynamics=tuple(dynamics),
         pedals=tuple(pedals),
     )
-    piece = replace(piece, opening=first_position(piece))
+    piece = _with_opening(piece)
     return _shifted(piece, -start, whole.bars[first:stop])
 
 

@@ -31,13 +31,20 @@ class Outcome(NamedTuple):
         """An edit is refused unless it can be written just as it was asked for."""
         if not self.is_edit:
             return
-        if not all(number in after.draft.notes for number in self.selects or ()):
+        ids_to_select = set(self.selects or ())
+        shown_ids = after.draft.notes.keys()
+        if ids_to_select - shown_ids:
             raise ScorifyError(
                 "That would hide the note, since it would leave the passage, the range or the "
                 "tune that is shown."
             )
-        was_squeezed = {note.id for _, note in before.draft.notes.values() if note.is_squeezed}
-        if any(n.is_squeezed and n.id not in was_squeezed for _, n in after.draft.notes.values()):
+        if _squeezed_ids(after) - _squeezed_ids(before):
             raise ScorifyError(
                 "The staff has no room for that rhythm; change the notes around it first."
             )
+
+
+def _squeezed_ids(manuscript: Manuscript) -> set[int]:
+    """The notes that found no free voice, and so are not written where they belong."""
+    notes = (note for piece in manuscript.draft.pieces for note in piece.notes)
+    return {note.id for note in notes if note.is_squeezed}

@@ -33,7 +33,9 @@ SECONDS_PER_SEMITONE = 0.25  # This weighs time against pitch, to find the neare
 
 def add_above(chosen: Selection, letter: str = "") -> Edits:
     """One note for each selected chord."""
-    tops = {(chosen.draft.notes[n.id][0], n.part, n.staff, n.start): n for n in chosen.mains}
+    tops = {
+        (chosen.draft.notes[n.id][0], n.part, n.staff, n.start): n for n in chosen.full_size_notes
+    }
     for note in tops.values():
         yield from _add_to_chord(chosen, note, letter)
     if not chosen.added:
@@ -54,8 +56,8 @@ def _add_to_chord(chosen: Selection, note: DraftNote, letter: str) -> Edits:
     pitch = lettered(chosen, note, letter, below.pitch.midi + 1)
     while pitch.midi in chord:
         pitch = lettered(chosen, note, letter, pitch.midi + 1)
-    yield from adding_note(chosen, note, pitch.midi, note.start, note.end)
-    yield SetSpelling(chosen.added[-1], pitch.fifths)
+    new_id = yield from adding_note(chosen, note, pitch.midi, note.start, note.end)
+    yield SetSpelling(new_id, pitch.fifths)
 
 
 def _add_drum(chosen: Selection, note: DraftNote, struck: set[int], letter: str) -> Edits:
@@ -78,8 +80,8 @@ def repeat(chosen: Selection, direction: int) -> Edits:
         for note in passage:
             start, end = note.start + span, note.end + span
             if (note.part, note.staff, start, note.pitch.midi) not in present:
-                yield from adding_note(chosen, note, note.pitch.midi, start, end)
-                yield SetSpelling(chosen.added[-1], note.pitch.fifths)
+                new_id = yield from adding_note(chosen, note, note.pitch.midi, start, end)
+                yield SetSpelling(new_id, note.pitch.fifths)
     if not chosen.added:
         raise ScorifyError("That note is there already.")
 
@@ -100,14 +102,18 @@ def _passages(chosen: Selection) -> list[list[DraftNote]]:
 
 def _further_graces(chosen: Selection) -> Edits:
     for note in chosen.notes:
-        yield from adding_note(chosen, note, note.pitch.midi, note.start, note.start + STEP)
-        yield SetSpelling(chosen.added[-1], note.pitch.fifths)
-        yield SetSign(chosen.added[-1], GRACE, True)
+        new_id = yield from adding_note(
+            chosen, note, note.pitch.midi, note.start, note.start + STEP
+        )
+        yield SetSpelling(new_id, note.pitch.fifths)
+        yield SetSign(new_id, GRACE, True)
 
 
 def paste(chosen: Selection, copied: list[int]) -> Edits:
     """The copied notes replace those from the selected note on. One staff goes to that note's."""
-    return _pasted(chosen, Selection(chosen.draft, copied, chosen.next_id), chosen.mains[0])
+    return _pasted(
+        chosen, Selection(chosen.draft, copied, chosen.next_id), chosen.full_size_notes[0]
+    )
 
 
 def paste_at_each(chosen: Selection, copied: list[int]) -> Edits:
@@ -116,7 +122,7 @@ def paste_at_each(chosen: Selection, copied: list[int]) -> Edits:
     mains = in_one_piece(source)
     span = max(note.end for note in mains) - mains[0].start
     ends: dict[tuple[int, ...], Fraction] = {}
-    for target in chosen.mains:
+    for target in chosen.full_size_notes:
         staff = (target.part, target.staff) if _share_a_staff(mains) else ()
         where = (chosen.draft.notes[target.id][0], *staff)
         if target.start >= ends.get(where, target.start):
@@ -162,8 +168,7 @@ def _pasted(chosen: Selection, source: Selection, target: DraftNote) -> Edits:
             changed_signs = copy.signs ^ old.signs
         else:
             like = replace(copy, id=target.id)
-            yield from adding_note(chosen, like, copy.pitch.midi, copy.start, copy.end)
-            note_id = chosen.added[-1]
+            note_id = yield from adding_note(chosen, like, copy.pitch.midi, copy.start, copy.end)
             changed_signs = copy.signs
         yield SetSpelling(note_id, copy.pitch.fifths)
         for sign in sorted(changed_signs):

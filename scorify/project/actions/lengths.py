@@ -24,16 +24,20 @@ from scorify.rhythm.gestures import WIDEST_STEP
 
 
 def set_length(chosen: Selection, quarters: Fraction) -> Edits:
-    return placing(chosen, {note.id: (note.start, note.start + quarters) for note in chosen.mains})
+    return placing(
+        chosen, {note.id: (note.start, note.start + quarters) for note in chosen.full_size_notes}
+    )
 
 
 def scale_length(chosen: Selection, factor: Fraction) -> Edits:
-    spans = {note.id: (note.start, note.start + note.length * factor) for note in chosen.mains}
+    spans = {
+        note.id: (note.start, note.start + note.length * factor) for note in chosen.full_size_notes
+    }
     return placing(chosen, spans)
 
 
 def toggle_dot(chosen: Selection) -> Edits:
-    are_dotted = all(note.length in DOTTED or note.length == 12 for note in chosen.mains)
+    are_dotted = all(note.length in DOTTED or note.length == 12 for note in chosen.full_size_notes)
     return scale_length(chosen, Fraction(2, 3) if are_dotted else Fraction(3, 2))
 
 
@@ -65,7 +69,7 @@ def hold(chosen: Selection) -> Edits:
     """Each note lasts until the next one of its staff, or the last one until its bar ends."""
     spans = {}
     starts_of: dict[tuple[int, int, int], list[Fraction]] = {}
-    for note in chosen.mains:
+    for note in chosen.full_size_notes:
         staff = (chosen.draft.notes[note.id][0], note.part, note.staff)
         if staff not in starts_of:
             starts_of[staff] = sorted({other.start for other in chosen.staff_of(note)})
@@ -80,7 +84,9 @@ def move(chosen: Selection, quarters: Fraction) -> Edits:
     """Grace notes that are selected alone go to the neighbouring note."""
     if all(note.is_grace for note in chosen.notes):
         return _moved_graces(chosen, is_later=quarters > 0)
-    spans = {note.id: (note.start + quarters, note.end + quarters) for note in chosen.mains}
+    spans = {
+        note.id: (note.start + quarters, note.end + quarters) for note in chosen.full_size_notes
+    }
     return placing(chosen, spans)
 
 
@@ -95,8 +101,8 @@ def _moved_graces(chosen: Selection, *, is_later: bool) -> Edits:
 
 def move_start(chosen: Selection, quarters: Fraction) -> Edits:
     """The note's end stays, and a note that ends where it begins ends where it will begin."""
-    spans = {note.id: (note.start + quarters, note.end) for note in chosen.mains}
-    for note in chosen.mains:
+    spans = {note.id: (note.start + quarters, note.end) for note in chosen.full_size_notes}
+    for note in chosen.full_size_notes:
         start = note.start + quarters
         for before in chosen.staff_of(note):
             if before.voice == note.voice and min(start, note.start) <= before.end <= note.start:
@@ -105,7 +111,9 @@ def move_start(chosen: Selection, quarters: Fraction) -> Edits:
 
 
 def move_end(chosen: Selection, quarters: Fraction) -> Edits:
-    return _stepped(chosen, {note.id: (note.start, note.end + quarters) for note in chosen.mains})
+    return _stepped(
+        chosen, {note.id: (note.start, note.end + quarters) for note in chosen.full_size_notes}
+    )
 
 
 def _stepped(chosen: Selection, spans: dict[int, tuple[Fraction, Fraction]]) -> Edits:
@@ -115,16 +123,16 @@ def _stepped(chosen: Selection, spans: dict[int, tuple[Fraction, Fraction]]) -> 
 
 
 def split(chosen: Selection) -> Edits:
-    """Into halves, or a dotted note into its note and its dot."""
+    """Cut each note into halves, or a dotted one into its note and its dot. The second is new."""
     spans = {}
-    for note in chosen.mains:
+    for note in chosen.full_size_notes:
         is_dotted = note.length.numerator % 3 == 0
         middle = note.start + note.length * (Fraction(2, 3) if is_dotted else Fraction(1, 2))
         spans[note.id] = (note.start, middle)
-        yield from adding_note(chosen, note, note.pitch.midi, middle, note.end)
-        yield SetSpelling(chosen.added[-1], note.pitch.fifths)
+        new_id = yield from adding_note(chosen, note, note.pitch.midi, middle, note.end)
+        yield SetSpelling(new_id, note.pitch.fifths)
         if note.string:
-            yield SetString(chosen.added[-1], note.string)
+            yield SetString(new_id, note.string)
     yield from placing(chosen, spans)
 
 

@@ -25,7 +25,7 @@ def set_hand(chosen: Selection, staff: int) -> Edits:
 def swap_voice(chosen: Selection) -> Edits:
     """The notes that sound with it in the other voice change places with it."""
     voices = {}
-    for note in chosen.mains:
+    for note in chosen.full_size_notes:
         wanted = 0 if note.voice else 1
         for other in chosen.staff_of(note):
             if other.voice == wanted and other.start < note.end and note.start < other.end:
@@ -43,7 +43,7 @@ def set_part(chosen: Selection, part: int) -> Edits:
 
 def move_string(chosen: Selection, direction: int) -> Edits:
     """To the next free string that has the pitch. The direction 1 is towards the lowest string."""
-    notes = sorted(chosen.mains, key=lambda note: -direction * note.string)
+    notes = sorted(chosen.full_size_notes, key=lambda note: -direction * note.string)
     strings = {note.id: note.string for _, note in chosen.draft.notes.values()}
     for note in notes:
         board = chosen.draft.setups[note.part].fretboard

@@ -1,6 +1,6 @@
 """The selected notes, and the edits that place a note or add one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -53,7 +53,7 @@ class Selection:
         return [note for note in self.notes if note.part in self.draft.kits]
 
     @property
-    def mains(self) -> list[DraftNote]:
+    def full_size_notes(self) -> list[DraftNote]:
         """A grace note has no length or place of its own."""
         if mains := [note for note in self.notes if not note.is_grace]:
             return mains
@@ -125,22 +125,23 @@ def placing(chosen: Selection, spans: dict[int, tuple[Fraction, Fraction]]) -> E
 
 def adding_note(
     chosen: Selection, like: DraftNote, midi: int, start: Fraction, end: Fraction
-) -> Edits:
-    """A new note on the staff of another."""
+) -> Generator[Edit, None, int]:
+    """The edits that put a new note on the staff of `like`. It returns that note's id."""
     _check_span(start, end)
-    number = chosen.next_id + len(chosen.added)
-    chosen.added.append(number)
+    new_id = chosen.next_id + len(chosen.added)
+    chosen.added.append(new_id)
     start_s = start_time_s(chosen, like, start)
     end_s = chosen.piece_of(like).clock.seconds(end)
-    yield Add(number, like.part, midi, start_s, end_s, like.heard[0].note.velocity)
+    yield Add(new_id, like.part, midi, start_s, end_s, like.heard[0].note.velocity)
     if chosen.draft.setups[like.part].staves > 1:
-        yield SetHand(number, like.staff)
+        yield SetHand(new_id, like.staff)
+    return new_id
 
 
 def in_one_piece(chosen: Selection) -> list[DraftNote]:
     if len({chosen.draft.notes[number][0] for number in chosen.ids}) > 1:
         raise ScorifyError("Those notes are in different pieces; select notes of one piece.")
-    return chosen.mains
+    return chosen.full_size_notes
 
 
 def check_same_kind(draft: Draft, notes: Sequence[DraftNote], part: int) -> None:

@@ -28,7 +28,8 @@ def toggle_sign(chosen: Selection, sign: str) -> Edits:
         yield from _resized(chosen, is_on)
         return
     chords = {
-        (chosen.draft.notes[n.id][0], n.part, n.staff, n.voice, n.start) for n in chosen.mains
+        (chosen.draft.notes[n.id][0], n.part, n.staff, n.voice, n.start)
+        for n in chosen.full_size_notes
     }
     for index, note in chosen.draft.notes.values():
         if (index, note.part, note.staff, note.voice, note.start) in chords and not note.is_grace:
