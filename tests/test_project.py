@@ -123,8 +123,6 @@ def test_each_rule_has_a_test_that_fails_without_it():
         "pytest",
         "-q",
         "--without-rules",
-        "tests/notes",
-        "tests/rhythm",
     ]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
     assert done.stdout.splitlines()[-1].startswith(f"{len(RULES)} xfailed"), done.stdout

@@ -12,6 +12,7 @@ from scorify.notes.spans import velocity
 from scorify.pitch.frames import FrameMethod
 
 LEAST_CLARITY = 0.7
+LEAST_CONFIDENCE = 0.25
 REPEAT_RISE_DB = 8.0  # The same pitch is a new note only if it is attacked again.
 JOINED_S = 0.15
 ATTACK_S = 0.13  # A shorter sound, just before a much longer and louder one, is only its attack.
@@ -61,6 +62,7 @@ def _named(audio: Audio, segment: Segment, method: FrameMethod, tuning_hz: float
     pitch = round(float(np.median(midi[voters])))
     clear = float(clarity[voters].mean())
     confidence = clear * float(voters.mean())
-    if clear < LEAST_CLARITY or not LOWEST_MIDI <= pitch <= HIGHEST_MIDI:
+    is_unclear = clear < LEAST_CLARITY or confidence < LEAST_CONFIDENCE
+    if is_unclear or not LOWEST_MIDI <= pitch <= HIGHEST_MIDI:
         return None
     return Note(segment.start_s, segment.stop_s, pitch, velocity(segment.level_db), confidence)

@@ -37,6 +37,7 @@ STEADY_MARGIN = 0.15
 CLOSING_MARGIN = 0.5
 ENDING_MOMENTS = 6
 MOST_RIGHTNESS = 6.0  # Beyond these log odds, a surer network is no better evidence.
+MACHINE_EXACTNESS = 0.97  # Onsets that keep to a grid this exactly come from a sequencer.
 BAND_STEADINESS = 3.0  # A band keeps its metre far more surely than a soloist does.
 
 
@@ -96,7 +97,10 @@ def ways_to_count(
     tempi = propose_tempi(times_s, listener.pulse().tempo, constraints)
     counts_at = partial(_counts_at, accents, listener, OnsetSpectrum(times_s), constraints)
     by_tempo = constraints.helpers.map(counts_at, tempi, "Finding the beat")
-    best, *others = likeliest_first(chain.from_iterable(by_tempo))
+    counts = list(chain.from_iterable(by_tempo))
+    if any(count.strict and _is_machine_time(count.beats_s, times_s) for count in counts):
+        counts = [count for count in counts if count.strict]
+    best, *others = likeliest_first(counts)
     if best.strict and not constraints.counts_beats:
         best = best._replace(
             barring=with_odd_bars(best.barring, best.opinion, best.beats_s, accents)
@@ -159,8 +163,18 @@ def fitted_grids(
         anchors.append(Anchor(times_s[0], float(-constraints.pickup_beats % 1), KNOWN_ERROR_S))
     tracker = Tracker(times_s, tempo.beat_s, phase, anchors)
     flexible = tracker.flexible(FREEDOMS)
-    strict = tracker.strict(spectrum)
-    return flexible + [track for track in strict if _may_be_strict(track, flexible, len(times_s))]
+    strict = [
+        track
+        for track in tracker.strict(spectrum)
+        if _is_machine_time(track.beats_s, times_s) or _may_be_strict(track, flexible, len(times_s))
+    ]
+    return flexible + strict
+
+
+def _is_machine_time(beats_s: Floats, times_s: Floats) -> bool:
+    """No free playing keeps so exactly to one grid, however odd its rhythm seems."""
+    is_exact = exactness(times_s, beats_s[1] - beats_s[0]) > MACHINE_EXACTNESS
+    return is_exact and len(times_s) > ENDING_MOMENTS + 1
 
 
 def _may_be_strict(strict: Track, flexible: list[Track], moment_count: int) -> bool:

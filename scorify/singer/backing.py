@@ -31,8 +31,8 @@ def _under_voice(hearing: Hearing, line: Line) -> Bools:
 
 
 def without_singer(hearing: Hearing, line: Line) -> Hearing:
-    """A guitar or a piano often doubles the tune, so what is surely struck stays."""
-    is_struck = hearing.plane("struck") > SURE
+    """A guitar or a piano often doubles the tune, so what is likely to be struck stays."""
+    is_struck = np.maximum(hearing.plane("struck"), hearing.plane("struck onset")) > 0.5
     return hearing.only(is_struck | ~_under_voice(hearing, line))
 
 

@@ -56,7 +56,8 @@ def test_a_push_within_a_line_moves_a_melisma_and_leaves_the_next_line(tmp_path)
 
 def test_a_cut_after_a_push_leaves_no_empty_bars_on_a_lead_sheet(tmp_path):
     parts = ("voice", MARY), ("guitar", "C3+E3+G3:4 G2+B2+D3:4 " * 4)
-    take = Mender(tmp_path, project_of(*parts, lyrics=MARY_WORDS, lead_sheet=True, time="4/4"))
+    project = project_of(*parts, lyrics=MARY_WORDS, lead_sheet=True, time="4/4", tempo=100)
+    take = Mender(tmp_path, project)
     take.do("push words", notes=[take.ids[1]], verse=0, direction=1, isOneLine=False)
     take.do("cut end", notes=[take.ids[6]])
     assert len(take.manuscript.score.times) == 2

@@ -119,6 +119,14 @@ RULES = {
     "attack": Rule(
         ("yin",), {"notes.single.ATTACK_S": 0}, "test_a_squeak_before_a_note_is_its_attack"
     ),
+    "least confidence": Rule(
+        ("yin",), {"notes.single.LEAST_CONFIDENCE": 0}, "test_denoising_saves_the_tune"
+    ),
+    "machine": Rule(
+        RHYTHM,
+        {"rhythm.counting.MACHINE_EXACTNESS": inf},
+        "test_cases_that_break_exporters[triplet with a rest]",
+    ),
     "strict margin": Rule(
         RHYTHM,
         {"rhythm.counting.STRICT_MARGIN": inf},
