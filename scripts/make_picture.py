@@ -17,7 +17,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import WebDriverWait
 
 ROOT = Path(__file__).resolve().parents[1]
-SCREEN = {"width": 1200, "height": 485, "deviceScaleFactor": 1.5, "mobile": False}
+SCREEN = {"width": 1200, "height": 470, "deviceScaleFactor": 1.5, "mobile": False}
 PATIENCE_S = 60
 SELECTED_NOTEHEAD = 14
 
