@@ -18,7 +18,7 @@ from scorify.notes.texture import is_melody
 from scorify.pitch.features import HOP_S
 from scorify.pitch.hearing import Hearing
 
-CLEARLY_HEARD = 0.95
+CLEARLY_STRUCK = 0.85
 SAME_ONSET_S = 0.12
 LONGEST_PASSAGE_S = 45.0
 # A passage is read with these margins, so that no note is cut.
@@ -51,10 +51,9 @@ def guessed_notes(hearing: Hearing, are_lines: Sequence[bool], sensitivity: floa
         return chord_notes(passage.roll(frames), sensitivity=sensitivity)
 
     def line(passage: Hearing, frames: range) -> list[Note]:
-        roll = passage.roll(frames)
-        tune = melody_notes(roll, sensitivity=sensitivity)
-        others = chord_notes(roll, sensitivity=sensitivity)
-        return sorted(tune + _missed(others, tune))
+        tune = melody_notes(passage.roll(frames), sensitivity=sensitivity)
+        struck = chord_notes(passage.roll(frames, "struck"), sensitivity=sensitivity)
+        return sorted(tune + _missed(struck, tune))
 
     return _decoded(hearing, [line if is_line else chords for is_line in are_lines])
 
@@ -75,8 +74,8 @@ def _decoded(hearing: Hearing, decoders: Sequence[Decoder]) -> list[Note]:
     return notes
 
 
-def _missed(others: list[Note], line: list[Note]) -> list[Note]:
-    """The clearly heard notes beside the line. It has judged its own repeated notes already."""
+def _missed(struck: list[Note], line: list[Note]) -> list[Note]:
+    """The clearly struck notes beside the line. It has judged its own repeated notes already."""
     onsets_s = np.array([note.onset_s for note in line])
     offsets_s = np.array([note.offset_s for note in line])
     midi = np.array([note.midi for note in line])
@@ -85,7 +84,7 @@ def _missed(others: list[Note], line: list[Note]) -> list[Note]:
         sounds = (onsets_s - SAME_ONSET_S < note.onset_s) & (note.onset_s < offsets_s)
         return bool(np.any(sounds & (midi == note.midi)))
 
-    return [note for note in others if note.confidence > CLEARLY_HEARD and not is_in_line(note)]
+    return [note for note in struck if note.confidence > CLEARLY_STRUCK and not is_in_line(note)]
 
 
 def _spans(hearing: Hearing) -> list[range]:
