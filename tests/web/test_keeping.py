@@ -1,6 +1,7 @@
 """No way of ending a recording loses it, and Cancel does what it says. In a real browser."""
 
 import shutil
+import time
 from contextlib import contextmanager
 
 import numpy as np
@@ -21,6 +22,7 @@ ROWS = """Object.fromEntries([...byId('%s').children].map((row) => [
     row.querySelector('.name').textContent,
     [...row.querySelectorAll('.quiet, button')].map((own) => own.textContent),
 ]))"""
+PLACE_OF = "return document.querySelector(arguments[0])?.getBoundingClientRect().toJSON()"
 FAILED = ["Retry", "Download", "Delete"]
 
 
@@ -70,7 +72,16 @@ def told(user, words):
 
 
 def press(user, label):
-    user.click(f'button[aria-label^="{label}"]')
+    """The list moves up when the recorder closes, so the button must first come to rest."""
+    selector = f'button[aria-label^="{label}"]'
+
+    def is_at_rest():
+        before = user.run(PLACE_OF, selector)
+        time.sleep(0.3)
+        return before and before == user.run(PLACE_OF, selector)
+
+    eventually(is_at_rest)
+    user.click(selector)
 
 
 def download(user, folder):
