@@ -116,17 +116,8 @@ def test_samples_that_are_not_numbers(tmp_path):
 
 
 def test_standard_input_even_with_its_index_at_the_end(tmp_path):
-    command = [
-        sys.executable,
-        "-m",
-        "scorify",
-        "transcribe",
-        "-",
-        "-o",
-        "notes.csv",
-        "--stems",
-        ".",
-    ]
+    words = "transcribe - -o notes.csv --stems . --method yin"
+    command = [sys.executable, "-m", "scorify", *words.split()]
     subprocess.run(
         command,
         input=encode(tmp_path / "memo", "ipod", "aac").read_bytes(),
