@@ -1,239 +1,53 @@
-"""The stages, in order: sound, sources, notes, beats, draft, edits, arrangement and score."""
+"""The stages after listening, in order: draft, edits, arrangement, bar tools and score."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
-from functools import cache, partial
-from itertools import zip_longest
-from pathlib import Path
 from typing import NamedTuple
 
-from scorify.arrangement.choir import as_choir
 from scorify.arrangement.clefs import with_chosen_clefs
 from scorify.arrangement.easy_piano import as_easy_piano, for_easy_piano
-from scorify.arrangement.instruments import with_instruments
-from scorify.arrangement.lead_sheet import only_the_tune, tune_of, tune_part
-from scorify.arrangement.misheard import without_misheard
+from scorify.arrangement.lead_sheet import only_the_tune
 from scorify.arrangement.one_part import only_one_part
-from scorify.arrangement.passage import in_passage, selected
+from scorify.arrangement.passage import in_passage
 from scorify.arrangement.ranges import check_ranges
 from scorify.arrangement.repeats.echoes import with_echoes, within_signs
 from scorify.arrangement.repeats.finding import find_repeats
 from scorify.arrangement.repeats.folding import folded
 from scorify.arrangement.simple import simplified
-from scorify.arrangement.transposition import transposed_piece, with_strings_for
-from scorify.core.audio import (
-    ANALYSIS_RATE_HZ,
-    Audio,
-    mono,
-)
+from scorify.arrangement.transposition import transposed_piece
 from scorify.core.draft import Draft, DraftPiece
 from scorify.core.errors import ScorifyError, collected_warnings, warn
-from scorify.core.grid import Reading
 from scorify.core.instruments import DRUMS
 from scorify.core.joining import joined_readings, played_parts
-from scorify.core.keys import Key
-from scorify.core.limits import check_size
-from scorify.core.lyrics import Transcript
-from scorify.core.manuscript import Manuscript, Sound
+from scorify.core.manuscript import Manuscript
 from scorify.core.memory import remembering
-from scorify.core.performance import Performance
 from scorify.core.processes import NO_HELPERS, Helpers
-from scorify.core.progress import report
-from scorify.core.score import ChordSymbol
 from scorify.core.settings import HANDOUT_SETTINGS, WORD_SETTINGS, Settings
-from scorify.formats.audio.reader import STANDARD_INPUT, read_audio, read_passage
-from scorify.formats.digests import digest_of, has_content
-from scorify.formats.registry import notes_in
-from scorify.lineup import performance_of, players_of
-from scorify.listening import audible, cleaned, listen
-from scorify.lyrics.speech_model import model_folder
-from scorify.methods import Source, talk_in
-from scorify.notation.drafting import draft_reading, setups_for
+from scorify.deciding import decide
 from scorify.notation.fitting import fitted
-from scorify.notation.harmony import chord_symbols
-from scorify.notation.key import bar_keys
-from scorify.notation.staves import is_line
 from scorify.notation.writing import write_score
 from scorify.project import format_1
 from scorify.project.cutting import cut_to
 from scorify.project.editing import check_edits, edited
 from scorify.project.edits import Edit, NoteEdit, SetChord, SetInTune
-from scorify.project.ids import with_performance
 from scorify.project.pieces import PiecePlan, as_planned, plan_index
-from scorify.project.reading_apart import RhythmReader, planned_readings
+from scorify.project.reading_apart import RhythmReader
 from scorify.project.rebarring import (
     lost_bar_count,
     on_bars_of,
-    separate_pieces,
     with_bars_for_all,
     with_lost_bars,
 )
 from scorify.project.redoing import (
-    kept_transcript,
-    needs_listening,
-    needs_other_notes,
-    under_settings,
     without,
 )
 from scorify.project.shown_edits import easy_piano_edits, edited_by, is_of_left_hand, stated_by
-from scorify.project.state import Passage, Project, Recording
-from scorify.project.words import lacks_transcript, mended_by_words, with_words
-from scorify.rhythm.ensemble import singer_among
+from scorify.project.state import Passage, Project
+from scorify.project.words import with_words
+from scorify.recordings import (
+    sound_of,
+)
 from scorify.rhythm.reading import read_rhythm
-from scorify.separation.sources import find_sources
-from scorify.singer.talk import report_talk
-
-
-def start_project(source: Path | Audio, settings: Settings) -> Project:
-    """Read a file of notes, or listen to a recording. The title is the file's name by default."""
-    if settings.title is None:
-        title = source.stem if isinstance(source, Path) and source != STANDARD_INPUT else "Untitled"
-        settings = replace(settings, title=title)
-    if isinstance(source, Audio):
-        return _listened(source, settings)
-    if notes := notes_in(source):
-        return Project(notes, settings)
-    if source == STANDARD_INPUT or source.is_fifo():  # A pipe can be read only once.
-        return _listened(read_audio(source), settings)
-    return _listened(source, settings)
-
-
-def _listened(
-    place: Path | Audio, settings: Settings, transcript: Transcript | None = None
-) -> Project:
-    audio = audible(read_passage(place, settings, ANALYSIS_RATE_HZ))
-    if settings.hear_lyrics and transcript is None:
-        model_folder()  # If the model cannot be had, the user learns it before the long work.
-    performance, sources, section = listen(audio, settings)
-    recording = Recording(
-        place.absolute() if isinstance(place, Path) else place,
-        place.stat().st_size if isinstance(place, Path) else 0,
-        settings.start or 0.0,
-        audio.duration_s,
-        settings.end is None,
-        audio.channels,
-        len(sources),
-        sha256=digest_of(place) if isinstance(place, Path) else None,
-    )
-    hearings = tuple(source.hearing for source in sources if source.hearing)
-    lines = tuple(source.line for source in sources if source.hearing)
-    project = Project(performance, settings, recording, hearings, lines, section=section)
-    return mended_by_words(replace(project, transcript=transcript), lambda: audio)
-
-
-def with_settings(project: Project, settings: Settings) -> Project:
-    """The project under other settings. It listens again only if they ask for other sound."""
-    recording = project.recording
-    after = under_settings(project, settings)
-    if recording and needs_listening(project, settings):
-        new = _listened(_place(recording), settings, kept_transcript(project, settings))
-        after = replace(after, recording=new.recording, hearings=new.hearings, lines=new.lines)
-        after = replace(after, section=new.section, transcript=new.transcript)
-        return with_performance(after, new.performance)
-    if recording and (needs_other_notes(project, settings) or lacks_transcript(after)):
-        heard = project.performance
-        if needs_other_notes(project, settings):
-            heard = _heard_again(project, recording, settings)
-        audio = partial(_heard_passage, recording, settings)
-        new = mended_by_words(replace(after, performance=heard), audio)
-        return with_performance(replace(after, transcript=new.transcript), new.performance)
-    return after
-
-
-def _heard_passage(recording: Recording, settings: Settings) -> Audio:
-    end_s = recording.start_s + recording.duration_s
-    passage = replace(settings, start=recording.start_s, end=end_s)
-    return _fetched(recording, passage, ANALYSIS_RATE_HZ)
-
-
-def _heard_again(project: Project, recording: Recording, settings: Settings) -> Performance:
-    """Other notes from what the networks said before."""
-
-    @cache
-    def audio() -> Audio | None:
-        return None if recording.is_lost else mono(_heard_passage(recording, settings))
-
-    tuning_hz = project.performance.tuning_hz
-    heard = zip_longest(project.hearings, project.lines)
-    sources = tuple(Source(audio, hearing, tuning_hz, line) for hearing, line in heard)
-    players = players_of(sources, project.section, settings)
-    performance = performance_of(players, tuning_hz, recording.start_s, settings)
-    for source in sources:
-        report_talk(talk_in(source, settings), recording.start_s)
-    return replace(performance, beats=project.performance.beats)
-
-
-def decide(
-    performance: Performance,
-    settings: Settings,
-    plans: tuple[PiecePlan, ...],
-    is_heard: bool,
-    read: RhythmReader,
-    helpers: Helpers,
-) -> Draft:
-    """Read the rhythm, and choose keys, chords and how each note is written. It sees no edit.
-
-    The notes of a recording, which `is_heard`, have their texture already.
-    """
-    performance = as_choir(performance, settings, is_heard=is_heard)
-    chosen = selected(performance, replace(settings, texture=None) if is_heard else settings)
-    check_size(chosen)
-    chosen = with_instruments(chosen, settings)
-    if is_heard:
-        chosen = without_misheard(chosen, settings)
-    planned = list(planned_readings(chosen, settings, plans, read, helpers))
-    report("Writing the score", 0)
-    part_of = {note.id: n for n, part in enumerate(performance.parts) for note in part.notes}
-    numbers = [part_of[part.notes[0].id] for part in chosen.parts]
-    parts = dict(zip(numbers, chosen.parts, strict=True))
-    named = {number for index, number in enumerate(numbers) if settings.names_instrument(index)}
-    setups = setups_for(parts, named, settings)
-    if settings.lead_sheet:
-        planned = [own for own in planned if own.tune == 0]
-    lead = tune_part(parts, {numbers[index] for own in planned for index in own.reading.parts})
-    unfretted = {number: replace(setup, fretboard=None) for number, setup in setups.items()}
-    drafted = unfretted if settings.transpose else setups
-    pieces = []
-    for reading, plan, tune in planned:
-        given = plan.over(settings).key
-        pitched = _without_drums(reading, chosen)
-        keys = (given,) * len(reading.grid.bars) if given else bar_keys(pitched)
-        chords = _chords(chosen, pitched, keys) if settings.has_chord_symbols else []
-        reading = replace(reading, parts={numbers[n]: own for n, own in reading.parts.items()})
-        if settings.lead_sheet:
-            reading = replace(reading, parts={lead: tune_of(parts, reading)})
-        shortest = Fraction(4, settings.shortest)
-        whole = draft_reading(reading, drafted, keys, chords, shortest, helpers)
-        if settings.lead_sheet and is_heard:  # In a mix, a singer's level is the engineer's.
-            whole = replace(whole, dynamics=())
-        pieces += separate_pieces(replace(whole, start_s=plan.start_s, tune=tune))
-    draft = Draft(parts, setups, tuple(pieces))
-    return with_strings_for(draft, settings.transpose) if settings.transpose else draft
-
-
-def _without_drums(reading: Reading, performance: Performance) -> Reading:
-    parts = {n: own for n, own in reading.parts.items() if not performance.parts[n].is_kit}
-    return replace(reading, parts=parts)
-
-
-def _chords(
-    performance: Performance, reading: Reading, keys: tuple[Key, ...]
-) -> list[list[ChordSymbol]]:
-    tunes = {index for index in reading.parts if is_line(performance.parts[index].notes)}
-    if len(reading.parts) == len(tunes) <= 1:
-        warn("A melody alone does not show its chords, so Scorify finds no chord symbols.")
-        return []
-    singer = singer_among(performance.parts)
-    # A ukulele's lowest note is only one of the chord's, since its last string is tuned high.
-    chordal = {performance.parts[n].instrument for n in set(reading.parts) - tunes - {singer}}
-    has_bass = chordal != {"ukulele"}
-    bassists = {n for n in reading.parts if performance.parts[n].instrument == "bass"}
-    is_song = singer in reading.parts and len(reading.parts) > 1
-    if is_song:
-        reading = replace(reading, parts={n: p for n, p in reading.parts.items() if n != singer})
-    tunes = set() if is_song else tunes & {0}
-    return chord_symbols(reading, keys, tunes, bassists, is_song=is_song, has_bass=has_bass)
 
 
 class Stages(NamedTuple):
@@ -380,40 +194,10 @@ def manuscript_of(project: Project, stages: Stages = PLAIN_STAGES) -> Manuscript
     settings, recording = project.settings, project.recording
     draft = draft_of(upgraded(project, stages), stages)
     performance = replace(project.performance, parts=played_parts(draft))
-    sound = _sound(recording, settings) if recording else None
+    sound = sound_of(recording, settings) if recording else None
     transcript = project.transcript if settings.hear_lyrics else None
     language = transcript.language if transcript else None
     score = write_score(draft, settings)
     return Manuscript(
         performance, *joined_readings(draft), score, sound, draft, language, stages.helpers
     )
-
-
-def _sound(recording: Recording, settings: Settings) -> Sound:
-    def fetch(rate_hz: int | None) -> Audio:
-        return _fetched(recording, settings, rate_hz)
-
-    def separated(rate_hz: int | None) -> tuple[Audio, ...]:
-        return find_sources(cleaned(fetch(rate_hz), settings), recording.sources)
-
-    start_s = settings.start or 0.0
-    end_s = recording.start_s + recording.duration_s
-    duration_s = min(end_s, settings.end or end_s) - start_s
-    return Sound(start_s, duration_s, recording.sources, recording.is_lost, fetch, separated)
-
-
-def _fetched(recording: Recording, settings: Settings, rate_hz: int | None) -> Audio:
-    """Without the warnings that the first reading gave."""
-    with collected_warnings():
-        return audible(read_passage(_place(recording), settings, rate_hz))
-
-
-def _place(recording: Recording) -> Path | Audio:
-    if recording.place is None or recording.is_lost:
-        raise ScorifyError(
-            "That needs the project's recording, which was not found; put it beside the project."
-        )
-    place = recording.place
-    if isinstance(place, Path) and not has_content(place, recording.size_bytes, recording.sha256):
-        raise ScorifyError(f"{place} has been moved or changed since it was heard; put it back.")
-    return place

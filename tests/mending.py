@@ -9,7 +9,7 @@ from helpers import played
 from scorify.core.performance import Part, Performance
 from scorify.core.score import PEDAL_DOWN, PEDAL_UP
 from scorify.core.settings import Settings, updated
-from scorify.formats.project import project_file
+from scorify.formats.project.writer import project_file
 from scorify.project.state import Project
 from scorify.server.changes import SHAPES, changed
 from scorify.server.shapes import parse_change

@@ -12,8 +12,9 @@ from scorify import ScorifyError
 from scorify.core.performance import Part, Performance
 from scorify.core.settings import SETTING_NAMES, Settings, updated
 from scorify.formats.musicxml.writer import musicxml
-from scorify.pipeline import manuscript_of, start_project
+from scorify.pipeline import manuscript_of
 from scorify.project.state import Project
+from scorify.recordings import start_project
 
 CHORDS = "G2+B3+D4:2 C3+E3+G3:2 D3+F#3+A3:2 G2+B3+D4:2 " * 3
 MUSIC = (

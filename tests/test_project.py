@@ -18,16 +18,8 @@ from scorify.core.settings import SETTING_NAMES
 # Each imports only those before it.
 LAYERS = (
     *("core", "mixing", "separation", "pitch", "notes", "singer", "lyrics", "band", "rhythm"),
-    *(
-        "notation",
-        "arrangement",
-        "project",
-        "formats",
-        "methods",
-        "lineup",
-        "listening",
-        "pipeline",
-    ),
+    *("notation", "arrangement", "project", "formats"),
+    *("methods", "lineup", "listening", "recordings", "deciding", "pipeline"),
     *("evaluation", "display", "web"),
     *("live", "api", "server", "batch", "cli"),
 )

@@ -6,7 +6,8 @@ from scorify.core.errors import ScorifyError
 from scorify.core.manuscript import Manuscript
 from scorify.formats.files import Writer, writing
 from scorify.formats.old_pages import FirstPage
-from scorify.formats.project import PROJECT_EXTENSION, is_project, project_file
+from scorify.formats.project.archive import PROJECT_EXTENSION, is_project
+from scorify.formats.project.writer import project_file
 from scorify.formats.registry import NOTE_EXTENSIONS, notes_writer
 from scorify.project.state import Project
 

@@ -11,7 +11,8 @@ from scorify.core.errors import warn
 from scorify.core.settings import Settings
 from scorify.core.spectra import excerpt
 from scorify.core.synthesis import PEAK, synthesise
-from scorify.formats.project import is_project, read_project
+from scorify.formats.project.archive import is_project
+from scorify.formats.project.reader import read_project
 from scorify.formats.registry import SCORE_EXTENSIONS, read_performance
 from scorify.listening import audible
 from scorify.pipeline import manuscript_of

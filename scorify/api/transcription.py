@@ -23,11 +23,13 @@ from scorify.formats.backups import forget
 from scorify.formats.digests import digest_of
 from scorify.formats.files import Writer, check_outputs, write_files, writing
 from scorify.formats.locks import sole_writer_of_projects
-from scorify.formats.project import is_project, read_project
+from scorify.formats.project.archive import is_project
+from scorify.formats.project.reader import read_project
 from scorify.formats.text.lyrics import lyrics_file
-from scorify.pipeline import Stages, manuscript_of, start_project, upgraded, with_settings
+from scorify.pipeline import Stages, manuscript_of, upgraded
 from scorify.project.redoing import forgotten_names, overridden, without
 from scorify.project.state import Project
+from scorify.recordings import start_project, with_settings
 
 if TYPE_CHECKING:
     from music21 import stream

@@ -312,7 +312,7 @@ def _check(source: Path, outputs: list[Path], stems: Path | None, plot: Path | N
     from scorify.api.outputs import check_format
     from scorify.display.plots import check_picture_name
     from scorify.formats.files import check_outputs
-    from scorify.formats.project import is_project
+    from scorify.formats.project.archive import is_project
 
     for path in outputs:
         check_format(path)

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from platformdirs import user_cache_path
 
 from scorify.core.errors import ScorifyError
-from scorify.formats.project import is_project
+from scorify.formats.project.archive import is_project
 
 WAIT_S = 5.0  # This outlasts an ordinary change on the page.
 

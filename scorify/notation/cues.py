@@ -10,6 +10,7 @@ import numpy as np
 from scorify.core.arrays import Bools, Floats, Ints
 from scorify.core.blocks import spans
 from scorify.core.grid import extended
+from scorify.notation.neighbours import among_neighbours
 
 # A note's span is the number of its staff's later onsets at which it ends, or one of these.
 BEFORE_NEXT = 0
@@ -169,13 +170,7 @@ def _surroundings(notes: Notes, held: Floats, rows: range) -> list[Floats]:
     beats_later = np.where(exists, notes.beat[neighbours] - notes.beat[rows, None], np.inf)
     octaves_up = (notes.midi[neighbours] - notes.midi[rows, None]) / 12
 
-    columns = []
-    for window in WINDOWS:
-        inside = abs(beats_later) < window
-        highest = octaves_up.max(axis=1, where=inside, initial=0)
-        lowest = octaves_up.min(axis=1, where=inside, initial=0)
-        mean = octaves_up.mean(axis=1, where=inside)
-        columns += [highest, lowest, 2 * mean]
+    columns = among_neighbours(octaves_up, beats_later, WINDOWS)
 
     # The nearest note on each side is likely to be of the same line.
     just_before = (beats_later < 0) & (beats_later > -2)

@@ -7,6 +7,7 @@ import numpy as np
 
 from scorify.core.arrays import Bools, Floats, Ints
 from scorify.core.instruments import GUITAR_STRINGS
+from scorify.notation.neighbours import among_neighbours
 
 STRING_CUE_COUNT = 98
 WINDOWS_S = (0.06, 0.6, 2.0, 6.0)
@@ -28,7 +29,7 @@ def string_cues(notes: Floats) -> Floats:
     columns = [
         (midi - 57) / 10,
         *_on_each_string(midi),
-        *_among_neighbours(octaves_up, apart_s),
+        *among_neighbours(octaves_up, apart_s, WINDOWS_S),
         *_sounding_together(octaves_up, overlap_s=first_end_s - last_start_s),
         *_step_and_pace(onset_s, offset_s, midi),
         np.full(count, (top_of_take - 64) / 6),
@@ -44,18 +45,6 @@ def _on_each_string(midi: Floats) -> list[Floats | Bools]:
     is_open = frets == 0
     scaled_frets = (frets / 8 - 1).clip(-1.2, 1.5)
     return [*np.where(is_too_low, 0, scaled_frets), *is_too_low, *is_open]
-
-
-def _among_neighbours(octaves_up: Floats, apart_s: Floats) -> list[Floats]:
-    """Columns for each window: how far the neighbours reach up and down, and their mean."""
-    columns = []
-    for window_s in WINDOWS_S:
-        inside = abs(apart_s) < window_s
-        highest = octaves_up.max(axis=1, where=inside, initial=0)
-        lowest = octaves_up.min(axis=1, where=inside, initial=0)
-        mean = octaves_up.mean(axis=1, where=inside)
-        columns += [highest, lowest, 2 * mean]
-    return columns
 
 
 def _sounding_together(octaves_up: Floats, overlap_s: Floats) -> list[Floats]:

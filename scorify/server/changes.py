@@ -9,7 +9,6 @@ from scorify.core.errors import ScorifyError
 from scorify.core.lyrics import MOST_VERSES
 from scorify.core.metre import Metre
 from scorify.core.settings import HANDOUT_SETTINGS, WORD_SETTINGS, Settings, updated
-from scorify.pipeline import with_settings
 from scorify.project import actions, bar_tools
 from scorify.project.actions import Selection
 from scorify.project.edits import MARKS, SIGNS, Edit
@@ -18,6 +17,7 @@ from scorify.project.redoing import overridden, without_edits
 from scorify.project.shown_edits import as_stored
 from scorify.project.state import Passage, Project
 from scorify.project.words import has_corrected_tune, with_words_anew
+from scorify.recordings import with_settings
 from scorify.server.mended import Mended, Outcome
 from scorify.server.shapes import Shape, a, fraction, number, one_of, several, whole
 

@@ -20,7 +20,8 @@ from scorify.core.processes import Helpers
 from scorify.core.text import printable
 from scorify.formats.files import open_input, replace_file
 from scorify.formats.locks import BusyError, sole_writer
-from scorify.formats.project import PROJECT_EXTENSION, is_project, project_title
+from scorify.formats.project.archive import PROJECT_EXTENSION, is_project
+from scorify.formats.project.reader import project_title
 from scorify.server.take import Take, title_of
 
 ID_DIGITS = 16

@@ -16,10 +16,12 @@ from scorify.formats.backups import backup_name
 from scorify.formats.digests import digest_of
 from scorify.formats.files import NO_ROOM, read_bytes, replace_file
 from scorify.formats.locks import sole_writer
-from scorify.formats.project import is_project, read_project
-from scorify.formats.project_history import history_file, read_history
-from scorify.pipeline import Stages, manuscript_of, start_project, upgraded
+from scorify.formats.project.archive import is_project
+from scorify.formats.project.history import history_file, read_history
+from scorify.formats.project.reader import read_project
+from scorify.pipeline import Stages, manuscript_of, upgraded
 from scorify.project.history import History
+from scorify.recordings import start_project
 from scorify.server.fallbacks import simpler_projects
 from scorify.server.faults import report_fault
 from scorify.server.mended import Mended, Outcome

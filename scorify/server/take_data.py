@@ -10,8 +10,9 @@ from scorify.core.errors import collected_warnings
 from scorify.core.grid import BeatGrid, Reading
 from scorify.core.instruments import INSTRUMENTS
 from scorify.core.joining import joined_readings
+from scorify.core.parsers import SHORTEST_BAR_S
 from scorify.core.pitches import note_name
-from scorify.core.settings import SHORTEST_BAR_S, given_values
+from scorify.core.settings import given_values
 from scorify.display.summary import described_grid
 from scorify.formats.musicxml.swing import SWUNG_VALUES
 from scorify.notation.writing import part_names

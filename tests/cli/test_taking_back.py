@@ -8,7 +8,7 @@ from mending import Mender, project_of
 
 import scorify
 from scorify.core.settings import Settings, given_values
-from scorify.formats.project import read_project
+from scorify.formats.project.reader import read_project
 
 STORED = {"note_names": "letters", "start": 1, "end": 6, "lowest": "C3", "capo": 2, "shortest": 8}
 STORED |= {"sensitivity": 0.6, "pieces": "3", "bars": "2.7,5.1", "instrument": "guitar", "key": "D"}

@@ -12,8 +12,8 @@ from validity import check_document
 from scorify import ScorifyError
 from scorify.core.settings import Settings
 from scorify.formats.musicxml.writer import musicxml
-from scorify.pipeline import start_project
 from scorify.project.taps import tapped_runs
+from scorify.recordings import start_project
 from scorify.server.take_data import other_readings
 
 # Nothing in an even scale says that it is a waltz, so only the user can.

@@ -16,7 +16,7 @@ from scorify import ScorifyError
 from scorify.core.chord_names import KINDS, chord_name, parse_chord
 from scorify.core.settings import Settings
 from scorify.formats.musicxml.writer import musicxml
-from scorify.pipeline import start_project
+from scorify.recordings import start_project
 from scorify.server.wording import in_page_words
 
 CHORDS = "C4+E4+G4:2 D4+F4+A4:2 C4+E4+G4:4"
@@ -234,9 +234,10 @@ def test_no_sentence_reaches_the_page_with_a_flag():
         "separation",
     )
     paths = [path for name in folders for path in (ROOT / "scorify" / name).rglob("*.py")]
+    stages = [ROOT / f"scorify/{name}.py" for name in ("recordings", "deciding", "pipeline")]
     texts = [
         node.value
-        for path in (*paths, ROOT / "scorify/pipeline.py", ROOT / "scorify/display/fonts.py")
+        for path in (*paths, *stages, ROOT / "scorify/display/fonts.py")
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.Constant) and re.search(r"(^|\s)--[a-z]", str(node.value))
     ]

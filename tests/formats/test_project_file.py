@@ -15,7 +15,8 @@ from scorify import ScorifyError, ScorifyWarning, methods, pipeline
 from scorify.core.performance import Note
 from scorify.core.settings import SETTING_NAMES, Settings, given_values, updated
 from scorify.formats.musicxml.writer import musicxml
-from scorify.formats.project import project_file, read_project
+from scorify.formats.project.reader import read_project
+from scorify.formats.project.writer import project_file
 from scorify.formats.text.config import read_config
 from scorify.project.state import Correction, Project
 

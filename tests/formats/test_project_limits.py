@@ -15,7 +15,7 @@ import scorify
 from scorify import Audio, ScorifyError, ScorifyWarning
 from scorify.core import limits
 from scorify.core.performance import Note
-from scorify.formats.project import read_project
+from scorify.formats.project.reader import read_project
 from scorify.pipeline import Stages, manuscript_of
 from scorify.project import editing
 from scorify.project.edits import Add

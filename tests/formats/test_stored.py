@@ -9,8 +9,8 @@ from underlay import underlay
 
 import scorify
 from scorify.core.performance import Note, Part
-from scorify.formats.project import read_project
-from scorify.formats.project_history import read_history
+from scorify.formats.project.history import read_history
+from scorify.formats.project.reader import read_project
 from scorify.formats.registry import read_performance
 from scorify.formats.text.config import read_config
 from scorify.project.edits import EDIT_TYPES

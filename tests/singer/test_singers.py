@@ -11,9 +11,10 @@ from songs import BPM, SONG, mixed, song, song_notes, strummed, sung
 import scorify
 from scorify import Audio
 from scorify.core.settings import Settings
-from scorify.formats.project import project_file, read_project
-from scorify.pipeline import start_project, with_settings
+from scorify.formats.project.reader import read_project
+from scorify.formats.project.writer import project_file
 from scorify.project.edits import SetPitch
+from scorify.recordings import start_project, with_settings
 
 CHANT = played("A3 A3 A3 A3 B3 C#4:2 C#4 C#4 B3 B3 A3 A3 G#3 A3:2", 110, touch=1)
 

@@ -13,8 +13,8 @@ from songs import mixed, sung
 
 import scorify
 from scorify.core.settings import Settings
-from scorify.formats.project import project_file
-from scorify.pipeline import start_project, with_settings
+from scorify.formats.project.writer import project_file
+from scorify.recordings import start_project, with_settings
 
 CHORDS = "G2+D3+B3:4 C3+G3+C4:4 D3+A3:4 G2+D3+B3:4"
 PIANO = ("piano", played(TUNE) + played(CHORDS))

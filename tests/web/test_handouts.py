@@ -10,7 +10,7 @@ from helpers import BASS, TUNE
 from mending import project_of
 from selenium.webdriver.common.keys import Keys
 
-from scorify.formats.project import project_file
+from scorify.formats.project.writer import project_file
 
 
 @pytest.fixture(scope="module")

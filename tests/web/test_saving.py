@@ -15,7 +15,7 @@ import scorify
 from scorify import ScorifyWarning, pipeline
 from scorify.api import transcription
 from scorify.formats import locks
-from scorify.formats.project import read_project
+from scorify.formats.project.reader import read_project
 from scorify.server.library import MOST_OPEN
 
 TUNE_FILE = SAMPLES / "twinkle.musicxml"

@@ -11,7 +11,7 @@ from browsing import Server
 from helpers import BASS, SAMPLES, TUNE, played, sound
 
 import scorify
-from scorify.formats.project import read_project
+from scorify.formats.project.reader import read_project
 from scorify.server.app import LARGEST_CHANGE_BYTES, LARGEST_UPLOAD_BYTES
 from scorify.server.take_data import DOWNLOADS
 

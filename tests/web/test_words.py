@@ -4,7 +4,7 @@ from browsing import Server, User
 from mending import project_of
 from selenium.webdriver.common.keys import Keys
 
-from scorify.formats.project import project_file
+from scorify.formats.project.writer import project_file
 
 
 def test_paste_the_words_change_a_syllable_and_push_the_rest(chromium, tmp_path):

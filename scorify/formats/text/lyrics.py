@@ -8,7 +8,7 @@ from pathlib import Path
 
 from scorify.core.errors import ScorifyError
 from scorify.core.instruments import AUTOMATIC
-from scorify.core.settings import NO_LYRICS
+from scorify.core.parsers import NO_LYRICS
 from scorify.formats.files import read_bytes
 from scorify.formats.text.decoding import MARKS
 

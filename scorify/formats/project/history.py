@@ -7,18 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from scorify.core.errors import ScorifyError
-from scorify.formats.project import (
-    DAMAGE,
-    HEARING_ROOM,
-    member_bytes,
-    project_file,
-    project_in,
-    read_json,
-    settings_json,
-    settings_of,
-    write_json,
-)
-from scorify.formats.project_choices import Json, choices_json, whole, with_choices, within
+from scorify.formats.project.archive import DAMAGE, member_bytes, read_json, write_json
+from scorify.formats.project.choices import Json, choices_json, whole, with_choices, within
+from scorify.formats.project.hearings import HEARING_ROOM
+from scorify.formats.project.reader import project_in, settings_of
+from scorify.formats.project.writer import project_file, settings_json
 from scorify.project.history import MOST_LISTENINGS, MOST_STEPS, History
 from scorify.project.state import Project
 

@@ -3,7 +3,7 @@
 from scorify.core.languages import LANGUAGES
 from scorify.core.lyrics import MOST_VERSES, HeardWord, Syllable, TimedSyllable, Transcript
 from scorify.core.text import printable
-from scorify.formats.project_choices import Json, whole, within
+from scorify.formats.project.choices import Json, whole, within
 from scorify.formats.text.notes_csv import LATEST_S
 
 

@@ -1,0 +1,1 @@
+"""The project file, and the history that the page keeps beside it."""
