@@ -180,7 +180,7 @@ def _surroundings(notes: Notes, held: Floats, rows: range) -> list[Floats]:
         nearest = np.where(side, distance, 9).argmin(axis=1)
         leap = octaves_up[np.arange(len(rows)), nearest]
         has_neighbour = side.any(axis=1)
-        columns += [np.where(has_neighbour, np.tanh(2 * leap), 0), has_neighbour]
+        columns += [np.where(has_neighbour, np.tanh(2 * leap), 0), has_neighbour.astype(float)]
 
     is_still_held = (beats_later < 0) & (held[neighbours] + beats_later > 0.15)
     held_above = (is_still_held & (octaves_up > 0)).sum(axis=1)

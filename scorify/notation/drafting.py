@@ -1,11 +1,12 @@
 """Decide how each note is written. This sees what was heard, and never an edit."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from scorify.core.draft import Clock, DraftPiece, PartSetup
+from scorify.core.draft import Clock, DraftNote, DraftPiece, PartSetup
 from scorify.core.grid import Reading, beat_positions
 from scorify.core.instruments import instrument_named
 from scorify.core.keys import Key
@@ -13,6 +14,7 @@ from scorify.core.performance import Part
 from scorify.core.processes import NO_HELPERS, Helpers
 from scorify.core.score import ChordSymbol, Fretboard
 from scorify.core.settings import Settings
+from scorify.notation.harmony import spelled_in
 from scorify.notation.parts import draft_part
 from scorify.notation.staves import is_line, needs_grand_staff
 
@@ -68,7 +70,7 @@ def draft_reading(
         for line, in_bar in zip(grid.bar_lines, chords, strict=False)
         for symbol in in_bar
     )
-    return DraftPiece(
+    piece = DraftPiece(
         bars=tuple(replace(bar, key=key) for bar, key in zip(grid.bars, keys, strict=True)),
         clock=Clock(tuple(beat_positions(grid.bars).tolist()), grid.beats_s),
         notes=tuple(note for part in parts for note in part.notes),
@@ -77,3 +79,20 @@ def draft_reading(
         pedals=tuple(pedal for part in parts for pedal in part.pedals),
         is_stated=reading.stated,
     )
+    kits = {number for number, setup in setups.items() if setup.is_kit}
+    return _spelled_by_chords(piece, kits) if piece.symbols else piece
+
+
+def _spelled_by_chords(piece: DraftPiece, kits: set[int]) -> DraftPiece:
+    """An accidental agrees with the chord symbol above it, unless that needs a double sign."""
+    offsets = [symbol.offset for symbol in piece.symbols]
+
+    def spelled(note: DraftNote) -> DraftNote:
+        latest = bisect_right(offsets, note.start) - 1
+        is_in_key = -1 <= note.pitch.fifths - piece.key_at(note.start).fifths <= 5
+        if latest < 0 or is_in_key or note.part in kits:
+            return note
+        pitch = spelled_in(piece.symbols[latest], note.pitch.midi)
+        return replace(note, pitch=pitch) if pitch and abs(pitch.alter) < 2 else note
+
+    return replace(piece, notes=tuple(map(spelled, piece.notes)))

@@ -49,6 +49,7 @@ CLEAR_BASS_SHARE = 0.7
 ROOT_IN_BASS = 0.7  # The root is in a beat's bass if it has this share of the strongest's weight.
 SONG_PLAINNESS = 1.0  # In a song, each kind costs this many times more.
 NEARBY_BEATS = 2
+PUSH_QUARTERS = 0.5
 FEWEST_BROKEN_PITCHES = 3  # So many pitches, played one by one, can make a broken chord.
 
 
@@ -69,6 +70,8 @@ def chord_symbols(
     """
     grid = reading.grid
     beats = beat_positions(grid.bars)
+    if is_song:
+        reading = _with_pushes_on_the_beat(reading, beats)
     chroma, bass = _chromas(reading, beats, tunes)
     if bassists:
         only_bassists = replace(reading, parts={index: reading.parts[index] for index in bassists})
@@ -98,6 +101,21 @@ def chord_symbols(
             offset = int(beat_of[span[0]]) * grid.bars[bar].metre.beat_quarters
             symbols[bar].append(_symbol(offset, chord, bass[span], keys[bar]))
     return symbols
+
+
+def _with_pushes_on_the_beat(reading: Reading, beats: Floats) -> Reading:
+    """A band plays a new chord an eighth early and holds it. A songbook prints it on the beat."""
+
+    def on_the_beat(placed: PlacedNote, end: float) -> PlacedNote:
+        following = beats[np.searchsorted(beats, float(placed.start))]
+        is_pushed = following - placed.start <= PUSH_QUARTERS and end > following + PUSH_QUARTERS
+        return replace(placed, start=Fraction(following)) if is_pushed else placed
+
+    parts = {}
+    for index, part in reading.parts.items():
+        ends = reading.grid.quarters(np.array([placed.note.offset_s for placed in part]))
+        parts[index] = tuple(map(on_the_beat, part, ends.clip(None, beats[-1])))
+    return replace(reading, parts=parts)
 
 
 def _likeliest_chords(fits: Floats, beat_of: Ints, beats_in_bar: Ints) -> Ints:
@@ -231,6 +249,14 @@ def _symbol(offset: Fraction, chord: int, bass: Floats, key: Key) -> ChordSymbol
         return ChordSymbol(offset, Pitch(root, fifths), kind)
     bass_fifths = fifths + FIFTHS_OF_SEMITONES[(bass_class - root) % 12]
     return ChordSymbol(offset, Pitch(root, fifths), kind, bass=Pitch(bass_class, bass_fifths))
+
+
+def spelled_in(symbol: ChordSymbol, midi: int) -> Pitch | None:
+    """A pitch as the chord names it, such as G sharp in E major. None if it is no chord tone."""
+    semitones = (midi - symbol.root.midi) % 12
+    if semitones not in KINDS[symbol.kind][0]:
+        return None
+    return Pitch(midi, symbol.root.fifths + FIFTHS_OF_SEMITONES[semitones])
 
 
 def _inversion(chord: int, bass: Floats) -> int | None:

@@ -24,6 +24,8 @@ from scorify.rhythm.songbook_cues import LONGEST_STEP, OFFSETS, TWELFTHS, Counte
 # What it costs to read a note on a half, a third, a quarter or a sixth of a beat.
 PLAIN_BEAT_COSTS = {1: 0.0, 2: 0.0, 3: 1.5, 4: 0.8}
 DOTTED_BEAT_COSTS = {1: 0.0, 3: 0.0, 2: 0.8, 6: 0.8}
+SIXTEENTHS = (3, 9)  # in twelfths of a beat
+SWUNG_SIXTEENTH_COST = 3.0  # A swung tune is printed in eighths, however loosely it is sung.
 STEP_WEIGHT = 0.5  # A step says much the same as the places at its ends.
 SAME_PLACE_COST = 4.0
 LEAST_BELIEF = 0.001
@@ -73,7 +75,7 @@ def sung_positions(
     """The position of each note, in quarter notes. The notes come in order, one at a time."""
     metres = [bar.metre for bar in grid.bars for _ in range(bar.metre.beats)]
     line = sung_line(notes, grid)
-    twelfths = likeliest_twelfths(line, metres, constraints)
+    twelfths = likeliest_twelfths(line, metres, constraints, is_swung=_is_swung(grid))
     beats, rests = np.divmod(twelfths, TWELFTHS)
     starts = beat_positions(grid.bars)
     return [
@@ -82,12 +84,16 @@ def sung_positions(
     ]
 
 
+def _is_swung(grid: BeatGrid) -> bool:
+    return any("Swing" in bar.words for bar in grid.bars)
+
+
 def sung_line(notes: Sequence[Note], grid: BeatGrid) -> CountedTune:
     """The notes as they fall on the grid's beats and bars, with any swing made straight."""
     beats_s = np.array(grid.beats_s)
     times_s = np.array([(note.onset_s, note.offset_s) for note in notes])
     played = beats_at(times_s, beats_s)
-    if any("Swing" in bar.words for bar in grid.bars):
+    if _is_swung(grid):
         straight_phase = np.interp(played % 1, (0, SWUNG_PHASE, 1), (0, 0.5, 1))
         played = played // 1 + straight_phase
     places = [
@@ -109,7 +115,9 @@ def sung_line(notes: Sequence[Note], grid: BeatGrid) -> CountedTune:
     )
 
 
-def likeliest_twelfths(line: CountedTune, metres: list[Metre], constraints: Constraints) -> Ints:
+def likeliest_twelfths(
+    line: CountedTune, metres: list[Metre], constraints: Constraints, *, is_swung: bool
+) -> Ints:
     """Each note's place in twelfths of a beat. `metres` has the metre of each beat."""
     offset_belief, step_belief = map(np.exp, label_steps("songbook", sung_cues(line)))
     nearest_beat = line.onsets.round().astype(int)
@@ -117,6 +125,8 @@ def likeliest_twelfths(line: CountedTune, metres: list[Metre], constraints: Cons
     beat, twelfth = np.divmod(places, TWELFTHS)
     costs_by_beat = np.array([_reading_costs(metre, constraints) for metre in metres])
     costs = costs_by_beat[beat.clip(0, len(metres) - 1), twelfth]
+    if is_swung:
+        costs[np.isin(twelfth, SIXTEENTHS)] += SWUNG_SIXTEENTH_COST
     scores = np.log(offset_belief + LEAST_BELIEF) - costs
     is_outside = (beat < 0) | (beat >= len(metres))
     scores[is_outside] = IMPOSSIBLE

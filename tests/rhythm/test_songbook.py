@@ -78,3 +78,33 @@ def test_a_verse_gets_the_same_chords_each_time_though_notes_are_misheard(seed):
     assert bars[:8] == bars[8:16] == bars[16:]
     names = [NAMES.get(bar[0].root.midi % 12) for bar in bars[:8]]
     assert np.sum(np.array(names) == verse.split()) >= 7
+
+
+def test_a_chord_that_the_band_pushes_is_printed_on_the_bar_line():
+    names = ["C", "F", "G", "C", "Am", "F", "G", "C"]
+    whole = [f"{BASSES[name][0]}+{TRIADS[name]}" for name in names]
+    bars = [f"{chord}:{1.5 if n else 1} {chord} {chord}:3/2" for n, chord in enumerate(whole)]
+    pushed = played(" ".join(bars), 104)
+    manuscript = song(played(TUNE, 104), pushed, time="4/4", tempo=104, pickup=0, lead_sheet=True)
+    bars = manuscript.score.parts[0].staves[0]
+    found = [[(s.offset, NAMES[s.root.midi % 12]) for s in bar.chord_symbols] for bar in bars]
+    assert found == [[(0, name)] for name in names]
+
+
+def test_an_accidental_is_spelled_as_its_chord_has_it():
+    tune = played("E4:4 G#4:4 G4:4 G4:4 " * 2, 104)
+    chords = played(("C3+G3+E4 " * 4 + "E3+G#3+B3 " * 4 + "C3+G3+E4 " * 8) * 2, 104)
+    manuscript = song(tune, chords, time="4/4", tempo=104, pickup=0, key="C", lead_sheet=True)
+    bar = manuscript.score.parts[0].staves[0][1]
+    assert [p.name for _, _, event in bar.timed_events() for p in event.pitches] == ["G#"]
+
+
+def test_a_loosely_swung_tune_has_no_sixteenths():
+    def swung(time_s):
+        beats = time_s * 104 / 60
+        return (beats // 1 + np.interp(beats % 1, (0, 0.5, 1), (0, 0.66, 1))) * 60 / 104
+
+    tune = played("E4:1/2 G4:1/2 " * 32, 104, warp=swung, jitter_s=0.045)
+    chords = played("C3+E4:1/2 G3+C4:1/2 " * 32, 104, warp=swung)
+    manuscript = song(tune, chords, time="4/4", tempo=104, pickup=0, swing=True)
+    assert all(row[0].denominator != 4 for row in score_rows(manuscript.score))

@@ -188,6 +188,11 @@ RULES = {
         {"rhythm.ensemble.USUAL_LAG_S": 0},
         "test_a_player_who_always_speaks_late_still_keeps_time",
     ),
+    "swung sixteenths": Rule(
+        (),  # The validation takes have no singer.
+        {"rhythm.songbook.SWUNG_SIXTEENTH_COST": 0},
+        "test_a_loosely_swung_tune_has_no_sixteenths",
+    ),
     "likeness": Rule(
         ("taps",),
         {"rhythm.tapped._like_tapped_bars": unchanged},
