@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scorify.band.beats import beats_of, has_drums, hear_pulse
+from scorify.band.drums import may_have_drums
 from scorify.band.section import RhythmSection, hear_kit, hear_section
 from scorify.core.audio import (
     Audio,
@@ -13,6 +14,7 @@ from scorify.core.audio import (
     playing_level,
 )
 from scorify.core.errors import ScorifyError
+from scorify.core.instruments import DRUMS
 from scorify.core.performance import HeardBeat, Note, Performance
 from scorify.core.settings import Settings
 from scorify.lineup import performance_of, players_of
@@ -56,8 +58,10 @@ def listen(recording: Audio, settings: Settings) -> Heard:
     """
     start_s = settings.start or 0.0
     has_networks = settings.method == "auto"
-    beats = beats_of(hear_pulse(mono(recording)), start_s) if has_networks else ()
-    kit = hear_kit(mono(recording), beats, settings) if has_networks else None
+    mix = mono(recording)
+    may_be_band = has_networks and (DRUMS in settings.instrument or may_have_drums(mix))
+    beats = beats_of(hear_pulse(mix), start_s) if may_be_band else ()
+    kit = hear_kit(mix, beats, settings) if may_be_band else None
     clean = cleaned(recording, settings)
     # A band has more players than two channels can tell apart.
     is_one_source = settings.parts == 1 or (kit is not None and not settings.sources)
@@ -79,6 +83,8 @@ def listen(recording: Audio, settings: Settings) -> Heard:
     for source in sources:
         report_talk(talk_in(source, settings), start_s)
     performance = performance_of(players, tuning_hz, start_s, settings)
+    if has_networks and not may_be_band and singer_among(performance.parts) is not None:
+        beats = beats_of(hear_pulse(mix), start_s)
     beats = _trusted(beats, performance, len(sources))
     return Heard(replace(performance, beats=beats), sources, section)
 

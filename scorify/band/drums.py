@@ -12,6 +12,7 @@ from scorify.band.steps import beliefs_of_steps
 from scorify.core.arrays import Floats, Ints
 from scorify.core.audio import Audio, playing_level
 from scorify.core.drums import PEDAL_HAT, RIDE, SNARE, STROKE_S
+from scorify.core.mapped_audio import joined
 from scorify.core.performance import Note
 from scorify.notes.spans import peaks
 from scorify.pitch.features import HOP_S
@@ -25,6 +26,9 @@ LEAST_OTHERS_SHARE = 0.15
 # The drummers whom the network learned from rock their foot far more than a printed part shows.
 PEDAL_ODDS = 0.1
 BUSY_RIDE = 0.3  # From this belief on, the hand is on the ride, so a hi-hat may well be the foot.
+SHORTEST_PROBED_S = 90.0  # A shorter take is soon heard whole.
+STRETCH_S = 12.0
+PROBE_S = 2.0
 VELOCITY = 90
 GHOST_VELOCITY = 45
 
@@ -45,6 +49,17 @@ class Drumming(NamedTuple):
     @property
     def has_others(self) -> bool:
         return bool(np.mean(self.others > 0.5) > LEAST_OTHERS_SHARE)
+
+
+def may_have_drums(audio: Audio) -> bool:
+    """A quick look at a moment of each stretch, which spares most music the beat network."""
+    if audio.duration_s < SHORTEST_PROBED_S:
+        return True
+    size = round(PROBE_S * audio.rate_hz)
+    starts = range(0, len(audio.samples), round(STRETCH_S * audio.rate_hz))
+    probes = joined(audio.samples[start : start + size] for start in starts)
+    struck = hear_drums(Audio(probes, audio.rate_hz)).struck
+    return bool(struck.max() > SURE_STROKE)
 
 
 def hear_drums(audio: Audio) -> Drumming:

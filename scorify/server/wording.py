@@ -4,7 +4,7 @@ import re
 
 # Each remedy that names a flag, and what to do on the page in its place.
 REMEDIES = {
-    "or raise --sensitivity": "or press More notes under Notes",
+    "or raise --sensitivity": "or play nearer to the microphone",
     "try a higher --sensitivity": "press More notes under Notes",
     "singing, give --instrument voice": "singing, say so at Talk, under Notes",
     "or give --instrument voice if somebody sings": "or choose Voice under Notes for a singer",
