@@ -73,6 +73,7 @@ def faint_onsets_s(voice: Voice) -> list[float]:
 
 def _faint_slots(tune: Sequence[Note], voice: Voice, times_s: Sequence[float]) -> Iterator[Slot]:
     onsets_s = [note.onset_s for note in tune]
+    sung_midis = {note.midi for note in tune}
     taken_s = list(onsets_s)
     for time_s in (round(own_s, TIME_DECIMALS) for own_s in times_s):
         if bisect_right(taken_s, time_s - SHORTEST_S) != bisect_right(taken_s, time_s + SHORTEST_S):
@@ -81,6 +82,10 @@ def _faint_slots(tune: Sequence[Note], voice: Voice, times_s: Sequence[float]) -
         before = tune[index - 1] if index else None
         after = tune[index] if index < len(tune) else None
         if note := _begun_at(time_s, before, after, voice):
+            # So faint a note has a rough pitch, and is no reason for one that the tune never has.
+            if note.midi not in sung_midis:
+                nearest = min(sorted(sung_midis), key=lambda midi: abs(midi - note.midi))
+                note = replace(note, midi=nearest)
             insort(taken_s, time_s)
             yield Slot(note, before, is_faint=True)
 

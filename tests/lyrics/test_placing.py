@@ -135,6 +135,15 @@ def test_a_syllable_begins_a_note():
     assert [n.onset_s for n in notes] == pytest.approx([n.onset_s for n in TWINKLE], abs=HOP_S)
 
 
+def test_a_missed_note_gets_a_pitch_that_the_tune_has():
+    tune = (*TWINKLE[:5], TWINKLE[6])
+    missed = TWINKLE[5]
+    voice = voice_with([note.onset_s for note in tune], [missed.onset_s])
+    voice.line.midi[voice.frames(missed.onset_s, missed.offset_s)] = 1  # It is heard too sharp.
+    notes = mended_notes(tune, TWINKLE_WORDS, voice)
+    assert [note.midi for note in notes] == [note.midi for note in TWINKLE]
+
+
 def test_whisper_hears_only_the_singing_and_no_window_cuts_a_note():
     onsets_s = np.r_[5, 20 + np.arange(80) * 0.5, 90 + np.arange(10) * 0.5]
     sung_s = np.c_[onsets_s, onsets_s + 0.4]
