@@ -145,6 +145,17 @@ def _sums(network: Labeller, batch: list[Example]) -> Tensor:
     return torch.stack(rows)
 
 
+def drift(network: Labeller, teacher: Labeller, batch: list[Example]) -> Tensor:
+    """How far the network's answers are from the teacher's, per step (Kullback-Leibler)."""
+    inputs = torch.from_numpy(np.stack([inputs for inputs, _ in batch], axis=1))
+    with harness.autocast():
+        heads = network(inputs.to(harness.PRECISION))
+        with torch.no_grad():
+            taught_heads = teacher(inputs.to(harness.PRECISION))
+    pairs = zip(heads, taught_heads, strict=True)
+    return sum((taught.exp() * (taught - own)).sum(dim=2).mean() for own, taught in pairs)
+
+
 def train(
     network: Labeller,
     args: argparse.Namespace,
@@ -154,6 +165,7 @@ def train(
     batch_steps: int,
     reuse: int,
     held_out: int = VALIDATION_EXAMPLES,
+    further_loss: Callable[[Generator], Tensor] | None = None,
 ) -> None:
     """`draws` give examples for training and for validation; each is seen `reuse` times."""
     validation, pool, rng = Pool(), Pool(), np.random.default_rng(0)
@@ -164,9 +176,9 @@ def train(
         rng = np.random.default_rng((args.seed, step))
         while pool.steps < POOL_BATCHES * batch_steps:
             pool.add(draws[0](rng), reuse)
-        return (
-            _sums(network, pool.take(rng, batch_steps))[:, 0] @ torch.tensor(weights) / batch_steps
-        )
+        sums = _sums(network, pool.take(rng, batch_steps))
+        loss = sums[:, 0] @ torch.tensor(weights) / batch_steps
+        return loss + further_loss(rng) if further_loss else loss
 
     def validate(mean: Labeller) -> str:
         sums = sum(_sums(mean, same) for same in validation.examples.values())

@@ -4,6 +4,7 @@ import io
 from dataclasses import dataclass
 from pathlib import Path
 
+import av
 import numpy as np
 import soundfile
 import soxr
@@ -17,6 +18,7 @@ from training.notes.music import log_uniform
 
 ONE_VALIDATION_FILE_IN = 6
 VOICE_NOTE_ODDS = 0.07
+MEMO_RATE_HZ = 48000
 LONGEST_RESPONSE_S, DIRECT_S = 3.0, 0.004
 
 
@@ -145,6 +147,22 @@ def through_codec(rng: Generator, sound: Floats) -> Floats:
     )
     buffer.seek(0)
     return peak * soundfile.read(buffer, dtype="float32")[0][: len(sound)]
+
+
+def as_memo(rng: Generator, sound: Floats) -> Floats:
+    """Through AAC, as a phone stores it. Its errors come in bursts, like soft attacks."""
+    buffer, peak = io.BytesIO(), 1.1 * abs(sound).max()
+    samples = soxr.resample(sound / peak, RATE, MEMO_RATE_HZ).astype(np.float32)
+    frame = av.AudioFrame.from_ndarray(samples[None], "flt", "mono")
+    frame.rate, frame.pts = MEMO_RATE_HZ, 0
+    with av.open(buffer, "w", "ipod") as file:
+        stream = file.add_stream("aac", MEMO_RATE_HZ, layout="mono")
+        stream.bit_rate = round(log_uniform(rng, 24_000, 128_000))
+        file.mux([*stream.encode(frame), *stream.encode(None)])
+    buffer.seek(0)
+    with av.open(buffer) as file:
+        decoded = np.concatenate([block.to_ndarray()[0] for block in file.decode(audio=0)])
+    return peak * soxr.resample(decoded, MEMO_RATE_HZ, RATE)[: len(sound)]
 
 
 def as_voice_note(rng: Generator, sound: Floats) -> Floats:

@@ -9,13 +9,14 @@ from training.notes.clips import Studio, Track
 from training.notes.music import CLIP_S, log_uniform
 
 EVERYDAY_SCENES = {
-    "overdrive": 0.055,
-    "organ": 0.04,
-    "sections": 0.04,
-    "harmonica": 0.02,
-    "music_box": 0.015,
-    "ukulele": 0.02,
-    "band": 0.04,
+    "overdrive": 0.08,
+    "organ": 0.045,
+    "sections": 0.05,
+    "harmonica": 0.015,
+    "music_box": 0.01,
+    "ukulele": 0.01,
+    "band": 0.015,
+    "phone": 0.015,
 }
 RIFF_STEPS = (0, 0, 0, 3, 5, 7, 10, 2, 1, 8)
 RIFF_SHAPES = ((0,), (0, 7), (0, 7), (0, 7, 12), (0, 7, 12), (0, 5))
@@ -85,6 +86,17 @@ def _with_releases(notes: Floats) -> Floats:
 
 
 class EverydayStudio(Studio):
+    def clip(self, scene: str) -> tuple[Floats, list[Track]]:
+        if scene != "phone":
+            return super().clip(scene)
+        players = self._one_of([self.piano, self.guitar, self.solo, self.electronic])
+        tracks = players()
+        sound = sum(track.sound for track in tracks).astype(np.float32)
+        if self.rng.random() < 0.6:
+            sound = effects.reverberated(self.rng, sound)
+        through_phone = effects.as_memo if self.rng.random() < 0.5 else effects.as_voice_note
+        return through_phone(self.rng, sound).astype(np.float32), tracks
+
     def overdrive(self) -> list[Track]:
         rng = self.rng
         if rng.random() < 0.7:

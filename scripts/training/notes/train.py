@@ -23,7 +23,7 @@ MISS_WEIGHTS = (2.0, 1.0, 2.0, 1.0, 1.0, 2.0, 1.0)
 TIMBRE_WEIGHT = 0.35
 
 
-def _losses(network: Network, batch: list[Example]) -> tuple[Tensor, Tensor]:
+def losses(network: Network, batch: list[Example]) -> tuple[Tensor, Tensor]:
     """Per frame: the loss of each plane, and that of the timbres."""
     features, targets, timbres, judged = (
         torch.from_numpy(np.stack(column)) for column in zip(*batch, strict=True)
@@ -39,9 +39,9 @@ def _losses(network: Network, batch: list[Example]) -> tuple[Tensor, Tensor]:
     return planes.mean(dim=0), timbre / timbres.shape[0] / timbres.shape[1]
 
 
-def _validation(network: Network, clips: list[Example]) -> str:
+def validation(network: Network, clips: list[Example]) -> str:
     batches = (clips[first : first + BATCH_CLIPS] for first in range(0, len(clips), BATCH_CLIPS))
-    planes, timbre = zip(*(_losses(network, batch) for batch in batches), strict=True)
+    planes, timbre = zip(*(losses(network, batch) for batch in batches), strict=True)
     figures = " ".join(f"{loss:.3f}" for loss in torch.stack(planes).mean(dim=0))
     return f"validation: planes {figures}, timbre {torch.stack(timbre).mean():.3f}"
 
@@ -65,10 +65,10 @@ def main() -> None:
         batch = [
             crop(rng, pool[i], BATCH_FRAMES) for i in rng.integers(len(pool), size=BATCH_CLIPS)
         ]
-        planes, timbre = _losses(network, batch)
+        planes, timbre = losses(network, batch)
         return planes @ torch.tensor(PLANE_WEIGHTS) + TIMBRE_WEIGHT * timbre
 
-    harness.train(network, args, loss_at, lambda mean: _validation(mean, held_out))
+    harness.train(network, args, loss_at, lambda mean: validation(mean, held_out))
 
 
 if __name__ == "__main__":

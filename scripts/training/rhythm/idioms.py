@@ -64,9 +64,15 @@ def riff(rng: Generator) -> Piece:
     """Two bars of eighths on a low string, or of power chords, again and again."""
     shape = ((0,), (0,), (0, 7), (0, 7, 12))[rng.integers(4)]
     is_played = rng.random(16) < rng.choice((1, 1, 0.75, 0.55))
+    if rng.random() < 0.5:  # Many riffs move in quarter notes, with a push here and there.
+        is_played = rng.random(16) < np.tile((0.8, 0.2), 8)
     is_played[[0, 8]] = True
     # A riff begins on its root, and leaves it more often towards its end.
     moves = rng.random(16) < np.tile(np.linspace(0, 0.8, 8), 2)
+    if rng.random() < 0.4:  # It comes home, and waits there for the next turn.
+        home = rng.choice((11, 12, 12, 14))
+        is_played[home:] = moves[home:] = False
+        is_played[home] = True
     steps = np.where(moves, rng.choice(RIFF_STEPS, 16), 0)[is_played]
     quarters = np.flatnonzero(is_played) / 2
     lengths = np.diff(quarters, append=8)

@@ -1,5 +1,6 @@
 """Which music is played in training, by whom, and from where in the piece."""
 
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 
@@ -67,6 +68,8 @@ ODD_METRE_ODDS = 0.06
 
 class Repertoire:
     def __init__(self, corpus: Path, *, validation: bool) -> None:
+        self.shares = {kind: share for kind, (share, _) in KINDS.items()}
+        self.stop_count: int | None = None  # in each take; by default, STOP_ODDS decide it
         self.passages = {
             kind: [passage for piece in of_kind for passage in passages_of(piece)]
             for kind, of_kind in pieces.by_kind(pieces.load(corpus, validation=validation)).items()
@@ -76,8 +79,14 @@ class Repertoire:
         self.odds = {kind: size / size.sum() for kind, size in sizes.items()}
         self.kinds = [kind for kind in KINDS if kind in (*self.passages, *COMPOSERS, "first piece")]
 
+    def reweighted(self, shares: dict[str, float], stop_count: int) -> "Repertoire":
+        other = copy(self)
+        other.shares = shares
+        other.stop_count = stop_count
+        return other
+
     def kind(self, rng: Generator) -> str:
-        shares = np.array([KINDS[kind][0] for kind in self.kinds])
+        shares = np.array([self.shares.get(kind, 0) for kind in self.kinds])
         return self.kinds[rng.choice(len(shares), p=shares / shares.sum())]
 
     def passage(self, rng: Generator, kind: str) -> Passage:
@@ -108,7 +117,9 @@ class Repertoire:
             )
             style = rng.choice(list(STYLES), p=KINDS[kind][1])
             take = perform(rng, replace(passage, notes=passage.notes[order]), style, swing=swing)
-        while rng.random() < STOP_ODDS.get(kind, 0):
+        for _ in range(self.stop_count or 0):
+            take = with_stop(rng, take)
+        while self.stop_count is None and rng.random() < STOP_ODDS.get(kind, 0):
             take = with_stop(rng, take)
         return as_heard(rng, take, from_sound=rng.random() < 0.6)
 

@@ -35,7 +35,7 @@ def _draw_pulse(repertoire: Repertoire, rng: Generator) -> list[Example]:
     return [pulse_example(rng, repertoire.take(rng, repertoire.kind(rng), onsets=onsets))]
 
 
-def _draw_bars(repertoire: Repertoire, rng: Generator) -> list[Example]:
+def draw_bars(repertoire: Repertoire, rng: Generator) -> list[Example]:
     beats = rng.choice((18, 34, 51, 68, 68, 100))
     take = repertoire.take(rng, repertoire.kind(rng), beats=beats)
     return (tracked_examples if rng.random() < TRACKED_ODDS else bar_examples)(rng, take)
@@ -46,7 +46,7 @@ def main() -> None:
     parser.add_argument("--model", choices=("pulse", "bars"), required=True)
     args = parser.parse_args()
     harness.seed(args.seed)
-    draw = _draw_pulse if args.model == "pulse" else _draw_bars
+    draw = _draw_pulse if args.model == "pulse" else draw_bars
     draws = [partial(draw, Repertoire(args.work / "corpus", validation=v)) for v in (False, True)]
     if args.model == "pulse":
         weights = 0.6, 1.0, 0.4, 0.4
