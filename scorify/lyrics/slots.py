@@ -73,7 +73,7 @@ def faint_onsets_s(voice: Voice) -> list[float]:
 
 def _faint_slots(tune: Sequence[Note], voice: Voice, times_s: Sequence[float]) -> Iterator[Slot]:
     onsets_s = [note.onset_s for note in tune]
-    sung_midis = {note.midi for note in tune}
+    sung_midis = sorted({note.midi for note in tune})
     taken_s = list(onsets_s)
     for time_s in (round(own_s, TIME_DECIMALS) for own_s in times_s):
         if bisect_right(taken_s, time_s - SHORTEST_S) != bisect_right(taken_s, time_s + SHORTEST_S):
@@ -82,12 +82,13 @@ def _faint_slots(tune: Sequence[Note], voice: Voice, times_s: Sequence[float]) -
         before = tune[index - 1] if index else None
         after = tune[index] if index < len(tune) else None
         if note := _begun_at(time_s, before, after, voice):
-            # So faint a note has a rough pitch, and is no reason for one that the tune never has.
-            if note.midi not in sung_midis:
-                nearest = min(sorted(sung_midis), key=lambda midi: abs(midi - note.midi))
-                note = replace(note, midi=nearest)
             insort(taken_s, time_s)
-            yield Slot(note, before, is_faint=True)
+            yield Slot(_on_a_sung_pitch(note, sung_midis), before, is_faint=True)
+
+
+def _on_a_sung_pitch(note: Note, sung_midis: list[int]) -> Note:
+    """So faint a note has a rough pitch, which is no reason for one that the tune never has."""
+    return replace(note, midi=min(sung_midis, key=lambda midi: abs(midi - note.midi)))
 
 
 def _begun_at(time_s: float, before: Note | None, after: Note | None, voice: Voice) -> Note | None:

@@ -10,6 +10,7 @@ from scorify.core.audio import Audio, playing_level
 from scorify.core.blocks import map_blocks, spans
 from scorify.core.models import run_model
 from scorify.core.pitches import PITCH_COUNT
+from scorify.pitch.everyday import fitting_model
 from scorify.pitch.features import SHORT, frame_features, levels_db
 from scorify.pitch.hearing import CERTAIN, LOWEST_DB, STEPS_PER_DB, Cells, Hearing
 from scorify.pitch.timbres import FRAMES_PER_TIMBRE
@@ -27,6 +28,7 @@ def hear(audio: Audio, *, tuning_hz: float) -> Hearing:
     Returns, for each 20 ms and each of 88 pitches, what starts and what sounds, and its timbre.
     """
     level = playing_level(audio)
+    model = fitting_model(audio, level=level, tuning_hz=tuning_hz)
     count = -(-SHORT.count(audio) // FRAMES_PER_TIMBRE) * FRAMES_PER_TIMBRE
     inner = slice(MARGIN_FRAMES, -MARGIN_FRAMES)
     slow_inner = slice(MARGIN_FRAMES // FRAMES_PER_TIMBRE, -MARGIN_FRAMES // FRAMES_PER_TIMBRE)
@@ -34,7 +36,7 @@ def hear(audio: Audio, *, tuning_hz: float) -> Hearing:
     def block(span: range) -> tuple[Cells, Cells]:
         wider = range(span.start - MARGIN_FRAMES, span.stop + MARGIN_FRAMES)
         features = frame_features(audio, wider, level=level, tuning_hz=tuning_hz)
-        planes, timbres = run_model("notes", features)
+        planes, timbres = run_model(model, features)
         active = maximum_filter1d(planes.max(axis=0) > SILENT, NEARBY_FRAMES).T[inner]
         slow_active = active.reshape(-1, FRAMES_PER_TIMBRE, PITCH_COUNT).any(axis=1)
         levels = (levels_db(features) - LOWEST_DB) * (STEPS_PER_DB / CERTAIN)

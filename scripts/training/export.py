@@ -34,6 +34,7 @@ NETWORKS = {
     "bars": bar_network,
     "editor": editor_network,
     "notes": Network,
+    "everyday": Network,
     "strings": string_network,
     "proofreader": proofreader_network,
     "tones": tone_network,
@@ -110,7 +111,8 @@ def main() -> None:
     for run in args.runs:
         network = harness.load_weights(NETWORKS[run.name](), run / "weights.npz")
         model = exported(network)
-        model = quantised(model, run.parent, args.rooms) if run.name == "notes" else _folded(model)
+        is_in_bytes = isinstance(network, Network)
+        model = quantised(model, run.parent, args.rooms) if is_in_bytes else _folded(model)
         onnx.save(_at_half_precision(model), MODELS / f"{run.name}.onnx")
 
 

@@ -20,8 +20,8 @@ def committed(name):
     return harness.load_weights(export.NETWORKS[name](), WEIGHTS / f"{name}.npz")
 
 
-# The note network ships as bytes, which are rounded with the help of the training data.
-@pytest.mark.parametrize("name", sorted(export.NETWORKS.keys() - {"notes"}))
+# The note networks ship as bytes, which are rounded with the help of the training data.
+@pytest.mark.parametrize("name", sorted(export.NETWORKS.keys() - {"notes", "everyday"}))
 def test_the_shipped_model_has_the_committed_weights(name):
     network, example, _ = export.deployed(committed(name))
     inputs = np.random.default_rng(0).random(example.shape, np.float32)

@@ -19,7 +19,7 @@ from training.ablation.rules import RULES, switched_off
 REMEMBERED = (
     "scorify.core.models.run_model",
     "scorify.notes.instrument.tone_cues",
-    "scorify.methods.hear",
+    "scorify.pitch.network.run_model",
     "scorify.methods.klapuri_roll",
     "scorify.methods.find_onsets",
 )

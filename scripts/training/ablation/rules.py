@@ -32,6 +32,11 @@ RULES = {
         {"methods.proofread": unchanged},
         "test_the_proofreader_changes_the_onsets_for_the_better",
     ),
+    "everyday": Rule(
+        ("listening",),
+        {"pitch.everyday.LEAST_DIFFERENCE": inf},
+        "test_a_power_chord_through_an_amplifier_seldom_gets_a_false_low_octave[0]",
+    ),
     "tones": Rule(
         AUTO, {"notes.players.tone_votes": always(np.zeros(13))}, "test_a_wind_instrument_is_named"
     ),

@@ -1,8 +1,7 @@
-"""Teach the note network the everyday scenes, while it keeps its answers to all others.
+"""Make the `everyday` network: the note network, taught further scenes while it keeps the others.
 
-Plain training on the new scenes also moves what it says of pianos and strings, and the stages
-after it are fitted to that. So on the known scenes, the weights that it starts from are its
-teacher (Li and Hoiem 2016, learning without forgetting). Run it again to continue.
+On the known scenes, the weights that it starts from are its teacher (Li and Hoiem 2016, learning
+without forgetting). `scorify.pitch.everyday` relies on that. Run it again to continue.
 """
 
 from collections import deque
@@ -69,7 +68,7 @@ def _drift(network: Network, teacher: Network, batch: list[Example]) -> Tensor:
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__, steps=4000, rate=0.0015)
+    parser = harness.arguments(__doc__, steps=7500, rate=0.002)
     parser.add_argument("--rooms", type=Path, required=True, help="holds impulses/ and noise/")
     args = parser.parse_args()
     if not args.start:

@@ -13,7 +13,9 @@ from training import harness, sequences
 from training.rhythm.repertoire import Repertoire
 from training.rhythm.train import bar_network, draw_bars
 
-PUPILS = {"first piece": 0.5, "lesson": 0.12, "keyboard": 0.18, "guitar": 0.08, "tune": 0.12}
+PUPILS = {"first piece": 0.5, "lesson": 0.15, "keyboard": 0.25, "guitar": 0.1}
+# A soloist's long rests look like stops, and must stay rests.
+KNOWN = {"riff": 0.0, "guitar take": 0.4}
 RIFF_ODDS = 0.2
 BATCH_STEPS = 2048  # of each kind
 REUSE = 4
@@ -27,7 +29,7 @@ def _draw_new(repertoire: Repertoire, rng: Generator) -> list[sequences.Example]
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__, steps=1200, rate=0.002)
+    parser = harness.arguments(__doc__, steps=1500, rate=0.002)
     args = parser.parse_args()
     if not args.start:
         parser.error("--start must name the weights whose answers are to be kept")
@@ -36,7 +38,7 @@ def main() -> None:
     network.dropout = 0  # It would blur the answers that are to be kept.
     teacher = harness.load_weights(bar_network(), args.start).eval()
     training, held_out = (Repertoire(args.work / "corpus", validation=v) for v in (False, True))
-    known = training.reweighted(training.shares | {"riff": 0}, stop_count=0)
+    known = training.reweighted(training.shares | KNOWN, stop_count=0)
     pool = sequences.Pool()
 
     def keeping_loss(rng: Generator) -> Tensor:
