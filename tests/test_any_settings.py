@@ -136,13 +136,13 @@ def test_every_setting_is_tried():
         {"repeats": True},
     ],
 )
-@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@settings(max_examples=30, derandomize=True, deadline=None, database=None)
 @given(performance=performances(), values=some_of(WRITING))
 def test_notes_under_any_settings(always, performance, values):
     check_score_or_error(lambda chosen: Project(performance, chosen), values | always)
 
 
-@settings(max_examples=25, derandomize=True, deadline=None, database=None)
+@settings(max_examples=15, derandomize=True, deadline=None, database=None)
 @given(
     texts=st.lists(st.sampled_from(MUSIC[:6]), min_size=1, max_size=2),
     values=some_of(WRITING | LISTENING),

@@ -37,7 +37,7 @@ def difference(audio: Audio, *, level: float, tuning_hz: float) -> float:
         everyday = run_model("everyday", features)[0][SOUNDING]
         return float(((usual - everyday) ** 2).sum()), float((usual**2 + everyday**2).sum())
 
-    sums = list(map_blocks(probe, _loud_moments(audio).tolist(), "Finding notes"))
+    sums = list(map_blocks(probe, _loud_moments(audio).tolist(), "Listening"))
     differing, sounding = np.sum(sums, axis=0)
     return float(differing / (sounding + TINY))
 

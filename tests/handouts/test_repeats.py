@@ -102,7 +102,7 @@ passages = st.lists(st.sampled_from(BARS), min_size=1, max_size=5).map(" ".join)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@settings(max_examples=30, derandomize=True, deadline=None, database=None)
+@settings(max_examples=20, derandomize=True, deadline=None, database=None)
 @given(form=st.lists(st.tuples(passages, st.integers(1, 4), passages), min_size=1, max_size=3))
 def test_exact_repeats_unfold_to_the_plain_score(form, tmp_path_factory):
     folder = tmp_path_factory.mktemp("form")

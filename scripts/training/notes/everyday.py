@@ -9,7 +9,7 @@ from training.notes.clips import Studio, Track
 from training.notes.music import CLIP_S, log_uniform
 
 EVERYDAY_SCENES = {
-    "overdrive": 0.08,
+    "overdrive": 0.13,
     "organ": 0.045,
     "sections": 0.05,
     "harmonica": 0.015,
@@ -105,8 +105,12 @@ class EverydayStudio(Studio):
             notes = _with_releases(self.tune(45, 84, log_uniform(rng, 0.12, 0.5)))
         else:
             notes = _with_releases(music.guitar(rng))
-        track = self.strike(self.patch("guitar"), notes)
-        if rng.random() < 0.85:
+        if rng.random() < 0.3:  # A pickup gives cleaner partials than most sampled guitars have.
+            sound, notes = oddities.electronic(rng, notes[:, :4], rng.choice((0.7, 1.5, 3)))
+            track = Track(sound, notes, ("guitar",))
+        else:
+            track = self.strike(self.patch("guitar"), notes)
+        if rng.random() < 0.9:
             track = track._replace(sound=effects.overdriven(rng, track.sound))
         return [track.at_level(1)]
 

@@ -68,7 +68,7 @@ def _drift(network: Network, teacher: Network, batch: list[Example]) -> Tensor:
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__, steps=7500, rate=0.002)
+    parser = harness.arguments(__doc__, steps=10500, rate=0.002)
     parser.add_argument("--rooms", type=Path, required=True, help="holds impulses/ and noise/")
     args = parser.parse_args()
     if not args.start:
