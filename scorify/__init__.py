@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from scorify.core.audio import Audio
     from scorify.core.errors import ScorifyError, ScorifyWarning
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Audio",
     "ScorifyError",

@@ -1,4 +1,4 @@
-"""The project file: a ZIP archive of JSON and plain arrays. docs/formats.md describes it."""
+"""The project file: a ZIP archive of JSON and plain arrays. docs/project-file.md describes it."""
 
 import json
 import zipfile

@@ -55,7 +55,9 @@ def at_level(sound: Floats, level_db: float) -> Floats:
 
 def overdriven(rng: Generator, sound: Floats) -> Floats:
     """Through an amplifier and its loudspeaker. The strings are distorted together."""
-    tightened = sosfilt(butter(1, log_uniform(rng, 30, 700), "highpass", fs=RATE, output="sos"), sound)
+    tightened = sosfilt(
+        butter(1, log_uniform(rng, 30, 700), "highpass", fs=RATE, output="sos"), sound
+    )
     # At the analysis rate the new partials would fold back, so the clipping is done at twice that.
     oversampled = soxr.resample(at_level(tightened, rng.uniform(5, 32)), 1, 2, "LQ")
     clipped = soxr.resample(np.tanh(oversampled + rng.uniform(0, 0.4)), 2, 1, "LQ")
