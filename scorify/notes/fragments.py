@@ -21,6 +21,7 @@ FAINT = 0.45  # for an unsteady note
 INAUDIBLE = 0.22
 REPEAT = 0.7  # The same pitch is a new note with this much evidence.
 DIP_DB = 15.0  # A dip this deep counts as much as a certain onset.
+LEAST_RISE_DB = 1.0
 WAVERING_PERCENTILE = 90
 RIM_S = 0.2
 BOTTOM_S = 0.06
@@ -101,6 +102,8 @@ def _is_repeat(
     is_first_short = join_s - first.onset_s < FRAGMENT_S
     if is_first_short and after_db > before_db + SWELL_DB / 2:
         return False  # The first is only the start of a swell.
+    if after_db - bottom_db < LEAST_RISE_DB:
+        return False  # Nothing was played there; it is a click, or a codec's fault.
     rim_db = min(before_db, after_db)
     dip_db = max(0, rim_db - bottom_db - wavering_db)
     evidence = _onset(second, roll) + dip_db / DIP_DB

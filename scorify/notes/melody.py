@@ -11,7 +11,7 @@ from scorify.core.arrays import Floats, Ints
 from scorify.core.performance import Note
 from scorify.notes.fragments import tidied
 from scorify.notes.spans import adjusted, notes_of, peaks
-from scorify.notes.texture import overtones
+from scorify.notes.texture import overtones, under_loudest_db
 from scorify.pitch.roll import PitchRoll
 
 REST = -1
@@ -25,6 +25,7 @@ SHORTEST_S = 0.05
 SHORTEST_UNANNOUNCED_S = 0.13  # A shorter pitch without an onset is a scoop or a fall.
 FAINT_ONSET = 0.12
 OVERTONE_COST = 0.2
+LOUDNESS_PULL = 0.02  # Of two pitches that both sound, the quieter loses this for each dB.
 
 
 class _Stretch(NamedTuple):
@@ -60,7 +61,10 @@ def melody_notes(roll: PitchRoll, *, sensitivity: float) -> list[Note]:
 
 def _likeliest_path(roll: PitchRoll, sounding: float) -> Ints:
     """The pitch of each frame, or REST (Viterbi). Entering a pitch is cheap at its onset."""
-    gains = roll.sustain - np.float32(OVERTONE_COST) * overtones(roll)
+    if roll.has_overtones:
+        gains = roll.sustain - np.float32(OVERTONE_COST) * overtones(roll)
+    else:
+        gains = roll.sustain - LOUDNESS_PULL * under_loudest_db(roll)
     costs = (1 - 2 * roll.onset).clip(LEAST_COST)
     last_column = (0, 0), (0, 1)  # It is the state of resting.
     gains = np.pad(gains, last_column, constant_values=sounding)

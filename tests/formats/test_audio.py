@@ -116,7 +116,7 @@ def test_samples_that_are_not_numbers(tmp_path):
 
 
 def test_standard_input_even_with_its_index_at_the_end(tmp_path):
-    words = "transcribe - -o notes.csv --stems . --method yin"
+    words = "transcribe - -o notes.csv --stems ."
     command = [sys.executable, "-m", "scorify", *words.split()]
     subprocess.run(
         command,

@@ -1,5 +1,6 @@
 """Each rule that turns a hearing into notes and players, on a small case with known truth."""
 
+
 import numpy as np
 import pytest
 from helpers import RATE, SAMPLES, played, sound
@@ -126,7 +127,7 @@ def test_an_echo_is_no_note():
 
 
 def test_a_clear_onset_repeats_a_note():
-    assert line_in(roll_of((10, 40, 60, 1, 1, 0), (40, 80, 60, 0.8, 1, 0))) == [60, 60]
+    assert line_in(roll_of((10, 40, 60, 1, 1, -2), (40, 80, 60, 0.8, 1, 0))) == [60, 60]
 
 
 def test_a_faint_onset_without_a_dip_repeats_no_note():
@@ -182,3 +183,19 @@ def test_a_squeak_before_a_note_is_its_attack():
     segments = [Segment(0.1, 0.2, level_db=-12), Segment(0.2, 1.0, level_db=0, sharp=True)]
     notes = single_notes(audio, segments, YIN, 440)
     assert [(note.midi, note.onset_s) for note in notes] == [(60, 0.1)]
+
+
+def test_another_player_s_faint_leak_does_not_turn_a_line_into_chords():
+    tune = [(10, 110, 76, 1, 1, 0), (110, 210, 74, 1, 1, 0)]
+    assert is_melody(roll_of(*tune, (10, 210, 57, 0.5, 0.9, -18)))
+    assert not is_melody(roll_of(*tune, (10, 210, 57, 0.5, 0.9, -6)))
+
+
+def test_a_line_keeps_to_the_louder_player_though_a_leak_is_surer():
+    tune = [(10, 110, 76, 1, 0.85, 0), (110, 210, 74, 1, 0.85, 0)]
+    assert line_in(roll_of(*tune, (10, 210, 57, 1, 1, -18))) == [76, 74]
+
+
+def test_an_onset_at_which_the_level_does_not_move_repeats_no_note():
+    assert line_in(roll_of((10, 60, 67, 1, 1, 0), (60, 110, 67, 0.95, 1, 0))) == [67]
+    assert line_in(roll_of((10, 60, 67, 1, 1, -4), (60, 110, 67, 0.95, 1, 0))) == [67, 67]

@@ -61,6 +61,21 @@ RULES = {
     "one bow": Rule(
         AUTO, {"notes.players.BOWED_DUET_SHARE": 0}, "test_a_cellist_s_double_stops_are_no_duet"
     ),
+    "background": Rule(
+        DECODERS,
+        {"notes.texture.BACKGROUND_DB": inf},
+        "test_another_player_s_faint_leak_does_not_turn_a_line_into_chords",
+    ),
+    "louder": Rule(
+        AUTO,
+        {"notes.melody.LOUDNESS_PULL": 0},
+        "test_a_line_keeps_to_the_louder_player_though_a_leak_is_surer",
+    ),
+    "flat": Rule(
+        DECODERS,
+        {"notes.fragments.LEAST_RISE_DB": -inf},
+        "test_an_onset_at_which_the_level_does_not_move_repeats_no_note",
+    ),
     "renamed": Rule(
         AUTO, {"notes.players.renamed": unchanged}, "test_a_whistler_who_sinks_stays_in_the_key"
     ),
