@@ -10,7 +10,7 @@ from training.notes.music import CLIP_S, log_uniform
 
 EVERYDAY_SCENES = {
     "overdrive": 0.13,
-    "organ": 0.1,
+    "organ": 0.045,
     "sections": 0.05,
     "harmonica": 0.015,
     "music_box": 0.01,
