@@ -1,6 +1,5 @@
 """Each rule that turns a hearing into notes and players, on a small case with known truth."""
 
-
 import numpy as np
 import pytest
 from helpers import RATE, SAMPLES, played, sound
