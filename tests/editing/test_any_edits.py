@@ -165,11 +165,14 @@ class RandomUser:
 
     def named(self, action, chosen, notes):
         """Two tools name a neighbour too: the next note, or one that ends where this begins."""
+        drafted = {own: note for own, (_, note) in self.past_draft.notes.items()}
         if action == "join":
-            return {*chosen, *(own for note in chosen for own in next_chord(note, notes))}
+            # Another voice may move while a note is held, so its own next note begins at its end.
+            ends = {(drafted[own].part, drafted[own].staff, drafted[own].end) for own in chosen}
+            at_ends = (own for own, n in drafted.items() if (n.part, n.staff, n.start) in ends)
+            return {*chosen, *at_ends, *(own for note in chosen for own in next_chord(note, notes))}
         if action != "move start":
             return set(chosen)
-        drafted = {own: note for own, (_, note) in self.past_draft.notes.items()}
         starts = {drafted[own].start for own in chosen}
         return {*chosen, *(own for own, note in drafted.items() if note.end in starts)}
 
