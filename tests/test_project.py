@@ -117,5 +117,6 @@ def test_each_rule_has_a_test_that_fails_without_it():
         "--without-rules",
     ]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
-    assert done.stdout.splitlines()[-1].startswith(f"{len(RULES)} xfailed"), done.stdout
+    # Without torch, the summary also counts the skipped tests of training.
+    assert re.search(rf"\b{len(RULES)} xfailed", done.stdout.splitlines()[-1]), done.stdout
     assert done.returncode == 0
