@@ -13,6 +13,7 @@ from scorify.core.joining import joined_readings
 from scorify.core.keys import Key
 from scorify.core.manuscript import Manuscript
 from scorify.core.performance import Part
+from scorify.core.pitches import note_name
 from scorify.formats.musicxml.swing import SWUNG_VALUES
 from scorify.notation.staves import is_line
 
@@ -58,6 +59,8 @@ def decisions(manuscript: Manuscript) -> Iterator[Decision]:
             f"{part.instrument or 'unknown instrument'}, {_counted_notes(part)}{texture}",
             flags,
         )
+        if (board := manuscript.score.parts[index].fretboard) and board.is_retuned:
+            yield Decision("Strings", " ".join(map(note_name, board.strings[::-1])), "--strings")
     if sound and not all(part.is_kit for part in manuscript.performance.parts):
         yield Decision("Tuning", f"A4 = {manuscript.performance.tuning_hz:.0f} Hz", "--tuning")
     if (pieces := len(manuscript.draft.pieces)) > len(manuscript.readings):

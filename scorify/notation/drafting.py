@@ -16,6 +16,7 @@ from scorify.core.score import ChordSymbol, Fretboard
 from scorify.core.settings import Settings
 from scorify.notation.harmony import spelled_in
 from scorify.notation.parts import draft_part
+from scorify.notation.retuning import likely_strings
 from scorify.notation.staves import is_line, needs_grand_staff
 
 MOST_SHARED_NOTES = 30_000  # A helper would keep a second copy of a longer score in memory.
@@ -34,16 +35,21 @@ def _setup(part: Part, is_named: bool, fretted: int, settings: Settings) -> Part
     staves = 2 if not settings.lead_sheet and needs_grand_staff(part, named=is_named) else 1
     is_melody = settings.lead_sheet or settings.texture == "melody"
     line = is_melody or (settings.texture is None and staves == 1 and is_line(part.notes))
-    board = _fretboard(instrument.strings, fretted, settings)
+    board = _fretboard(part, fretted, settings)
     return PartSetup(instrument, staves, instrument.transposition if is_named else 0, line, board)
 
 
-def _fretboard(usual: tuple[int, ...], fretted: int, settings: Settings) -> Fretboard | None:
+def _fretboard(part: Part, fretted: int, settings: Settings) -> Fretboard | None:
     """Another tuning is meant for the part that has as many strings, or the only fretted one."""
+    usual = instrument_named(part.instrument).strings
     if not (usual and settings.wants_tablature):
         return None
-    is_meant = settings.strings and (len(settings.strings) == len(usual) or fretted == 1)
-    strings = settings.strings if is_meant else usual
+    if settings.strings and (len(settings.strings) == len(usual) or fretted == 1):
+        strings = settings.strings
+    elif settings.capo or settings.transpose:
+        strings = usual
+    else:
+        strings = likely_strings(usual, [note.midi for note in part.notes])
     return Fretboard(strings, settings.capo, strings != usual)
 
 

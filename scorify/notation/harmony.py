@@ -28,10 +28,12 @@ KINDS = {
     "augmented": ((0, 4, 8), 0.35),
     "suspended-fourth": ((0, 5, 7), 0.4),
     "suspended-second": ((0, 2, 7), 0.45),
+    "power": ((0, 7), 0.0),
 }
 CHORDS = [(root, kind) for kind in KINDS for root in range(12)]
 TONES = np.array([np.isin((np.arange(12) - root) % 12, KINDS[kind][0]) for root, kind in CHORDS])
 ROOTS = np.array([root for root, _ in CHORDS])
+IS_POWER = np.array([kind == "power" for _, kind in CHORDS])
 # A major or minor triad may lack any note, and another chord only its root or a perfect fifth.
 NEEDED_TONES = TONES & ~np.isin((np.arange(12) - ROOTS[:, None]) % 12, (0, 7))
 NEEDED_TONES[[kind in ("major", "minor") for _, kind in CHORDS]] = False
@@ -50,6 +52,8 @@ ROOT_IN_BASS = 0.7  # The root is in a beat's bass if it has this share of the s
 SONG_PLAINNESS = 1.0  # In a song, each kind costs this many times more.
 NEARBY_BEATS = 2
 PUSH_QUARTERS = 0.5
+RIFF_SHARE = 0.5  # Where more of a player's chords are bare fifths, their thirds are not missed.
+FEWEST_POWER_CHORDS = 4
 FEWEST_BROKEN_PITCHES = 3  # So many pitches, played one by one, can make a broken chord.
 
 
@@ -89,6 +93,8 @@ def chord_symbols(
         fits -= SONG_PLAINNESS * np.array([KINDS[kind][1] for _, kind in CHORDS])
         evidence = pooled(np.c_[fits, chroma, bass], chroma, sizes)
         fits, chroma, bass = np.split(evidence, [len(CHORDS), len(CHORDS) + 12], axis=1)
+    if not any(map(_plays_power_chords, reading.parts.values())):
+        fits[:, IS_POWER] = -np.inf
     path = _likeliest_chords(fits, beat_of, beats_in_bar=np.repeat(sizes, sizes))
     path = _without_invented_notes(path, fits, chroma)
 
@@ -116,6 +122,17 @@ def _with_pushes_on_the_beat(reading: Reading, beats: Floats) -> Reading:
         ends = reading.grid.quarters(np.array([placed.note.offset_s for placed in part]))
         parts[index] = tuple(map(on_the_beat, part, ends.clip(None, beats[-1])))
     return replace(reading, parts=parts)
+
+
+def _plays_power_chords(part: Sequence[PlacedNote]) -> bool:
+    """In other music, a bare fifth stands for a triad whose third is left out or was not heard."""
+    chords = [
+        {placed.note.midi % 12 for placed in together}
+        for _, together in groupby(part, key=lambda placed: placed.start)
+    ]
+    chords = [chord for chord in chords if len(chord) > 1]
+    fifths = [chord for chord in chords if len(chord) == 2 and max(chord) - min(chord) in (5, 7)]
+    return len(fifths) >= FEWEST_POWER_CHORDS and len(fifths) > RIFF_SHARE * len(chords)
 
 
 def _likeliest_chords(fits: Floats, beat_of: Ints, beats_in_bar: Ints) -> Ints:

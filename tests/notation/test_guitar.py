@@ -118,6 +118,23 @@ def test_the_page_tells_the_player_how_to_tune(board, words):
     assert [own.text for own in root.iter("words") if own.text] == words
 
 
+@pytest.mark.filterwarnings("ignore::scorify.ScorifyWarning")
+@pytest.mark.parametrize(
+    ("riff", "given", "lowest_two"),
+    [
+        ("D2+A2 D2+A2 F2+C3 G2+D3 ", {}, [45, 38]),
+        ("Eb2+Bb2 Eb2+Bb2 F#2+C#3 Ab2+Eb3 ", {}, [44, 39]),
+        ("D1 D1 F1 G1 ", {"instrument": "bass"}, [33, 26]),
+        ("E2+B2 E2+B2 G2+D3 A2+E3 ", {}, [45, 40]),
+        ("D2+A2 D2+A2 F2+C3 G2+D3 ", {"strings": "E2 A2 D3 G3 B3 E4"}, [45, 40]),
+        ("C2 G1 D2 A1 G2 A2 C3 D3 ", {"instrument": "guitar"}, [45, 40]),
+    ],
+)
+def test_notes_under_the_lowest_string_show_the_tuning(riff, given, lowest_two):
+    _, strings = tab_chords(xml_of(notated(played(riff * 4), tab=True, **given, **STRICT)))
+    assert strings[-2:] == lowest_two
+
+
 def test_the_tablature_goes_on_the_accompaniment():
     parts = played(TUNE), played(OPEN_CHORDS * 2)
     with pytest.warns(UserWarning, match="no tablature for piano"):
@@ -171,6 +188,14 @@ def test_chords_are_named_simply_and_spelled_in_the_key():
 def test_no_chord_claims_a_note_that_does_not_sound():
     notes = played("G2+B2+D3:4 C3+E3+G3:4 B2+G3+G4:4 D3+F#3+A3:4")
     assert symbols(notated(notes, chord_symbols=True, key="G", **STRICT))[2] == "G major/B"
+
+
+def test_a_riff_has_power_chords_but_an_open_fifth_among_triads_has_none():
+    riff = "D2+A2+D3 " * 4 + "F2+C3+F3 " * 2 + "G2+D3+G3 " * 2 + "A2+E3+A3+C#4:4"
+    named = symbols(notated(played(riff), chord_symbols=True, **STRICT))
+    assert named == ["D power", "F power", "G power", "A major"]
+    hymn = "G2+B2+D3:2 " * 2 + "C3+G3:2 " * 2 + "D3+F#3+A3:2 " * 2 + "G2+B2+D3:4"
+    assert symbols(notated(played(hymn), chord_symbols=True, **STRICT))[1] == "C major"
 
 
 def test_an_unaccompanied_opening_gets_no_chords():

@@ -306,6 +306,16 @@ def test_bars_pieces_and_cuts_from_a_note(opened):
     assert (written(user, "bar")[:3], user.value("page.view.pieces.length")) == ([0, 1, 1], 1)
 
 
+def test_what_is_about_to_be_clicked_outlives_a_change(opened):
+    user = opened(("flute", TUNE))
+    user.run("window.targets = [...document.querySelectorAll('option, #downloads a')]")
+    user.choose("#key", "D major")
+    user.settle()
+    assert user.value("targets.length") > 50
+    assert user.value("targets.filter((own) => !own.isConnected).map((own) => own.text)") == []
+    assert user.texts("#key option")[0] == "Let Scorify find it"
+
+
 def test_guesses_are_overruled_and_taken_back(opened, tmp_path):
     scorify.write_audio(sound(PIANO[1], decay=1.5), tmp_path / "take.wav")
     user = opened(content=(tmp_path / "take.wav").read_bytes(), name="take.wav")

@@ -1,5 +1,5 @@
 // The decisions at the top of the page: each shows what Scorify found, and takes another choice.
-import { byId, listenToHeadings, make, minutes, withSigns } from "./helpers.js";
+import { byId, listenToHeadings, make, minutes, showChoices, withSigns } from "./helpers.js";
 import { keys } from "./keys.js";
 import { page } from "./page.js";
 import { selection } from "./selection.js";
@@ -18,9 +18,9 @@ const SENSITIVITY_STEP = 0.125;
 
 // The first choice leaves the decision to Scorify, and says what that gives.
 function fill(select, values, chosen, decided, text = (value) => String(value), how = "found") {
-  const automatic = new Option(chosen === undefined ? `${text(decided)} (${how})` : "Let Scorify find it", "auto");
+  const automatic = chosen === undefined ? `${text(decided)} (${how})` : "Let Scorify find it";
   const listed = new Set(chosen === undefined ? values : [...values, chosen]);
-  select.replaceChildren(automatic, ...[...listed].map((value) => new Option(text(value), value)));
+  showChoices(select, [["auto", automatic], ...[...listed].map((value) => [value, text(value)])]);
   select.value = chosen ?? "auto";
 }
 
@@ -66,7 +66,7 @@ export const decisions = {
     this.piece = Math.min(this.piece, pieces.length - 1);
     const { stated, decided, hasOwnBars } = pieces[this.piece];
     const name = (piece, index) => `${piece.stated.title ?? `Piece ${index + 1}`}, from ${minutes(piece.startS)}`;
-    byId("which-piece").replaceChildren(...pieces.map((piece, index) => new Option(name(piece, index), index)));
+    showChoices(byId("which-piece"), pieces.map((piece, index) => [index, name(piece, index)]));
     byId("which-piece").value = this.piece;
     for (const field of document.querySelectorAll(".for-pieces")) field.toggleAttribute("hidden", pieces.length < 2);
     fill(byId("time"), METRES, stated.time, decided.time);

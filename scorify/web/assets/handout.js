@@ -1,6 +1,6 @@
 // The controls under Handout. Each chooses a view of the same notes.
 import { choose, showText } from "./decisions.js";
-import { byId, make, withSigns } from "./helpers.js";
+import { byId, make, showChoices, withSigns } from "./helpers.js";
 import { server } from "./server.js";
 
 const CLEFS = { auto: "Automatic", treble: "Treble", treble8: "Treble, with an 8 below", alto: "Alto", tenor: "Tenor", bass: "Bass", bass8: "Bass, with an 8 below" };
@@ -15,13 +15,13 @@ function moveText(semitones, key) {
 
 export const handout = {
   show({ settings, paper, handout: { keys, capo, parts, clefs, only } }) {
-    byId("transpose").replaceChildren(...keys.map(([semitones, key]) => new Option(moveText(semitones, key), semitones || "auto")));
+    showChoices(byId("transpose"), keys.map(([semitones, key]) => [semitones || "auto", moveText(semitones, key)]));
     for (const name of LISTS) choose(byId(name), settings[name] ?? "auto");
     for (const name of SWITCHES) byId(name).checked = Boolean(settings[name]);
     byId("paper").value = paper;
     showText(byId("composer"), settings.composer ?? "");
     byId("capo-advice").textContent = capo ? `On a guitar, a capo at fret ${capo.fret} gives the open chords of ${withSigns(capo.shapes)}.` : "";
-    byId("only").replaceChildren(new Option("All", "auto"), ...parts.map((name, n) => new Option(`${name} alone`, n + 1)));
+    showChoices(byId("only"), [["auto", "All"], ...parts.map((name, n) => [n + 1, `${name} alone`])]);
     byId("only").value = only ?? "auto";
     byId("only-field").hidden = parts.length < 2 && !only;
     // A choir names four players at once, so their own lists would not match the setting.

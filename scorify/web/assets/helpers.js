@@ -14,6 +14,21 @@ export function make(tag, properties, ...children) {
 
 export const button = (text, onclick) => make("button", { type: "button", onclick }, text);
 
+// The items of a list stay the same elements, since the user may be about to click one of them.
+export function showItems(list, items, newItem, fill) {
+  while (list.children.length > items.length) list.lastChild.remove();
+  items.forEach((item, index) => fill(list.children[index] ?? list.appendChild(newItem()), item));
+}
+
+// Each choice is a value and its text.
+export function showChoices(select, choices) {
+  const fill = (option, [value, text]) => {
+    option.value = value;
+    if (option.textContent !== String(text)) option.textContent = text;
+  };
+  showItems(select, choices, () => new Option(), fill);
+}
+
 export function draw(parent, tag, attributes) {
   const shape = document.createElementNS(SVG, tag);
   setAttributes(shape, attributes);

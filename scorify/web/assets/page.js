@@ -1,6 +1,6 @@
 // The page as a whole: it shows a view of the piece, and turns clicks and keys into actions.
 import { audio, mediaClock } from "./clock.js";
-import { byId, isPressed, make, minutes, moveClass } from "./helpers.js";
+import { byId, isPressed, make, minutes, moveClass, showItems } from "./helpers.js";
 import { keys } from "./keys.js";
 import { player } from "./player.js";
 import { roll } from "./roll.js";
@@ -57,8 +57,10 @@ export const page = {
     const row = (cells) => make("tr", {}, ...cells.map((text) => make("td", {}, text)));
     byId("decisions").tBodies[0].replaceChildren(...view.decisions.map(row));
     const fileName = (part, extension) => `${view.title || "score"}${part ? ` - ${part}` : ""}.${extension}`;
-    const link = ({ name, part, extension, url }) => make("a", { href: url, download: fileName(part, extension) }, name);
-    byId("downloads").replaceChildren(...view.downloads.map((own) => make("li", {}, link(own))));
+    const fillLink = ({ firstChild: link }, { name, part, extension, url }) => {
+      Object.assign(link, { href: url, download: fileName(part, extension), textContent: name });
+    };
+    showItems(byId("downloads"), view.downloads, () => make("li", {}, make("a", {})), fillLink);
     const doubts = selection.written.filter((note) => note.doubtful).length;
     byId("next-doubt").textContent = `Check the ${doubts > 1 ? `${doubts} notes` : "note"} with a question mark`;
     byId("next-doubt").hidden = !doubts;

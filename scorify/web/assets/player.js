@@ -1,6 +1,6 @@
 // Playing. The audio element is the clock, also when only the notes are heard.
 import { audio, mediaClock } from "./clock.js";
-import { byId, isPressed, setPressed } from "./helpers.js";
+import { byId, isPressed, setPressed, showChoices } from "./helpers.js";
 import { synth } from "./synth.js";
 
 export const player = {
@@ -32,7 +32,7 @@ export const player = {
     if (shiftS) this.loop = {};
     this.view = view;
     this.grid = view.grid;
-    byId("sound").replaceChildren(...this.sounds.map((sound) => new Option(sound.name)));
+    showChoices(byId("sound"), this.sounds.map(({ name }) => [name, name]));
     byId("sound").selectedIndex = Math.max(0, this.sounds.findIndex((sound) => sound.name === chosen));
     byId("position").max = view.durationS;
     this.switchSound(shiftS);

@@ -1,5 +1,5 @@
 // The panel for a song's words: pasting them, and having them heard.
-import { byId } from "./helpers.js";
+import { byId, showChoices } from "./helpers.js";
 import { page } from "./page.js";
 import { server } from "./server.js";
 
@@ -18,8 +18,8 @@ export const words = {
     byId("hear_lyrics").disabled = !own.canHear && !settings.hear_lyrics;
     byId("hearing-needs").textContent = own.hearingNeeds;
     const found = own.heardLanguage && !settings.language ? `${NAMES.of(own.heardLanguage)} (found)` : "Let Scorify find it";
-    const languages = own.languages.map((code) => new Option(NAMES.of(code), code)).sort((a, b) => a.text.localeCompare(b.text));
-    byId("language").replaceChildren(new Option(found, "auto"), ...languages);
+    const languages = own.languages.map((code) => [code, NAMES.of(code)]).sort(([, a], [, b]) => a.localeCompare(b));
+    showChoices(byId("language"), [["auto", found], ...languages]);
     byId("language").value = settings.language ?? "auto";
   },
 
