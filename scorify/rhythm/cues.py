@@ -108,9 +108,17 @@ def degrees(moments: Moments) -> Ints:
 
 
 def loudness(moments: Moments) -> Floats:
-    """(moments,): how much louder each one's loudest note is than those nearby, from -2 to 2."""
-    velocity = moments.each(np.maximum, moments.notes[:, VELOCITY])
-    return 4 * against_nearby(np.log(velocity)).clip(-0.5, 0.5)
+    """(moments,): how much louder each one's loudest note is than those nearby, from -2 to 2.
+
+    An instrument and a room favour some pitches, which is no accent. So each note is first
+    compared with the others of its pitch.
+    """
+    level = np.log(moments.notes[:, VELOCITY])
+    level -= level.mean()
+    midi = moments.notes[:, MIDI].astype(int)
+    favour = np.bincount(midi, level) / (np.bincount(midi) + 1)  # A lone note keeps half its level.
+    loudest = moments.each(np.maximum, level - favour[midi])
+    return 4 * against_nearby(loudest).clip(-0.5, 0.5)
 
 
 def _step_cues(times_s: Floats, steps_s: Floats) -> list[Floats]:

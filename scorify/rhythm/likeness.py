@@ -22,6 +22,7 @@ NEIGHBOURS = np.arange(-3, 4)
 UNLIKE_DISTANCE = 10.0  # A moment that is this far from all tapped ones says little.
 LEAST_ODDS = 0.05
 PHASE_WEIGHT = 0.7  # The pulse network has heard much of this evidence already.
+BAR_PARTS = 48
 EARLY_BEATS = 0.1  # A moment this early still belongs to the next beat.
 
 
@@ -46,6 +47,13 @@ class Likeness(NamedTuple):
         np.add.at(scores, beat, np.log(self._odds(tapped_beats, bar_beats)))
         # The moments of one beat see the same neighbours, so their evidence does not add up fully.
         return scores / np.sqrt(np.bincount(beat, minlength=len(scores)).clip(1))[:, None]
+
+    def evidence_for(self, places: Floats) -> float:
+        """The log odds that the moments lie at these places in their bars, against chance."""
+        tapped = (self.places * BAR_PARTS).round().astype(int) % BAR_PARTS
+        own = (places * BAR_PARTS).round().astype(int) % BAR_PARTS
+        odds = self._odds(tapped, BAR_PARTS)[np.arange(len(places)), own]
+        return float(np.log(odds).sum())
 
     def _odds(self, classes: Ints, count: int) -> Floats:
         """(moments, count): each class against chance, given the class of each tapped moment."""

@@ -10,10 +10,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from scorify.core.arrays import Floats
 from scorify.core.grid import beat_positions, extended
 from scorify.core.timeline import GridBar
 from scorify.rhythm.constraints import Constraints
-from scorify.rhythm.likeness import likeness_to
+from scorify.rhythm.likeness import Likeness, likeness_to
 from scorify.rhythm.moments import Moments
 from scorify.rhythm.section import Section, read_section, trimmed
 
@@ -23,32 +24,49 @@ NEARBY_STEPS = 4
 STEP_ERROR_S = 0.03
 STEP_ERROR = 0.12  # as a share of the step
 DEGREES_OF_FREEDOM = 3
-STEADIER = 0.5  # Another reading wins if it has less than this share of the unsteadiness.
+STEADIER = 0.5  # A reading is out if another has less than this share of its unsteadiness.
+LIKENESS_WEIGHT = 0.1  # Neighbouring moments repeat each other's evidence.
+DOUBT = 2.0  # Another reading must cost this much less than the guided one.
 
 
 def read_with_taps(moments: Moments, constraints: Constraints) -> Section:
-    """As `read_section`. A slip shows in the timing, so a clearly steadier reading is preferred."""
+    """As `read_section`, with the best of three readings.
+
+    A reading that has slipped shows it twice: its timing is unsteady where it slips, and its
+    later bars are unlike the tapped ones.
+    """
     plain = read_section(moments, constraints)
     if len(constraints.tapped_bars_s) < FEWEST_TAPPED_BARS or len(moments) < FEWEST_TAPPED_BARS:
         return plain
-    guided = _like_tapped_bars(plain, moments, constraints)
-    others = filter(None, (plain, _moved_onto_taps(plain, moments, constraints)))
-    steadiest = min(others, key=lambda other: _unsteadiness(other, moments))
-    is_steadier = _unsteadiness(steadiest, moments) < STEADIER * _unsteadiness(guided, moments)
-    return steadiest if is_steadier else guided
+    likeness = _likeness(plain, moments, constraints)
+    if likeness is None:
+        return plain
+    guided = read_section(moments, replace(constraints, likeness=likeness))
+    readings = list(filter(None, (guided, plain, _moved_onto_taps(plain, moments, constraints))))
+    unsteadiness = np.array([_unsteadiness(own, moments) for own in readings])
+    evidence = np.array([likeness.evidence_for(_places_in_bars(own)) for own in readings])
+    costs = unsteadiness - LIKENESS_WEIGHT * evidence
+    costs[1:] += DOUBT
+    costs[STEADIER * unsteadiness > unsteadiness.min()] = np.inf
+    return readings[costs.argmin()]
 
 
-def _like_tapped_bars(plain: Section, moments: Moments, constraints: Constraints) -> Section:
-    """The `plain` reading places the notes of the tapped bars, and they guide a second one."""
+def _likeness(plain: Section, moments: Moments, constraints: Constraints) -> Likeness | None:
+    """The `plain` reading places the notes of the tapped bars, if they have any."""
     starts_s, ends_s = constraints.tapped_bars_s.T - EARLY_S
     times_s = moments.times_s[:, None]
     tapped = np.flatnonzero(((starts_s < times_s) & (times_s < ends_s)).any(axis=1))
     if not len(tapped):
-        return plain
-    lines = np.cumsum([0, *(float(bar.metre.bar_quarters) for bar in plain.bars)])
-    bars = np.interp([float(plain.positions[n]) for n in tapped], lines, np.arange(len(lines)))
-    likeness = likeness_to(moments, tapped, bars % 1, float(np.median(ends_s - starts_s)))
-    return read_section(moments, replace(constraints, likeness=likeness))
+        return None
+    bar_s = float(np.median(ends_s - starts_s))
+    return likeness_to(moments, tapped, _places_in_bars(plain)[tapped], bar_s)
+
+
+def _places_in_bars(section: Section) -> Floats:
+    """How far into its bar each moment lies, as a share of the bar."""
+    lines = np.cumsum([0, *(float(bar.metre.bar_quarters) for bar in section.bars)])
+    bars = np.interp(np.array(section.positions, float), lines, np.arange(len(lines)))
+    return bars % 1
 
 
 def _moved_onto_taps(plain: Section, moments: Moments, constraints: Constraints) -> Section | None:

@@ -9,6 +9,8 @@ from helpers import midi_file, notated, played, score_rows, written, xml_of
 
 import scorify
 from scorify.formats.midi.reader import read_midi
+from scorify.rhythm.cues import loudness
+from scorify.rhythm.moments import group_moments
 
 MARCH = "D5 B4 G4:1/2 A4:1/2 B4 C5 A4 F#4:2 G4 B4 D5:1/2 C5:1/2 B4 A4 F#4 G4:2 "
 OOM_PAH = "G2 B3+D4 D3 B3+D4 D2 A3+C4 D3 A3+C4 G2 B3+D4 D3 B3+D4 D2 A3+C4 G2 B3+D4 "
@@ -269,3 +271,15 @@ def test_a_file_that_ignores_its_grid_is_read_by_ear(tmp_path, stretch):
     )
     assert result.grids[0].bpm == pytest.approx(120 / float(Fraction(stretch)), abs=1)
     assert [row[0] for row in score_rows(result.score)] == [row[0] for row in written(MARCH * 2)]
+
+
+def test_a_pitch_that_the_room_favours_is_no_accent():
+    midi = np.tile([60, 62, 64, 65, 67], 8)
+    onsets_s = 0.5 * np.arange(len(midi))
+
+    def stress(velocities):
+        return loudness(group_moments(np.c_[onsets_s, onsets_s + 0.4, midi, velocities]))
+
+    is_accented = np.arange(len(midi)) % 4 == 0
+    assert stress(np.where(is_accented, 100, 70))[is_accented].min() > 0.7
+    assert stress(np.where(midi == 62, 100, 70)).max() < 0.2

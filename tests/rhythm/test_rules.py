@@ -12,6 +12,7 @@ from scorify.rhythm.classes import BAR_KINDS, FIRST_PLACE, STEPS_PER_BEAT, BarKi
 from scorify.rhythm.constraints import Constraints
 from scorify.rhythm.counting import ways_to_count
 from scorify.rhythm.ensemble import onsets_coincide
+from scorify.rhythm.likeness import likeness_to
 from scorify.rhythm.moments import group_moments, note_table
 from scorify.rhythm.pulse import PulseListener
 from scorify.rhythm.reading import read_rhythm
@@ -89,3 +90,12 @@ def test_the_tapped_bars_show_where_the_bars_begin_after_a_slip():
     notes = played(bar * 5 + "r:3/2 " + bar * 5, jitter_s=0.02)
     (starts,) = starts_of(notes, constraints=Constraints(Metre(3, 4), tap_runs=((0.3, 2.1, 3.9),)))
     assert [start % 3 for start in starts[::4]] == [0] * 10
+
+
+def test_bars_that_have_slipped_are_unlike_the_tapped_ones():
+    notes = played("A3+C4 A2 E3 A3+E4 A2 E3 " * 8, 140, jitter_s=0.02)
+    moments = group_moments(note_table(sorted(notes)))
+    places = np.arange(48) % 6 / 6
+    likeness = likeness_to(moments, np.arange(12), places[:12], bar_s=2.6)
+    slipped = np.r_[places[:18], np.roll(places, 1)[18:]]
+    assert likeness.evidence_for(places) > likeness.evidence_for(slipped) + 50

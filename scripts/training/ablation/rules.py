@@ -215,7 +215,7 @@ RULES = {
     ),
     "likeness": Rule(
         ("taps",),
-        {"rhythm.tapped._like_tapped_bars": unchanged},
+        {"rhythm.tapped._likeness": always(None)},
         "test_the_tapped_bars_show_where_the_bars_begin_after_a_slip",
     ),
     "moved": Rule(
@@ -226,7 +226,7 @@ RULES = {
     "steadier": Rule(
         ("taps",),
         {"rhythm.tapped.STEADIER": 0},
-        "test_taps_hold_to_the_end_though_every_accent_comes_after_the_beat[march]",
+        "test_three_taps_fix_the_bars_of_even_notes[5/4-5-0]",
     ),
 }
 
