@@ -13,6 +13,7 @@ from scorify.core.audio import (
 from scorify.core.errors import ScorifyError, collected_warnings
 from scorify.core.lyrics import Transcript
 from scorify.core.manuscript import Sound
+from scorify.core.models import load_ahead
 from scorify.core.performance import Performance
 from scorify.core.settings import Settings
 from scorify.formats.audio.reader import STANDARD_INPUT, read_audio, read_passage
@@ -34,6 +35,8 @@ from scorify.project.words import lacks_transcript, mended_by_words
 from scorify.separation.sources import find_sources
 from scorify.singer.talk import report_talk
 
+USUAL_MODELS = ("drums", "notes", "everyday", "proofreader", "pulse", "editor")  # in order of need
+
 
 def start_project(source: Path | Audio, settings: Settings) -> Project:
     """Read a file of notes, or listen to a recording. The title is the file's name by default."""
@@ -52,6 +55,7 @@ def start_project(source: Path | Audio, settings: Settings) -> Project:
 def _listened(
     place: Path | Audio, settings: Settings, transcript: Transcript | None = None
 ) -> Project:
+    load_ahead(*USUAL_MODELS)
     audio = audible(read_passage(place, settings, ANALYSIS_RATE_HZ))
     if settings.hear_lyrics and transcript is None:
         model_folder()  # If the model cannot be had, the user learns it before the long work.

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 import typer
@@ -11,7 +12,9 @@ import typer
 from scorify.cli.interrupts import stop_if_interrupted
 from scorify.core.processes import NO_HELPERS, Helpers, started_helpers
 
+QUICK_START = "scorify.core.quick_start"
 HELPERS_MODULES = (
+    QUICK_START,
     "scorify.rhythm.pieces",
     "scorify.notation.parts",
     "scorify.formats.musicxml.exporter",
@@ -29,7 +32,9 @@ def announce(paths: Iterable[Path]) -> None:
 def start_helpers(context: typer.Context) -> Helpers:
     """Until the command ends, other processes share its work, unless a program has called it."""
     if context.obj and (os.cpu_count() or 1) > 1:
-        return context.with_resource(started_helpers(*HELPERS_MODULES))
+        helpers = context.with_resource(started_helpers(*HELPERS_MODULES))
+        import_module(QUICK_START)
+        return helpers
     return NO_HELPERS
 
 

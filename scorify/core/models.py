@@ -2,6 +2,8 @@
 
 import os
 import threading
+from collections import defaultdict
+from contextlib import suppress
 from functools import cache
 from importlib import resources
 from types import ModuleType
@@ -21,14 +23,25 @@ ERRORS_ONLY = 3
 NO_TELEMETRY = "ORT_DISABLE_TELEMETRY"
 BLOCK_STEPS = 3000
 CONTEXT_STEPS = 200  # No network was trained to look further.
-_loading = threading.Lock()  # Without it, threads that begin together would each load the model.
+# Without these, threads that begin together would each load the model, or import the runtime.
+_loading: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
+_importing = threading.Lock()
 
 
 def run_model(name: str, inputs: Floats) -> list[Floats]:
     """The outputs of `models/NAME.onnx`. Several threads may call this at once."""
-    with _loading:
-        session = _session(name)
-    return session.run(None, {"inputs": np.ascontiguousarray(inputs, np.float32)})
+    return _loaded(name).run(None, {"inputs": np.ascontiguousarray(inputs, np.float32)})
+
+
+def load_ahead(*names: str) -> None:
+    """Loads models in another thread, so that the stages that need them will not have to wait."""
+
+    def load() -> None:
+        with suppress(Exception):  # The stage that needs the model will meet the same fault.
+            for name in names:
+                _loaded(name)
+
+    threading.Thread(target=load).start()
 
 
 def label_steps(name: str, inputs: Floats) -> list[Floats]:
@@ -62,6 +75,14 @@ def runtime() -> ModuleType:
             os.environ[NO_TELEMETRY] = before
     onnxruntime.disable_telemetry_events()  # Older builds for Windows know only this way.
     return onnxruntime
+
+
+def _loaded(name: str) -> "InferenceSession":
+    with _importing:
+        runtime()
+        lock = _loading[name]
+    with lock:
+        return _session(name)
 
 
 @cache

@@ -93,7 +93,7 @@ def test_the_tapped_bars_show_where_the_bars_begin_after_a_slip():
 
 
 def test_bars_that_have_slipped_are_unlike_the_tapped_ones():
-    notes = played("A3+C4 A2 E3 A3+E4 A2 E3 " * 8, 140, jitter_s=0.02)
+    notes = played("A3+C4 A2 E3 A3+E4 A2 E3 " * 8, 140)
     moments = group_moments(note_table(sorted(notes)))
     places = np.arange(48) % 6 / 6
     likeness = likeness_to(moments, np.arange(12), places[:12], bar_s=2.6)

@@ -12,6 +12,7 @@ from onnxruntime import InferenceSession, quantization
 from scorify.core.arrays import Floats
 from scorify.pitch.features import rows_of_each_pitch
 from training.notes.dataset import FEATURE_STEPS, crop, open_studio, random_example
+from training.notes.quickened import quickened
 
 CLIPS, FRAMES = 32, 96
 OPERATORS = ["Conv", "Add", "Relu", "Resize"]  # The others gain nothing.
@@ -45,7 +46,7 @@ def quantised(model: onnx.ModelProto, work: Path, rooms: Path) -> onnx.ModelProt
             reduce_range=True,
             activation_type=quantization.QuantType.QUInt8,
         )
-        return with_inputs_padded(_with_bytes_gathered(onnx.load(path)))
+        return quickened(with_inputs_padded(_with_bytes_gathered(onnx.load(path))))
 
 
 def _with_bytes_gathered(model: onnx.ModelProto) -> onnx.ModelProto:
