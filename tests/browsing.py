@@ -10,6 +10,7 @@ from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 from selenium import webdriver
+from selenium.common import StaleElementReferenceException
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
@@ -27,6 +28,7 @@ WITH_MODULES = """
     Object.assign(window, ...modules);
     window.hasModules = true;
 """.replace("NAMES", json.dumps([p.name for p in ASSETS.glob("*.js") if p.name != "review.js"]))
+WRITTEN = "selection.written.filter((note) => note.row === %d).map((note) => note.%s)"
 CLOSED_HEADING = """
     const panel = arguments[0].closest("[hidden]");
     return panel && document.querySelector(`[aria-controls="${panel.id}"]`);
@@ -41,6 +43,12 @@ CENTRED = """
 
 def eventually(condition):
     return WebDriverWait(None, PATIENCE_S, 0.02).until(lambda _: condition())
+
+
+def looking_again(look):
+    """The page may draw an element anew between the finding and the reading of it."""
+    waiting = WebDriverWait(None, PATIENCE_S, 0.02, [StaleElementReferenceException])
+    return waiting.until(lambda _: [look()])[0]
 
 
 class User:
@@ -72,7 +80,8 @@ class User:
         return self.driver.find_element(By.CSS_SELECTOR, selector)
 
     def texts(self, selector):
-        return [element.text for element in self.driver.find_elements(By.CSS_SELECTOR, selector)]
+        find_all = self.driver.find_elements
+        return looking_again(lambda: [own.text for own in find_all(By.CSS_SELECTOR, selector)])
 
     def reach(self, selector):
         """The element, after a click on the heading that it is under."""
@@ -83,7 +92,8 @@ class User:
 
     def place_of(self, selector):
         """Selenium itself would scroll a shape to the edge, under the controls."""
-        return self.driver.execute_async_script(CENTRED, self.reach(selector))
+        run = self.driver.execute_async_script
+        return looking_again(lambda: run(CENTRED, self.reach(selector)))
 
     def click(self, selector, *held):
         self.click_at(self.place_of(selector), *held)
@@ -135,6 +145,21 @@ class User:
 
     def complaints(self):
         return [entry["message"] for entry in self.driver.get_log("browser")]
+
+
+def written(user, field, row=0):
+    user.settle()
+    return user.value(WRITTEN % (row, field))
+
+
+def told(user):
+    user.settle()
+    return user.find("#notice-text").text
+
+
+def selected(user):
+    user.settle()
+    return " ".join(user.find("#note-text").text.split())
 
 
 class Server:

@@ -11,9 +11,10 @@ from training.notes import oddities
 
 import scorify
 from scorify import Audio
+from scorify.band.drums import SHORTEST_PROBED_S, may_have_drums
 from scorify.band.groove import with_groove
 from scorify.band.section import RhythmSection
-from scorify.core.audio import resample
+from scorify.core.audio import ANALYSIS_RATE_HZ, resample
 from scorify.core.drums import CLOSED_HAT, KICK, SNARE
 from scorify.core.settings import Settings
 from scorify.lineup import players_of
@@ -64,6 +65,15 @@ def project(tmp_path_factory):
     soundfile.write(folder / "band.wav", band().samples, RATE)
     (path,) = scorify.transcribe(folder / "band.wav").save(folder / "band.scorify")
     return path
+
+
+@pytest.mark.parametrize("has_drummer", [False, True])
+def test_a_quick_look_finds_a_drummer_who_comes_late_in_a_long_take(has_drummer):
+    alone = resample(mixed(strummed(HIGH_CHORDS)), ANALYSIS_RATE_HZ).samples
+    late = resample(band(), ANALYSIS_RATE_HZ).samples if has_drummer else alone
+    take = Audio(np.vstack([*[alone] * 6, late, late]), ANALYSIS_RATE_HZ)
+    assert take.duration_s > SHORTEST_PROBED_S
+    assert may_have_drums(take) == has_drummer
 
 
 def test_a_band_has_its_tune_its_chords_its_bass_and_its_drums(project):

@@ -21,3 +21,15 @@ def test_running_a_model_keeps_no_telemetry_and_leaves_the_environment_alone(tmp
     environment = {name: os.environ[name] for name in kept if name in os.environ} | folders
     subprocess.run([sys.executable, "-c", RUNS_A_MODEL], env=environment, check=True)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_the_parts_of_numpy_that_the_program_puts_off_still_work():
+    script = """
+import sys, scorify.core.quick_start, scipy.special, numpy
+print("numpy.f2py" in sys.modules, "numpy.testing" in sys.modules)
+numpy.testing.assert_allclose(scipy.special.expit(0), 0.5)
+from numpy.testing import assert_equal
+print(numpy.testing.assert_equal is assert_equal)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.split() == ["False", "False", "True"], done.stderr

@@ -5,18 +5,12 @@ import io
 
 import pypdf
 import pytest
-from browsing import Server, User
+from browsing import User
 from helpers import BASS, TUNE
 from mending import project_of
 from selenium.webdriver.common.keys import Keys
 
 from scorify.formats.project.writer import project_file
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("data")) as server:
-        yield server
 
 
 @pytest.fixture

@@ -13,12 +13,6 @@ SCALE = played("C4 D4 E4 F4 G4 A4 B4 C5 D5 E5 D5 C5 B4 A4 G4 F4 E4 D4 C4:3", 120
 TITLE = "<img src=x onerror=alert(1)> & 'Émile'"
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("data")) as server:
-        yield server
-
-
 def brought(chromium, server, path, **size):
     user = User(chromium).open(server.address, **size)
     user.wait("!document.getElementById('start').hidden")

@@ -30,12 +30,6 @@ OPENINGS = {
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("data")) as server:
-        yield server
-
-
-@pytest.fixture(scope="module")
 def duet(server, duet_wav):
     return server.upload(duet_wav.read_bytes(), "duet.wav")[0]
 
