@@ -33,8 +33,8 @@ SMALL_FILES = (
 CHUNK_BYTES = 1_000_000
 PATIENCE_S = 60
 NO_EXTRA = (
-    "Hearing words needs Scorify's extra “lyrics”; install it with `pip install '.[lyrics]'` in "
-    "Scorify's folder."
+    "Hearing words needs Scorify's extra “lyrics”; install it with: "
+    "pip install faster-whisper safetensors"
 )
 
 

@@ -69,7 +69,7 @@ def chord_symbols(
     """Each bar's symbols, at sounding pitch. The parts in `tunes` count less than the others.
 
     Wherever one of the `bassists` plays, that part alone is the bass.
-    Under a singer, more notes are misheard. So if it `is_song`, plain chords are preferred more,
+    Under a singer, more notes are misheard. So if it `is_song`, plain triads are preferred more,
     and a passage that comes again is judged from all its passes together.
     """
     grid = reading.grid
@@ -93,7 +93,7 @@ def chord_symbols(
         fits -= SONG_PLAINNESS * np.array([KINDS[kind][1] for _, kind in CHORDS])
         evidence = pooled(np.c_[fits, chroma, bass], chroma, sizes)
         fits, chroma, bass = np.split(evidence, [len(CHORDS), len(CHORDS) + 12], axis=1)
-    if not any(map(_plays_power_chords, reading.parts.values())):
+    if is_song or not any(map(_plays_power_chords, reading.parts.values())):
         fits[:, IS_POWER] = -np.inf
     path = _likeliest_chords(fits, beat_of, beats_in_bar=np.repeat(sizes, sizes))
     path = _without_invented_notes(path, fits, chroma)
