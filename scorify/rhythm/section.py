@@ -21,8 +21,6 @@ from scorify.rhythm.swing import straightened
 from scorify.rhythm.triplets import as_compound
 
 EIGHTH_BEAT_S = 0.36  # Five or seven beats that are quicker than this are written as eighths.
-WALTZ_BAR_S = 0.7  # A bar of one dotted beat that lasts longer is written in 3/4.
-SLOW_DOTTED_BEAT_S = 1.25  # So is any dotted beat that lasts longer, and is seldom divided finely.
 LONE_NOTE_BPM = 100.0
 BAR_LINE_SLACK = 0.01  # quarter notes
 NEW_BAR_SHARE = 0.6  # A last note that is held on a little does not open another bar.
@@ -60,14 +58,8 @@ def counted_section(
     """Gives a count's bars their time signatures, and places the moments in them."""
     beats_s, kinds = count.barring.beats_s, count.barring.kinds
     beat_s = float(np.median(np.diff(beats_s)))
-    if not constraints.counts_beats and _is_waltz(kinds, beat_s, moments):
-        sizes = [3] * (len(beats_s) - 1)
-        lines = np.arange(len(beats_s))
-        bars = [GridBar(Metre(3, 4))] * len(sizes)
-        beats_s = np.interp(np.arange(sum(sizes) + 1) / 3, lines, beats_s)
-    else:
-        sizes = [kind.beats for kind in kinds]
-        bars = [GridBar(constraints.metre or _metre(kind, beat_s, kinds)) for kind in kinds]
+    sizes = [kind.beats for kind in kinds]
+    bars = [GridBar(constraints.metre or _metre(kind, beat_s, kinds)) for kind in kinds]
     section = placed_section(
         moments, bars, sizes, beats_s, listener, constraints, strict=count.strict
     )
@@ -75,17 +67,6 @@ def counted_section(
         return section
     positions, bars = as_compound(section.positions, section.bars)
     return replace(section, positions=positions, bars=bars)
-
-
-def _is_waltz(kinds: list[BarKind], beat_s: float, moments: Moments) -> bool:
-    """Whether a publisher would write each dotted beat as a bar of 3/4."""
-    if not all(kind.compound for kind in kinds):
-        return False
-    if kinds[len(kinds) // 2].beats == 1:
-        return beat_s > WALTZ_BAR_S
-    usual_step_beats = np.median(np.diff(moments.times_s)) / beat_s
-    moves_in_thirds = usual_step_beats > 0.3
-    return bool(moves_in_thirds and beat_s > SLOW_DOTTED_BEAT_S)
 
 
 def _metre(kind: BarKind, beat_s: float, kinds: list[BarKind]) -> Metre:

@@ -188,11 +188,6 @@ RULES = {
         {"rhythm.moments.LONGEST_ROLL_S": 0},
         "test_a_spread_chord_is_one_chord_with_a_sign_if_it_is_slow[0.08-True]",
     ),
-    "waltz": Rule(
-        RHYTHM,
-        {"rhythm.section._is_waltz": always(False)},
-        "test_unrelated_tunes_keep_their_own_tempo_and_metre",
-    ),
     "gathered": Rule(
         ("players",),
         {"rhythm.reading.gathered": unchanged},

@@ -1,6 +1,8 @@
 """Train the pulse network or the bar network. Run it again to continue."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from numpy.random import Generator
 
@@ -30,7 +32,7 @@ def bar_network() -> Labeller:
     )
 
 
-def _draw_pulse(repertoire: Repertoire, rng: Generator) -> list[Example]:
+def draw_pulse(repertoire: Repertoire, rng: Generator) -> list[Example]:
     onsets = rng.choice((40, 76, 110, 145, 145, 215))
     return [pulse_example(rng, repertoire.take(rng, repertoire.kind(rng), onsets=onsets))]
 
@@ -41,20 +43,37 @@ def draw_bars(repertoire: Repertoire, rng: Generator) -> list[Example]:
     return (tracked_examples if rng.random() < TRACKED_ODDS else bar_examples)(rng, take)
 
 
+class Course(NamedTuple):
+    """How one of the two networks is trained."""
+
+    network: Callable[[], Labeller]
+    draw: Callable[[Repertoire, Generator], list[Example]]
+    head_weights: tuple[float, ...]
+    batch_steps: int
+    reuse: int
+
+
+COURSES = {
+    "pulse": Course(pulse_network, draw_pulse, (0.6, 1.0, 0.4, 0.4), batch_steps=4096, reuse=3),
+    "bars": Course(bar_network, draw_bars, (1.0, 1.0, 1.0), batch_steps=3072, reuse=4),
+}
+
+
 def main() -> None:
     parser = harness.arguments(__doc__, steps=12000, rate=0.01)
-    parser.add_argument("--model", choices=("pulse", "bars"), required=True)
+    parser.add_argument("--model", choices=COURSES, required=True)
     args = parser.parse_args()
     harness.seed(args.seed)
-    draw = _draw_pulse if args.model == "pulse" else draw_bars
-    draws = [partial(draw, Repertoire(args.work / "corpus", validation=v)) for v in (False, True)]
-    if args.model == "pulse":
-        weights = 0.6, 1.0, 0.4, 0.4
-        sequences.train(pulse_network(), args, draws, weights=weights, batch_steps=4096, reuse=3)
-    else:
-        sequences.train(
-            bar_network(), args, draws, weights=(1.0, 1.0, 1.0), batch_steps=3072, reuse=4
-        )
+    course = COURSES[args.model]
+    repertoires = [Repertoire(args.work / "corpus", validation=v) for v in (False, True)]
+    sequences.train(
+        course.network(),
+        args,
+        [partial(course.draw, repertoire) for repertoire in repertoires],
+        weights=course.head_weights,
+        batch_steps=course.batch_steps,
+        reuse=course.reuse,
+    )
 
 
 if __name__ == "__main__":
