@@ -17,7 +17,7 @@ from scorify.pitch.timbres import PLANES
 
 PROBE_COUNT = 4
 PROBE_FRAMES = 80
-LEAST_DIFFERENCE = 0.1  # No validation clip of the known sounds reaches this.
+LEAST_DIFFERENCE = 0.1  # No validation clip of the known music reaches this.
 SOUNDING = PLANES.index("sounding")
 
 

@@ -10,9 +10,9 @@ from training.notes.music import CLIP_S, log_uniform
 
 EVERYDAY_SCENES = {
     "overdrive": 0.13,
-    "organ": 0.045,
+    "organ": 0.1,
     "sections": 0.05,
-    "harmonica": 0.015,
+    "harmonica": 0.04,
     "music_box": 0.01,
     "ukulele": 0.01,
     "band": 0.015,

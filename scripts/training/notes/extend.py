@@ -70,12 +70,13 @@ def _drift(network: Network, teacher: Network, batch: list[Example]) -> Tensor:
 def main() -> None:
     parser = harness.arguments(__doc__, steps=10500, rate=0.002)
     parser.add_argument("--rooms", type=Path, required=True, help="holds impulses/ and noise/")
+    parser.add_argument("--teacher", type=Path, help="default: the weights of --start")
     args = parser.parse_args()
     if not args.start:
         parser.error("--start must name the weights whose answers are to be kept")
     harness.seed(args.seed)
     network = Network()
-    teacher = harness.load_weights(Network(), args.start)
+    teacher = harness.load_weights(Network(), args.teacher or args.start)
     studio = open_studio(args.work, args.rooms, validation=True)
     held_new = Pool(studio, EVERYDAY_SCENES).batch(studio.rng, 0, FIRST_CLIPS)
     held_known = Pool(studio, SCENES).batch(studio.rng, 0, FIRST_CLIPS)

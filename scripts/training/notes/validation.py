@@ -20,7 +20,7 @@ from training.notes.everyday import EVERYDAY_SCENES
 from training.notes.music import CLIP_S
 
 CLIPS = {"piano": 24, "guitar": 24, "ensemble": 12, "solo": 30, "voice": 24, "song": 20, "talk": 8}
-CLIPS |= dict.fromkeys(EVERYDAY_SCENES, 8)
+CLIPS |= dict.fromkeys(EVERYDAY_SCENES, 8) | {"organ": 24, "harmonica": 16, "overdrive": 16}
 Clip = tuple[str, Audio, list[Track]]
 
 
