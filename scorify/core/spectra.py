@@ -18,6 +18,7 @@ from scorify.core.mapped_audio import joined, release
 OVERLAP = 4
 BLOCK_SAMPLES = 1 << 17
 FRAMES_PER_VISIT = 32
+FRAMES_PER_TRANSFORM = 64  # So few stay in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -68,8 +69,15 @@ def spectrogram(audio: Audio, span: range, framing: Framing, *, gain: float = 1.
     size, hop = round(framing.window_s * audio.rate_hz), round(framing.hop_s * audio.rate_hz)
     fft_size = 1 << (round(size * framing.padding) - 1).bit_length()
     window = hann(size) * np.float32(4 * gain / size)
-    spectra = fft.rfft(frames(audio.samples[:, 0], span, size, hop) * window, fft_size)
-    return Spectrogram(np.abs(spectra), audio.rate_hz / fft_size)
+    framed = frames(audio.samples[:, 0], span, size, hop)
+    # Most callers gather whole bins, so each bin's frames lie together in memory.
+    by_bin = np.empty((fft_size // 2 + 1, len(span)), np.float32)
+    padded = np.zeros((FRAMES_PER_TRANSFORM, fft_size), np.float32)
+    for few in spans(len(span), FRAMES_PER_TRANSFORM):
+        rows = slice(few.start, few.stop)
+        np.multiply(framed[rows], window, out=padded[: len(few), :size])
+        by_bin[:, rows] = np.abs(fft.rfft(padded[: len(few)])).T
+    return Spectrogram(by_bin.T, audio.rate_hz / fft_size)
 
 
 def stft(samples: Floats, span: range, size: int) -> Complexes:
