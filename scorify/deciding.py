@@ -66,7 +66,7 @@ def decide(
         given = plan.over(settings).key
         pitched = _without_drums(reading, chosen)
         keys = (given,) * len(reading.grid.bars) if given else bar_keys(pitched)
-        chords = _chords(chosen, pitched, keys) if settings.has_chord_symbols else []
+        chords = _chords(chosen, pitched, keys, settings) if settings.has_chord_symbols else []
         reading = replace(reading, parts={numbers[n]: own for n, own in reading.parts.items()})
         if settings.lead_sheet:
             reading = replace(reading, parts={lead: tune_of(parts, reading)})
@@ -85,7 +85,7 @@ def _without_drums(reading: Reading, performance: Performance) -> Reading:
 
 
 def _chords(
-    performance: Performance, reading: Reading, keys: tuple[Key, ...]
+    performance: Performance, reading: Reading, keys: tuple[Key, ...], settings: Settings
 ) -> list[list[ChordSymbol]]:
     tunes = {index for index in reading.parts if is_line(performance.parts[index].notes)}
     if len(reading.parts) == len(tunes) <= 1:
@@ -100,4 +100,12 @@ def _chords(
     if is_song:
         reading = replace(reading, parts={n: p for n, p in reading.parts.items() if n != singer})
     tunes = set() if is_song else tunes & {0}
-    return chord_symbols(reading, keys, tunes, bassists, is_song=is_song, has_bass=has_bass)
+    return chord_symbols(
+        reading,
+        keys,
+        tunes,
+        bassists,
+        is_song=is_song,
+        has_bass=has_bass,
+        has_tablature=settings.wants_tablature,
+    )

@@ -65,12 +65,14 @@ def chord_symbols(
     *,
     is_song: bool = False,
     has_bass: bool = True,
+    has_tablature: bool = False,
 ) -> list[list[ChordSymbol]]:
     """Each bar's symbols, at sounding pitch. The parts in `tunes` count less than the others.
 
     Wherever one of the `bassists` plays, that part alone is the bass.
     Under a singer, more notes are misheard. So if it `is_song`, plain triads are preferred more,
-    and a passage that comes again is judged from all its passes together.
+    and a passage that comes again is judged from all its passes together. Only a tablature
+    gets power chords: to any other player, the triad that the key implies says more.
     """
     grid = reading.grid
     beats = beat_positions(grid.bars)
@@ -93,7 +95,8 @@ def chord_symbols(
         fits -= SONG_PLAINNESS * np.array([KINDS[kind][1] for _, kind in CHORDS])
         evidence = pooled(np.c_[fits, chroma, bass], chroma, sizes)
         fits, chroma, bass = np.split(evidence, [len(CHORDS), len(CHORDS) + 12], axis=1)
-    if is_song or not any(map(_plays_power_chords, reading.parts.values())):
+    is_riff = not is_song and any(map(_plays_power_chords, reading.parts.values()))
+    if not (is_riff and has_tablature):
         fits[:, IS_POWER] = -np.inf
     path = _likeliest_chords(fits, beat_of, beats_in_bar=np.repeat(sizes, sizes))
     path = _without_invented_notes(path, fits, chroma)

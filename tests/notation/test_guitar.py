@@ -192,10 +192,11 @@ def test_no_chord_claims_a_note_that_does_not_sound():
 
 def test_a_riff_has_power_chords_but_an_open_fifth_among_triads_has_none():
     riff = "D2+A2+D3 " * 4 + "F2+C3+F3 " * 2 + "G2+D3+G3 " * 2 + "A2+E3+A3+C#4:4"
-    named = symbols(notated(played(riff), chord_symbols=True, **STRICT))
+    named = symbols(notated(played(riff), chord_symbols=True, tab=True, **STRICT))
     assert named == ["D power", "F power", "G power", "A major"]
+    assert symbols(notated(played(riff), chord_symbols=True, key="Dm", **STRICT))[0] == "D minor"
     hymn = "G2+B2+D3:2 " * 2 + "C3+G3:2 " * 2 + "D3+F#3+A3:2 " * 2 + "G2+B2+D3:4"
-    assert symbols(notated(played(hymn), chord_symbols=True, **STRICT))[1] == "C major"
+    assert symbols(notated(played(hymn), chord_symbols=True, tab=True, **STRICT))[1] == "C major"
 
 
 def test_an_unaccompanied_opening_gets_no_chords():
