@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from scorify.core.arrays import Floats, Ints
 from scorify.core.audio import Audio
 from scorify.core.pitches import LOWEST_MIDI
-from scorify.core.spectra import Framing, Spectrogram, spectrogram
+from scorify.core.spectra import Framing, Spectrogram, compressed, spectrogram
 from scorify.pitch.axis import PitchAxis
 from scorify.pitch.features import CELLS_PER_SEMITONE, FLOOR, HOP_S, LOG_RANGE
 from scorify.pitch.mel import mel_levels
@@ -39,9 +39,9 @@ def bass_features(audio: Audio, span: range, *, level: float, tuning_hz: float) 
     surroundings = uniform_filter1d(long.magnitudes, band_bins, axis=1)
     whitened = Spectrogram(long.magnitudes / (surroundings + FLOOR), long.bin_hz)
     columns = [
-        np.log1p(axis.project(long)[:, :CELLS] / FLOOR) / LOG_RANGE,
-        np.log1p(axis.project(whitened)[:, :CELLS]) / WHITENED_RANGE,
-        np.log1p(axis.project(_low_end(short))[:, :CELLS] / FLOOR) / LOG_RANGE,
+        compressed(axis.project(long)[:, :CELLS] / FLOOR) / LOG_RANGE,
+        compressed(axis.project(whitened)[:, :CELLS]) / WHITENED_RANGE,
+        compressed(axis.project(_low_end(short))[:, :CELLS] / FLOOR) / LOG_RANGE,
         mel_levels(short, MEL_BANDS),
     ]
     return 3 * np.concatenate(columns, axis=1, dtype=np.float32) - 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import soxr
@@ -76,12 +77,19 @@ def live_channels(audio: Audio) -> Audio:
     """Without the channels that carry nothing, and without any DC offset."""
     sums = np.sum([[own.sum(dtype=float) for own in b.T] for b in in_blocks(audio.samples)], axis=0)
     offset = (sums / len(audio.samples)).astype(np.float32)
-    centred = (block - offset for block in in_blocks(audio.samples))
-    power = np.sum([np.einsum("ij,ij->j", block, block) for block in centred], axis=0)
+
+    def centred(block: Floats) -> list[Floats]:
+        # NumPy is slow along an axis as short as the channels, so each is taken alone.
+        return [channel - own for channel, own in zip(block.T, offset, strict=True)]
+
+    powers_by_block = [[own @ own for own in centred(block)] for block in in_blocks(audio.samples)]
+    power = np.sum(powers_by_block, axis=0)
     live = power >= DEAD_CHANNEL_SHARE * power.max()
-    return Audio(
-        mapped_blocks(lambda block: (block - offset)[:, live], audio.samples), audio.rate_hz
-    )
+
+    def live_part(block: Floats) -> Floats:
+        return np.column_stack(list(compress(centred(block), live)))
+
+    return Audio(mapped_blocks(live_part, audio.samples), audio.rate_hz)
 
 
 def mono(audio: Audio) -> Audio:

@@ -80,6 +80,11 @@ def spectrogram(audio: Audio, span: range, framing: Framing, *, gain: float = 1.
     return Spectrogram(by_bin.T, audio.rate_hz / fft_size)
 
 
+def compressed(magnitudes: Floats) -> Floats:
+    """log(1 + x). NumPy's own `log1p` is several times slower on most processors."""
+    return np.log(1 + magnitudes)
+
+
 def stft(samples: Floats, span: range, size: int) -> Complexes:
     """(frames, ..., bins), a quarter of a frame apart, as `filtered` uses them."""
     spectra: Complexes = fft.rfft(frames(samples, span, size, size // OVERLAP) * hann(size))

@@ -10,7 +10,7 @@ import numpy as np
 from scorify.core.arrays import Floats, Ints
 from scorify.core.audio import Audio
 from scorify.core.pitches import PITCH_COUNT
-from scorify.core.spectra import Framing, spectrogram
+from scorify.core.spectra import Framing, compressed, spectrogram
 from scorify.pitch.axis import PitchAxis
 from scorify.pitch.salience import harmonic_cells, harmonic_weights
 from scorify.pitch.whitening import whitening_gains
@@ -38,7 +38,7 @@ def frame_features(audio: Audio, span: range, *, level: float, tuning_hz: float)
     cells_hz = axis.hz(np.arange(axis.size, dtype=float))
     whitened = axis.project(medium) * whitening_gains(medium, cells_hz, floor=4 * FLOOR)
     salience = whitened @ harmonic_weights(PitchAxis(CELLS_PER_SEMITONE)).T
-    rows = [np.log1p(axis.project(spectra) / FLOOR) / LOG_RANGE for spectra in (short, long)]
+    rows = [compressed(axis.project(spectra) / FLOOR) / LOG_RANGE for spectra in (short, long)]
     rows += [whitened * WHITENED_RANGE, salience / SALIENCE_RANGE, np.zeros((len(span), 1))]
     return np.concatenate([row.T for row in rows], dtype=np.float32).clip(0, CEILING)
 

@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from scorify.core.arrays import Floats, Ints
 from scorify.core.audio import Audio
 from scorify.core.pitches import LOWEST_MIDI
-from scorify.core.spectra import Framing, Spectrogram, spectrogram
+from scorify.core.spectra import Framing, Spectrogram, compressed, spectrogram
 from scorify.pitch.axis import PitchAxis
 from scorify.pitch.features import FLOOR, HOP_S, LOG_RANGE
 from scorify.pitch.mel import mel_levels
@@ -42,8 +42,8 @@ def singer_features(audio: Audio, span: range, *, level: float) -> Floats:
     whitened = Spectrogram(spectra.magnitudes / (surroundings + FLOOR), spectra.bin_hz)
     short_spectra = spectrogram(audio, span, CONSONANT_FRAMING, gain=1 / level)
     rows = [
-        np.log1p(AXIS.project(spectra).T / FLOOR) / LOG_RANGE,
-        np.log1p(AXIS.project(whitened).T) / WHITENED_RANGE,
+        compressed(AXIS.project(spectra).T / FLOOR) / LOG_RANGE,
+        compressed(AXIS.project(whitened).T) / WHITENED_RANGE,
         np.zeros((1, len(span))),
         mel_levels(short_spectra, MEL_BANDS).T,
     ]
