@@ -17,7 +17,8 @@ export const button = (text, onclick) => make("button", { type: "button", onclic
 // The items of a list stay the same elements, since the user may be about to click one of them.
 export function showItems(list, items, newItem, fill) {
   while (list.children.length > items.length) list.lastChild.remove();
-  items.forEach((item, index) => fill(list.children[index] ?? list.appendChild(newItem()), item));
+  while (list.children.length < items.length) list.append(newItem());
+  for (const [index, item] of items.entries()) fill(list.children[index], item);
 }
 
 // Each choice is a value and its text.
